@@ -14,20 +14,31 @@ from treetool import __version__, progress
 from treetool.cli import startup
 from treetool.errors import TreetoolError, UsageError
 
-# Each command's module and summary. A module is imported only when its command runs.
+# The commands by job, each with its summary and the module that defines `NAME_command`.
+# A module is imported only when its command runs.
 COMMANDS = {
-    "Trees in, trees out": {
+    "Parsing": {
+        "parse": ("parse", "Parse sentences with a model or a written grammar."),
+        "train": ("train", "Train a model on a treebank."),
+    },
+    "Searching and editing": {
+        "search": ("search", "Find nodes with a Tregex pattern."),
+    },
+    "Looking at trees": {
+        "stats": ("stats", "Count sizes, labels, rules and expansions."),
+        "draw": ("draw", "Draw trees in the terminal, or as SVG, HTML or LaTeX."),
+        "derive": ("derive", "Show the steps that derive each tree."),
+        "fragments": ("fragments", "List the commonest tree fragments."),
+    },
+    "Preparing and converting trees": {
         "clean": ("transform", "Drop empty elements, function tags, indices and metadata."),
         "annotate": ("transform", "Mark labels with ancestors, heads or linguistic splits."),
         "binarize": ("transform", "Factor long rules into binary ones."),
         "restore": ("transform", "Undo annotate and binarize."),
-        "sentences": ("corpus", "Write the words of each tree."),
         "select": ("corpus", "Filter or sample trees."),
         "split": ("corpus", "Divide a treebank into train, dev and test files."),
-    },
-    "Training and parsing": {
-        "train": ("train", "Train a model on a treebank."),
-        "parse": ("parse", "Parse sentences with a model or a written grammar."),
+        "sentences": ("corpus", "Write the words of each tree."),
+        "dependencies": ("dependencies", "Convert trees to CoNLL-U by head rules."),
     },
     "Scoring": {
         "eval": ("eval", "Score parses against gold trees."),
@@ -39,14 +50,6 @@ COMMANDS = {
         "probability": ("probability", "Give the probability of sentences or trees."),
         "surprisal": ("surprisal", "Give each word's prefix probability and surprisal."),
         "reestimate": ("reestimate", "Fit a grammar to sentences by inside-outside EM."),
-        "fragments": ("fragments", "List the commonest tree fragments."),
-    },
-    "Looking at trees": {
-        "stats": ("stats", "Count sizes, labels, rules and expansions."),
-        "search": ("search", "Find nodes with a Tregex pattern."),
-        "draw": ("draw", "Draw trees in the terminal, or as SVG, HTML or LaTeX."),
-        "dependencies": ("dependencies", "Convert trees to CoNLL-U by head rules."),
-        "derive": ("derive", "Show the steps that derive each tree."),
     },
 }
 INTERRUPTED = 130
