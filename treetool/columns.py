@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 
 # Control characters would act on a terminal, and XML forbids them.
 _STAND_INS = {code: 0x2400 + code for code in range(0x20)} | dict.fromkeys(
@@ -26,7 +25,11 @@ def cell(text: str) -> str:
 
 def width(text: str) -> int:
     """How many columns a terminal gives to printable text."""
-    return len(text) if text.isascii() else sum(map(_character_width, text))
+    if text.isascii():
+        return len(text)
+    from wcwidth import wcswidth  # its tables take a while to load
+
+    return wcswidth(text)
 
 
 def flush_left(text: str, columns: int) -> str:
@@ -53,12 +56,3 @@ def figure(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.2f}" if isinstance(value, float) else str(value)
-
-
-@lru_cache(maxsize=1 << 14)
-def _character_width(character: str) -> int:
-    is_hangul_tail = "\u1160" <= character <= "\u11ff"
-    is_mark = unicodedata.category(character) in ("Mn", "Me", "Cf") and character != "\xad"
-    if is_mark or is_hangul_tail:
-        return 0
-    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1

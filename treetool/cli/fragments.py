@@ -13,6 +13,7 @@ from treetool.cli.records import json_line
 from treetool.errors import UsageError
 from treetool.files import write_lines
 from treetool.progress import log
+from treetool.tables import tsv_lines
 from treetool.trees.cleaning import clean
 from treetool.trees.nodes import place_of, require_tags
 
@@ -67,7 +68,7 @@ def fragments_command(
         text = None
         for text, count, rules, words in islice(large, top or None):
             record = {"fragment": text, "count": count, "rules": rules, "words": words}
-            yield json_line(record) if as_json else f"{count}\t{text}"
+            yield from [json_line(record)] if as_json else tsv_lines([[count, text]], also_quote="")
         if text is None:
             log.warning("found no such fragments")
 

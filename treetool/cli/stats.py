@@ -10,10 +10,11 @@ import click
 
 from treetool.cli import options
 from treetool.cli.records import json_line
-from treetool.columns import aligned, figure
+from treetool.columns import aligned
 from treetool.errors import TreetoolError, UsageError
 from treetool.files import write_lines
 from treetool.progress import track
+from treetool.tables import tsv_lines
 from treetool.trees.cleaning import clean
 from treetool.trees.expansions import CONTEXTS, expansions
 from treetool.trees.heads import HeadRules
@@ -174,4 +175,4 @@ def _lines(tables: list[Table], tsv: bool) -> Iterator[str]:
     for number, table in enumerate(tables):
         if number:
             yield ""
-        yield from ("\t".join(map(figure, row)) for row in table) if tsv else aligned(table)
+        yield from tsv_lines(table, decimals=2, also_quote="") if tsv else aligned(table)

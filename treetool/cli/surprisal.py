@@ -12,11 +12,11 @@ from treetool.cli.records import finite, json_line
 from treetool.cli.streaming import Answer, stream_answers
 from treetool.models.base import Model
 from treetool.models.queries import Prediction, queries_of
+from treetool.tables import tsv_lines
 from treetool.trees.sentences import Sentence, read_sentences
 from treetool.workers import Workers
 
 COLUMNS = ("sentence", "position", "word", "prefix_logprob", "surprisal")
-_SPELLINGS = {"inf": "Inf", "-inf": "-Inf", "nan": "NaN"}  # that R, pandas and Python all read
 
 
 @click.command("surprisal")
@@ -96,7 +96,7 @@ def _answer(job: _Job, item: tuple[int, Sentence]) -> Answer:
     for position, (word, prefix, bits, likeliest) in enumerate(rows, 1):
         padded = likeliest + [("", 0.0)] * (job.alternatives - len(likeliest))
         table.append([number, position, word, prefix, bits, *(x for pair in padded for x in pair)])
-    return Answer(["\t".join(map(_field, fields)) for fields in table], warning)
+    return Answer(list(tsv_lines(table)), warning)
 
 
 def _record(position: int, row: Prediction, job: _Job) -> dict[str, Any]:
@@ -105,11 +105,3 @@ def _record(position: int, row: Prediction, job: _Job) -> dict[str, Any]:
     if job.alternatives:
         record["next"] = [{"word": word, "probability": share} for word, share in row.likeliest]
     return record
-
-
-def _field(value: str | float) -> str:
-    """Words are quoted as in CSV if a reader might see a quotation or a comment in them."""
-    if not isinstance(value, str):
-        text = f"{value:.12g}"
-        return _SPELLINGS.get(text, text)
-    return '"' + value.replace('"', '""') + '"' if set(value) & set("\"'#") else value
