@@ -104,7 +104,7 @@ def _record(result: Comparison, systems: list[System]) -> dict[str, Any]:
 
 def _summary(result: Comparison, systems: list[System]) -> Iterator[str]:
     a, b = result.a.summary(), result.b.summary()
-    rows = [[title, a[key], b[key], b[key] - a[key]] for key, title in TITLES.items()]
+    rows = [[title, a[key], b[key], b[key] - a[key]] for key, title in TITLES.items() if key in a]
     intervals = (result.a_interval, result.b_interval, result.difference_interval)
     yield from aligned(
         [["", "A", "B", "B - A"], *rows, ["F1, 95% interval", *map(Interval.text, intervals)]]

@@ -67,8 +67,12 @@ def eval_command(
     """
     if wanted["by_error"] and not rules["labeled"]:
         raise UsageError("kinds of error are named after labels; drop --unlabeled or --by-error")
-    if dependencies and (html or any(wanted.values()) or not rules.pop("labeled")):
-        raise UsageError("--dependencies scores no brackets; drop --html, --unlabeled and --by-…")
+    if dependencies and (
+        html or any(wanted.values()) or not rules.pop("labeled") or rules.pop("full")
+    ):
+        raise UsageError(
+            "--dependencies scores no brackets; drop --html, --full, --unlabeled and --by-…"
+        )
     if head_rules and not dependencies:
         raise UsageError("brackets have no heads; add --dependencies or drop --head-rules")
     gold_trees, test_trees = scoring.read_sides([gold, test], encoding, html)
@@ -90,10 +94,13 @@ def eval_command(
         write_lines(report_lines(display_name(gold), list(gold_trees), [system]), html)
     summary = scores.summary()
     tables = {name: list(rows(scores)) for name, rows in _TABLES.items() if wanted[name]}
+    for measure in scores.full:
+        kinds = scores.by_kind(measure).items()
+        tables[f"by_{measure}"] = [{measure: kind, **counts.summary()} for kind, counts in kinds]
     if as_json:
         lines = [json_line(summary | tables)]
     else:
-        figures = aligned([title, summary[key]] for key, title in TITLES.items())
+        figures = aligned([title, summary[key]] for key, title in TITLES.items() if key in summary)
         lines = [*scoring.table_lines(tables.values()), *figures]
     write_lines(lines, output)
 

@@ -31,6 +31,9 @@ TITLES = {
     "exact_match": "Exact match",
     "crossing": "Mean crossing",
     "tagging_accuracy": "Tagging accuracy",
+    "function_tag_f1": "Function tag F1",
+    "empty_f1": "Empty element F1",
+    "antecedent_f1": "Antecedent F1",
 }
 
 html = click.option(
@@ -54,6 +57,7 @@ def _read_tags(_context: click.Context, _option: Any, lists: tuple[str, ...]) ->
 def rules(command: options.Command) -> options.Command:
     """Give a command the options of `evaluate`; it gets their values as `rules`."""
 
+    @click.option("--full", is_flag=True, help="Also score function tags and empty elements.")
     @click.option("--unlabeled", is_flag=True, help="Compare spans, whatever their labels.")
     @click.option(
         "--max-length",
@@ -71,7 +75,7 @@ def rules(command: options.Command) -> options.Command:
     )
     @functools.wraps(command)
     def scoring(unlabeled: bool, **rest: Any) -> None:
-        names = ("max_length", "keep_punctuation", "punctuation")
+        names = ("max_length", "keep_punctuation", "punctuation", "full")
         chosen = {name: rest.pop(name) for name in names}
         command(rules={"labeled": not unlabeled, **chosen}, **rest)
 

@@ -1,10 +1,13 @@
 """Counting brackets: the part that `eval` and `evalb` share."""
 
+from __future__ import annotations
+
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Bracket(NamedTuple):
@@ -13,6 +16,71 @@ class Bracket(NamedTuple):
     label: str
     start: int
     end: int
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How many brackets, or other items, are in the gold trees, in the test trees, and in both."""
+
+    matched: int
+    gold: int
+    test: int
+
+    @staticmethod
+    def total(parts: Iterable[Counts]) -> Counts:
+        """The sum of some counts."""
+        rows = [(0, 0, 0), *((part.matched, part.gold, part.test) for part in parts)]
+        return Counts(*map(sum, zip(*rows, strict=True)))
+
+    @property
+    def precision(self) -> float:
+        """The percentage of test brackets that are right."""
+        return percent(self.matched, self.test)
+
+    @property
+    def recall(self) -> float:
+        """The percentage of gold brackets that were found."""
+        return percent(self.matched, self.gold)
+
+    @property
+    def f1(self) -> float:
+        """The harmonic mean of precision and recall."""
+        return percent(2 * self.matched, self.gold + self.test)
+
+    def summary(self) -> dict[str, float]:
+        """The figures by name."""
+        names = ("precision", "recall", "f1", "matched", "gold", "test")
+        return {name: getattr(self, name) for name in names}
+
+
+class Sides(NamedTuple):
+    """The items to be matched in one sentence. Each is a tuple that begins with its kind."""
+
+    gold: Sequence[tuple[Any, ...]]
+    test: Sequence[tuple[Any, ...]]
+
+    @property
+    def matched(self) -> Counter[tuple[Any, ...]]:
+        """The items on both sides. One that stands twice must be matched twice."""
+        return Counter(self.gold) & Counter(self.test)
+
+    @property
+    def counts(self) -> Counts:
+        """How many there are."""
+        return Counts(self.matched.total(), len(self.gold), len(self.test))
+
+
+def count_by_kind(sentences: Iterable[Sides]) -> dict[str, Counts]:
+    """The counts for each kind of item, commonest in the gold trees first."""
+    matched: Counter[str] = Counter()
+    gold: Counter[str] = Counter()
+    test: Counter[str] = Counter()
+    for sides in sentences:
+        matched.update(item[0] for item in sides.matched.elements())
+        gold.update(item[0] for item in sides.gold)
+        test.update(item[0] for item in sides.test)
+    kinds = sorted(gold | test, key=lambda kind: (-gold[kind], kind))
+    return {kind: Counts(matched[kind], gold[kind], test[kind]) for kind in kinds}
 
 
 def renumber(brackets: Iterable[Bracket], scored: Iterable[int]) -> list[Bracket]:

@@ -32,6 +32,12 @@ def flatten(tree: Tree | None, literal: bool = False) -> Flat:
     return _walk(restore(tree), literal) if any("{" in label for label in labels) else flat
 
 
+def scored_label(label: str) -> str:
+    """The category that a phrase is scored under."""
+    label = clean_label(label)
+    return _SAME_LABEL.get(label, label)
+
+
 def _walk(tree: Tree, literal: bool) -> Flat:
     """One pass, with no copy of the tree: scoring spends most of its time here."""
     flat = words, tags, brackets = Flat([], [], [])
@@ -53,8 +59,7 @@ def _walk(tree: Tree, literal: bool) -> Flat:
                 tags.append(clean_tag(label))
                 return
         if not wrapper and len(words) > start:
-            label = clean_label(label)
-            brackets.append(Bracket(_SAME_LABEL.get(label, label), start, len(words)))
+            brackets.append(Bracket(scored_label(label), start, len(words)))
 
     visit(tree, True)
     return flat

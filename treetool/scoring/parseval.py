@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
-from treetool.errors import Place, TreetoolError
-from treetool.scoring.brackets import Bracket, crossing, matching, percent, renumber
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.scoring.brackets import (
+    Bracket,
+    Counts,
+    Sides,
+    count_by_kind,
+    crossing,
+    matching,
+    percent,
+    renumber,
+)
 from treetool.scoring.flattening import flatten
+from treetool.scoring.full import MEASURES, annotation_of, sides
 from treetool.trees.nodes import place_of
 
 if TYPE_CHECKING:
@@ -18,35 +28,6 @@ if TYPE_CHECKING:
 
 PUNCTUATION = frozenset({",", ":", ".", "``", "''"})
 _END: Any = object()
-
-
-@dataclass(frozen=True)
-class Counts:
-    """How many brackets are in the gold trees, in the test trees, and in both."""
-
-    matched: int
-    gold: int
-    test: int
-
-    @property
-    def precision(self) -> float:
-        """The percentage of test brackets that are right."""
-        return percent(self.matched, self.test)
-
-    @property
-    def recall(self) -> float:
-        """The percentage of gold brackets that were found."""
-        return percent(self.matched, self.gold)
-
-    @property
-    def f1(self) -> float:
-        """The harmonic mean of precision and recall."""
-        return percent(2 * self.matched, self.gold + self.test)
-
-    def summary(self) -> dict[str, float]:
-        """The figures by name."""
-        names = ("precision", "recall", "f1", "matched", "gold", "test")
-        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -62,6 +43,7 @@ class SentenceScore(Counts):
     test_brackets: list[Bracket]
     crossing: int
     failed: bool
+    full: dict[str, Sides] = field(default_factory=dict)  # what each of `MEASURES` counts
 
     @property
     def length(self) -> int:
@@ -90,9 +72,10 @@ class Scores(Counts):
     sentences: int
     failed: int
     by_sentence: list[SentenceScore]
+    full: dict[str, Counts] = field(default_factory=dict)  # for each of `MEASURES`, if asked for
 
     @classmethod
-    def of(cls, sentences: Iterable[SentenceScore]) -> Scores:
+    def of(cls, sentences: Iterable[SentenceScore], measures: Iterable[str] = ()) -> Scores:
         """Add up the scores of sentences."""
         rows = list(sentences)
         failed = sum(row.failed for row in rows)
@@ -108,32 +91,57 @@ class Scores(Counts):
             sentences=len(rows),
             failed=failed,
             by_sentence=rows,
+            full={name: Counts.total(row.full[name].counts for row in rows) for name in measures},
         )
+
+    @property
+    def function_tag_f1(self) -> float:
+        """F1 of the function tags on the brackets that are right."""
+        return self._full_f1("function_tag")
+
+    @property
+    def empty_f1(self) -> float:
+        """F1 of the empty elements, by kind, position and category."""
+        return self._full_f1("empty")
+
+    @property
+    def antecedent_f1(self) -> float:
+        """F1 of the empty elements together with their antecedents."""
+        return self._full_f1("antecedent")
+
+    def _full_f1(self, measure: str) -> float:
+        if not self.full:
+            raise UsageError("only brackets were scored; call evaluate with full=True")
+        return self.full[measure].f1
 
     def summary(self) -> dict[str, float]:
         """The figures by name, as `eval --json` gives them."""
-        names = ("exact_match", "tagging_accuracy", "crossing", "sentences", "failed")
+        names: tuple[str, ...] = (
+            "exact_match",
+            "tagging_accuracy",
+            "crossing",
+            "sentences",
+            "failed",
+        )
+        names += tuple(f"{measure}_f1" for measure in self.full)
         return super().summary() | {name: getattr(self, name) for name in names}
 
     def by_label(self) -> dict[str, Counts]:
         """The counts for each label, commonest in the gold trees first."""
-        matched: Counter[str] = Counter()
-        gold: Counter[str] = Counter()
-        test: Counter[str] = Counter()
-        for row in self.by_sentence:
-            both = matching(row.gold_brackets, row.test_brackets)
-            matched.update(bracket.label for bracket in both.elements())
-            gold.update(bracket.label for bracket in row.gold_brackets)
-            test.update(bracket.label for bracket in row.test_brackets)
-        labels = sorted(gold | test, key=lambda label: (-gold[label], label))
-        return {label: Counts(matched[label], gold[label], test[label]) for label in labels}
+        return count_by_kind(Sides(r.gold_brackets, r.test_brackets) for r in self.by_sentence)
+
+    def by_kind(self, measure: str) -> dict[str, Counts]:
+        """The counts of one of the `full` measures, for each function tag or kind of element."""
+        return count_by_kind(row.full[measure] for row in self.by_sentence)
 
     def by_length(self, width: int = 10) -> dict[str, Scores]:
         """The totals for each band of lengths, such as "11-20", shortest first."""
         bands = defaultdict(list)
         for row in self.by_sentence:
             bands[(row.length - 1) // width * width].append(row)
-        return {f"{low + 1}-{low + width}": Scores.of(bands[low]) for low in sorted(bands)}
+        return {
+            f"{low + 1}-{low + width}": Scores.of(bands[low], self.full) for low in sorted(bands)
+        }
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={round(value, 2)}" for name, value in self.summary().items())
@@ -148,19 +156,24 @@ def evaluate(
     max_length: int | None = None,
     keep_punctuation: bool = False,
     punctuation: Collection[str] = PUNCTUATION,
+    full: bool = False,
 ) -> Scores:
     """Score test trees against gold trees. A failed parse is None or has no words.
 
     Both sides are restored and cleaned first. Words whose gold tag is in `punctuation` are
-    ignored, the root wrapper is no bracket, and PRT counts as ADVP.
+    ignored, the root wrapper is no bracket, and PRT counts as ADVP. With `full`, function tags,
+    empty elements and their antecedents are scored too.
     """
+    if full and not labeled:
+        raise UsageError("function tags belong to labels; drop --unlabeled or --full")
     ignored = frozenset(() if keep_punctuation else punctuation)
     rows = (
-        _score(number, wanted, found, labeled, ignored)
+        _score(number, wanted, found, labeled, ignored, full)
         for number, (wanted, found) in enumerate(pair_trees(gold, test), 1)
     )
     return Scores.of(
-        row for row in rows if row.words and (max_length is None or row.length <= max_length)
+        (row for row in rows if row.words and (max_length is None or row.length <= max_length)),
+        MEASURES if full else (),
     )
 
 
@@ -181,17 +194,29 @@ def pair_trees(
 
 
 def _score(
-    number: int, gold_tree: Tree, test_tree: Tree | None, labeled: bool, ignored: frozenset[str]
+    number: int,
+    gold_tree: Tree,
+    test_tree: Tree | None,
+    labeled: bool,
+    ignored: frozenset[str],
+    full: bool,
 ) -> SentenceScore:
     gold, test = flatten(gold_tree), flatten(test_tree)
-    if test.words != gold.words and (literal := flatten(test_tree, True)).words == gold.words:
-        test = literal  # a parser tagged a real * or 0 as if it were an empty element
+    literal = test.words != gold.words and flatten(test_tree, True).words == gold.words
+    if literal:
+        test = flatten(
+            test_tree, True
+        )  # a parser tagged a real * or 0 as if it were an empty element
     if test.words and test.words != gold.words:
         raise mismatch(number, gold.words, test.words, place_of(gold_tree), place_of(test_tree))
     scored = [tag not in ignored for tag in gold.tags]
     wanted, found = renumber(gold.brackets, scored), renumber(test.brackets, scored)
     if not labeled:
         wanted, found = ([Bracket("", *b[1:]) for b in side] for side in (wanted, found))
+    items = {}
+    if full:
+        parse = annotation_of(test_tree if test.words else None, scored, literal)
+        items = sides(annotation_of(gold_tree, scored), parse, set(wanted) & set(found))
     return SentenceScore(
         matched=matching(wanted, found).total(),
         gold=len(wanted),
@@ -205,6 +230,7 @@ def _score(
         test_brackets=found,
         crossing=len(crossing(wanted, found)),
         failed=not test.words,
+        full=items,
     )
 
 
