@@ -109,3 +109,10 @@ def test_gzipped_output_depends_on_the_text_alone(tmp_path):
         write_lines(LINES, path)
     assert paths[0].read_bytes() == paths[1].read_bytes()
     assert gzip.decompress(paths[0].read_bytes()).decode() == TEXT
+
+
+@pytest.mark.parametrize("read", [read_text, lambda *arguments: list(read_lines(*arguments))])
+@pytest.mark.parametrize(("half", "encoding"), [(r"\ud800", "unicode_escape"), ("+2AA-", "utf-7")])
+def test_half_a_surrogate_pair_is_not_text(write, read, half, encoding):
+    with pytest.raises(TreetoolError, match="input:2: the text is not valid"):
+        read(write(f"one\n{half}\n"), encoding)

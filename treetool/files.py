@@ -7,6 +7,7 @@ import io
 import os
 import re
 import shutil
+import stat
 import sys
 import tempfile
 import zlib
@@ -35,6 +36,7 @@ _SIGNATURES = {
 _BYTE_ORDER_MARK = "\ufeff"
 # Decoding puts this lone surrogate in place of bad bytes, so that the error can name their line.
 _UNDECODED = "\udcff"
+_SURROGATE = re.compile("[\ud800-\udfff]")  # some codecs, such as UTF-7, let any through
 codecs.register_error("treetool", lambda error: (_UNDECODED, error.end))
 
 _ADVICE = {
@@ -50,15 +52,43 @@ def display_name(path: PathLike) -> str:
     return "<stdin>" if path == "-" else os.fspath(path).encode(errors="backslashreplace").decode()
 
 
-def expand(paths: Iterable[PathLike], _inside: tuple[str, ...] = ()) -> Iterator[str]:
-    """The named files, with each folder replaced by the data files under it, in sorted order."""
+def expand(paths: Iterable[PathLike]) -> Iterator[str]:
+    """The named files, with each folder replaced by the data files under it, in sorted order.
+
+    A folder's file is left out if standard output goes to it, as in `treetool stats . > stats`.
+    """
+    output = file_behind(1)
     for path in map(os.fspath, paths):
-        if path == "-" or not os.path.isdir(path):
-            yield path
-        elif (folder := os.path.realpath(path)) not in _inside:  # links can form a loop
-            with reporting(path, "read"):
-                names = sorted(name for name in os.listdir(path) if not _NOT_DATA.fullmatch(name))
-            yield from expand([os.path.join(path, name) for name in names], (*_inside, folder))
+        yield from (
+            file
+            for file in files_under(path)
+            if not (output and file != path and is_file(file, output))
+        )
+
+
+def files_under(path: str, _inside: tuple[str, ...] = ()) -> Iterator[str]:
+    """The data files under a folder, in sorted order, or else the path itself."""
+    if path == "-" or not os.path.isdir(path):
+        yield path
+    elif (folder := os.path.realpath(path)) not in _inside:  # links can form a loop
+        with reporting(path, "read"):
+            names = sorted(name for name in os.listdir(path) if not _NOT_DATA.fullmatch(name))
+        for name in names:
+            yield from files_under(os.path.join(path, name), (*_inside, folder))
+
+
+def file_behind(name: str | int) -> os.stat_result | None:
+    """The regular file that a name or a descriptor stands for, if any."""
+    with suppress(OSError):
+        if stat.S_ISREG((found := os.stat(name)).st_mode):
+            return found
+    return None
+
+
+def is_file(path: str, file: os.stat_result) -> bool:
+    """Whether a path, or standard input for `-`, leads to this file, by whatever links."""
+    found = file_behind(0 if path == "-" else path)
+    return found is not None and os.path.samestat(found, file)
 
 
 def read_lines(
@@ -83,7 +113,7 @@ def decode_lines(
         if keep_bytes:
             stream.reconfigure(errors="surrogateescape")
         for number, line in enumerate(stream, 1):
-            if (_UNDECODED in line and not keep_bytes) or "\0" in line:
+            if "\0" in line or (not line.isascii() and not keep_bytes and _SURROGATE.search(line)):
                 raise _not_text(line, stream.encoding, Place(name, number))
             yield line.rstrip("\n").lstrip(_BYTE_ORDER_MARK)
 
@@ -94,8 +124,11 @@ def read_text(path: PathLike, encoding: str | None = None, *, keep_bytes: bool =
     with reporting(name, "read"), _open(path) as binary, _decoded(binary, name, encoding) as file:
         if keep_bytes:
             file.reconfigure(errors="surrogateescape")
-        text, faults = file.read(), ["\0"] if keep_bytes else [_UNDECODED, "\0"]
-        if bad := [at for at in map(text.find, faults) if at >= 0]:
+        text = file.read()
+        undecoded = None if keep_bytes or text.isascii() else _SURROGATE.search(text)
+        if bad := [
+            at for at in (text.find("\0"), undecoded.start() if undecoded else -1) if at >= 0
+        ]:
             raise _not_text(text, file.encoding, Place(name, text.count("\n", 0, min(bad)) + 1))
     if _BYTE_ORDER_MARK in text:
         text = re.sub(f"(?m)^{_BYTE_ORDER_MARK}+", "", text)

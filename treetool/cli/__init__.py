@@ -1,5 +1,6 @@
 """The command line: options in, one library call, output out. Only this package prints or exits."""
 
+import errno
 import gc
 import logging
 import os
@@ -11,7 +12,7 @@ from typing import Any
 import click
 
 from treetool import __version__, progress
-from treetool.cli import startup
+from treetool.cli import paths, process, startup
 from treetool.errors import TreetoolError, UsageError
 
 # The commands by job, each with its summary and the module that defines `NAME_command`.
@@ -95,6 +96,7 @@ def treetool() -> None:
       treetool train train.mrg -o model.pcfg
       treetool sentences dev.mrg | treetool parse model.pcfg | treetool eval dev.mrg
     """
+    paths.refuse_feeding_back("-")
 
 
 class _Messages(logging.Handler):
@@ -135,15 +137,25 @@ def run(arguments: list[str] | None = None) -> int:
         message = str(error) if error.place else f"treetool: {error}"
         return _fail(message, 2 if isinstance(error, UsageError) else 1)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 0
     except OSError as error:
+        if error.errno == errno.EBADF:
+            _drop_output()
+            return _fail("treetool: standard output is closed; name a file with -o", 1)
         return _fail(f"{error.filename or 'treetool'}: {error.strerror or error}", 1)
     except MemoryError:
         return _fail("treetool: out of memory; try fewer --jobs or shorter sentences", 1)
+    except UnicodeEncodeError:
+        return _fail("treetool: an argument is not valid UTF-8; check the terminal's encoding", 2)
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
+
+
+def _drop_output() -> None:
+    """Or the interpreter would try to write the rest of it as it ends."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: str, status: int) -> int:
@@ -155,8 +167,11 @@ def main() -> None:
     """The entry point of the `treetool` program."""
     if "_TREETOOL_COMPLETE" in os.environ:
         treetool(prog_name="treetool")
+    process.fill_closed_streams()
     startup.prepare()
-    if (status := run()) == INTERRUPTED:
+    with process.ending_tidily():
+        status = run()
+    if status == INTERRUPTED:
         os._exit(status)  # a normal exit would wait for each thread to finish its task
     gc.freeze()  # or the interpreter would search numba's objects for garbage as it ends
     sys.exit(status)

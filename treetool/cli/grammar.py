@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from treetool.cli import options
+from treetool.cli.paths import protect_inputs
 from treetool.cli.records import json_line
 from treetool.errors import Place, TreetoolError
 from treetool.files import display_name, write_lines, write_whole
@@ -127,6 +128,8 @@ def export(grammar: WrittenGrammar, output: str | None, tool: str) -> None:
         )
     files = FORMATS[tool](grammar)
     stem = output and output.removesuffix(next(iter(files)))
+    for ending in files if stem else ():
+        protect_inputs(click.get_current_context(), f"{stem}{ending}")
     with ExitStack() as stack:
         for ending, lines in files.items():
             stream = stack.enter_context(write_whole(stem and stem + ending))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import functools
 import logging
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from treetool.cli.paths import INPUT, OUTPUT
 from treetool.errors import import_extra
 from treetool.progress import track
 
@@ -18,17 +20,18 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
-INPUT = click.Path(allow_dash=True, readable=False)  # the readers report what they cannot open
-
 model = click.argument("model_path", type=INPUT, metavar="MODEL")
-output = click.option(
-    "-o", "--output", type=click.Path(allow_dash=True), metavar="FILE", help="Write to this file."
-)
+output = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 encoding = click.option("--encoding", metavar="NAME", help="The input's encoding, if not Unicode.")
 tagged = click.option("--tagged", is_flag=True, help="The input is word/TAG tokens.")
 limit = click.option(
-    "-m", "--limit", type=click.IntRange(1), metavar="N", help="Stop after N trees."
+    "-m",
+    "--limit",
+    type=click.IntRange(1),
+    metavar="N",
+    callback=lambda _context, _option, count: count and min(count, sys.maxsize),  # for islice
+    help="Stop after N trees.",
 )
 skip_bad = click.option("--skip-bad", is_flag=True, help="Name broken trees and carry on.")
 seed = click.option(

@@ -4,6 +4,7 @@ import click
 
 from treetool.cli import options
 from treetool.cli.loading import load_model
+from treetool.cli.paths import refuse_replacing
 from treetool.cli.records import json_line
 from treetool.errors import Place, TreetoolError
 from treetool.files import check_output, display_name
@@ -75,6 +76,7 @@ def reestimate_command(
     if size and start:
         raise click.UsageError("a random grammar starts from S, so leave out --start")
     check_output(output)
+    refuse_replacing((paths if size else paths[1:]) or ["-"], output or "-")
     model: Model
     if size:
         corpus = _read(paths, brackets, tags, encoding)

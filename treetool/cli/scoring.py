@@ -38,7 +38,7 @@ TITLES = {
 
 html = click.option(
     "--html",
-    type=click.Path(dir_okay=False),
+    type=options.OUTPUT,
     metavar="FILE",
     help="Also write a page with plots and trees.",
 )

@@ -1,0 +1,82 @@
+"""The types of arguments that name files. They keep a command from writing over its input."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.files import display_name, file_behind, files_under, is_file
+
+# The commands that write what they read, each with the argument whose file the output may replace.
+IN_PLACE = {
+    **dict.fromkeys(["clean", "annotate", "binarize", "restore", "select"], "paths"),
+    **dict.fromkeys(["edit", "enrich"], "paths"),
+    "cnf": "path",
+    "reestimate": "paths",  # it guards the sentences among them itself
+}
+
+
+class _File(click.Path):
+    """Notes each name as click reads it, and checks it against those that came before."""
+
+    def __init__(self, written: bool) -> None:
+        super().__init__(allow_dash=True, readable=False)  # readers and writers report that
+        self._written = written
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = os.fsdecode(super().convert(value, param, ctx))
+        if ctx and param and not ctx.resilient_parsing:
+            if self._written:
+                ctx.meta.setdefault("outputs", []).append(path)
+                protect_inputs(ctx, path)
+            else:
+                _add_input(
+                    ctx, path, replaceable=IN_PLACE.get(ctx.command.name or "") == param.name
+                )
+        return path
+
+
+INPUT, OUTPUT = _File(written=False), _File(written=True)
+
+
+def protect_inputs(context: click.Context, output: str) -> None:
+    """Refuse an output that is one of the command's inputs."""
+    inputs = context.meta.get("inputs", [])
+    refuse_replacing(inputs if context.command.name in IN_PLACE else [*inputs, "-"], output)
+
+
+def refuse_feeding_back(path: str) -> None:
+    """Refuse an input that standard output goes to, which would grow as fast as it is read.
+
+    In a folder, a file that `>` has just made is no input, and `expand` passes over it.
+    """
+    if not (output := file_behind(1)):
+        return
+    if any(is_file(file, output) for file in (_files([path]) if output.st_size else [path])):
+        message = "this input is also the standard output; name the output with -o"
+        raise UsageError(message, Place(display_name(path)))
+
+
+def _add_input(context: click.Context, path: str, replaceable: bool) -> None:
+    refuse_feeding_back(path)
+    if not replaceable:
+        context.meta.setdefault("inputs", []).append(path)
+        for output in context.meta.get("outputs", []):
+            refuse_replacing([path], output)
+
+
+def refuse_replacing(inputs: Iterable[str], output: str) -> None:
+    """Refuse an output that is one of these files, or in one of these folders."""
+    old = file_behind(output) if output != "-" else None
+    if old and any(is_file(file, old) for file in _files(inputs)):
+        message = "the output would overwrite this input; name another file"
+        raise UsageError(message, Place(display_name(output)))
+
+
+def _files(paths: Iterable[str]) -> list[str]:
+    with suppress(TreetoolError):  # which the reader will raise
+        return [file for path in paths for file in files_under(path)]
+    return []

@@ -1,0 +1,44 @@
+"""What a shell can do to the program: close its streams, and send it signals."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+def fill_closed_streams() -> None:
+    """Let messages to a closed stream vanish, and output to one fail as any other write does."""
+    if sys.stdout is None:
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    if sys.stderr is None:
+        sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+
+
+@contextmanager
+def ending_tidily() -> Iterator[None]:
+    """A signal to end unwinds the block as Ctrl-C does, removing drafts, and then takes effect."""
+    endings = [number for number in _ENDINGS if signal.getsignal(number) == signal.SIG_DFL]
+    received = []
+
+    def interrupt(number: int, _frame: object) -> None:
+        received.append(number)
+        if not isinstance(sys.exception(), KeyboardInterrupt):  # `timeout` signals twice
+            raise KeyboardInterrupt
+
+    def restore() -> None:
+        for number in endings:
+            signal.signal(number, signal.SIG_DFL)
+
+    for number in endings:
+        signal.signal(number, interrupt)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=restore)
+    try:
+        yield
+    finally:
+        restore()
+        if received:
+            signal.raise_signal(received[0])
