@@ -17,6 +17,7 @@ from treetool.files import write_lines, write_whole
 from treetool.progress import log
 from treetool.trees import selection
 from treetool.trees.cleaning import tagged_words, words
+from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import format_tree, write_trees
 
 if TYPE_CHECKING:
@@ -28,8 +29,8 @@ _PARTS = {2: ("train", "test"), 3: ("train", "dev", "test")}
 @click.command("sentences")
 @options.output
 @click.option("--tagged", is_flag=True, help="Write word/TAG.")
-@options.tree_input
-def sentences_command(trees: Iterable[Tree], output: str | None, tagged: bool) -> None:
+@options.compact_input
+def sentences_command(trees: Iterable[CompactTree], output: str | None, tagged: bool) -> None:
     """Write the words of each tree on one line, without empty elements.
 
     \b
@@ -46,9 +47,9 @@ def sentences_command(trees: Iterable[Tree], output: str | None, tagged: bool) -
 @click.option("--max-length", type=click.IntRange(0), metavar="N", help="At most N words.")
 @click.option("--sample", type=click.IntRange(0), metavar="N", help="N trees, chosen at random.")
 @options.seed
-@options.tree_input
+@options.compact_input
 def select_command(
-    trees: Iterable[Tree],
+    trees: Iterable[CompactTree],
     output: str | None,
     min_length: int | None,
     max_length: int | None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,6 +15,7 @@ from treetool.errors import import_extra
 from treetool.progress import track
 
 if TYPE_CHECKING:
+    from treetool.trees.compact import CompactTree
     from treetool.trees.heads import HeadRules
     from treetool.workers import Workers
 
@@ -56,20 +57,37 @@ head_rules = click.option(
 )
 
 
-def tree_input(command: Command) -> Command:
-    """Give a command `[TREES]…` with the reader's options; it gets the stream as `trees`."""
+def compact_input(command: Command) -> Command:
+    """Give a command `[TREES]…` with the reader's options; it gets compact trees as `trees`."""
 
     @click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
     @encoding
     @skip_bad
     @functools.wraps(command)
     def reading(paths: tuple[str, ...], encoding: str | None, skip_bad: bool, **rest: Any) -> None:
-        from treetool.trees.reader import read_trees
-
-        trees = read_trees(*paths or ["-"], encoding=encoding, skip_bad=skip_bad)
-        command(trees=track(trees, "trees"), **rest)
+        command(trees=track(trees_in(*paths or ["-"]), "trees"), **rest)
 
     return reading
+
+
+def tree_input(command: Command) -> Command:
+    """The same for a command that works on `nltk.Tree`."""
+
+    @compact_input
+    @functools.wraps(command)
+    def converting(trees: Iterable[CompactTree], **rest: Any) -> None:
+        command(trees=(tree.to_nltk() for tree in trees), **rest)
+
+    return converting
+
+
+def trees_in(*paths: str) -> Iterator[CompactTree]:
+    """The trees in these files, read with whichever of the reader's options the command has."""
+    from treetool.trees.sources import read_compact
+
+    given = click.get_current_context().params
+    options = {name: given[name] for name in ("encoding", "skip_bad") if name in given}
+    return read_compact(*paths, **options)
 
 
 def workers(command: Command) -> Command:

@@ -11,7 +11,8 @@ from treetool.cli import options
 from treetool.errors import UsageError
 from treetool.trees.annotation import annotate
 from treetool.trees.binarization import FACTORS, binarize
-from treetool.trees.cleaning import clean
+from treetool.trees.cleaning import clean_compact
+from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.marks import restore
 from treetool.trees.nodes import write_trees
@@ -26,15 +27,15 @@ if TYPE_CHECKING:
 @click.option("--keep-function-tags", is_flag=True, help="Keep the -SBJ of NP-SBJ.")
 @click.option("--keep-indices", is_flag=True, help="Keep the -1 of NP-1 and of *T*-1.")
 @click.option("--keep-metadata", is_flag=True, help="Keep ID and CODE nodes.")
-@options.tree_input
-def clean_command(trees: Iterable[Tree], output: str | None, **keep: bool) -> None:
+@options.compact_input
+def clean_command(trees: Iterable[CompactTree], output: str | None, **keep: bool) -> None:
     """Drop empty elements, function tags, indices and metadata nodes.
 
     \b
     Example:
       treetool clean --keep-function-tags treebank/ -o clean.mrg
     """
-    write_trees((clean(tree, **keep) for tree in trees), output)
+    write_trees((clean_compact(tree, **keep) for tree in trees), output)
 
 
 @click.command("annotate")

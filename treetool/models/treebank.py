@@ -7,18 +7,19 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.cleaning import clean
+from treetool.trees.cleaning import clean_compact
+from treetool.trees.compact import ROOT, CompactTree
 from treetool.trees.marks import restore
-from treetool.trees.nodes import ROOT, is_wrapper, like, place_of, require_tags, subtrees
+from treetool.trees.nodes import TreeLike, each_compact
 
 if TYPE_CHECKING:
     from nltk import Tree
 
 
 class Treebank:
-    """Trees as the user gave them. If they are a stream, `trees` can be called once."""
+    """Trees as the user gave them. If they are a stream, they can be asked for once."""
 
-    def __init__(self, trees: Iterable[Tree]) -> None:
+    def __init__(self, trees: Iterable[TreeLike]) -> None:
         self._source = trees
         self._roots: Counter[str] = Counter()
 
@@ -28,21 +29,29 @@ class Treebank:
         return max(sorted(self._roots), key=self._roots.__getitem__)
 
     def trees(self, *, keep_marks: bool = False, **keep: bool) -> Iterator[Tree]:
-        """A copy of each tree that has words: restored, cleaned, fully tagged and under `ROOT`.
+        """`compact`, as `nltk.Tree`s."""
+        return map(CompactTree.to_nltk, self.compact(keep_marks=keep_marks, **keep))
+
+    def compact(self, *, keep_marks: bool = False, **keep: bool) -> Iterator[CompactTree]:
+        """Each tree that has words: restored, cleaned, fully tagged and under `ROOT`.
 
         `keep` takes the flags of `clean`.
         """
         place = None
-        for given in self._source:
-            place = place_of(given)
-            marked = not keep_marks and any("{" in node.label() for node in subtrees(given))
-            tree = clean(restore(given) if marked else given, **keep)
-            if not tree:
+        for tree in each_compact(self._source):
+            place = tree.place
+            if not keep_marks and "{" in "".join(tree.labels):
+                restored = CompactTree.from_nltk(restore(tree.to_nltk()))
+                tree = tree.remade(restored.labels, restored.shape)
+            if not (tree := clean_compact(tree, **keep)):
                 continue
-            require_tags(tree, place)
-            wrapped = is_wrapper(tree)
-            self._roots[(tree.label() or ROOT) if wrapped else ""] += 1
-            yield like(tree, ROOT, tree if wrapped else [tree])
+            tree.require_tags()
+            if tree.has_wrapper:
+                self._roots[tree.labels[0] or ROOT] += 1
+                yield tree.remade([ROOT, *tree.labels[1:]])
+            else:
+                self._roots[""] += 1
+                yield tree.remade([ROOT, *tree.labels], f"({tree.shape})")
         if not self._roots:
             message = "no trees with words to train on; give a file or folder of bracketed trees"
             raise TreetoolError(message, place and Place(place.file))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.nodes import BLANKS
+from treetool.trees.compact import BLANKS
 
 _COMMENT_START = r"[#%<\ufeff\x1a]|;;|//|\*x\*|/~?\*"
 # What may stand between trees. A comment of several lines is left open, as `opened`.

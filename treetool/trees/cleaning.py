@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import weakref
-from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
-from treetool.trees.marks import PIECE_KEYS, Label, category, parse_label, real_children
-from treetool.trees.nodes import is_tag, like, require_tags, subtrees
+from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
+from treetool.trees.marks import PIECE_KEYS, Label, category, chain_of, parse_label, real_children
+from treetool.trees.nodes import TreeLike, as_compact, is_tag, subtrees
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -23,7 +24,7 @@ _PHRASE_WITH_SUFFIX = re.compile(r"(?:WH?)?(?:NP|PP|VP|QP|IP|CP|ADJP|ADVP)[-=;]"
 _MARKS_OF_LABELS = ("over", "parent", *PIECE_KEYS)
 
 # CorpusSearch treebanks have no -NONE-: an empty element is known by its word.
-_TRACE = re.compile(r"\*(?:T[0-9]*|ICH|PRO|pro|con|exp|arb)\*|\*(?:\w+\*)?-[0-9]+")
+_TRACE = re.compile(r"\*(?:T[0-9]*|ICH|PRO|pro|con|exp|arb)\*(?:-\w+)*|\*(?:\w+\*)?-[0-9]+")
 _TRACE_OR_WORD = re.compile(r"0|\*|\*[^*]+\*(?:-[0-9]+)?")
 _CORPUS_SEARCH_LABELS = frozenset({"ID", "CODE", "IP", "CP"})
 _TAGS_OF_SYMBOLS = frozenset({"CD", "OD", "NUM", "SYM", "PU", "PUNC", "LS", "FW", "NN", "N"})
@@ -31,7 +32,7 @@ METADATA = frozenset({"ID", "CODE", "METADATA", "COMMENT"})
 
 
 def clean(
-    tree: Tree,
+    tree: TreeLike,
     *,
     keep_empty: bool = False,
     keep_function_tags: bool = False,
@@ -42,26 +43,44 @@ def clean(
 
     Phrases that lose all their words go too. A tree with no words is left with no children.
     """
-    extras, make = Extras(tree), type(tree)
+    flags = keep_empty, keep_function_tags, keep_indices, keep_metadata
+    cleaned = clean_compact(as_compact(tree), *flags)
+    return cleaned.to_nltk(None if isinstance(tree, str | CompactTree) else type(tree))
 
-    def visit(node: Tree) -> Tree | None:
-        label = node.label()
-        if label in METADATA and extras.is_metadata(node):
-            return node.copy(deep=True) if keep_metadata else None
-        children = []
-        for child in node:
-            if not isinstance(child, str):
-                if kept := visit(child):
-                    children.append(kept)
-            elif len(node) > 1:
-                children.append(child)
-            elif not extras.is_empty(label, child):
-                return make(clean_tag(label, keep_function_tags, keep_indices), [child])
-            elif keep_empty:
-                children.append(child if keep_indices else _WORD_INDEX.sub("", child))
-        return make(clean_label(label, keep_function_tags, keep_indices), children)
 
-    return visit(tree) or like(tree, tree.label(), [])
+def clean_compact(
+    tree: CompactTree,
+    keep_empty: bool = False,
+    keep_function_tags: bool = False,
+    keep_indices: bool = False,
+    keep_metadata: bool = False,
+) -> CompactTree:
+    """`clean` for a compact tree."""
+    of_phrase, of_tag = _cleaners(keep_function_tags, keep_indices)
+    given, metadata, empty = tree.labels, metadata_nodes(tree), empty_words(tree)
+    labels = [
+        label if kind == WORD else of_tag(label) if kind == TAG else of_phrase(label)
+        for label, kind in zip(given, tree.kinds, strict=True)
+    ]
+    for word in empty if keep_empty else ():
+        labels[word - 1] = of_phrase(given[word - 1])
+        labels[word] = given[word] if keep_indices else _WORD_INDEX.sub("", given[word])
+    dropped = set(() if keep_empty else empty)
+    for node in metadata:
+        end = tree.ends[node]
+        if keep_metadata:
+            labels[node:end] = given[node:end]
+            dropped.difference_update(range(node, end))
+        else:
+            dropped.update(_words_under(tree, [node]))
+    return tree.remade(labels).without(dropped) or tree.without(tree.nodes(WORD))
+
+
+@cache
+def _cleaners(keep_function_tags: bool, keep_indices: bool) -> list[Callable[[str], str]]:
+    """`clean_label` and `clean_tag` as functions of one string, whose caches are the quickest."""
+    keep = {"keep_function_tags": keep_function_tags, "keep_indices": keep_indices}
+    return [lru_cache(1 << 16)(partial(cleaner, **keep)) for cleaner in (clean_label, clean_tag)]
 
 
 @lru_cache(maxsize=1 << 16)
@@ -80,32 +99,92 @@ def clean_label(label: str, keep_function_tags: bool = False, keep_indices: bool
     return str(Label(_strip(name, keep_function_tags, keep_indices, keep_function_tags), cleaned))
 
 
-def words(tree: Tree) -> list[str]:
+def words(tree: TreeLike) -> list[str]:
     """The words of a tree, without empty elements and metadata."""
-    return [word for word, _ in _tokens(tree)]
+    tree = as_compact(tree)
+    found, kinds = tree.words(), tree.kinds
+    for node in sorted(extra_words(tree), reverse=True):
+        del found[kinds.count(WORD, 0, node)]
+    return found
 
 
-def tagged_words(tree: Tree) -> list[tuple[str, str]]:
+def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
     """The same words with their tags. A word with no tag of its own is an error."""
-    tokens = list(_tokens(tree))
-    if not all(tag for _, tag in tokens):
-        require_tags(tree)
-    return [(word, clean_tag(category(tag))) for word, tag in tokens]
+    tree = as_compact(tree)
+    extra, labels, kinds = extra_words(tree), tree.labels, tree.kinds
+    nodes = [node for node in tree.nodes(WORD) if node not in extra]
+    if any(kinds[node - 1] != TAG for node in nodes):
+        tree.require_tags()
+    return [(labels[node], clean_tag(category(labels[node - 1]))) for node in nodes]
 
 
-def _tokens(tree: Tree) -> Iterator[tuple[str, str]]:
-    """Each word that `clean` keeps, with its tag as written, or "" if it has none."""
-    extras, stack = Extras(tree), [tree]
-    while stack:
-        node = stack.pop()
-        if isinstance(node, str):
-            yield node, ""
-        elif (label := node.label()) in METADATA and extras.is_metadata(node):
+def extra_words(tree: CompactTree) -> set[int]:
+    """The word nodes that are no part of the sentence: empty elements and metadata."""
+    return {*empty_words(tree), *_words_under(tree, metadata_nodes(tree))}
+
+
+def empty_words(tree: CompactTree) -> list[int]:
+    """The word nodes of the empty elements."""
+    labels = tree.labels
+    return [
+        tag + 1
+        for tag in tree.nodes(TAG)
+        # A quick test first: -NONE-, * and 0 sort before every letter.
+        if (labels[tag] < "." or labels[tag + 1] < "1")
+        and is_empty(labels[tag], labels[tag + 1], labels=lambda: _labels_of_nodes(tree))
+    ]
+
+
+def is_empty(tag: str, word: str, labels: Callable[[], Iterable[str]]) -> bool:
+    """Whether a tagged word is an empty element. In doubt, its tree's `labels` decide."""
+    if tag.startswith("-NONE-"):
+        return True
+    if word[:1] not in "*0":
+        return False
+    if _TRACE.fullmatch(word):
+        return True
+    if not _TRACE_OR_WORD.fullmatch(word) or _plain(tag) in _TAGS_OF_SYMBOLS:
+        return False
+    phrase = bool(_PHRASE_WITH_SUFFIX.match(tag))
+    return phrase or not _CORPUS_SEARCH_LABELS.isdisjoint(map(_plain, labels()))
+
+
+def metadata_nodes(tree: CompactTree) -> list[int]:
+    """The nodes with one of the `METADATA` labels that are that, and not a category."""
+    labels = tree.labels
+    if METADATA.isdisjoint(labels):
+        return []
+    kinds, found = tree.kinds, []
+    for node in [node for node, label in enumerate(labels) if label in METADATA]:
+        if kinds[node] == WORD:
             continue
-        elif len(node) != 1 or not isinstance(word := next(iter(node)), str):
-            stack += reversed(node)
-        elif not extras.is_empty(label, word):
-            yield word, label
+        if labels[node] == "ID":
+            parent = tree.parents[node]
+            while parent > 0 and not chain_of(labels[parent]):  # a piece that `binarize` made
+                parent = tree.parents[parent]
+            if parent == 0:
+                found.append(node)
+        elif labels[node] != "COMMENT" or (kinds[node] == TAG and labels[node + 1][:1] == "{"):
+            found.append(node)
+    return found
+
+
+def id_of(tree: CompactTree) -> str | None:
+    """The word of the tree's ID node, if it has one."""
+    if "ID" in tree.labels:
+        for node in metadata_nodes(tree):
+            if tree.labels[node] == "ID" and tree.kinds[node] == TAG:
+                return tree.labels[node + 1]
+    return None
+
+
+def _words_under(tree: CompactTree, nodes: list[int]) -> list[int]:
+    kinds = tree.kinds
+    return [at for node in nodes for at in range(node, tree.ends[node]) if kinds[at] == WORD]
+
+
+def _labels_of_nodes(tree: CompactTree) -> set[str]:
+    return {*tree.labels_of(PHRASE), *tree.labels_of(TAG)}
 
 
 @lru_cache(maxsize=1 << 16)
@@ -144,24 +223,13 @@ class Extras:
 
     def is_empty(self, tag: str, word: str) -> bool:
         """Whether a tagged word is an empty element."""
-        if tag.startswith("-NONE-"):
-            return True
-        if word[:1] not in "*0":
-            return False
-        if _TRACE.fullmatch(word):
-            return True
-        if not _TRACE_OR_WORD.fullmatch(word) or _plain(tag) in _TAGS_OF_SYMBOLS:
-            return False
-        return bool(_PHRASE_WITH_SUFFIX.match(tag)) or self._is_corpus_search
+        return is_empty(tag, word, lambda: (node.label() for node in subtrees(self._tree)))
 
     @cached_property
     def _under_root(self) -> set[int]:
         return set(map(id, real_children(self._tree)))
 
-    @cached_property
-    def _is_corpus_search(self) -> bool:
-        return any(_plain(node.label()) in _CORPUS_SEARCH_LABELS for node in subtrees(self._tree))
 
-
+@lru_cache(maxsize=1 << 16)
 def _plain(label: str) -> str:
     return clean_label(category(label))

@@ -1,29 +1,60 @@
-"""Small questions about nodes, and the one-line notation.
+"""The `nltk.Tree` of the public API: taking one as an argument, small questions, and writing.
 
-nltk is slow to import and `parse` does not need it, so modules that models use name `Tree`
-in annotations only, and make new nodes with `like`.
+nltk is slow to import and many commands do not need it, so modules name `Tree` in annotations
+only, and make new nodes with `like` or `CompactTree.to_nltk`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
 
-from treetool.errors import Place, TreetoolError
+from treetool.errors import Place, UsageError
 from treetool.files import PathLike, write_lines
+from treetool.trees.compact import BLANKS as BLANKS
+from treetool.trees.compact import NO_PARSE as NO_PARSE
+from treetool.trees.compact import ROOT as ROOT
+from treetool.trees.compact import ROOT_LABELS as ROOT_LABELS
+from treetool.trees.compact import CompactTree
+from treetool.trees.compact import escape_brackets as escape_brackets
+from treetool.trees.notation import DEEPEST as DEEPEST
+from treetool.trees.notation import LONGEST_TOKEN as LONGEST_TOKEN
+from treetool.trees.notation import MOST_WORDS as MOST_WORDS
+from treetool.trees.notation import parse_compact
 
 if TYPE_CHECKING:
     from nltk import Tree
 
-ROOT = "ROOT"
-ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1"})
-NO_PARSE = "(())"
-BLANKS = " \t\n\r\f\v"  # only ASCII white space separates tokens
+TreeLike: TypeAlias = "Tree | CompactTree | str"  # a string is a tree in brackets
 
-# The limits on a tree in a file.
-DEEPEST = 2_000
-LONGEST_TOKEN = 100_000
-MOST_WORDS = 20_000
+
+def as_compact(tree: TreeLike) -> CompactTree:
+    """A caller's tree as a compact one."""
+    if isinstance(tree, CompactTree):
+        return tree
+    if isinstance(tree, str):
+        return parse_compact(tree)
+    try:
+        compact = CompactTree.from_nltk(tree)
+        "".join(compact.labels)  # all are strings
+    except (AttributeError, TypeError):
+        message = f"this {type(tree).__name__} is not a tree of strings"
+        raise UsageError(f"{message}; give an nltk.Tree or a tree in brackets") from None
+    return compact
+
+
+def as_tree(tree: TreeLike) -> Tree:
+    """A caller's tree as a plain `nltk.Tree`: itself if it is one, or else a copy."""
+    from nltk import Tree
+
+    return tree if type(tree) is Tree else as_compact(tree).to_nltk()
+
+
+def each_compact(trees: TreeLike | Iterable[TreeLike]) -> Iterator[CompactTree]:
+    """A caller's tree or trees as compact ones."""
+    one = hasattr(trees, "label") or isinstance(trees, str) or not isinstance(trees, Iterable)
+    return map(as_compact, [trees] if one else trees)  # type: ignore[arg-type]
 
 
 def like(tree: Tree, label: str, children: Iterable[Tree | str]) -> Tree:
@@ -52,43 +83,22 @@ def subtrees(tree: Tree) -> Iterator[Tree]:
             stack += reversed(node)
 
 
-def place_of(tree: Tree) -> Place | None:
+def place_of(tree: Tree | CompactTree) -> Place | None:
     """Where the reader found the tree, if it came from a file."""
     return getattr(tree, "place", None)
 
 
 def require_tags(tree: Tree, place: Place | None = None) -> None:
     """Refuse a tree in which some word has no tag of its own."""
-    nodes = [tree]
-    for node in nodes:
-        for child in node:
-            if not isinstance(child, str):
-                nodes.append(child)
-            elif len(node) > 1:
-                raise TreetoolError(
-                    f"the word {child!r} under {node.label()} has no tag of its own, "
-                    f"and this command needs tags; write it as (TAG {child})",
-                    place or place_of(tree),
-                )
+    compact = as_compact(tree)
+    replace(compact, place=place or compact.place).require_tags()
 
 
-def escape_brackets(token: str) -> str:
-    """A token as a tree holds it."""
-    return token.replace("(", "-LRB-").replace(")", "-RRB-")
-
-
-def format_tree(tree: Tree | None) -> str:
+def format_tree(tree: TreeLike | None) -> str:
     """The tree on one line. A failed parse, which is None or has no children, is `(())`."""
-    return _format(tree) if tree else NO_PARSE
+    return NO_PARSE if tree is None else str(as_compact(tree))
 
 
-def write_trees(trees: Iterable[Tree | None], path: PathLike | None = None) -> None:
+def write_trees(trees: Iterable[TreeLike | None], path: PathLike | None = None) -> None:
     """Write one tree a line, to standard output or to a file that appears whole or not at all."""
     write_lines(map(format_tree, trees), path)
-
-
-def _format(node: Tree) -> str:
-    parts = [node.label()]
-    for child in node:
-        parts.append(escape_brackets(child) if isinstance(child, str) else _format(child))
-    return f"({' '.join(parts)})"

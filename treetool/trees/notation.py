@@ -2,25 +2,37 @@
 
 import re
 
-from nltk import Tree
-
 from treetool.errors import Place, TreetoolError
 from treetool.trees.blocks import Block
-from treetool.trees.nodes import (
+from treetool.trees.compact import (
     BLANKS,
-    DEEPEST,
-    LONGEST_TOKEN,
-    MOST_WORDS,
+    END,
+    NO_PARSE,
+    PHRASE,
     ROOT,
     ROOT_LABELS,
-    subtrees,
+    TAG,
+    WORD,
+    CompactTree,
+    with_tags,
 )
+
+# The limits on a tree in a file.
+DEEPEST = 2_000
+LONGEST_TOKEN = 100_000
+MOST_WORDS = 20_000
 
 _TEXT, _SPACE = rf"[^(){BLANKS}]", rf"[{BLANKS}]*+"
 # An opening bracket with its label, and with its word and closing bracket if it is a tag;
 # or else a closing bracket or a bare word.
 _TOKEN = re.compile(rf"\({_SPACE}({_TEXT}*+)(?:{_SPACE}({_TEXT}++){_SPACE}\))?|(\)|{_TEXT}++)")
 _WORD = re.compile(_TEXT)
+# Brackets in which every word has a tag, and every node but perhaps the root has a label.
+_REGULAR = re.compile(
+    rb"\s*+(\(\s*+(?=\())?+(?:\([^()\s]++\s*+(?:[^()\s]++\s*+\)[\s)]*+|(?=\()))++"
+)
+_ALL_BUT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"()")
+_BRACKETS_TO_SPACES = bytes.maketrans(b"()", b"  ")
 _ESCAPE = "write brackets in words as -LRB- and -RRB-"
 _UNLABELLED = f"a bracket inside the tree has no label; give it one, or {_ESCAPE}"
 
@@ -29,43 +41,93 @@ class Doubt(TreetoolError):
     """Something that a tree may hold, but that is more often a slip."""
 
 
-def build_trees(block: Block) -> list[Tree | TreetoolError]:
-    """Each tree of a block with its `place`, or the first thing that is wrong with it.
+def parse_compact(text: str) -> CompactTree:
+    """The tree that a string spells."""
+    block = Block([text], Place("<string>", 1), text.count("(") - text.count(")"))
+    found = [item for item in build_trees(block) if not isinstance(item, Doubt)]
+    if len(found) != 1:
+        raise TreetoolError(f"the text holds {len(found)} trees; give one")
+    if isinstance(found[0], TreetoolError):
+        raise found[0]
+    found[0].place = None
+    return found[0]
+
+
+def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
+    """Each tree of a block, or the first thing that is wrong with it.
 
     Where brackets do not balance, no tree in the block can be trusted, and it is one error.
     """
     text = "\n".join(block.lines)
+    tree = None if block.depth else _regular_tree(text, block.place)
+    return [tree] if tree is not None else _scan(text, block)
+
+
+def _regular_tree(text: str, place: Place) -> CompactTree | None:
+    """The quick way, for balanced text that is one fully tagged tree well within the limits."""
+    data = text.encode(errors="surrogatepass")
+    brackets = data.translate(None, _ALL_BUT_BRACKETS).decode()
+    if len(brackets) > 2 * DEEPEST or len(data) > LONGEST_TOKEN:
+        return None
+    if not (match := _REGULAR.fullmatch(data)):
+        return None
+    inside = brackets[1:-1]
+    while "()" in inside:
+        inside = inside.replace("()", "")
+    if inside:  # the root closes early
+        return None
+    spaced = data.translate(_BRACKETS_TO_SPACES)
+    if text.isprintable():
+        labels = spaced.decode().split()
+    else:  # `str.split` would also cut at Unicode's spaces
+        labels = b" ".join(spaced.split()).decode(errors="surrogatepass").split(" ")
+    if match[1]:
+        labels.insert(0, ROOT)
+    return CompactTree(labels, brackets.replace("()", TAG + WORD), place)
+
+
+def _scan(text: str, block: Block) -> list[CompactTree | TreetoolError]:
+    """The way for any text: token by token."""
     places = _Places(text, block.place)
-    found: list[Tree | TreetoolError] = []
-    stack: list[Tree] = []
-    fault = None
+    found: list[CompactTree | TreetoolError] = []
+    above: list[str] = []  # the labels of the open brackets
     for token in _TOKEN.finditer(text):
         label, word, other = token.groups()
-        if not stack:
-            start, place, fault = token.start(), places.at(token.start()), None
+        if not above:
+            labels: list[str] = []
+            shape: list[str] = []
+            place, fault = places.at(token.start()), None
             if other:
                 return [TreetoolError(_outside(other), place)]
         if word:
-            node = Tree(label, [word])
+            labels += label, word
+            shape.append(TAG + WORD)
         elif other == ")":
-            node = stack.pop()
-            if not (node and node.label()) and stack and not fault:
-                if message := _fault(node, stack, text, token.start()):
+            name = above.pop()
+            if shape[-1] == PHRASE and name and above and not fault:
+                if message := _inside_word(shape, text, token.start()):
                     fault = TreetoolError(message, places.at(token.start()))
-                elif node.label():
-                    found.append(Doubt(_wordless(node.label()), places.at(token.start())))
+                else:
+                    found.append(Doubt(_wordless(name), places.at(token.start())))
+            shape.append(END)
         elif other:
-            node = other
+            labels.append(other)
+            shape.append(WORD)
         else:
-            stack.append(Tree(label, []))
-            if len(stack) > DEEPEST:
+            if above and not label and not fault:
+                fault = TreetoolError(_UNLABELLED, places.at(token.start()))
+            above.append(label)
+            labels.append(label)
+            shape.append(PHRASE)
+            if len(above) > DEEPEST:
                 break
-            continue
-        if stack:
-            stack[-1].append(node)
-        else:
-            found.append(fault or _finished(node, token.end() - start, place))
-    return [TreetoolError(_unclosed(block.depth), place)] if stack else found
+        if not above:
+            if "".join(shape) == NO_PARSE and labels[0] in ROOT_LABELS and not labels[1]:
+                labels, shape, fault = labels[:1], [PHRASE, END], None
+            labels[0] = labels[0] or ROOT
+            tree = CompactTree(labels, with_tags("".join(shape)), place)
+            found.append(fault or past_limits(tree) or tree)
+    return [TreetoolError(_unclosed(block.depth), place)] if above else found
 
 
 class _Places:
@@ -81,39 +143,23 @@ class _Places:
         return self._place
 
 
-def _fault(node: Tree, above: list[Tree], text: str, end: int) -> str:
-    """What is wrong, if anything, with an inner node that lacks a label or children."""
-    parent = above[-1]
-    if not node.label():
-        if not node and len(above) == 1 and not parent and parent.label() in ROOT_LABELS:
-            return ""  # (()) marks a failed parse
-        return _UNLABELLED
+def _inside_word(shape: list[str], text: str, end: int) -> str:
+    """A message if the childless bracket that closes at `end` touches a word."""
     start = text.rindex("(", 0, end)
-    after_word = bool(parent) and isinstance(parent[-1], str) and text[start - 1] not in BLANKS
-    if after_word or _WORD.match(text, end + 1):
+    if (shape[-2] == WORD and text[start - 1] not in BLANKS) or _WORD.match(text, end + 1):
         return f"the brackets of {_shown(text[start : end + 1])} stand inside a word; {_ESCAPE}"
     return ""
 
 
-def _finished(tree: Tree, size: int, place: Place) -> Tree | TreetoolError:
-    """A tree of `size` characters with its root labelled, unless it is past the limits."""
-    if size > min(LONGEST_TOKEN, MOST_WORDS):
-        nodes = list(subtrees(tree))
-        words = [child for node in nodes for child in node if isinstance(child, str)]
-        if len(words) > MOST_WORDS:
-            message = f"the tree has {len(words)} words, over the limit of {MOST_WORDS}; split it"
-            return TreetoolError(message, place)
-        if (longest := max(map(len, [*words, *map(Tree.label, nodes)]))) > LONGEST_TOKEN:
-            message = f"a token has {longest} characters, over the limit of {LONGEST_TOKEN}"
-            return TreetoolError(f"{message}; shorten it", place)
-    if tree and isinstance(tree[0], Tree) and not tree[0].label():
-        if len(tree) > 1:
-            return TreetoolError(_UNLABELLED, place)
-        tree.clear()
-    if not tree.label():
-        tree.set_label(ROOT)
-    tree.place = place
-    return tree
+def past_limits(tree: CompactTree) -> TreetoolError | None:
+    """The error for a tree with too many words, or too long a token."""
+    if (words := tree.shape.count(WORD)) > MOST_WORDS:
+        message = f"the tree has {words} words, over the limit of {MOST_WORDS}; split it"
+    elif (longest := max(map(len, tree.labels))) > LONGEST_TOKEN:
+        message = f"a token has {longest} characters, over the limit of {LONGEST_TOKEN}; shorten it"
+    else:
+        return None
+    return TreetoolError(message, tree.place)
 
 
 def _outside(token: str) -> str:

@@ -5,19 +5,17 @@ from __future__ import annotations
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from treetool.trees.cleaning import words
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import CompactTree
 
 Item = TypeVar("Item")
 
 
 def within_length(
-    trees: Iterable[Tree], shortest: int | None, longest: int | None
-) -> Iterator[Tree]:
+    trees: Iterable[CompactTree], shortest: int | None, longest: int | None
+) -> Iterator[CompactTree]:
     """The trees whose number of words, as `words` gives them, lies within the bounds."""
     for tree in trees:
         length = len(words(tree))
