@@ -79,3 +79,19 @@ def test_attachment_needs_the_same_words_and_no_bracket_flags(treetool, write):
     assert "83.33" in treetool("eval", "--dependencies", gold, write(TEST)).out
     assert "differs at word 2" in treetool("eval", "--dependencies", gold, other).err
     assert treetool("eval", "--dependencies", "--by-label", gold, gold).status == 2
+
+
+def test_function_tags_tell_a_subject_from_an_object(treetool, write):
+    path = write("(IP (NP-SBJ-1 (N-N a)) (VB b) (NP-OB1 (N-A c)) (NP-TMP-PRN (N-A d)) (N-D e))")
+    rules = write("IP left VB\n", "rules")
+    (plain,) = conllu.parse(treetool("dependencies", "--head-rules", rules, path).out)
+    assert [(t["deprel"], t["misc"]) for t in plain] == [
+        ("IP_VB_NP", {"Function": "SBJ"}),
+        ("root", None),
+        ("IP_VB_NP", {"Function": "OB1"}),
+        ("IP_VB_NP", {"Function": "TMP,PRN"}),
+        ("IP_VB_N-D", None),
+    ]
+    out = treetool("dependencies", "--function-tags", "--head-rules", rules, path).out
+    relations = [token["deprel"] for token in conllu.parse(out)[0]]
+    assert relations == ["IP_VB_NP-SBJ", "root", "IP_VB_NP-OB1", "IP_VB_NP-TMP-PRN", "IP_VB_N-D"]

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.scoring.brackets import Bracket, Sides
 from treetool.scoring.flattening import scored_label
-from treetool.trees.cleaning import METADATA, Extras, clean_label
+from treetool.trees.cleaning import METADATA, Extras, suffixes_of
 from treetool.trees.marks import restore
 from treetool.trees.nodes import ROOT_LABELS, is_tag
 
@@ -19,8 +18,6 @@ if TYPE_CHECKING:
 
 MEASURES = ("function_tag", "empty", "antecedent")
 
-_NOTES = re.compile(r";.+|##.*")
-_SUFFIX = re.compile(r"[-=][^-=]+")
 _INDEXED_WORD = re.compile(r"(.+?)(-[0-9]+)?", re.DOTALL)
 _NO_PHRASE = Bracket("", -1, -1)  # the antecedent of an index that no phrase has
 
@@ -78,7 +75,7 @@ def annotation_of(tree: Tree | None, scored: Sequence[bool], literal: bool = Fal
             for _, _, above in elements[first_element:]:
                 above.append(node)
         bracket = Bracket(scored_label(label), before[start], before[end])
-        names, index = _suffixes(label)
+        names, index = suffixes_of(label)
         if index:
             indexed.setdefault(index, []).append((end == start, bracket, node))
         if bracket.start < bracket.end and not wrapper and not is_tag(node):
@@ -92,17 +89,8 @@ def annotation_of(tree: Tree | None, scored: Sequence[bool], literal: bool = Fal
     for word, position, above in elements:
         kind, index = _INDEXED_WORD.fullmatch(word).groups()  # type: ignore[union-attr]
         if not index:  # some treebanks put it on the phrase: (NP-1 (-NONE- *T*))
-            on_labels = ((_suffixes(node.label())[1], node) for node in above)
+            on_labels = ((suffixes_of(node.label())[1], node) for node in above)
             index = next((i for i, node in on_labels if i and heads[i][2] is not node), None)
         antecedent = None if not index else heads[index][1] if index in heads else _NO_PHRASE
         empties.append(Empty(kind, position, scored_label(above[-1].label()), antecedent))
     return Annotation(function_tags, empties)
-
-
-@lru_cache(maxsize=1 << 16)
-def _suffixes(label: str) -> tuple[tuple[str, ...], str | None]:
-    """A label's function tags, and its index, such as "-1". The "=1" of a gap is neither."""
-    suffixes = _SUFFIX.findall(_NOTES.sub("", label[len(clean_label(label)) :]))
-    names = dict.fromkeys(suffix[1:] for suffix in suffixes if not suffix[1:].isdecimal())
-    indices = (suffix for suffix in suffixes if suffix[0] == "-" and suffix[1:].isdecimal())
-    return tuple(names), next(indices, None)

@@ -99,6 +99,17 @@ def clean_label(label: str, keep_function_tags: bool = False, keep_indices: bool
     return str(Label(_strip(name, keep_function_tags, keep_indices, keep_function_tags), cleaned))
 
 
+@lru_cache(maxsize=1 << 16)
+def suffixes_of(label: str) -> tuple[tuple[str, ...], str | None]:
+    """A phrase label's function tags, and its index, such as "-1". The "=1" of a gap is neither."""
+    match = _LABEL.fullmatch(category(label))
+    assert match
+    suffixes = [suffix for suffix in _SUFFIX.findall(match[2]) if suffix[1:]]
+    names = dict.fromkeys(suffix[1:] for suffix in suffixes if not _INDEX.fullmatch(suffix))
+    indices = (suffix for suffix in suffixes if suffix[0] == "-" and _INDEX.fullmatch(suffix))
+    return tuple(names), next(indices, None)
+
+
 def words(tree: TreeLike) -> list[str]:
     """The words of a tree, without empty elements and metadata."""
     tree = as_compact(tree)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from treetool.trees.cleaning import clean
+from treetool.trees.cleaning import clean, clean_label, clean_tag, suffixes_of
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.marks import restore
 from treetool.trees.nodes import ROOT, escape_brackets, is_tag, is_wrapper, place_of, require_tags
@@ -23,33 +23,58 @@ class Dependency(NamedTuple):
     relation: str = "root"  # the labels of the parent, its head child and the modifier: S_VP_NP
 
 
-def dependencies(tree: Tree, head_rules: HeadRules = COLLINS) -> list[Dependency]:
-    """One for each word of the tree, once it is restored and cleaned."""
-    found: list[Dependency] = []
+def dependencies(
+    tree: Tree, head_rules: HeadRules = COLLINS, *, function_tags: bool = False
+) -> list[Dependency]:
+    """One for each word of the tree, once it is restored and cleaned.
+
+    With `function_tags`, a relation ends with those of its modifier: S_VP_NP-SBJ.
+    """
+    return [dependency for dependency, _ in _link(tree, head_rules, function_tags)]
+
+
+def conllu_lines(
+    tree: Tree, number: int, head_rules: HeadRules = COLLINS, *, function_tags: bool = False
+) -> Iterator[str]:
+    """A tree in CoNLL-U, with the blank line that ends it, or nothing if it has no words.
+
+    Tags go under XPOS, and the function tags of the phrase that a word heads under MISC.
+    """
+    if not (sentence := _link(tree, head_rules, function_tags)):
+        return
+    yield f"# sent_id = {number}"
+    yield f"# text = {' '.join(dependency.word for dependency, _ in sentence)}"
+    for position, ((word, tag, head, relation), functions) in enumerate(sentence, 1):
+        misc = f"Function={','.join(functions)}" if functions else "_"
+        yield f"{position}\t{word}\t_\t_\t{tag or '_'}\t_\t{head}\t{relation}\t_\t{misc}"
+    yield ""
+
+
+def _link(
+    tree: Tree, head_rules: HeadRules, in_relation: bool
+) -> list[tuple[Dependency, tuple[str, ...]]]:
+    """Each word's dependency, with the function tags of the highest phrase that it heads."""
+    found: list[tuple[Dependency, tuple[str, ...]]] = []
 
     def visit(node: Tree, label: str) -> int:
         """Link the words under a node, and give the position of its head word."""
         if is_tag(node):
-            found.append(Dependency(escape_brackets(node[0]), label))
+            found.append((Dependency(escape_brackets(node[0]), label), ()))
             return len(found) - 1
-        words = [visit(child, child.label()) for child in node]
+        labels = [(clean_tag if is_tag(child) else clean_label)(child.label()) for child in node]
+        words = list(map(visit, node, labels))
         head = head_rules.head_position(label, node)
-        for child, word in zip(node, words, strict=True):
+        for child, modifier, word in zip(node, labels, words, strict=True):
             if word != words[head]:
-                relation = f"{label}_{node[head].label()}_{child.label()}"
-                found[word] = found[word]._replace(head=words[head] + 1, relation=relation)
+                functions = () if is_tag(child) else suffixes_of(child.label())[0]
+                relation = f"{label}_{labels[head]}_{modifier}"
+                relation = "-".join([relation, *functions]) if in_relation else relation
+                dependency = found[word][0]._replace(head=words[head] + 1, relation=relation)
+                found[word] = dependency, functions
         return words[head]
 
-    if plain := clean(restore(tree)):
+    if plain := clean(restore(tree), keep_function_tags=True):
         require_tags(plain, place_of(tree))
-        visit(plain, ROOT if is_wrapper(plain) else plain.label())
+        top = (clean_tag if is_tag(plain) else clean_label)(plain.label())
+        visit(plain, ROOT if is_wrapper(plain) else top)
     return found
-
-
-def conllu_lines(sentence: Sequence[Dependency], number: int) -> Iterator[str]:
-    """A sentence in CoNLL-U, with the blank line that ends it. Its tags go under XPOS."""
-    yield f"# sent_id = {number}"
-    yield f"# text = {' '.join(each.word for each in sentence)}"
-    for position, (word, tag, head, relation) in enumerate(sentence, 1):
-        yield f"{position}\t{word}\t_\t_\t{tag or '_'}\t_\t{head}\t{relation}\t_\t_"
-    yield ""
