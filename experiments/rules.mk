@@ -69,6 +69,7 @@ $(OUT)/%-percent/test.mrg: $(OUT)/whole/test.mrg
 	@mkdir -p $(@D) && cp $< $@
 
 $(OUT)/folds/made: $(OUT)/whole/train.mrg $(settings)/variable.FOLDS $(settings)/variable.SPLIT_FLAGS
+	@rm -rf $(@D)/all
 	$(treetool) split --folds $(FOLDS) $(SPLIT_FLAGS) $< -o $(@D)/all
 	@touch $@
 

@@ -123,3 +123,27 @@ def test_a_signal_to_end_leaves_no_draft(folder):
         process.terminate()
         assert (process.wait(60), process.stderr.read()) == (-signal.SIGTERM, b"")
     assert contents(folder) == before
+
+
+def names(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
+
+
+def test_a_second_split_leaves_no_part_of_the_first(treetool, write, folder):
+    bank = write("".join(f"(X {number})\n" for number in range(10)))
+    write("notes", "parts/notes")
+    for flags in "--folds 5", "--fractions 80,10,10", "--fractions 90,10":
+        assert treetool("split", bank, *flags.split(), "-o", "parts").status == 0
+    assert names(folder / "parts") == ["notes", "test.mrg", "train.mrg"]
+    for count in 5, 4:
+        treetool("split", bank, "--folds", count, "-o", "folds")
+    assert sorted(os.listdir("folds")) == ["fold1", "fold2", "fold3", "fold4"]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("dev.mrg", "other trees"), ("train.mrg", "input")])
+def test_split_destroys_no_trees(treetool, write, folder, name, cause):
+    write("(X mine)\n", f"parts/{name}")
+    before = contents(folder)
+    source = "parts/train.mrg" if cause == "input" else "t"
+    status, _, err = treetool("split", source, "--fractions", "50,50", "-o", "parts")
+    assert (status > 0, cause in err, contents(folder)) == (True, True, before)

@@ -92,3 +92,10 @@ def test_a_leftmost_derivation_applies_the_rules_of_nltk_in_order(tree):
     rules = [(str(rule.lhs()), tuple(map(str, rule.rhs()))) for rule in tree.productions()]
     assert [(step.symbol, step.children) for step in steps] == rules
     assert (list(steps[-1].stack), steps[-1].read) == (tree.leaves(), len(tree.leaves()))
+
+
+@pytest.mark.parametrize("strategy", ["leftmost", "left-corner", "shift-reduce"])
+def test_a_derivation_too_large_to_show_is_refused(treetool, write, monkeypatch, strategy):
+    monkeypatch.setattr("treetool.trees.derivations.MOST_SYMBOLS", 1000)
+    status, out, err = treetool("derive", "-s", strategy, write(f"(S{' (A a)' * 100})"))
+    assert (status, out, "input:1: the stacks" in err) == (1, "", True)

@@ -37,7 +37,7 @@ COMMANDS = {
         "binarize": ("transform", "Factor long rules into binary ones."),
         "restore": ("transform", "Undo annotate and binarize."),
         "select": ("corpus", "Filter or sample trees."),
-        "split": ("corpus", "Divide a treebank into train, dev and test files."),
+        "split": ("split", "Divide a treebank into train, dev and test files."),
         "sentences": ("corpus", "Write the words of each tree."),
         "dependencies": ("dependencies", "Convert trees to CoNLL-U by head rules."),
     },

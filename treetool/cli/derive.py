@@ -12,10 +12,12 @@ from treetool import columns
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.files import write_lines
-from treetool.trees.derivations import STRATEGIES, Step, derive
+from treetool.trees.derivations import STRATEGIES, DerivationStep, derive
 
 if TYPE_CHECKING:
     from nltk import Tree
+
+_WIDEST_COLUMN = 1000  # so that one huge rule does not pad every line
 
 
 @click.command("derive")
@@ -47,15 +49,15 @@ def _json(tree: Tree, strategy: str) -> Iterator[str]:
 
 
 def _table(tree: Tree, strategy: str) -> Iterator[str]:
-    steps = list(derive(tree, strategy))
+    steps = derive(tree, strategy)
     actions = [columns.cell(_action(step)) for step in steps]
-    widest = max(map(columns.width, actions), default=0)
+    widest = min(max(map(columns.width, actions), default=0), _WIDEST_COLUMN)
     for number, (action, step) in enumerate(zip(actions, steps, strict=True), 1):
         padded, stack = columns.flush_left(action, widest), columns.cell(" ".join(step.stack))
         yield f"{number:>{len(str(len(steps)))}}  {padded}  {stack}".rstrip(" ")
     yield ""
 
 
-def _action(step: Step) -> str:
+def _action(step: DerivationStep) -> str:
     rule = () if step.children is None else ("->", *step.children)
     return " ".join([step.action, step.symbol, *rule])

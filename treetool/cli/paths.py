@@ -42,10 +42,14 @@ class _File(click.Path):
 INPUT, OUTPUT = _File(written=False), _File(written=True)
 
 
+def is_input(context: click.Context, path: str) -> bool:
+    """Whether the command reads this file, so that it may not be replaced."""
+    return _is_among(_protected(context), path)
+
+
 def protect_inputs(context: click.Context, output: str) -> None:
     """Refuse an output that is one of the command's inputs."""
-    inputs = context.meta.get("inputs", [])
-    refuse_replacing(inputs if context.command.name in IN_PLACE else [*inputs, "-"], output)
+    refuse_replacing(_protected(context), output)
 
 
 def refuse_feeding_back(path: str) -> None:
@@ -70,10 +74,19 @@ def _add_input(context: click.Context, path: str, replaceable: bool) -> None:
 
 def refuse_replacing(inputs: Iterable[str], output: str) -> None:
     """Refuse an output that is one of these files, or in one of these folders."""
-    old = file_behind(output) if output != "-" else None
-    if old and any(is_file(file, old) for file in _files(inputs)):
+    if _is_among(inputs, output):
         message = "the output would overwrite this input; name another file"
         raise UsageError(message, Place(display_name(output)))
+
+
+def _protected(context: click.Context) -> list[str]:
+    inputs = context.meta.get("inputs", [])
+    return inputs if context.command.name in IN_PLACE else [*inputs, "-"]
+
+
+def _is_among(inputs: Iterable[str], path: str) -> bool:
+    file = file_behind(path) if path != "-" else None
+    return file is not None and any(is_file(each, file) for each in _files(inputs))
 
 
 def _files(paths: Iterable[str]) -> list[str]:

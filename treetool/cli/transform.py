@@ -14,7 +14,7 @@ from treetool.trees.binarization import FACTORS, binarize
 from treetool.trees.cleaning import clean_compact
 from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import restore
+from treetool.trees.marks import restore_compact
 from treetool.trees.nodes import write_trees
 
 if TYPE_CHECKING:
@@ -94,12 +94,12 @@ def binarize_command(
 
 @click.command("restore")
 @options.output
-@options.tree_input
-def restore_command(trees: Iterable[Tree], output: str | None) -> None:
+@options.compact_input
+def restore_command(trees: Iterable[CompactTree], output: str | None) -> None:
     """Undo annotate and binarize, in whatever order they were applied.
 
     \b
     Example:
       treetool annotate --parent train.mrg | treetool binarize | treetool restore
     """
-    write_trees(map(restore, trees), output)
+    write_trees(map(restore_compact, trees), output)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from treetool.errors import UsageError
+from treetool.arguments import check_integer
+from treetool.files import PathLike
+from treetool.trees.arguments import as_head_rules
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import category, chain_of, with_mark
-from treetool.trees.nodes import ROOT, ROOT_LABELS, is_tag, like
+from treetool.trees.marks import category, chain_of, check_label, ready_for_marks, with_mark
+from treetool.trees.nodes import ROOT, ROOT_LABELS, TreeLike, is_tag, like, place_of
 from treetool.trees.splits import find_splits
 
 if TYPE_CHECKING:
@@ -15,24 +17,27 @@ if TYPE_CHECKING:
 
 
 def annotate(
-    tree: Tree,
+    tree: TreeLike,
     *,
     parent: bool = False,
     vertical: int = 1,
     split_tags: bool = False,
     heads: bool = False,
-    head_rules: HeadRules = COLLINS,
+    head_rules: HeadRules | PathLike = COLLINS,
     copy: bool = True,
 ) -> Tree:
     """A copy whose labels carry more context. A root wrapper keeps its label.
 
     A `vertical` order of N marks each phrase with N - 1 ancestors; `parent` is order 2.
-    Without `copy` the tree itself is changed, which is faster.
+    Without `copy` the tree itself is changed, which is faster, and its labels are not checked
+    for endings that look like marks.
     """
-    if vertical < 1:
-        raise UsageError("the vertical order counts the node itself; give 1 or more")
+    check_integer("vertical", vertical, 1)
+    rules = as_head_rules(head_rules)
+    tree = ready_for_marks(tree) if copy or not hasattr(tree, "label") else tree
+    place = place_of(tree)
     ancestors = max(vertical - 1, parent)
-    splits = find_splits(tree, head_rules) if split_tags else {}
+    splits = find_splits(tree, rules) if split_tags else {}
     root = id(tree)  # `visit` outlives this call, and should not keep the tree
 
     def visit(node: Tree, above: tuple[str, ...], owner: dict[str, tuple[str, ...]]) -> Tree:
@@ -49,10 +54,11 @@ def annotate(
             if splits.get(id(node)):
                 marks["split"] = splits[id(node)]
             if heads and node and phrase:
-                marks["head"] = _head_mark(head_rules.head_tag(node))
+                marks["head"] = _head_mark(rules.head_tag(node))
             above = (chain[::-1] + above)[:ancestors]
         for key, values in marks.items():
             label = with_mark(label, key, values)
+            check_label(label, place, "give a lower --vertical")
         children = [c if isinstance(c, str) else visit(c, above, marks) for c in node]
         if not copy:
             node.set_label(label)

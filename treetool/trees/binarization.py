@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
-from treetool.errors import UsageError
+from treetool.arguments import check_choice, check_integer
+from treetool.errors import Place, TreetoolError
+from treetool.files import PathLike
+from treetool.trees.arguments import as_head_rules
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import parse_label, with_mark, without_marks
-from treetool.trees.nodes import ROOT, ROOT_LABELS, is_tag
+from treetool.trees.marks import check_label, parse_label, ready_for_marks, with_mark, without_marks
+from treetool.trees.nodes import DEEPEST, ROOT, ROOT_LABELS, TreeLike, is_tag, place_of
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -18,26 +21,41 @@ FACTORS = ("right", "left", "head")
 
 
 def binarize(
-    tree: Tree,
+    tree: TreeLike,
     *,
     horizontal: int | None = None,
     factor: str = "right",
     collapse_unary: bool = False,
-    head_rules: HeadRules = COLLINS,
+    head_rules: HeadRules | PathLike = COLLINS,
 ) -> Tree:
     """A copy in which no node has more than two children.
 
     Each new node names the outermost `horizontal` of the children under it, or all of them,
     which loses nothing. `collapse_unary` merges chains of phrases, but not the root or a tag.
+    A result that would be too deep to be read back is an error.
     """
-    if factor not in FACTORS:
-        raise UsageError(f"unknown factor {factor!r}; use one of {', '.join(FACTORS)}")
-    join, root = type(tree), id(tree)  # `visit` outlives this call, and should not keep the tree
+    check_choice("factor", factor, FACTORS)
+    if horizontal is not None:
+        check_integer("horizontal", horizontal)
+    rules, given = as_head_rules(head_rules), ready_for_marks(tree)
+    # `visit` outlives this call, and should not keep the tree.
+    make, root, place = type(given), id(given), place_of(given)
+    depths: dict[int, int] = {}  # how many phrases deep each new phrase is, by its id
+
+    def join(label: str, children: list[Tree | str]) -> Tree:
+        check_label(label, place, "give a lower --horizontal")
+        node = make(label, children)
+        depths[id(node)] = depth = 1 + max([depths.get(id(c), 0) for c in children], default=0)
+        if depth > DEEPEST:
+            raise _too_deep(place)
+        return node
 
     def visit(node: Tree) -> Tree:
         label = node.label()
         if is_tag(node):
-            return join(label, list(node))
+            return make(label, list(node))
+        if len(node) - 1 > DEEPEST:
+            raise _too_deep(place)
         while collapse_unary and id(node) != root and _heads_chain(node):
             node = node[0]
             chain = parse_label(label).chain + parse_label(node.label()).chain
@@ -48,11 +66,18 @@ def binarize(
         names = [f"'{child}'" if isinstance(child, str) else child.label() for child in children]
         owner = ROOT if id(node) == root and label in ROOT_LABELS else label
         if factor == "head":
-            head = head_rules.head_position(label, children)
+            head = rules.head_position(label, children)
             return join(label, factor_around(owner, names, children, horizontal, join, head))
         return join(label, factor_rule(owner, names, children, horizontal, join, factor))
 
-    return visit(tree)
+    binary = visit(given)
+    depths.clear()
+    return binary
+
+
+def _too_deep(place: Place | None) -> TreetoolError:
+    message = f"once binary, the tree would be deeper than the limit of {DEEPEST}"
+    return TreetoolError(f"{message}; divide its widest phrase", place)
 
 
 def factor_rule(

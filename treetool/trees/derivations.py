@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from treetool.errors import UsageError
+from treetool.arguments import check_choice
+from treetool.errors import TreetoolError
+from treetool.trees.nodes import TreeLike, as_tree, place_of
 
 if TYPE_CHECKING:
     from nltk import Tree
 
 SOUGHT = "?"  # before a goal on the stack of a left-corner parser
+MOST_SYMBOLS = 25_000_000  # in all the stacks of one derivation
 
 
-class Step(NamedTuple):
+class DerivationStep(NamedTuple):
     """An action, and the state that it leaves."""
 
     action: str
@@ -23,26 +26,36 @@ class Step(NamedTuple):
     read: int  # how many words are behind
 
 
-def derive(tree: Tree, strategy: str = "leftmost") -> Iterator[Step]:
-    """The one derivation of a tree under a strategy of `STRATEGIES`. A failed parse has none."""
-    if strategy not in STRATEGIES:
-        raise UsageError(f"unknown strategy {strategy!r}; use one of {', '.join(STRATEGIES)}")
-    return STRATEGIES[strategy](tree) if tree else iter(())
+def derive(tree: TreeLike, strategy: str = "leftmost") -> list[DerivationStep]:
+    """The steps of a tree's "leftmost", "left-corner" or "shift-reduce" derivation.
+
+    A failed parse has none.
+    """
+    check_choice("strategy", strategy, STRATEGIES)
+    plain, steps, symbols = as_tree(tree), [], 0
+    for step in STRATEGIES[strategy](plain) if plain else ():
+        steps.append(step)
+        if (symbols := symbols + len(step.stack)) > MOST_SYMBOLS:
+            message = f"the stacks of this derivation hold over {MOST_SYMBOLS:,} symbols"
+            raise TreetoolError(f"{message}; derive a part of the tree", place_of(plain))
+    return steps
 
 
-def _leftmost(tree: Tree) -> Iterator[Step]:
+def _leftmost(tree: Tree) -> Iterator[DerivationStep]:
     """Rewrite the leftmost label. The stack is the whole sentential form."""
-    done: list[str] = []
-    waiting = [tree]
+    form, waiting, read = [tree.label()], [tree], 0
     while waiting:
         node = waiting.pop()
+        parent, children = _rule(node)
+        form[read : read + 1] = children
         waiting += reversed(node)
         while waiting and isinstance(waiting[-1], str):
-            done.append(waiting.pop())
-        yield Step("expand", *_rule(node), (*done, *map(_name, reversed(waiting))), len(done))
+            waiting.pop()
+            read += 1
+        yield DerivationStep("expand", parent, children, tuple(form), read)
 
 
-def _shift_reduce(tree: Tree) -> Iterator[Step]:
+def _shift_reduce(tree: Tree) -> Iterator[DerivationStep]:
     """Build each node after its children. The top of the stack is on the right."""
     stack: list[str] = []
     waiting, read = [(tree, False)], 0
@@ -51,15 +64,15 @@ def _shift_reduce(tree: Tree) -> Iterator[Step]:
         if isinstance(node, str):
             stack.append(node)
             read += 1
-            yield Step("shift", node, None, tuple(stack), read)
+            yield DerivationStep("shift", node, None, tuple(stack), read)
         elif built:
             stack[len(stack) - len(node) :] = [node.label()]
-            yield Step("reduce", *_rule(node), tuple(stack), read)
+            yield DerivationStep("reduce", *_rule(node), tuple(stack), read)
         else:
             waiting += [(node, True), *((child, False) for child in reversed(node))]
 
 
-def _left_corner(tree: Tree) -> Iterator[Step]:
+def _left_corner(tree: Tree) -> Iterator[DerivationStep]:
     """Project each node from its first child, and seek the others. The top is on the left."""
     stack, read = [SOUGHT + tree.label()], 0
     waiting = [("attach", tree), ("find", tree)]
@@ -67,16 +80,16 @@ def _left_corner(tree: Tree) -> Iterator[Step]:
         action, node = waiting.pop()
         if action == "attach":
             del stack[:2]
-            yield Step(action, _name(node), None, tuple(stack), read)
+            yield DerivationStep(action, _name(node), None, tuple(stack), read)
         elif isinstance(node, str):
             stack.insert(0, node)
             read += 1
-            yield Step("shift", node, None, tuple(stack), read)
+            yield DerivationStep("shift", node, None, tuple(stack), read)
         elif action == "find" and node:
             waiting += [("project", node), ("find", node[0])]
         else:
             stack[: len(node[:1])] = [*(SOUGHT + _name(goal) for goal in node[1:]), node.label()]
-            yield Step("project", *_rule(node), tuple(stack), read)
+            yield DerivationStep("project", *_rule(node), tuple(stack), read)
             waiting += [(task, goal) for goal in node[:0:-1] for task in ("attach", "find")]
 
 

@@ -1,7 +1,7 @@
 """The marks that transforms add to labels, and `restore`, which takes them off.
 
 A label is a category and any number of marks, as in `NP{parent=S}{from=DT;JJ}`. The category
-is never escaped or changed, so it may hold any characters.
+is never changed, so it may hold any characters. If it ends like a mark, `{own=}` follows it.
 """
 
 from __future__ import annotations
@@ -11,7 +11,9 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote
 
-from treetool.trees.nodes import like
+from treetool.errors import Place, TreetoolError
+from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree, escape_brackets, with_tags
+from treetool.trees.nodes import LONGEST_TOKEN, ROOT, TreeLike, as_compact, subtrees
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -27,8 +29,9 @@ KEYS = (
     "around",  # a head-factored piece: the head child, then the last ones added, left < or right >
 )
 PIECE_KEYS = ("from", "to", "around")
+_OWN = "own"  # the key that ends a category which would pass for a marked one
 
-_LAST_MARK = re.compile(rf"(.+)\{{({'|'.join(KEYS)})=([^{{}}]*)\}}", re.DOTALL)
+_LAST_MARK = re.compile(rf"(.+)\{{({'|'.join(KEYS)}|{_OWN})=([^{{}}]*)\}}", re.DOTALL)
 _ESCAPES = {ord(character): f"%{ord(character):02X}" for character in "%{};() "}
 
 
@@ -49,20 +52,31 @@ class Label(NamedTuple):
         return () if self.is_piece else (self.category, *self.marks.get("over", ()))
 
     def __str__(self) -> str:
-        return self.category + "".join(
-            f"{{{key}={';'.join(value.translate(_ESCAPES) for value in self.marks[key])}}}"
-            for key in KEYS
-            if key in self.marks
-        )
+        text = self.category + f"{{{_OWN}=}}" * bool(_last_mark(self.category))
+        for key in filter(self.marks.__contains__, KEYS):
+            text += f"{{{key}={';'.join(map(_escaped, self.marks[key]))}}}"
+        return text
+
+
+def _last_mark(label: str) -> re.Match[str] | None:
+    return _LAST_MARK.fullmatch(label) if label.endswith("}") else None
+
+
+@lru_cache(maxsize=1 << 16)
+def _escaped(value: str) -> str:
+    return value.translate(_ESCAPES)
 
 
 @lru_cache(maxsize=1 << 16)
 def parse_label(label: str) -> Label:
     """Split a label into its category and marks."""
     marks: dict[str, tuple[str, ...]] = {}
-    while label.endswith("}") and (match := _LAST_MARK.fullmatch(label)):
-        label, key, values = match.groups()
-        marks[key] = tuple(map(unquote, values.split(";"))) if values else ()
+    while match := _last_mark(label):
+        label, key, text = match.groups()
+        if key == _OWN:
+            break
+        values = text.split(";") if text else []
+        marks[key] = tuple(map(unquote, values) if "%" in text else values)
     return Label(label, marks)
 
 
@@ -93,6 +107,13 @@ def skeleton(label: str) -> str:
     return str(Label(name, {"over": marks["over"], **kept} if "over" in marks else {**kept}))
 
 
+def check_label(label: str, place: Place | None, advice: str) -> None:
+    """Refuse a label whose marks have made it too long to be read back."""
+    if len(label) > LONGEST_TOKEN:
+        message = f"a marked label would be over the limit of {LONGEST_TOKEN} characters"
+        raise TreetoolError(f"{message}; {advice}", place)
+
+
 def real_children(tree: Tree) -> list[Tree | str]:
     """The children that a node had before binarization."""
     children: list[Tree | str] = []
@@ -106,18 +127,90 @@ def real_children(tree: Tree) -> list[Tree | str]:
     return children
 
 
-def restore(tree: Tree) -> Tree:
-    """Undo `annotate` and `binarize`, in whatever order they were applied."""
-    children = real_children(tree)
-    for position, child in enumerate(children):
-        if not isinstance(child, str):
-            children[position] = restore(child)
-    for name in reversed(chain_of(tree.label()) or (category(tree.label()),)):
-        children = [like(tree, name, children)]
-    return children[0]
-
-
 @lru_cache(maxsize=1 << 16)
 def chain_of(label: str) -> tuple[str, ...]:
     """`Label.chain`, which is empty for a piece."""
     return parse_label(label).chain
+
+
+def restore(tree: TreeLike) -> Tree:
+    """Undo `annotate` and `binarize`, in whatever order they were applied."""
+    make = None if isinstance(tree, str | CompactTree) else type(tree)
+    return restore_compact(as_compact(tree)).to_nltk(make)
+
+
+def restore_compact(tree: CompactTree) -> CompactTree:
+    """`restore` for a compact tree."""
+    if not _is_transformed(tree, trust_top=True):
+        return tree
+    labels: list[str] = []
+    closing: list[int] = []  # how many nodes each open one stands for
+    shape, given = [], iter(tree.labels)
+    for kind in tree.shape.replace(TAG + WORD, PHRASE + WORD + END):
+        if kind == END:
+            shape.append(END * closing.pop())
+        elif kind == WORD:
+            labels.append(next(given))
+            shape.append(WORD)
+        else:
+            label = next(given)
+            chain = chain_of(label) or (() if labels else (category(label),))
+            labels += chain
+            shape.append(PHRASE * len(chain))
+            closing.append(len(chain))
+    return tree.remade(labels, with_tags("".join(shape)))
+
+
+def ready_for_marks(tree: TreeLike) -> Tree:
+    """A caller's tree, with `{own=}` after any label of the treebank's that ends like a mark."""
+    make = type(tree) if hasattr(tree, "label") else None
+    if make and not any(node.label().endswith("}") for node in subtrees(tree)):
+        return tree
+    compact = as_compact(tree)
+    if not _is_transformed(compact, trust_top=False):
+        nodes = zip(compact.labels, compact.kinds, strict=True)
+        labels = [label if kind == WORD else str(Label(label, {})) for label, kind in nodes]
+        compact = compact.remade(labels)
+    return compact.to_nltk(make)
+
+
+def _is_transformed(tree: CompactTree, trust_top: bool) -> bool:
+    """Whether some label has marks that a transform would have written in its place.
+
+    One is enough, since a parser's marks need not all fit. Those at the top may come from a
+    context that is gone, as after `search`, and `trust_top` says whether they count.
+    """
+    if "}" not in "".join(tree.labels):
+        return False
+    for node, (text, kind) in enumerate(zip(tree.labels, tree.kinds, strict=True)):
+        if kind == WORD or not _last_mark(text) or str(label := parse_label(text)) != text:
+            continue
+        at_top = node == 0 or (tree.has_wrapper and tree.parents[node] == 0)
+        if not label.marks or _last_mark(label.category) or (at_top and trust_top):
+            return True
+        if any(_fits(tree, node, kind, key, values) for key, values in label.marks.items()):
+            return True
+    return False
+
+
+def _fits(tree: CompactTree, node: int, kind: str, key: str, values: tuple[str, ...]) -> bool:
+    """Whether a transform could have put this mark on this node."""
+    if key == "split":  # a tag's begins with its parent, and a latent grammar's is a number
+        if kind == TAG and node:
+            return bool(re.match(r"\^|[0-9]+$", "".join(values[:1])))
+        return "".join(values).isdigit() or TAG not in tree.shape[1:]
+    if kind == TAG:
+        return False
+    if key == "head":
+        if len(values) == 2:
+            return escape_brackets(values[0]) in map(escape_brackets, tree.words())
+        return len(values) == 1 and PHRASE + END in tree.shape  # an empty phrase is the head
+    if node == 0:
+        return False
+    parent = tree.parents[node]
+    above = parse_label(ROOT if parent == 0 and tree.has_wrapper else tree.labels[parent])
+    if key == "parent":
+        return values[:1] == above.marks.get("over", (above.category,))[-1:]
+    if len(tree.children(node)) > 2 or len(tree.children(parent)) > 2:
+        return False
+    return bool(values) if key == "over" else category(tree.labels[node]) == above.category

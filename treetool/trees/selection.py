@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from treetool.trees.cleaning import words
@@ -33,15 +32,3 @@ def sample(items: Iterable[Item], size: int, seed: int = 0) -> list[Item]:
         elif (slot := chance.randrange(position + 1)) < size:
             held[slot] = (position, item)
     return [item for _, item in sorted(held, key=lambda pair: pair[0])]
-
-
-def divide(
-    items: Sequence[Item], shares: Sequence[float], seed: int | None = None
-) -> list[list[Item]]:
-    """One part for each share, in the items' order: consecutive, or random if there is a seed."""
-    positions = list(range(len(items)))
-    if seed is not None:
-        random.Random(seed).shuffle(positions)
-    totals = [0.0, *accumulate(shares)]
-    cuts = [round(len(items) * (total / totals[-1])) for total in totals]
-    return [[items[i] for i in sorted(positions[low:high])] for low, high in pairwise(cuts)]

@@ -33,18 +33,25 @@ def latex_lines(trees: Iterable[Tree]) -> Iterator[str]:
         if number:
             yield ""
         yield r"\begin{forest}"
-        yield _node(tree or NO_PARSE_CAPTION, 1)
+        yield from _lines(tree or NO_PARSE_CAPTION)
         yield r"\end{forest}"
 
 
-def _node(node: Tree | str, depth: int) -> str:
-    indent = "  " * depth
-    if isinstance(node, str):
-        return f"{indent}[{_escape(node)}]"
-    if all(isinstance(child, str) for child in node):
-        return f"{indent}[{' '.join([_escape(node.label()), *(_node(word, 0) for word in node)])}]"
-    lines = [f"{indent}[{_escape(node.label())}", *(_node(child, depth + 1) for child in node)]
-    return "\n".join(lines) + "]"
+def _lines(tree: Tree | str) -> Iterator[str]:
+    """A node a line, indented by its depth. Words stay on the line of a label over words alone."""
+    waiting = [(tree, 1, 0)]  # a node, its depth, and how many brackets close after it
+    while waiting:
+        node, depth, closing = waiting.pop()
+        if isinstance(node, str):
+            text = _escape(node) + "]" * (closing + 1)
+        elif all(isinstance(child, str) for child in node):
+            words = "".join(f" [{_escape(word)}]" for word in node)
+            text = _escape(node.label()) + words + "]" * (closing + 1)
+        else:
+            text = _escape(node.label())
+            waiting.append((node[-1], depth + 1, closing + 1))
+            waiting += [(child, depth + 1, 0) for child in reversed(node[:-1])]
+        yield f"{'  ' * depth}[{text}"
 
 
 def _escape(text: str) -> str:

@@ -1,0 +1,65 @@
+"""Dividing a treebank into parts for training, development and testing."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain, pairwise
+from typing import TypeVar
+
+from treetool.arguments import check_integer
+from treetool.errors import TreetoolError, UsageError
+
+Item = TypeVar("Item")
+
+PARTS = {2: ("train", "test"), 3: ("train", "dev", "test")}
+FRACTIONS = (0.8, 0.1, 0.1)
+
+
+def split(
+    trees: Iterable[Item], fractions: Sequence[float] = FRACTIONS, *, seed: int | None = None
+) -> list[list[Item]]:
+    """A training, a development and a test set, or for two fractions no development set.
+
+    The parts are consecutive, which keeps documents together, or with a `seed` dealt at random.
+    """
+    check_fractions(fractions)
+    return _divide(_listed(trees), fractions, seed)
+
+
+def folds(
+    trees: Iterable[Item], count: int, *, seed: int | None = None
+) -> Iterator[tuple[list[Item], list[Item]]]:
+    """The training and test set of each fold of a cross-validation. `seed` is as for `split`."""
+    check_integer("count", count, 2)
+    if count > len(listed := _listed(trees)):
+        raise TreetoolError(f"{len(listed)} trees cannot fill {count} folds; ask for fewer")
+    parts = _divide(listed, [1] * count, seed)
+    return (([*chain(*parts[:at], *parts[at + 1 :])], parts[at]) for at in range(count))
+
+
+def check_fractions(fractions: Sequence[float]) -> None:
+    """Refuse all but two or three shares of a whole."""
+    try:
+        whole = any(math.isclose(sum(fractions), total, rel_tol=0.011) for total in (1, 100))
+        sound = whole and len(fractions) in PARTS and min(fractions) >= 0
+    except (TypeError, OverflowError):
+        sound = False
+    if not sound:
+        raise UsageError("give two or three fractions that add up to 1 or 100, as in 80,10,10")
+
+
+def _listed(trees: Iterable[Item]) -> list[Item]:
+    if isinstance(trees, str) or hasattr(trees, "label") or not isinstance(trees, Iterable):
+        raise UsageError("a treebank is several trees; give a list, or what read_trees gives")
+    return list(trees)
+
+
+def _divide(items: Sequence[Item], shares: Sequence[float], seed: int | None) -> list[list[Item]]:
+    """One part for each share, each in the items' order."""
+    positions = list(range(len(items)))
+    if seed is not None:
+        check_integer("seed", seed)
+        random.Random(int(seed)).shuffle(positions)
+    totals = [0.0, *accumulate(shares)]
+    cuts = [round(len(items) * (total / totals[-1])) for total in totals]
+    return [[items[i] for i in sorted(positions[low:high])] for low, high in pairwise(cuts)]
