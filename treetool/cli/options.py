@@ -35,6 +35,12 @@ limit = click.option(
     help="Stop after N trees.",
 )
 skip_bad = click.option("--skip-bad", is_flag=True, help="Name broken trees and carry on.")
+tree_format = click.option(
+    "--from",
+    "tree_format",
+    metavar="NAME",
+    help="The trees' format or convention, such as icepahc, export or tiger.",
+)
 seed = click.option(
     "--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed for random choices."
 )
@@ -61,10 +67,12 @@ def compact_input(command: Command) -> Command:
     """Give a command `[TREES]…` with the reader's options; it gets compact trees as `trees`."""
 
     @click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
+    @tree_format
     @encoding
     @skip_bad
     @functools.wraps(command)
-    def reading(paths: tuple[str, ...], encoding: str | None, skip_bad: bool, **rest: Any) -> None:
+    def reading(paths: tuple[str, ...], **rest: Any) -> None:
+        del rest["tree_format"], rest["encoding"], rest["skip_bad"]
         command(trees=track(trees_in(*paths or ["-"]), "trees"), **rest)
 
     return reading
@@ -85,9 +93,9 @@ def trees_in(*paths: str) -> Iterator[CompactTree]:
     """The trees in these files, read with whichever of the reader's options the command has."""
     from treetool.trees.sources import read_compact
 
-    given = click.get_current_context().params
-    options = {name: given[name] for name in ("encoding", "skip_bad") if name in given}
-    return read_compact(*paths, **options)
+    given = click.get_current_context().params.get
+    skip, name = given("skip_bad", False), given("tree_format")
+    return read_compact(*paths, encoding=given("encoding"), skip_bad=skip, format=name)
 
 
 def workers(command: Command) -> Command:

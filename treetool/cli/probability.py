@@ -39,6 +39,7 @@ _QUESTION = "without --trees, probability"
 @options.tagged
 @click.option("--total", "only_total", is_flag=True, help="Write the total alone.")
 @options.start
+@options.tree_format
 @options.encoding
 @options.workers
 def probability_command(
@@ -50,6 +51,7 @@ def probability_command(
     tagged: bool,
     only_total: bool,
     start: str | None,
+    tree_format: str | None,
     encoding: str | None,
     workers: Workers,
 ) -> None:
@@ -66,7 +68,8 @@ def probability_command(
     if trees:
         from treetool.trees.reader import read_trees
 
-        scores = workers.stream(_of_tree, model, read_trees(*paths, encoding=encoding))
+        given = read_trees(*paths, encoding=encoding, format=tree_format)
+        scores = workers.stream(_of_tree, model, given)
     else:
         prunes = hasattr(model, "sentence_logprob")
         if not prunes:

@@ -46,6 +46,7 @@ from treetool.workers import Workers
 @click.option("--json", "as_json", is_flag=True, help="With -o: report each iteration in JSON.")
 @options.start
 @options.seed
+@options.tree_format
 @options.encoding
 @options.workers
 def reestimate_command(
@@ -59,6 +60,7 @@ def reestimate_command(
     as_json: bool,
     start: str | None,
     seed: int,
+    tree_format: str | None,
     encoding: str | None,
     workers: Workers,
 ) -> None:
@@ -101,9 +103,7 @@ def _read(
 ) -> list[Observation]:
     paths = paths or ("-",)
     if brackets:
-        from treetool.trees.reader import read_trees
-
-        corpus = [Observation.of_tree(tree, tags) for tree in read_trees(*paths, encoding=encoding)]
+        corpus = [Observation.of_tree(tree.to_nltk(), tags) for tree in options.trees_in(*paths)]
     else:
         sentences = read_sentences(*paths, encoding=encoding)
         corpus = [Observation(tuple(each.words), place=each.place) for each in sentences]

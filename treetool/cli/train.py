@@ -63,9 +63,7 @@ def train_command(
     if no_smoothing:
         settings["smoothing"] = False
     if dev:
-        from treetool.trees.reader import read_trees
-
-        settings["dev"] = read_trees(dev, encoding=click.get_current_context().params["encoding"])
+        settings["dev"] = (tree.to_nltk() for tree in options.trees_in(dev))
     checkpoint = _checkpoint(output)
     given = {name: value for name, value in settings.items() if value is not None}
     train(trees, model, checkpoint=checkpoint, **given).save(output)

@@ -1,7 +1,7 @@
 """Cutting a treebank file into blocks: the fewest whole lines whose brackets balance."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError
@@ -19,6 +19,8 @@ _BETWEEN_TREES = re.compile(
 )
 _COMMENT_ENDS = {"/*": "*/", "/~*": "*~/", "<!--": "-->"}
 _AFTER_TREE = re.compile(rf"\)[{BLANKS}]*(?={_COMMENT_START})")
+_COMMENT = re.compile(r"<!--(.*?)(?:-->|$)|<[^<>]*>|/~?\*(.*?)(?:\*~?/|$)|(?:#|%+|;;+|//)(.*)")
+_SGML_ID = re.compile(r"""<s\s+id\s*=\s*["']?([^\s"'>]+)""", re.IGNORECASE)
 _WRAPPER = re.compile(r"\s*+\(\s*+(ROOT|TOP|S1|)\s*+(?:\(|$)")
 
 
@@ -28,27 +30,42 @@ class Block(NamedTuple):
     lines: list[str]
     place: Place  # of the first line
     depth: int  # how many brackets are left open; negative if too many are closed
+    comments: tuple[str, ...] = ()  # those before it and on its lines, without their marks
+    id: str | None = None  # from SGML before it, such as <S ID=1>
 
 
-def blocks(lines: Iterable[str], start: Place, by_indent: bool = False) -> Iterator[Block]:
+def blocks(
+    lines: Iterable[str], start: Place, ends: Callable[[list[str], str], bool] | None = None
+) -> Iterator[Block]:
     """Each block, as soon as its last line arrives.
 
-    An unclosed tree ends where its root wrapper stands again, no further indented. With
-    `by_indent`, any bracket that is no further indented ends it.
+    An unclosed tree ends where its root wrapper stands again, no further indented, or where `ends`
+    says so of its lines and the next one.
     """
     held: list[str] = []
+    between: list[str] = []  # what was cut out since the last block
     depth = margin = 0
     first, opened = start, ""
+
+    def block() -> Block:
+        notes = _notes(between) if between else ((), None)
+        between.clear()
+        return Block(held, first, depth, *notes)
+
     for number, line in enumerate(lines, start.line):
         if opened:
-            if _COMMENT_ENDS[opened] not in line:
+            comment, closed, line = line.partition(_COMMENT_ENDS[opened])
+            between.append(f"#{comment}")
+            if not closed:
                 held += [""] if held else []
                 continue
-            line, opened = line.partition(_COMMENT_ENDS[opened])[2], ""
-        if held and _indent(line) <= margin and _starts_again(held[0], line, by_indent):
-            yield Block(held, first, depth)
+        if held and (
+            (_indent(line) <= margin and _starts_again(held[0], line))
+            or (ends and ends(held, line))
+        ):
+            yield block()
             held, depth = [], 0
-        line, opened = _without_comments(line, depth)
+        line, opened = _without_comments(line, depth, between)
         if not held:
             first, margin = Place(start.file, number), _indent(line)
             if not line.strip():
@@ -56,13 +73,20 @@ def blocks(lines: Iterable[str], start: Place, by_indent: bool = False) -> Itera
         held.append(line)
         depth += line.count("(") - line.count(")")
         if depth <= 0:
-            yield Block(held, first, depth)
+            yield block()
             held, depth = [], 0
     if held:
-        yield Block(held, first, depth)
+        yield block()
     if opened:
         message = f"the comment that starts with {opened} never ends; add {_COMMENT_ENDS[opened]}"
         raise TreetoolError(message, first)
+
+
+def _notes(between: list[str]) -> tuple[tuple[str, ...], str | None]:
+    """The comments and the ID in what stood between two trees."""
+    found = (groups for text in between for groups in _COMMENT.findall(text))
+    names = _SGML_ID.findall(" ".join(between))
+    return tuple(filter(None, ("".join(each).strip() for each in found))), (names or [None])[-1]
 
 
 def isolate_damage(found: Iterable[Block]) -> Iterator[Block]:
@@ -72,43 +96,58 @@ def isolate_damage(found: Iterable[Block]) -> Iterator[Block]:
     """
     group: list[Block] = []
     for whole in found:
-        swallows = whole.depth > 0 and not _WRAPPER.match(whole.lines[0])
-        for block in blocks(whole.lines, whole.place, by_indent=True) if swallows else [whole]:
-            if group and not _continues(group[0].lines[0], block.lines[0]):
+        for block in (
+            blocks(whole.lines, whole.place, _ends_by_layout) if whole.depth > 0 else [whole]
+        ):
+            if group and not _continues(group, block):
                 yield from _joined(group)
                 group = []
             group.append(block)
     yield from _joined(group)
 
 
-def _continues(first: str, line: str) -> bool:
-    """Whether the line looks like a part of the tree that began on `first`."""
+def _ends_by_layout(held: list[str], line: str) -> bool:
+    """Whether an unclosed tree ends before this line: a comment, or the start of another tree."""
+    if not line.lstrip().startswith("("):
+        return _indent(line) <= _indent(held[0]) and bool(re.match(_COMMENT_START, line.lstrip()))
+    if not held[-1].strip() or (_WRAPPER.match(line) and _WRAPPER.match(held[0])):
+        return True
+    return _indent(line) <= _indent(held[0]) and not _WRAPPER.match(held[0])
+
+
+def _continues(group: list[Block], block: Block) -> bool:
+    """Whether the block looks like a part of the tree that began the group."""
+    first, line = group[0].lines[0], block.lines[0]
     if line.lstrip().startswith(")"):
         return True
-    return _indent(line) > _indent(first) and not _WRAPPER.match(line)
+    apart = block.comments or block.place.line > group[-1].place.line + len(group[-1].lines)
+    return not apart and _indent(line) > _indent(first) and not _WRAPPER.match(line)
 
 
 def _joined(group: list[Block]) -> list[Block]:
     """The blocks as one if they are the pieces of a tree that closed too early."""
-    if all(block.depth >= 0 for block in group):
+    pieces = max((at for at, block in enumerate(group, 1) if block.depth < 0), default=0)
+    if not pieces:
         return group
     lines: list[str] = []
-    for block in group:
+    for block in group[:pieces]:
         lines += [""] * (block.place.line - group[0].place.line - len(lines)) + block.lines
-    return [Block(lines, group[0].place, sum(block.depth for block in group))]
+    depth = sum(block.depth for block in group[:pieces])
+    return [Block(lines, group[0].place, depth), *group[pieces:]]
 
 
-def _starts_again(first: str, line: str, by_indent: bool) -> bool:
-    """Whether the line starts a tree like the one that began on `first`."""
-    if by_indent:
-        return line.lstrip().startswith("(")
+def _starts_again(first: str, line: str) -> bool:
+    """Whether the line starts with the root wrapper that stands on `first`."""
     new = _WRAPPER.match(line)
     old = new and _WRAPPER.match(first)
     return bool(new and old and new[1] == old[1])
 
 
-def _without_comments(line: str, depth: int) -> tuple[str, str]:
-    """The line less the comments outside its trees, and the start of one that it leaves open."""
+def _without_comments(line: str, depth: int, cut: list[str]) -> tuple[str, str]:
+    """The line less the comments outside its trees, and the start of one that it leaves open.
+
+    The comments are added to `cut`.
+    """
     if (depth > 0 or line.startswith("(")) and not _AFTER_TREE.search(line):
         return line, ""
     kept, done, opened = [line[: _indent(line)]], _indent(line), ""
@@ -120,6 +159,7 @@ def _without_comments(line: str, depth: int) -> tuple[str, str]:
         done = at
         if depth <= 0 and (between := _BETWEEN_TREES.match(line, at)):
             done, opened = between.end(), between["opened"] or ""
+            cut += [between[0]] if between[0] else []
     return "".join([*kept, line[done:]]), opened
 
 

@@ -52,6 +52,7 @@ class CompactTree:
     place: Place | None = field(default=None, compare=False)  # where the reader found it
     id: str | None = field(default=None, compare=False)  # its name in its treebank
     notes: Sequence[WordNotes] = field(default=(), compare=False)  # one for each word, or none
+    comments: Sequence[str] = field(default=(), compare=False)  # the lines that stood before it
 
     @classmethod
     def from_nltk(cls, tree: Tree) -> CompactTree:
@@ -72,9 +73,10 @@ class CompactTree:
             else:
                 stack.pop()
                 shape.append(END)
-        about = vars(tree).get
-        tagged = with_tags("".join(shape[:-1]))
-        return cls(labels, tagged, about("place"), about("id"), about("notes", ()))
+        about, tagged = vars(tree).get, with_tags("".join(shape[:-1]))
+        notes = about("notes", ())
+        notes = notes if len(notes) == tagged.count(WORD) else ()  # the caller may have edited it
+        return cls(labels, tagged, about("place"), about("id"), notes, about("comments", ()))
 
     @classmethod
     def from_brackets(
@@ -103,7 +105,7 @@ class CompactTree:
         return cls(labels, with_tags("".join(shape) + END))
 
     def to_nltk(self, make: type[Tree] | None = None) -> Tree:
-        """An `nltk.Tree`, or one of the class `make`, with any `place`, `id` and `notes`."""
+        """An `nltk.Tree`, or one of the class `make`, that knows what this tree does."""
         make = make or _nltk_tree()
         label = iter(self.labels).__next__
         children: list[Tree | str] = []
@@ -120,13 +122,15 @@ class CompactTree:
                 children = siblings
             else:
                 children.append(label())
-        about = {"place": self.place, "id": self.id, "notes": self.notes}
+        about = {"place": self.place, "id": self.id, "notes": self.notes, "comments": self.comments}
         vars(children[0]).update({name: value for name, value in about.items() if value})
         return children[0]
 
     def remade(self, labels: list[str], shape: str | None = None) -> CompactTree:
         """The same sentence with other labels, and perhaps another shape."""
-        return CompactTree(labels, shape or self.shape, self.place, self.id, self.notes)
+        return CompactTree(
+            labels, shape or self.shape, self.place, self.id, self.notes, self.comments
+        )
 
     def __bool__(self) -> bool:
         """Whether the root has children. A failed parse has none."""
@@ -266,7 +270,7 @@ class CompactTree:
         shape = with_tags(shape.replace(_DROPPED, "")) or PHRASE + END
         dropped = set(gone)
         notes = [note for position, note in enumerate(self.notes) if position not in dropped]
-        return CompactTree(labels, shape, self.place, self.id, notes)
+        return CompactTree(labels, shape, self.place, self.id, notes, self.comments)
 
     def require_tags(self) -> None:
         """Refuse a tree in which some word has no tag of its own."""

@@ -38,7 +38,11 @@ _UNLABELLED = f"a bracket inside the tree has no label; give it one, or {_ESCAPE
 
 
 class Doubt(TreetoolError):
-    """Something that a tree may hold, but that is more often a slip."""
+    """Something that a tree may hold, but that is more often a slip. One of a `kind` is told."""
+
+    def __init__(self, message: str, place: Place | None, kind: str = "wordless") -> None:
+        super().__init__(message, place)
+        self.kind = kind
 
 
 def parse_compact(text: str) -> CompactTree:
@@ -60,7 +64,15 @@ def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
     """
     text = "\n".join(block.lines)
     tree = None if block.depth else _regular_tree(text, block.place)
-    return [tree] if tree is not None else _scan(text, block)
+    if tree is not None:
+        return [tree]
+    found = _scan(text, block)
+    if re.search(r"\\[()]", text):
+        hint = "; if a backslash escapes them here, add --from backslash"
+        for item in found:
+            if isinstance(item, TreetoolError) and item.message.endswith(_ESCAPE):
+                item.message += hint
+    return found
 
 
 def _regular_tree(text: str, place: Place) -> CompactTree | None:

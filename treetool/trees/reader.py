@@ -20,13 +20,14 @@ Names = str | Iterable[str] | None
 
 
 def read_trees(
-    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False
+    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[Tree]:
     """The trees in files, folders and `nltk:NAME` corpora, one at a time. Each knows its `place`.
 
-    A failed parse, `(())`, is a root with no children.
+    `format` is a name that `--from` takes, such as "icepahc". A failed parse,
+    `(())`, is a root with no children.
     """
-    return StrictReader(paths, encoding, skip_bad).parsed_sents()
+    return StrictReader(paths, encoding, skip_bad, format).parsed_sents()
 
 
 def parse_tree(text: str) -> Tree:
@@ -38,11 +39,15 @@ class StrictReader(BracketParseCorpusReader):
     """nltk's reader, made to stream and never to repair, alter or drop a tree in silence."""
 
     def __init__(
-        self, paths: Iterable[PathLike], encoding: str | None = None, skip_bad: bool = False
+        self,
+        paths: Iterable[PathLike],
+        encoding: str | None = None,
+        skip_bad: bool = False,
+        format: str | None = None,
     ) -> None:
         names = [os.fspath(path) for path in paths]
         super().__init__(_UserPath(""), names, encoding=encoding)
-        self._read = partial(read_compact, encoding=encoding, skip_bad=skip_bad)
+        self._read = partial(read_compact, encoding=encoding, skip_bad=skip_bad, format=format)
 
     def parsed_sents(self, fileids: Names = None) -> Iterator[Tree]:
         """The trees, as they arrive."""

@@ -2,56 +2,121 @@
 
 import io
 import os
+import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
 
-from treetool.errors import Place, TreetoolError
+from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, decode_lines, display_name, expand, read_lines
 from treetool.progress import log
-from treetool.trees.blocks import blocks, isolate_damage
-from treetool.trees.cleaning import id_of
 from treetool.trees.compact import CompactTree
-from treetool.trees.notation import Doubt, build_trees
+from treetool.trees.formats.graphs import Graph
+from treetool.trees.formats.raising import make_continuous
+from treetool.trees.formats.readers import convention_named, read_file
+from treetool.trees.notation import Doubt, past_limits
+
+# nltk knows a corpus's reader and encoding. These tell the format from the reader's class, or,
+# as its reader of brackets serves several conventions, from the corpus's name.
+_NLTK_READERS = {"SinicaTreebankCorpusReader": "sinica", "AlpinoCorpusReader": "alpino"}
+_NLTK_CORPORA = {"cess_esp": "cess", "cess_cat": "cess", "floresta": "floresta"}
+_XML_ENCODING = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", re.IGNORECASE)
+
+
+class _File(NamedTuple):
+    name: str
+    lines: Iterator[str]
+    format: str | None = None
 
 
 def read_compact(
-    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False
+    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[CompactTree]:
     """`read_trees`, for compact trees."""
+    return continuous(read_as_written(*paths, encoding=encoding, skip_bad=skip_bad, format=format))
+
+
+def continuous(trees: Iterable[CompactTree | Graph]) -> Iterator[CompactTree]:
+    """The trees with no crossing branches, and then a count of what was moved."""
+    changed = moved = 0
+    for tree in trees:
+        if isinstance(tree, Graph):
+            count = make_continuous(tree)
+            changed, moved, tree = changed + bool(count), moved + count, tree.compact()
+        yield tree
+    if changed:
+        log.warning(
+            f"made {_counted(changed, 'discontinuous tree')} continuous: "
+            f"moved {_counted(moved, 'node')}"
+        )
+
+
+def read_as_written(
+    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
+) -> Iterator[CompactTree | Graph]:
+    """Each tree as its format holds it."""
+    if format is not None:
+        convention_named(str(format))
     names = [os.fspath(path) for path in paths]
-    read = skipped = doubts = 0
-    for name, lines in _files(names, encoding):
-        found = blocks(lines, Place(name, 1))
-        for block in isolate_damage(found) if skip_bad else found:
-            for tree in build_trees(block):
-                if isinstance(tree, CompactTree):
+    read = skipped = skipped_files = 0
+    doubted: set[str] = set()
+    for file in _files(names, encoding):
+        before = read
+        try:
+            for item in read_file(file.lines, file.name, format or file.format, skip_bad):
+                if isinstance(item, Graph):
+                    item = past_limits(item.compact()) or item
+                if not isinstance(item, TreetoolError):
                     read += 1
-                    tree.id = id_of(tree)
-                    yield tree
-                elif isinstance(tree, Doubt):
-                    if (doubts := doubts + 1) == 1:
-                        log.warning(str(tree))
+                    yield item
+                elif isinstance(item, Doubt):
+                    if item.kind not in doubted:
+                        doubted.add(item.kind)
+                        log.warning(str(item))
                 elif skip_bad:
                     skipped += 1
-                    log.warning(f"{tree.place}: skipped: {tree.message}")
+                    log.warning(f"{item.place}: skipped: {item.message}")
                 else:
-                    raise tree
-    if skipped:
-        log.warning(f"skipped {skipped} broken tree{'s' * (skipped > 1)} and read {read}")
+                    raise item
+        except TreetoolError as error:  # only a file that is no treebank at all can be skipped
+            wrong_call = isinstance(error, UsageError) or isinstance(error.__cause__, OSError)
+            if not skip_bad or wrong_call or read > before:
+                raise
+            skipped_files += 1
+            log.warning(f"{error.place}: skipped the file: {error.message}")
+    if skipped or skipped_files:
+        counts = [(skipped, "broken tree"), (skipped_files, "file")]
+        what = " and ".join(_counted(count, noun) for count, noun in counts if count)
+        log.warning(f"skipped {what} and read {read}")
     if not read:
         message = "no trees in the input; give a file or folder of bracketed trees"
         raise TreetoolError(message, Place(display_name(names[0])) if names else None)
 
 
-def _files(names: Iterable[str], encoding: str | None) -> Iterator[tuple[str, Iterator[str]]]:
-    """The name and the lines of each file that the names stand for."""
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _files(names: Iterable[str], encoding: str | None) -> Iterator[_File]:
     for name in names:
         if name.startswith("nltk:") and not os.path.exists(name):
             yield from _installed(name.removeprefix("nltk:"), encoding)
         else:
-            yield from ((display_name(path), read_lines(path, encoding)) for path in expand([name]))
+            yield from (
+                _File(display_name(path), _lines(path, encoding)) for path in expand([name])
+            )
 
 
-def _installed(corpus: str, encoding: str | None) -> Iterator[tuple[str, Iterator[str]]]:
+def _lines(path: str, encoding: str | None) -> Iterator[str]:
+    """The lines of a file, in the encoding that it declares if it is XML."""
+    lines = read_lines(path, encoding)
+    first = list(islice(lines, 1))
+    if (declared := _XML_ENCODING.match("".join(first))) and not encoding and os.path.isfile(path):
+        first, lines = [], read_lines(path, declared[1])
+    yield from chain(first, lines)
+
+
+def _installed(corpus: str, encoding: str | None) -> Iterator[_File]:
     """The files of a corpus that nltk defines, or of any other in its `corpora` folder."""
     import nltk
     from nltk.corpus.reader import BracketParseCorpusReader
@@ -62,14 +127,19 @@ def _installed(corpus: str, encoding: str | None) -> Iterator[tuple[str, Iterato
         if not hasattr(known, "fileids"):
             yield from _files([str(nltk.data.find(f"corpora/{corpus}"))], encoding)
             return
-        if not isinstance(known, BracketParseCorpusReader):
+        format = _NLTK_READERS.get(type(known).__name__) or _NLTK_CORPORA.get(corpus)
+        if not format and not isinstance(known, BracketParseCorpusReader):
             raise TreetoolError("this corpus holds no bracketed trees; name a treebank", place)
-        for pointer, declared, file in known.abspaths(None, True, True):
+        for pointer, declared, file in known.abspaths(None, True, True):  # type: ignore[union-attr]
             name = f"{place}/{file}"
             with pointer.open() as stream:
                 data = io.BufferedReader(io.BytesIO(stream.read()))
             codec = encoding or (None if declared == "ascii" else declared)
-            yield name, decode_lines(data, name, codec)
-    except (LookupError, ValueError):
+            yield _File(name, decode_lines(data, name, codec), format)
+    except (LookupError, ValueError, OSError) as error:
+        if isinstance(error, PermissionError) or "Security Violation" in str(error):
+            reason = " ".join(str(error).split())
+            message = f"nltk declines the corpus for its permissions or links ({reason})"
+            raise TreetoolError(f"{message}; mend them, or name its folder", place) from None
         message = f"nltk has no such corpus here; run: python -m nltk.downloader {corpus}"
         raise TreetoolError(message, place) from None

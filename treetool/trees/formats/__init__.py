@@ -1,0 +1,1 @@
+"""Other treebanks' formats and conventions: telling them apart, reading and writing them."""

@@ -1,0 +1,181 @@
+"""How treebanks in brackets differ from Penn's. Each convention is a row of `CONVENTIONS`."""
+
+from __future__ import annotations
+
+import re
+from itertools import takewhile
+from typing import NamedTuple
+
+from treetool.errors import TreetoolError
+from treetool.trees.cleaning import extra_words
+from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree, WordNotes
+from treetool.trees.formats.graphs import Graph, Node
+
+
+class Convention(NamedTuple):
+    """What a treebank does that Penn's does not."""
+
+    hyphen_lemmas: bool = False  # (N owls-owl)
+    second_lemmas: bool = False  # (N owls owl)
+    lemma_nodes: bool = False  # (N owls (lemma owl)), and a META node under the root
+    spaces: bool = False  # (N barn owl) is one word
+    bracketed_words: bool = False  # (N (barn owl))
+    bare_punctuation: bool = False  # (.)
+    bare_traces: bool = False  # (SBAR 0 (S (NP *-1) …)), with no -NONE-
+    positions: bool = False  # (N 2=owls)
+    escapes: tuple[tuple[str, str], ...] = ()  # for opening and closing brackets
+    separator: str = ""  # what sets off function tags, if not a hyphen
+
+    def plus(self, other: Convention) -> Convention:
+        """The two at once."""
+        stated = {name: value for name, value in other._asdict().items() if value}
+        return self._replace(**stated)._replace(escapes=self.escapes + other.escapes)
+
+
+_BACKSLASHES = (("\\(", "\\)"),)
+OTHER_ESCAPES = (("*LRB*", "*RRB*"), ("#LRB#", "#RRB#"), ("=LRB=", "=RRB="))
+CONVENTIONS = {
+    "penn": Convention(),
+    "psd": Convention(),
+    "icepahc": Convention(hyphen_lemmas=True),
+    "cess": Convention(second_lemmas=True, bare_traces=True),
+    "greynir": Convention(lemma_nodes=True, spaces=True, escapes=_BACKSLASHES),
+    "indonesian": Convention(bracketed_words=True, bare_traces=True),
+    "vietnamese": Convention(spaces=True, bare_traces=True),
+    "floresta": Convention(bare_punctuation=True),
+    "prd": Convention(bare_traces=True),
+    "discbracket": Convention(positions=True, escapes=OTHER_ESCAPES),
+    "spaces": Convention(spaces=True),
+    "backslash": Convention(escapes=_BACKSLASHES),
+    "escapes": Convention(escapes=OTHER_ESCAPES),
+    "star": Convention(separator="*"),
+}
+DECLARATION = "treetool: --from "  # in a comment, it names the convention of the trees after it
+
+PHRASE_LABEL = re.compile(
+    r"(?:(?:WH|W)?(?:[ACDINPQRVX]|ADJ|ADV|CONJ|UC)P|S|SQ|SBARQ?|SINV|FRAG|INTJ|LST|N[AM][CL]|NX"
+    r"|PR[NT]|RRC|X|ROOT|TOP)(?:[-=].*)?",
+    re.IGNORECASE,
+)
+PUNCTUATION = re.compile(r"[^\w\s]+|-[LR][RSC]B-")
+NUMBERED_WORD = re.compile(r"([0-9]{1,9})=(.+)")
+_TRACE = re.compile(r"\*[\w?]+\*(?:-[0-9]+)?|\*-[0-9]+")
+_NOTE_LABELS = ("lemma", "exp_seg", "exp_abbrev")
+
+
+def with_penn_escapes(line: str, convention: Convention) -> str:
+    """A line of the file with its own escapes for brackets replaced."""
+    for opening, closing in convention.escapes:
+        line = line.replace(opening, "-LRB-").replace(closing, "-RRB-")
+    return line
+
+
+def interpret(tree: CompactTree, convention: Convention) -> CompactTree | Graph:
+    """A tree that was read as Penn's, as the convention means it."""
+    if convention.separator:
+        tree = _with_hyphens(tree, convention.separator)
+    if any(convention._replace(hyphen_lemmas=False, escapes=(), separator="")):
+        graph = Graph.of(tree)
+        _mend_leaves(graph, convention)
+        if convention.positions:
+            return _with_positions(graph)
+        tree = graph.compact()
+    return _split_lemmas(tree) if convention.hyphen_lemmas else tree
+
+
+def split_lemma(token: str) -> tuple[str, str]:
+    """The word and the lemma. Of several hyphens, it is the one whose sides start most alike."""
+
+    def fit(at: int) -> tuple[int, int]:
+        pairs = zip(token[:at].casefold(), token[at + 1 :].casefold(), strict=False)
+        shared = len([*takewhile(lambda pair: pair[0] == pair[1], pairs)])
+        return shared, -abs(2 * token.count("-", 0, at) + 1 - token.count("-"))
+
+    if not (inner := token.count("-", 1, -1)) or inner > 99:
+        return token, ""
+    if inner == 1:
+        at = token.index("-", 1)
+    else:
+        at = max((at for at in range(1, len(token) - 1) if token[at] == "-"), key=fit)
+    return token[:at], token[at + 1 :]
+
+
+def is_bare_trace(word: str, parent: str, first: bool, alone: bool) -> bool:
+    """Whether a word, perhaps the `first` child of its parent or `alone` there, is a trace."""
+    if word == "0":
+        return (first and parent.startswith("SBAR")) or (alone and parent.startswith("WH"))
+    return bool(PHRASE_LABEL.fullmatch(parent) if word == "*" else _TRACE.fullmatch(word))
+
+
+def _split_lemmas(tree: CompactTree) -> CompactTree:
+    labels, extra, notes = list(tree.labels), extra_words(tree), []
+    for node in tree.nodes(WORD):
+        labels[node], lemma = (labels[node], "") if node in extra else split_lemma(labels[node])
+        notes.append(WordNotes(lemma))
+    tree = tree.remade(labels)
+    tree.notes = notes
+    return tree
+
+
+def _with_hyphens(tree: CompactTree, separator: str) -> CompactTree:
+    """On a tag, where a hyphen would mean a subclass, the function becomes a note after `;`."""
+    labels, mark = list(tree.labels), re.compile(rf"(?<=.){re.escape(separator)}(?=\w)")
+    for kind, ours in [(PHRASE, "-"), (TAG, ";")]:
+        for node in tree.nodes(kind):
+            labels[node] = mark.sub(ours, labels[node])
+    return tree.remade(labels)
+
+
+def _mend_leaves(graph: Graph, convention: Convention) -> None:
+    if convention.lemma_nodes:
+        _take_metadata(graph)
+    for node in graph.root.walk():
+        if node.is_word or node.label.startswith("-NONE-"):
+            continue
+        lemma = ""
+        if convention.lemma_nodes and node.children and node.children[0].is_word:
+            notes = {
+                each.label: _joined(each.words()) for each in node.children if not each.is_word
+            }
+            if notes.keys() <= {*_NOTE_LABELS}:
+                node.children = [each for each in node.children if each.is_word]
+                lemma = notes.get("lemma", "")
+        if convention.bracketed_words and len(node.children) == 1:
+            inner = node.children[0]
+            if not inner.is_word and all(each.is_word for each in inner.children):
+                node.children = [Node(_joined([inner, *inner.children]), position=0)]
+        if convention.bare_punctuation and not node.children and PUNCTUATION.fullmatch(node.label):
+            node.children = [Node(node.label, position=0)]
+        if node.children and all(each.is_word for each in node.children):
+            if convention.second_lemmas and len(node.children) > 1:
+                lemma = node.children.pop().label
+            if convention.spaces or lemma:
+                node.children = [Node(_joined(node.children), position=0, lemma=lemma)]
+        for at, child in enumerate(node.children if convention.bare_traces else ()):
+            if child.is_word and is_bare_trace(child.label, node.label, not at, node.is_tag):
+                node.children[at] = Node("-NONE-", [child])
+
+
+def _joined(words: list[Node]) -> str:
+    return "_".join(word.label for word in words)
+
+
+def _take_metadata(graph: Graph) -> None:
+    """The first ID in a META node names the tree, and its other fields become comments."""
+    for meta in [top for top in graph.root.children if top.label == "META"]:
+        graph.root.children.remove(meta)
+        for entry in meta.children:
+            text = " ".join(word.label for word in entry.words())
+            if entry.label.startswith("ID") and not graph.id:
+                graph.id = text
+            else:
+                graph.comments += (f"{entry.label} {text}",)
+
+
+def _with_positions(graph: Graph) -> Graph:
+    for word in graph.root.words():
+        if not (match := NUMBERED_WORD.fullmatch(word.label)):
+            message = f"the word {word.label!r} has no position; write it as 0={word.label}"
+            raise TreetoolError(message, graph.place)
+        word.position, word.label = int(match[1]), match[2]
+    return graph.checked()

@@ -1,0 +1,210 @@
+"""Reading one file: which format it is in, and its trees as that format holds them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
+from itertools import chain, islice
+from typing import NamedTuple
+
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.trees.blocks import blocks, isolate_damage
+from treetool.trees.cleaning import id_of
+from treetool.trees.compact import CompactTree
+from treetool.trees.formats.conventions import (
+    CONVENTIONS,
+    DECLARATION,
+    Convention,
+    interpret,
+    with_penn_escapes,
+)
+from treetool.trees.formats.graphs import Graph, Node
+from treetool.trees.formats.signs import first_sign
+from treetool.trees.notation import Doubt, build_trees
+
+Found = Iterator[CompactTree | Graph | TreetoolError]
+
+
+class Format(NamedTuple):
+    """A way to write trees, other than in plain brackets."""
+
+    reader: str  # its module and function; the module is imported only for a file that needs it
+    header: str  # a pattern for a line before the first tree, or the first one, that names it
+
+
+FORMATS = {
+    "export": Format("negra.read_export", r"#FORMAT\s+\d|#BO[ST]\s"),
+    "tiger": Format("xml_trees.read_tiger", r".*<(?:graph|terminals)[\s>]"),
+    "alpino": Format("xml_trees.read_alpino", r".*<alpino_ds[\s>]"),
+    "corenlp-xml": Format("xml_trees.read_corenlp_xml", r".*<sentences>\s*$|.*<CharacterOffsetB"),
+    "corenlp": Format("readers.read_corenlp", r"Sentence #\d+ \(\d+ tokens"),
+    "sinica": Format("readers.read_sinica", r"(?:#\d\S*\s+)?[^\s()<#%;/{]+\([^\s()]+:\S+\)(?:#|$)"),
+    "json": Format("readers.read_json", r'\s*\{.*"tree"\s*:'),
+}
+EXTENSIONS = {
+    "export": "export",
+    "negra": "export",
+    "dbr": "discbracket",
+    "discbracket": "discbracket",
+    "tbf": "cess",
+    "prd": "prd",
+}
+_ALIASES = {"negra": "export", "tiger-xml": "tiger"}
+_TREE = re.compile(r"\s*\(|.*>\s*\([^\s()<]*\s*(?:\(|$)|.*>\s*\([A-Z]+ [^\s()]+\)\s*<")
+_HEADER_LINES = 20_000  # TIGER lists all its tags before the first sentence
+_FIRST_TREES, _THEN_ONE_IN = 20, 100  # which trees of a file get a thorough look for signs
+_WORDS_AFTER_TREE = re.compile(r"(\(.*\))\t(.*)")
+_SINICA_LINE = re.compile(r"(?:#(\S+)\s+)?(.*?\))(?:#(.*))?")
+
+
+def convention_named(names: str) -> Convention:
+    """What `--from` means by one name or several with commas. A format's name adds nothing."""
+    convention = Convention()
+    for name in re.findall(r"separator=.|[^,]+", names) or [""]:
+        if re.fullmatch(r"separator=[^\s()]", name):
+            convention = convention.plus(Convention(separator=name[-1]))
+        elif name in CONVENTIONS:
+            convention = convention.plus(CONVENTIONS[name])
+        elif _ALIASES.get(names, names) not in FORMATS:
+            known = ", ".join([*CONVENTIONS, "separator=CHARACTER", *FORMATS])
+            raise UsageError(f"there is no format {name!r} to read; choose from {known}")
+    return convention
+
+
+def read_file(lines: Iterator[str], file: str, given: str | None, skip_bad: bool) -> Found:
+    """The trees of a file and its faults, by the name `given`, its header or its extension."""
+    name, head = _ALIASES.get(given or "", given), []
+    if name not in FORMATS:
+        for line in islice(lines, _HEADER_LINES):
+            head.append(line)
+            if line.lstrip().startswith("("):
+                break
+            if found := [key for key, form in FORMATS.items() if re.match(form.header, line)]:
+                name = found[0]
+            if found or _TREE.match(line):
+                break
+        else:
+            if re.match(r"\s*<[?!\w]", "".join(head[:50])):
+                formats = "TIGER's, Alpino's or CoreNLP's, or trees in brackets"
+                raise TreetoolError(f"this XML holds no trees; give {formats}", Place(file, 1))
+    name = name or EXTENSIONS.get(file.lower().removesuffix(".gz").rpartition(".")[2], "penn")
+    if name in FORMATS:
+        module, function = FORMATS[name].reader.split(".")
+        return getattr(import_module(f"{__package__}.{module}"), function)(chain(head, lines), file)
+    watch = "penn" not in (given or "").split(",")
+    return read_brackets(chain(head, lines), file, name, skip_bad, watch)
+
+
+def read_brackets(
+    lines: Iterable[str], file: str, name: str = "penn", skip_bad: bool = False, watch: bool = False
+) -> Found:
+    """Trees in the convention with this name. To `watch` is to look for signs of another."""
+    convention, count = convention_named(name), 0
+    if convention.positions:
+        lines = map(_with_words_inside, lines)
+    if convention.escapes:
+        lines = (with_penn_escapes(line, convention) for line in lines)
+    found = blocks(lines, Place(file, 1))
+    for block in isolate_damage(found) if skip_bad else found:
+        comments = [each for each in block.comments if not each.startswith(DECLARATION)]
+        if len(comments) < len(block.comments) and f"{DECLARATION}icepahc" in block.comments:
+            convention = convention.plus(CONVENTIONS["icepahc"])
+        doubts: list[TreetoolError] = []
+        for item in build_trees(block):
+            if isinstance(item, Doubt):
+                doubts.append(item)
+                continue
+            if isinstance(item, TreetoolError):
+                yield item
+                continue
+            item.id, item.comments, comments = id_of(item) or block.id, comments, []
+            try:
+                tree = interpret(item, convention) if any(convention) else item
+            except TreetoolError as error:
+                yield error
+                continue
+            if isinstance(tree, CompactTree):
+                thorough = (count := count + 1) <= _FIRST_TREES or count % _THEN_ONE_IN == 0
+                if sign := watch and first_sign(tree, thorough):
+                    if sign.ruins:
+                        yield TreetoolError(str(sign), tree.place)
+                        continue
+                    yield Doubt(str(sign), tree.place, sign.convention)
+                elif doubts and "()" in tree.shape:
+                    yield doubts[0]
+            doubts = []
+            yield tree
+
+
+def _with_words_inside(line: str) -> str:
+    """The older discbracket has bare positions, and the words after a tab. Or that is a comment."""
+    if not (match := _WORDS_AFTER_TREE.fullmatch(line)) or match[2].lstrip().startswith("("):
+        return line
+    words = match[2].replace("(", "-LRB-").replace(")", "-RRB-").split(" ")
+    named = {str(position): f"{position}={word}" for position, word in enumerate(words)}
+    tree, count = re.subn(r"(?<= )[0-9]+(?=\))", lambda at: named.get(at[0], at[0]), match[1])
+    return tree if count else f"{tree} # {match[2]}"
+
+
+def read_corenlp(lines: Iterable[str], file: str) -> Found:
+    """The first tree of each sentence in CoreNLP's text output."""
+
+    def trees_alone() -> Iterator[str]:
+        wanted, depth = True, 0
+        for line in lines:
+            if re.match(FORMATS["corenlp"].header, line):
+                wanted, depth = True, 0
+            if depth > 0 or (wanted and re.match(r"\(ROOT(?:\s|$)", line)):
+                wanted, depth = False, depth + line.count("(") - line.count(")")
+                yield line
+            else:
+                yield ""
+
+    return read_brackets(trees_alone(), file, skip_bad=True)
+
+
+def read_json(lines: Iterable[str], file: str) -> Found:
+    """One tree a line, as `convert --to json` or `parse --json` writes them."""
+    from treetool.trees.formats.records import from_json
+
+    return _by_line(lines, file, from_json)
+
+
+def read_sinica(lines: Iterable[str], file: str) -> Found:
+    """Lines such as `#1:1.[0] S(agent:NP(Head:Nab:X)|Head:VA4:Y)#。(PERIODCATEGORY)`."""
+    return _by_line(lines, file, _from_sinica)
+
+
+def _by_line(
+    lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree | Graph]
+) -> Found:
+    for number, line in enumerate(lines, 1):
+        try:
+            yield from [build(line.strip(), Place(file, number))] if line.strip() else []
+        except TreetoolError as error:
+            yield TreetoolError(error.message, Place(file, number))
+
+
+def _from_sinica(line: str, place: Place) -> Graph:
+    """What follows the tree is no part of it, and is kept as a comment."""
+    fault = TreetoolError("not a Sinica tree; write one a line, as in #1 NP(Head:Nab:WORD)#")
+    if not (match := _SINICA_LINE.fullmatch(line)):
+        raise fault
+    above, words = [Node("")], 0
+    for token in re.findall(r"[^()|]*\(|\)|[^()|]+", match[2]):
+        *roles, last = token.strip().removesuffix("(").split(":")
+        if token.endswith("("):
+            above[-1].children.append(Node(last, function=":".join(roles)))
+            above.append(above[-1].children[-1])
+        elif token == ")" and len(above) > 1:
+            above.pop()
+        elif roles and len(above) > 1:
+            word = Node(last, position=words)
+            above[-1].children.append(Node(roles[-1], [word], function=":".join(roles[:-1])))
+            words += 1
+        else:
+            raise fault
+    if len(above) > 1 or len(above[0].children) != 1:
+        raise fault
+    return Graph(above[0].children[0], place, match[1], (match[3],) if match[3] else ()).checked()

@@ -1,0 +1,99 @@
+"""What gives a convention away, so that a tree is never misread in silence."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from treetool.trees.cleaning import words
+from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
+from treetool.trees.formats.conventions import (
+    NUMBERED_WORD,
+    OTHER_ESCAPES,
+    PHRASE_LABEL,
+    PUNCTUATION,
+    is_bare_trace,
+    split_lemma,
+)
+from treetool.trees.formats.graphs import Graph
+
+_ESCAPES = frozenset(escape for pair in OTHER_ESCAPES for escape in pair)
+_STARRED = re.compile(r"\w+\*[A-Za-z]\S*")
+
+
+class Sign(NamedTuple):
+    """A tree looks as if it followed a convention."""
+
+    convention: str
+    example: str
+    meaning: str  # what the example looks like
+    ruins: bool = False  # whether so little is left of the tree that reading stops
+
+    def __str__(self) -> str:
+        return (
+            f"{self.example[:40]!r} looks like {self.meaning}; if it is, add "
+            f"--from {self.convention} (or penn, if it is not)"
+        )
+
+
+def first_sign(tree: CompactTree, thorough: bool) -> Sign | None:
+    """What the tree looks like, if not Penn's.
+
+    Only a `thorough` look finds the conventions that leave one word under each tag. They show in
+    nearly every tree, so few need it.
+    """
+    irregular = tree.shape.count(TAG) < tree.shape.count(WORD) or "()" in tree.shape
+    if irregular and (sign := next(_of_leaves(tree), None)):
+        return sign
+    if not _ESCAPES.isdisjoint(tree.labels):
+        return Sign("escapes", min(_ESCAPES.intersection(tree.labels)), "a bracket")
+    return next(_of_tokens(tree), None) if thorough else None
+
+
+def _of_tokens(tree: CompactTree) -> Iterator[Sign]:
+    found = words(tree)
+    if found and all(map(NUMBERED_WORD.fullmatch, found)) and "0=" in {each[:2] for each in found}:
+        yield Sign("discbracket", found[0], "a word after its position")
+    pairs = [pair for pair in map(split_lemma, found) if pair[1]]
+    if len(pairs) >= max(2, 0.7 * len(found)) and _are_lemmas(pairs):
+        yield Sign("icepahc", "-".join(pairs[0]), "a word joined to its lemma")
+    for label in filter(_STARRED.fullmatch, tree.labels_of(PHRASE)):
+        yield Sign("star", label, "a label with a function tag")
+
+
+def _of_leaves(tree: CompactTree) -> Iterator[Sign]:
+    nodes = [node for node in Graph.of(tree).root.walk() if not node.is_word]
+    over_words = [node for node in nodes if any(child.is_word for child in node.children)]
+    for node in over_words:
+        if any(child.label == "lemma" and not child.is_word for child in node.children):
+            yield Sign("greynir", "(lemma …)", "a note on a word")
+    wordless = [node for node in nodes[1:] if not node.children]
+    alone = [node.children[0] for node in nodes if len(node.children) == 1]
+    spelled = [node.label for node in set(alone).intersection(wordless)]
+    if len(spelled) > len(over_words) and any(map(str.islower, spelled)):
+        example = min(filter(str.islower, spelled))
+        yield Sign("indonesian", f"({example})", "a word in brackets of its own", ruins=True)
+    for node in wordless:
+        if PUNCTUATION.fullmatch(node.label):
+            yield Sign("floresta", f"({node.label})", "punctuation with no tag")
+    flat = [node for node in over_words if all(child.is_word for child in node.children)]
+    several = [node for node in flat if len(node.children) > 1]
+    tags = [node for node in several if not PHRASE_LABEL.fullmatch(node.label)]
+    if tags and len(flat) == len(over_words):
+        example = " ".join(word.label for word in tags[0].children)
+        pairs = [(node.children[0].label, node.children[-1].label) for node in tags]
+        if len(tags) >= 0.7 * len(flat) and _are_lemmas(pairs):
+            yield Sign("cess", example, "a word and its lemma")
+        if len(tags) == len(several):
+            yield Sign("spaces", example, "one word with spaces")
+    for node in over_words if len(flat) < len(over_words) or several else ():
+        for at, child in enumerate(node.children):
+            marked = child.is_word and not node.label.startswith("-NONE-")
+            if marked and is_bare_trace(child.label, node.label, not at, node.is_tag):
+                yield Sign("prd", child.label, "a trace with no tag")
+
+
+def _are_lemmas(pairs: list[tuple[str, str]]) -> bool:
+    """Whether at least half of the words start as their would-be lemmas do."""
+    return 2 * sum(word[0].lower() == lemma[0].lower() for word, lemma in pairs) >= len(pairs)
