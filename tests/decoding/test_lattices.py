@@ -26,8 +26,57 @@ def best_paths(path, kind, **options):
 
 def test_slf_scores_and_words(write):
     path = write(NODE_WORDS * 2)
-    assert best_paths(path, "slf") == [(pytest.approx(-4 * math.log(10)), ["café"])] * 2
+    assert best_paths(path, "slf") == [(pytest.approx(-3 * math.log(10) - 1), ["café"])] * 2
     assert best_paths(path, "slf", own_lm_scale=10)[0][1] == ["'s"]
+
+
+@pytest.mark.parametrize(
+    ("header", "scores", "expected"),
+    [
+        ("base=10 wdpenalty=-10", "a=-1", -12.302585),
+        ("base=0 wdpenalty=0", "a=0.5", -0.693147),
+        ("base=0 wdpenalty=-2 lmscale=2", "l=0.5", -3.386294),
+        ("base=1", "a=-1", -1),
+    ],
+)
+def test_the_base_converts_scores_but_not_the_penalty(write, header, scores, expected):
+    path = write(f"{header}\nJ=0 S=0 E=1 W=a {scores}\n")
+    assert best_paths(path, "slf") == [(pytest.approx(expected), ["a"])]
+
+
+@pytest.mark.parametrize(
+    ("field", "word"), [("'owl'", "owl"), (r"'it\'s'", "it's"), ("'\"'", '"'), ("'em", "'em")]
+)
+def test_single_quotes(write, field, word):
+    path = write(f"UTTERANCE='two words'\nJ=0 S=0 E=1 W={field} a=-1\n")
+    assert best_paths(path, "slf") == [(-1, [word])]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("0 1 flight flight\n1 2 seven 7\n2\n", (0, ["flight", "7"])),
+        ("0 1 747 747\n1\n", (0, ["747"])),
+        ("0 1 seven 7 0.5\n1 2 eight 8\n2\n", (-0.5, ["7", "8"])),
+        ("0 1 747 Infinity\n0 1 8 0.5\n1\n", (-0.5, ["8"])),
+        ("utt1 \n0 1 a 1.5,20.25,3_4\n1 2 b\n2 0.25,0,\n\n", (-22, ["a", "b"])),
+        ("utt1\n0 1 a 1.5,20.25,3_4\n0 1 b Infinity,Infinity,\n1\n", (-21.75, ["a"])),
+        ("utt1\n0 1 17 5 1,2\n1 2 18 0 0,1\n2\n", (-4, ["5"])),
+    ],
+)
+def test_numbers_as_words_and_kaldis_weights(write, caplog, text, expected):
+    assert (best_paths(write(text), "fst"), caplog.text) == ([expected], "")
+
+
+def test_kaldis_graph_costs_can_be_scaled_and_its_lattices_be_empty(write):
+    path = write("one\n\ntwo\n0 1 a 1.5,20,3\n1\n")
+    empty, lattice = read_lattices(path, kind="fst", own_lm_scale=2)
+    assert (empty.arcs, lattice.best_path()) == ([], (-23, ["a"]))
+
+
+def test_a_field_that_may_be_a_word_or_a_cost_gets_a_warning(write, caplog):
+    assert best_paths(write("0 1 seven 7\n1\n"), "fst") == [(-7, ["seven"])]
+    assert "input:1: warning: the fourth fields are read as costs" in caplog.text
 
 
 @pytest.mark.parametrize(

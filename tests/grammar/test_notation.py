@@ -1,14 +1,18 @@
 """Reading and writing grammars."""
 
 import math
+from collections import Counter
 
 import nltk
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from treetool import TreetoolError, load
 from treetool.grammar.checks import diagnose
 from treetool.grammar.export import for_berkeley, for_nltk
 from treetool.grammar.notation import notation_lines, read_notation
+from treetool.grammar.reading import read_grammar
 from treetool.grammar.written import Word
 
 TREEBANK_LABELS = """
@@ -38,6 +42,55 @@ def test_the_samples_read_as_in_nltk(samples, name):
     assert list(map(str, read_notation(text, name).rules)) == [
         str(rule).partition(" [")[0] for rule in theirs.productions()
     ]
+
+
+SYMBOLS = st.sampled_from(["S", "A", "1", "A/B", "N^S", "A->B", "V<x>", "é_", "/"])
+WORDS = st.text("a#'\"|[]\\%->.5", min_size=1, max_size=3).flatmap(
+    lambda word: st.sampled_from([f"{q}{word.replace(q, 'q')}{q}" for q in "'\""])
+)
+COMMENTS = st.sampled_from(['# -> "b"', "#_old -> A", "#S -> A \\", "  # it's [", "", "%start S"])
+
+
+@st.composite
+def nltk_texts(draw, weighted):
+    """Grammars in all the layouts that NLTK reads."""
+    lines = ["S -> A" + " [1]" * weighted]
+    for parent in draw(st.lists(SYMBOLS, min_size=1, max_size=3)):
+        line = parent + draw(st.sampled_from([" -> ", "\t->"]))
+        for number in range(draw(st.integers(1, 3))):
+            tokens = draw(st.lists(SYMBOLS | WORDS, max_size=3))
+            if weighted:
+                weight = draw(st.sampled_from(["[0.25]", "[.5]", "[1.]"]))
+                tokens.insert(draw(st.integers(0, len(tokens))), weight)
+            for token in ["|"] * bool(number) + tokens:
+                line += draw(st.sampled_from(["", " ", "\t", " \\\n "])) + token
+        lines += [line, *draw(st.lists(COMMENTS, max_size=1))]
+    return "\n".join(lines)
+
+
+@settings(max_examples=150)
+@given(st.booleans(), st.data())
+def test_any_grammar_reads_as_in_nltk(weighted, data):
+    text = data.draw(nltk_texts(weighted))
+    start, theirs = nltk.grammar.read_grammar(text, nltk.grammar.standard_nonterm_parser, weighted)
+    expected = Counter()
+    for rule in theirs:
+        children = (Word(c) if isinstance(c, str) else c.symbol() for c in rule.rhs())
+        expected[rule.lhs().symbol(), tuple(children)] += rule.prob() if weighted else 1
+    ours = read_grammar(text, "g")
+    assert (ours.start, [rule[:2] for rule in ours.rules]) == (start.symbol(), list(expected))
+    assert not weighted or [rule.weight for rule in ours.rules] == list(expected.values())
+
+
+def test_where_nltk_and_treebank_labels_could_clash():
+    assert rules("S -> 'a' # a note\n# -> \"b\"") == [("S", (Word("a"),), 1)]
+    assert rules("S -> # 'a'\n# -> \"b\"")[1] == ("#", (Word("b"),), 1)
+    assert rules('S -> [1] "it\'s""b"') == [("S", (Word("it's"), Word("b")), 1)]
+
+
+@given(st.text("a'\"\\", min_size=1, max_size=5))
+def test_any_quotes_in_a_word_are_read_back(word):
+    assert rules(f"S -> {Word(word)} {Word(word)}") == [("S", (Word(word), Word(word)), 1)]
 
 
 def test_treebank_labels_read_and_write():

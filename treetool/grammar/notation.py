@@ -4,20 +4,23 @@ import math
 import re
 from collections.abc import Container, Iterator
 from decimal import Decimal
+from itertools import dropwhile
 
 from treetool.errors import Place, TreetoolError
 from treetool.grammar.written import Production, Word, WrittenGrammar
 
 _ARROW = "(?:-->|->|→)"
 _PARENT = re.compile(rf"(\S+)\s+{_ARROW}|([^\s#]\S*?){_ARROW}")
-_COMMENT = re.compile(rf"#(?!(?:[{{^<|+_]\S*)?\s+{_ARROW})")  # `#` is a treebank tag too
+_HASH_RULE = re.compile(rf"(?m)^[^\S\n]*(#(?:[{{^<|+_]\S*)?)[^\S\n]+{_ARROW}")  # or a comment
 _START = re.compile(r"%\s*start\s+(\S+)(?:\s+#.*)?")
 _CHUNK = re.compile(r"[^ \t\f\v\xa0]+")
 _TOKEN = re.compile(
-    r"""(?P<word>"(?=(?:[^"]|"")*')(?:[^"\s]|"")*"|"[^"]*"|'[^']*')"""
+    # Quotes are doubled after a backslash, or where NLTK would read an empty word.
+    r"""(?P<word>(?:\\|(?="(?:[^"\s]|"")*')(?="{3}|"(?:[^"\s]|"")*"{3}(?!")))"(?:[^"\s]|"")*"|"""
+    r""""[^"]*"|'[^']*')"""
     r"""|\[(?P<weight>[^\]]*)\]"""
     r"""|(?P<bar>\|)"""
-    r"""|(?P<symbol>[^ \t\f\v\xa0|\['"#]+(?:'+(?![^\s|\[]))?)"""
+    r"""|(?P<symbol>[^ \t\f\v\xa0|\['"#]+(?:'+(?![^\s|\[]|[|\[][^\s']*'))?)"""
 )
 _NUMBER = r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _WEIGHT = re.compile(rf"\s*({_NUMBER})\s*(?:/\s*({_NUMBER})\s*)?")
@@ -29,7 +32,7 @@ _Alternative = tuple[list[str | Word], float | None]
 
 def read_notation(text: str, name: str) -> WrittenGrammar:
     """The grammar in a text, whose comments may hold bytes that were not decoded."""
-    statements = list(_statements(text))
+    statements = list(_statements(text, _hash_symbols(text)))
     heads = [_PARENT.match(line) for _, line in statements]
     defined = {head[1] or head[2] for head in heads if head}
     rules, bare = [], []
@@ -94,12 +97,37 @@ def checked_text(text: str) -> str:
     return text
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
+def _hash_symbols(text: str) -> set[str]:
+    """The symbols like the treebank tag `#` that rules use. Any other `#` begins a comment."""
+    candidates, used = set(_HASH_RULE.findall(text)), set[str]()
+    while candidates - used:
+        rules = [(line, _PARENT.match(line)) for _, line in _statements(text, used)]
+        defined = candidates | {head[1] or head[2] for _, head in rules if head}
+        sides = (line[head.end() if head else 0 :] for line, head in rules if "#" in line)
+        found = candidates & {symbol for side in sides for symbol in _sure_symbols(side, defined)}
+        if found <= used:
+            break
+        used |= found
+    return used
+
+
+def _sure_symbols(side: str, defined: Container[str]) -> list[str]:
+    """The symbols on a right side, or none if `#` would make symbols of a comment's words."""
+    try:
+        children = [child for each, _ in _alternatives(side, defined) for child in each]
+    except TreetoolError:
+        return []
+    symbols = [child for child in children if isinstance(child, str)]
+    after = dropwhile(lambda symbol: symbol[0] != "#", symbols)
+    return symbols if all(symbol in defined for symbol in after) else []
+
+
+def _statements(text: str, hash_symbols: Container[str]) -> Iterator[tuple[int, str]]:
     """Each line that is not blank or a comment, with those that a backslash joins to it."""
     held, first = "", 0
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
-        if _COMMENT.match(line):
+        if line[:1] == "#" and not (_HASH_RULE.match(line) and line.split()[0] in hash_symbols):
             continue
         first = first if held else number
         if line.endswith("\\"):
@@ -154,10 +182,10 @@ def _alternatives(text: str, defined: Container[str]) -> Iterator[_Alternative]:
         if kind == "bar":
             yield children, weight
             children, weight = [], None
-        elif weight is not None:
-            if value[:1] == "#":
-                break
-            raise TreetoolError(f"{value} follows a probability; put | between alternatives")
+        elif weight is not None and kind == "defined" and value[0] == "#":
+            break
+        elif weight is not None and kind == "weight":
+            raise TreetoolError(f"[{value}] is a second probability; put | between alternatives")
         elif kind == "defined":
             children.append(value)
         elif kind == "weight":
@@ -192,6 +220,7 @@ def _tokens(text: str, defined: Container[str]) -> Iterator[tuple[str, str]]:
 
 def _words(quoted: str) -> list[Word]:
     """Sentences are split at spaces, so terminals are too. Empty quotes hold no word."""
+    quoted = quoted.removeprefix("\\")
     text = quoted[1:-1].replace('""', '"') if quoted[0] == '"' else quoted[1:-1]
     if text.isspace():
         raise TreetoolError("a word cannot be blank, since spaces divide words; give it a name")

@@ -22,7 +22,9 @@ class Word(NamedTuple):
     def __str__(self) -> str:
         if "'" not in self.text:
             return f"'{self.text}'"
-        return '"' + self.text.replace('"', '""') + '"'
+        quoted = '"' + self.text.replace('"', '""') + '"'
+        like_two_words = '"' in self.text and self.text == self.text.strip('"')
+        return "\\" * like_two_words + quoted
 
 
 class Production(NamedTuple):

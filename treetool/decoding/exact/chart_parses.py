@@ -10,9 +10,11 @@ import numpy as np
 from treetool.compiling import kernel
 from treetool.decoding.exact.semirings import Arcs, log
 from treetool.decoding.kbest import Edge, best_first
+from treetool.errors import TreetoolError
 from treetool.grammar.factored import Factored
 
 Item = tuple[int, int, int]  # symbol, start, end
+LONGEST_TREE = 10_000_000
 
 
 class Scores(NamedTuple):
@@ -107,6 +109,9 @@ class TreeReader:
     def _build(self, label: tuple[int, str], children: list[str]) -> str:
         """The text of a node, or of a hidden symbol's children."""
         text = label[1] or " ".join(children)
+        if len(text) > LONGEST_TREE:  # empty rules can double a tree's size at each level
+            message = f"a tree would be over the limit of {LONGEST_TREE:,} characters"
+            raise TreetoolError(f"{message}; simplify the rules that derive no words")
         for name in reversed(self.grammar.chains[label[0]]):
             text = f"({name} {text})" if text else f"({name})"
         return text

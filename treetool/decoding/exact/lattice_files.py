@@ -1,4 +1,4 @@
-"""Reading lattices in HTK's Standard Lattice Format and in OpenFst's text format."""
+"""Reading lattices in HTK's Standard Lattice Format and in the text of OpenFst and Kaldi."""
 
 import math
 import re
@@ -8,15 +8,22 @@ from itertools import groupby
 from treetool.decoding.exact.lattices import Arc, Lattice
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, expand, read_lines
+from treetool.progress import log
 from treetool.trees.nodes import escape_brackets
 
 SILENT = frozenset(
     {"!NULL", "!SENT_START", "!SENT_END", "<s>", "</s>", "<eps>", "<epsilon>", "<sil>"}
 )
 
-_FIELD = re.compile(r"""([A-Za-z]\w*)=(?:"((?:[^"\\]|\\.)+)"|((?:[^\s\\]|\\.?)*))(?:\s+|$)""")
+_FIELD = re.compile(  # a quote that is never closed is part of the value, as in W='s
+    r"""([A-Za-z]\w*)="""
+    r"""(?:"((?:[^"\\]|\\.)+)"|'((?:[^'\\]|\\.)+)'|((?:[^\s\\]|\\.?)*))(?:\s+|$)"""
+)
 _ESCAPE = re.compile(rb"\\([0-3][0-7][0-7])|\\(.)")
-_COST = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_COST = rf"(?:{_NUMBER.pattern}|(?i:inf(?:inity)?))"
+# OpenFst has one cost. Kaldi has the graph's and the acoustic one, and then transition IDs.
+_WEIGHT = re.compile(rf"(?:(?P<graph>{_COST}),)?(?P<cost>{_COST})(?(graph)(?:,[0-9_]*)?)")
 _SHORT_NAMES = {
     "VERSION": "V",
     "UTTERANCE": "U",
@@ -36,14 +43,19 @@ _Fields = dict[str, tuple[str, Place]]
 def read_lattices(
     *paths: PathLike, kind: str, own_lm_scale: float | None = None, encoding: str | None = None
 ) -> Iterator[Lattice]:
-    """Each lattice in files of the kind "slf" or "fst". `own_lm_scale` overrides `lmscale=`."""
+    """Each lattice in files of the kind "slf" or "fst".
+
+    `own_lm_scale` overrides HTK's `lmscale=`, and scales Kaldi's graph costs.
+    """
     for path in expand(paths):
         name, found = display_name(path), False
         numbered = enumerate(read_lines(path, encoding), 1)
         lines = (
             (Place(name, at), line.strip()) for at, line in numbered if line.strip()[:1] != "#"
         )
-        for lattice in _slf_lattices(lines, own_lm_scale) if kind == "slf" else _fsts(lines):
+        for lattice in (
+            _slf_lattices(lines, own_lm_scale) if kind == "slf" else _fsts(lines, own_lm_scale)
+        ):
             found = True
             yield lattice
         if not found:
@@ -76,7 +88,7 @@ def _fields(line: str, place: Place) -> _Fields:
             message = f"{line[position:].split()[0]!r} is not NAME=VALUE; is this lattice in SLF?"
             raise TreetoolError(message, place)
         value = _ESCAPE.sub(
-            lambda m: m[2] or bytes([int(m[1], 8)]), (match[2] or match[3]).encode()
+            lambda m: m[2] or bytes([int(m[1], 8)]), match[match.lastindex or 0].encode()
         )
         fields[_SHORT_NAMES.get(match[1], match[1])] = value.decode(errors="replace"), place
         position = match.end()
@@ -107,14 +119,15 @@ def _link(link: _Fields, header: _Fields, words: dict[int, str], lm_scale: float
     def number(fields: _Fields, key: str, default: float) -> float:
         return _number(*fields[key]) if key in fields else default
 
-    def logarithm(fields: _Fields, key: str) -> float:
-        """`base=0` says that scores are not logarithms."""
-        base = number(header, "base", math.e)
-        if base < 0 or base == 1:
+    def logarithm(key: str) -> float:
+        """In HTK, `base=1` stands for natural logarithms, and `base=0` for probabilities."""
+        if (base := number(header, "base", 1)) < 0:
             raise TreetoolError("no logarithm has this base; correct it", header["base"][1])
         if base:
-            return number(fields, key, 0) * math.log(base)
-        return math.log(value) if (value := number(fields, key, 1)) > 0 else -math.inf
+            return number(link, key, 0) * (1 if base == 1 else math.log(base))
+        if (value := number(link, key, 1)) < 0:
+            raise TreetoolError(f"{key}= is negative, so no probability; correct base=0", place)
+        return math.log(value) if value else -math.inf
 
     if "S" not in link or "E" not in link:
         raise TreetoolError("a link needs its start and end; add S= and E=", place)
@@ -127,48 +140,77 @@ def _link(link: _Fields, header: _Fields, words: dict[int, str], lm_scale: float
         "l": number(header, "lmscale", 1) if lm_scale is None else lm_scale,
         "r": number(header, "prscale", 1),
     }
-    score = sum(scale * logarithm(link, key) for key, scale in scales.items() if scale)
-    penalty = logarithm(header, "wdpenalty") if word else 0
+    score = sum(scale * logarithm(key) for key, scale in scales.items() if scale)
+    penalty = number(header, "wdpenalty", 0) if word else 0  # natural, whatever the base
     return Arc(source, target, word, score + penalty, place.line)
 
 
-def _fsts(lines: Iterable[_Line]) -> Iterator[Lattice]:
+def _fsts(lines: Iterable[_Line], lm_scale: float | None) -> Iterator[Lattice]:
     """A blank line ends a lattice, and a name may begin one, as in Kaldi's archives."""
+    warned = False
     for filled, group in groupby(lines, key=lambda line: bool(line[1])):
-        if filled:
-            rows = [(place, line.split()) for place, line in group]
-            named = len(rows) > 1 and len(rows[0][1]) == 1
-            yield _fst(rows[named:])
+        if not filled:
+            continue
+        rows = [(place, line.split()) for place, line in group]
+        place, first = rows[0]
+        if len(first) == 1 and not (rows := rows[1:]):  # Kaldi found no path
+            yield Lattice([], 0, place)
+            continue
+        transducer = _is_transducer([fields for _, fields in rows if len(fields) > 2])
+        if transducer is None and not warned:
+            warned = True
+            log.warning(
+                f"{place}: warning: the fourth fields are read as costs; "
+                "if they are words, print the lattice with --show_weight_one"
+            )
+        yield _fst(rows, bool(transducer), 1 if lm_scale is None else lm_scale)
 
 
-def _fst(rows: list[tuple[Place, list[str]]]) -> Lattice:
+def _is_transducer(arcs: list[list[str]]) -> bool | None:
+    """Whether arcs have two labels, or None if each could as well have one label and a cost."""
+    sizes = set(map(len, arcs))
+    if sizes != {4}:
+        return 3 not in sizes
+    if all(arc[2] == arc[3] for arc in arcs) or not all(_WEIGHT.fullmatch(arc[3]) for arc in arcs):
+        return True
+    return None if all(arc[3].isdigit() for arc in arcs) else False
+
+
+def _fst(rows: list[tuple[Place, list[str]]], transducer: bool, lm_scale: float) -> Lattice:
     """A transducer's words are its output labels. Weights are costs."""
-    sizes = {len(fields) for _, fields in rows}
-    fourths = (fields[3] for _, fields in rows if len(fields) == 4)
-    transducer = 3 not in sizes and (5 in sizes or not any(map(_COST.fullmatch, fourths)))
     label = 3 if transducer else 2
     arcs, finals = [], {}
     for place, fields in rows:
         source = _state(fields[0], place)
         if len(fields) <= 2:
-            finals[source] = -_cost(fields[1:], place)
+            finals[source] = -_cost(fields[1:], lm_scale, place)
         elif len(fields) <= label + 2:
-            word, cost = _word(fields[label], place), _cost(fields[label + 1 :], place)
+            word, cost = _word(fields[label], place), _cost(fields[label + 1 :], lm_scale, place)
             arcs.append(Arc(source, _state(fields[1], place), word, -cost, place.line))
         else:
             message = "too many fields; write an arc as SOURCE TARGET WORD [COST]"
             raise TreetoolError(message, place)
-    place, first = rows[0]
     if not finals:
         message = "the lattice has no final state; add a line with its number alone"
         raise TreetoolError(message, rows[-1][0])
+    from_kaldi = any("," in fields[-1] and _WEIGHT.fullmatch(fields[-1]) for _, fields in rows)
+    if from_kaldi and all(arc.word.isdigit() for arc in arcs):  # IDs, of which 0 is <eps>
+        arcs = [arc._replace(word="") if arc.word == "0" else arc for arc in arcs]
+    place, first = rows[0]
     return Lattice.of_graph(arcs, _state(first[0], place), finals, place)
 
 
-def _cost(fields: list[str], place: Place) -> float:
-    if fields and fields[0].lower() in ("inf", "infinity"):
+def _cost(fields: list[str], lm_scale: float, place: Place) -> float:
+    """The cost in the one field, which may be absent."""
+    if not fields:
+        return 0.0
+    if not (weight := _WEIGHT.fullmatch(fields[0])):
+        return _number(fields[0], place)  # which says what is wrong
+    texts = weight["graph"] or "0", weight["cost"]
+    if any(text.isalpha() for text in texts):
         return math.inf
-    return _number(fields[0], place) if fields else 0.0
+    graph, cost = (_number(text, place) for text in texts)
+    return lm_scale * graph + cost
 
 
 def _word(label: str, place: Place) -> str:
@@ -186,6 +228,6 @@ def _state(field: str, place: Place) -> int:
 
 
 def _number(field: str, place: Place) -> float:
-    if not _COST.fullmatch(field) or not math.isfinite(float(field)):
+    if not _NUMBER.fullmatch(field) or not math.isfinite(float(field)):
         raise TreetoolError(f"{field!r} should be a number; check the lattice's format", place)
     return float(field)
