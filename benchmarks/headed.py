@@ -14,7 +14,7 @@ from benchmarks.setting import LONGEST, craft_option, model
 from treetool import clean, evaluate, load, read_trees, words
 from treetool.decoding.forest import SAME, SYMBOL, WORD
 from treetool.models.chart import ChartModel
-from treetool.models.headed.base import THRESHOLDS, WIDENINGS, HeadDriven
+from treetool.models.headed.base import THRESHOLDS, HeadDriven, HeadSearch
 from treetool.scoring.brackets import Bracket, percent, renumber
 from treetool.scoring.flattening import flatten
 from treetool.scoring.parseval import PUNCTUATION
@@ -30,7 +30,7 @@ BRACKET_COST = 0.48  # matches less F/2 for each bracket is greatest where F is;
 def oracle(pruner: ChartModel, gold: Tree, threshold: float) -> tuple[Tree | None, int]:
     """The forest's tree that is most like the gold one, and how many edges the forest has."""
     flat = flatten(gold)
-    forests = (pruner.forest(Sentence(flat.words), threshold * by) for by in WIDENINGS)
+    forests = (pruner.forest(Sentence(flat.words), threshold * by) for by in HeadSearch.widenings)
     if (forest := next(filter(None, forests), None)) is None:
         return None, 0
     scored = [tag not in PUNCTUATION for tag in flat.tags]
@@ -57,7 +57,7 @@ def oracle(pruner: ChartModel, gold: Tree, threshold: float) -> tuple[Tree | Non
             key, found = tuple(sorted(matched)), (gain, nodes + [parent] * (rule != SAME))
             best[parent][key] = max(best[parent].get(key, found), found)
     _, nodes = max(best[-1].values())
-    return parse_tree(pruner.skeleton_text(forest.items[nodes], flat.words)), len(forest.edges)
+    return parse_tree(str(pruner.tree(forest.items[nodes], flat.words))), len(forest.edges)
 
 
 def wh_traces(tree: Tree) -> list[tuple[int, str, int, int]]:

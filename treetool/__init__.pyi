@@ -2,9 +2,9 @@
 
 from .errors import TreetoolError as TreetoolError
 from .models.base import Model as Model
-from .models.base import Parse as Parse
 from .models.registry import load as load
 from .models.registry import train as train
+from .parsing.parses import Parse as Parse
 from .scoring.attachment import evaluate_dependencies as evaluate_dependencies
 from .scoring.comparison import compare as compare
 from .scoring.parseval import evaluate as evaluate
@@ -19,5 +19,6 @@ from .trees.marks import restore as restore
 from .trees.nodes import format_tree as format_tree
 from .trees.reader import read_trees as read_trees
 from .trees.search import Pattern as Pattern
+from .trees.sentences import Sentence as Sentence
 
 __version__: str

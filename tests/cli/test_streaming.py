@@ -11,9 +11,8 @@ import time
 import pytest
 
 from treetool import read_trees, train, words
-from treetool.cli import resuming, streaming
-from treetool.cli.streaming import Answer, stream_answers
-from treetool.models.base import Model
+from treetool.parsing import resuming, streaming
+from treetool.parsing.streaming import Answer, stream_answers
 from treetool.workers import Workers
 
 resource = pytest.importorskip("resource")
@@ -58,15 +57,15 @@ def broken(treetool, model, text, tmp_path, monkeypatch):
     """Gives an output file whose run was interrupted at its 21st sentence."""
 
     def call(name="out"):
-        calls, analyses = itertools.count(), Model.analyses
+        calls, write = itertools.count(), resuming.ResumableFile.write
 
         def interrupted(*arguments):
             if next(calls) == 20:
                 raise KeyboardInterrupt
-            return analyses(*arguments)
+            return write(*arguments)
 
         with monkeypatch.context() as patch:
-            patch.setattr(Model, "analyses", interrupted)
+            patch.setattr(resuming.ResumableFile, "write", interrupted)
             assert treetool("parse", "-j1", model, text, "-o", tmp_path / name) == (130, "", "")
         assert not (tmp_path / name).exists()
         return tmp_path / name

@@ -7,11 +7,11 @@ from itertools import zip_longest
 import numpy as np
 
 from treetool import columns
-from treetool.decoding.exact.chart_parses import Scores, Search
+from treetool.decoding.exact.chart_parses import Filled, Scores
 from treetool.decoding.exact.earley_trace import earley_states
 from treetool.grammar.written import Word
-from treetool.models.base import Options
 from treetool.models.queries import Queries
+from treetool.parsing.options import Options
 from treetool.trees.sentences import Sentence
 
 CELL_LINES = 20
@@ -87,7 +87,7 @@ def _earley_trace(queries: Queries, words: list[str]) -> Iterator[str]:
         yield f"  {operation:<9}  [{state.start},{state.end}]  {state}"
 
 
-def _item_trace(queries: Queries, search: Search) -> Iterator[str]:
+def _item_trace(queries: Queries, search: Filled) -> Iterator[str]:
     """Each item in the order in which it was finished, with its best rule."""
     scores, names = search.scores, queries.grammar.binary.symbols
     if search.finished is not None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,10 +14,14 @@ import click
 from treetool.cli import options
 from treetool.cli.loading import load_model
 from treetool.cli.records import finite, json_line
-from treetool.cli.resuming import Run
-from treetool.cli.streaming import Answer, stream_answers
 from treetool.errors import TreetoolError
-from treetool.models.base import CHART_ALGORITHMS, Model, Options, Parse
+from treetool.models.base import Model
+from treetool.parsing.batches import batch_size
+from treetool.parsing.options import Options
+from treetool.parsing.parses import Parse
+from treetool.parsing.path import parse_batch
+from treetool.parsing.resuming import Run
+from treetool.parsing.streaming import Answer, stream_answers, stream_batches
 from treetool.trees.sentences import Sentence, read_sentences
 from treetool.workers import Workers
 
@@ -27,7 +32,6 @@ if TYPE_CHECKING:
 # Each flag, and those that it makes no sense with.
 _CONFLICTS = {
     "all": "kbest count lattice confidence",
-    "fast": "accurate",
     "count": "kbest chart trace lattice confidence beam",
     "lattice": "kbest chart trace tagged raw confidence beam fast accurate objective algorithm",
 }
@@ -103,10 +107,10 @@ def parse_command(
     model, paths = load_model(model_path, start, encoding), paths or ("-",)
     _check_flags(model, click.get_current_context().params)
     search["kbest"] = None if every else kbest or 1
-    model.check_options(Options(**search))
+    checked = model.check_options(Options(**search))
     as_json, several = as_json or search["confidence"], every or kbest is not None
     lm_scale, to_file = 1.0 if lm_scale is None else lm_scale, output not in (None, "-")
-    job = _Job(model, search, as_json, several, chart, trace, lm_scale, to_file)
+    job = _Job(model, checked, as_json, several, chart, trace, lm_scale, to_file)
     items: Iterable[Any]
     if lattice:
         from treetool.decoding.exact.lattice_files import read_lattices
@@ -116,9 +120,11 @@ def parse_command(
         )
     else:
         items = read_sentences(*paths, tagged=tagged, raw=raw, encoding=encoding)
-    answer: Any = _best_path if lattice else _count if count else _trees
     run = Run(model_path, paths, resume, click.get_current_context().params)
-    stream_answers(answer, job, items, workers, output, run)
+    if lattice or count:
+        stream_answers(_best_path if lattice else _count, job, items, workers, output, run)
+    else:
+        stream_batches(_parse, job, items, batch_size(checked), workers, output, run)
 
 
 def _check_flags(model: Model, given: Mapping[str, Any]) -> None:
@@ -130,21 +136,13 @@ def _check_flags(model: Model, given: Mapping[str, Any]) -> None:
         raise click.UsageError("a language-model scale is for --lattice")
     for flag in filter(given.get, ["all", "count", "chart", "trace", "lattice"]):
         _queries(model, flag)
-    if model.algorithms == CHART_ALGORITHMS:
-        by_cky = given["algorithm"] in (None, "cky")
-        if given["beam"] and given["algorithm"] != "beam":
-            raise click.UsageError("with this model, --beam needs --algorithm beam")
-        if given["count"] and not by_cky and given["algorithm"] != "earley":
-            raise click.UsageError("--count needs --algorithm cky or earley")
-        if given["confidence"] and not (by_cky and given["kbest"] in (None, 1)):
-            raise click.UsageError("--confidence is for one tree a sentence, found by CKY")
-        if given["objective"] == "max-rule" and not by_cky:
-            raise click.UsageError("--objective max-rule needs --algorithm cky")
+    if given["count"] and given["algorithm"] not in (None, "cky", "earley"):
+        raise click.UsageError("--count needs --algorithm cky or earley")
 
 
 class _Job(NamedTuple):
     model: Model
-    search: dict[str, Any]
+    options: Options
     as_json: bool
     several: bool
     chart: bool
@@ -153,9 +151,12 @@ class _Job(NamedTuple):
     to_file: bool
 
 
-def _trees(job: _Job, sentence: Sentence) -> Answer:
-    parses = job.model.parses(sentence.words, sentence.tags, **job.search)
-    first, endless = next(parses), job.search["kbest"] is None
+def _parse(job: _Job, batch: list[Sentence]) -> list[Answer]:
+    return list(map(partial(_trees, job), batch, parse_batch(job.model, batch, job.options)))
+
+
+def _trees(job: _Job, sentence: Sentence, parses: Iterator[Parse]) -> Answer:
+    first, endless = next(parses), job.options.kbest is None
     notes = [first.note]
     if "items" in first.details and not job.as_json:
         notes.append(f"built {first.details['items']} items")
@@ -176,7 +177,7 @@ def _trees(job: _Job, sentence: Sentence) -> Answer:
 
 def _count(job: _Job, sentence: Sentence) -> Answer:
     queries = _queries(job.model, "count")
-    count = queries.count(sentence, earley=job.search["algorithm"] == "earley")
+    count = queries.count(sentence, earley=job.options.algorithm == "earley")
     text = "inf" if count == math.inf else str(Decimal(count))  # str(int) has a limit
     if job.as_json:
         text = json_line({"count": text}) if count == math.inf else f'{{"count": {text}}}'
@@ -198,7 +199,7 @@ def _displays(job: _Job, sentence: Sentence) -> dict[str, list[str]]:
     from treetool.cli.charts import displays
 
     queries = _queries(job.model, "chart")
-    return displays(queries, sentence, Options(**job.search), job.chart, job.trace)
+    return displays(queries, sentence, job.options, job.chart, job.trace)
 
 
 def _is_infinite(model: Model, sentence: Sentence) -> bool:

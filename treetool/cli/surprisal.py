@@ -9,9 +9,9 @@ import click
 from treetool.cli import options
 from treetool.cli.loading import load_model
 from treetool.cli.records import finite, json_line
-from treetool.cli.streaming import Answer, stream_answers
 from treetool.models.base import Model
 from treetool.models.queries import Prediction, queries_of
+from treetool.parsing.streaming import Answer, stream_answers
 from treetool.tables import tsv_lines
 from treetool.trees.sentences import Sentence, read_sentences
 from treetool.workers import Workers

@@ -110,6 +110,15 @@ def forest_parses(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, n
     return ((score, np.array(edges)) for score, edges in parses)
 
 
+def forest_with(forest: Forest, parse: np.ndarray) -> Forest:
+    """The forest of one of those parses."""
+    wanted = np.zeros(len(forest.edges), bool)
+    wanted[parse] = True
+    alone = forest.keeping(wanted)
+    assert alone
+    return alone
+
+
 @kernel
 def _best_through(forest: Forest, scores: np.ndarray) -> np.ndarray:
     """The score of the best derivation that has each edge on top."""

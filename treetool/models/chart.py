@@ -2,97 +2,63 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from treetool.decoding.chart.cky import Cky
-from treetool.decoding.chart.coarse_to_fine import CoarseToFine, Thresholds, max_rule_parse
+from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_parse, max_rule_scores
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
-from treetool.grammar.binary import BinaryGrammar
-from treetool.grammar.counts import Counts
-from treetool.grammar.refined import RefinedGrammar
-from treetool.grammar.tree_probability import TreeScorer
-from treetool.models.base import CHART_ALGORITHMS, Model, Options, Parse
+from treetool.models.base import Model
+from treetool.models.chart_grammar import ChartGrammar, items_of
+from treetool.models.rule_counts import RuleCounts
 from treetool.models.treebank import Treebank
-from treetool.trees.marks import parse_label
+from treetool.parsing.options import CHART_ALGORITHMS, Options
+from treetool.parsing.parses import Candidate
+from treetool.parsing.search import ACCURATE, DEFAULT, EXACT, MOST_REPEATS, Search, distinct
 from treetool.trees.nodes import ROOT, escape_brackets
 from treetool.trees.sentences import Sentence
 
 if TYPE_CHECKING:
     from nltk import Tree
 
+    from treetool.grammar.tree_probability import TreeScorer
     from treetool.models.chart_queries import ChartQueries
 
 LARGEST_CHART = 900 << 20  # bytes, for one sentence
 EARLY_THRESHOLD = 1e-4  # for the coarse passes behind a forest that another model will search
-_TAGGED_WORD = re.compile(r"\([^ ()]+ ([^ ()]+)\)")
+SURPLUS = 3  # times k: how many trees max-rule offers to be sorted by probability
 
 
-class ChartModel(Model):
-    """A PCFG whose symbols are substates of the treebank's own."""
+class ChartModel(ChartGrammar, Model):
+    """A model that is such a grammar."""
 
     flags = frozenset({"exact", "fast", "accurate", "confidence", "kbest", "beam"})
     algorithms = CHART_ALGORITHMS
     objectives: ClassVar[tuple[str, ...]] = ("max-rule", "viterbi")  # the first is the default
     thresholds: ClassVar[dict[str, Thresholds]]  # for "fast", "default" and "accurate"
+    counted: RuleCounts
 
-    def __init__(
-        self,
-        settings: dict[str, Any],
-        counts: Counts,
-        finals: Sequence[RefinedGrammar],
-        steps: Sequence[RefinedGrammar] = (),
-    ) -> None:
-        """Any `counts` over the skeleton will do. The grammars are those of `CoarseToFine`."""
-        self.settings = settings
-        self.skeleton, self.word_tree = counts.skeleton, counts.word_tree
-        self.lexicon = self.word_tree.lexicon
-        self.refined = finals[0]
-        self.decoder = CoarseToFine(counts.word_shares(), steps, finals)
-        self._frequencies = np.add.reduceat(counts.totals, counts.first_state[:-1])
-        self.chains = [parse_label(symbol).chain for symbol in self.skeleton.symbols]
-        self._opening = ["".join(f"({name} " for name in chain) for chain in self.chains]
-        self._closing = [")" * len(chain) for chain in self.chains]
-
-    @property
-    def grammar(self) -> BinaryGrammar:
-        """The grammar with a symbol for each substate. Of a product, it is the first member."""
-        return self.refined.flat
-
-    def words(self, sentence: Sentence) -> Words:
-        """The weights of a sentence's words under the skeleton's tags, or under the tags given."""
-        tokens = sentence.tags if sentence.tags and self.settings.get("tags") else sentence.words
-        entries = [-1 if (row := self.lexicon.row(token)) is None else row for token in tokens]
-        weights = self.lexicon.table[entries]
-        if -1 in entries:
-            weights[np.equal(entries, -1)] = 0
-        for position, name in enumerate(sentence.tags or ()):
-            if (tag := self.skeleton.index.get(name, math.inf)) < self.skeleton.tag_count:
-                weight = weights[position, tag] or 0.5 / self.lexicon.tag_totals[tag]
-                weights[position] = 0
-                weights[position, tag] = weight
-        return Words(weights, self.word_tree.nodes[entries])
-
-    def emissions(self, sentence: Sentence) -> np.ndarray:
-        """The (words, tags of `grammar`) weights of a sentence's words."""
-        return self.refined.flat_emissions(*self.words(sentence))
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        return [ChartSearch(self, sentence, options, self.words(sentence)) for sentence in batch]
 
     def forest(self, sentence: Sentence, threshold: float) -> Forest | None:
-        """The skeleton's edges with a posterior above the threshold, or enough for a parse."""
+        """For another model: the edges with a posterior above the threshold, or enough to parse."""
         words = self.words(sentence)
         early = min(threshold, EARLY_THRESHOLD)
         for forest in self.decoder.forests(words, Thresholds(early, early)):
             if scored := self.decoder.finals[0].posteriors(forest, words):
                 return scored.pruned(threshold) or scored
         return None
+
+    def stand_in(self, sentence: Sentence, note: str) -> Candidate:
+        """For another model: the best tree, as its fallback."""
+        return self.prepare([sentence], Options())[0].stand_in(note)
 
     def tree_logprob(self, tree: Tree) -> float:
         keep = self.settings.get("keep_function_tags", False)
@@ -104,131 +70,169 @@ class ChartModel(Model):
         scores = self.lexicon.tag_probabilities(words) + 1e-20 * self.lexicon.tag_totals
         return [self.lexicon.tags[tag] for tag in scores.argmax(axis=1)]
 
-    def text(self, derivation: np.ndarray, words: Sequence[str]) -> str:
-        """The treebank tree, on one line, for a derivation of `grammar`."""
-        nodes = derivation[::-1, [3, 4, 0]]
-        nodes[:, 2] = self.refined.symbol_of[nodes[:, 2]]
-        return self.skeleton_text(nodes, words)
-
-    def skeleton_text(self, nodes: np.ndarray, words: Sequence[str]) -> str:
-        """The same for rows of start, end and skeleton symbol, children first."""
-        pieces = list(words)
-        for start, end, symbol in nodes.tolist():
-            pieces[start] = self._opening[symbol] + pieces[start]
-            pieces[end - 1] += self._closing[symbol]
-        return " ".join(pieces)
-
-    def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        words = self.words(sentence)
-        if options.kbest == 1 and options.algorithm in (None, "cky"):
-            parses = filter(None, [self._best(sentence, words, options)])
-        else:
-            parses = filter(None, self.queries.ranked(sentence, options))
-        first = next(parses, None) or self._fallback(sentence, words)
-        for parse in itertools.chain([first], parses):
-            yield with_tags(parse, sentence.tags) if sentence.tags else parse
-
-    def _best(self, sentence: Sentence, words: Words, options: Options) -> Parse | None:
-        chart_fits = self.refined.first_state[-1] * 2 * len(sentence.words) ** 2 < LARGEST_CHART
-        if options.exact and chart_fits and not options.confidence:
-            return self._exact(sentence, words)
-        careful = options.accurate or options.exact
-        thresholds = self.thresholds[
-            "accurate" if careful else "fast" if options.fast else "default"
-        ]
-        objective = "viterbi" if options.exact else options.objective or self.objectives[0]
-        decode = self._max_rule if objective == "max-rule" else self._viterbi
-        for forest in self.decoder.forests(words, thresholds):
-            if parse := decode(sentence, words, forest, options.confidence):
-                too_long = options.exact and not chart_fits
-                return replace(parse, note="too long for --exact; pruned") if too_long else parse
-        return self._exact(sentence, words) if chart_fits and not self.decoder.steps else None
-
-    def _exact(self, sentence: Sentence, words: Words) -> Parse | None:
-        derivation = self.cky.chart(self.refined.flat_emissions(*words)).best()
-        return None if derivation is None else self._derived(sentence, words, derivation)
-
-    def _viterbi(
-        self, sentence: Sentence, words: Words, forest: Forest, confidence: bool
-    ) -> Parse | None:
-        final = self.decoder.finals[0]
-        if (derivation := final.viterbi(forest, words)) is None:
-            return None
-        parse = self._derived(sentence, words, derivation)
-        if confidence and (scored := final.posteriors(forest, words)):
-            nodes = np.column_stack([derivation[:, 3:], self.refined.symbol_of[derivation[:, 0]]])
-            parse.details["brackets"] = self.confidences(nodes[::-1], scored)
-        return parse
-
-    def _derived(self, sentence: Sentence, words: Words, derivation: np.ndarray) -> Parse:
-        logprob = self.grammar.logprob(derivation, self.refined.flat_emissions(*words))
-        return Parse(self.text(derivation, sentence.words), logprob, "parsed")
-
-    def _max_rule(
-        self, sentence: Sentence, words: Words, forest: Forest, confidence: bool
-    ) -> Parse | None:
-        if not (found := self.decoder.max_rule(forest, words)):
-            return None
-        best, scored = found
-        nodes, logprob = best.nodes(), self.decoder.finals[0].logprob(best, words)
-        if logprob == -math.inf:  # each of its rules is possible, but no one derivation has all
-            return self._viterbi(sentence, words, forest, confidence)
-        details = {"brackets": self.confidences(nodes, scored)} if confidence else {}
-        return Parse(self.skeleton_text(nodes, sentence.words), logprob, "parsed", details=details)
-
-    def confidences(self, nodes: np.ndarray, forest: Forest) -> list[dict[str, Any]]:
-        """The posterior of each phrase and tag among `nodes`, in the order of the tree's text."""
-        rows, expected = forest.brackets()
-        posterior = dict(zip(map(tuple, rows.tolist()), expected.tolist(), strict=True))
-        brackets = [
-            {"label": label, "start": start, "end": end, "posterior": min(round(share, 6), 1.0)}
-            for start, end, symbol in nodes.tolist()[-2::-1]
-            for label in self.chains[symbol]
-            if (share := posterior[start, end, symbol]) >= 0
-        ]
-        return sorted(brackets, key=lambda bracket: (bracket["start"], -bracket["end"]))
-
-    def _fallback(self, sentence: Sentence, words: Words) -> Parse:
-        """The skeleton's tree, or failing that its fewest and best pieces."""
-        weights, reason = words.weights * self.decoder.word_shares, "the grammar has no parse"
-        if (unknown := ~weights.any(axis=1)).any():
-            weights[unknown] = 1 / self.lexicon.tag_totals.sum()
-            reason = f"the grammar lacks the word {sentence.words[unknown.argmax()]!r}"
-            if self.settings.get("tags"):
-                reason += " (it reads tags, or word/TAG with --tagged)"
-        pruner = self.decoder.pruner
-        forest = pruner.forest(pruner.inside(weights), self.thresholds["default"].skeleton)
-        if best := forest and max_rule_parse(forest, [forest.posterior]):
-            text = self.skeleton_text(best.nodes(), sentence.words)
-            return Parse(text, status="fallback", note=f"{reason}; joined pieces with looser rules")
-        prior = self._frequencies * [chain not in ((), (ROOT,)) for chain in self.chains]
-        prior[: self.skeleton.tag_count] += 1
-        pieces = np.vstack(self._skeleton_cky.chart(weights).pieces(prior))
-        text = f"({ROOT} {self.skeleton_text(pieces[::-1, [3, 4, 0]], sentence.words)})"
-        return Parse(text, status="fallback", note=f"{reason}; joined the best pieces")
-
     @cached_property
     def queries(self) -> ChartQueries:
         """Counts, exact sums, prefix probabilities, and searches other than the default."""
         from treetool.models.chart_queries import ChartQueries
 
-        return ChartQueries(self)
+        return ChartQueries(self, self.counted, self.kind)
 
     @cached_property
-    def cky(self) -> Cky:
-        """The exact parser of `grammar`."""
-        return Cky(self.grammar)
-
-    @cached_property
-    def _skeleton_cky(self) -> Cky:
+    def skeleton_cky(self) -> Cky:
+        """The exact parser of the skeleton."""
         return Cky(self.skeleton)
 
     @cached_property
     def _scorer(self) -> TreeScorer:
+        from treetool.grammar.tree_probability import TreeScorer
+
         return TreeScorer(self.refined)
 
 
-def with_tags(parse: Parse, tags: Sequence[str]) -> Parse:
-    """The parse with the user's own tags, even those that the model never saw."""
-    given = iter(tags)
-    return replace(parse, text=_TAGGED_WORD.sub(lambda m: f"({next(given)} {m[1]})", parse.text))
+class ChartSearch(Search):
+    """Prune the chart to a forest, score its edges, and take the best trees.
+
+    A model with more evidence than its grammar overrides `forest`, `edge_scores` or `confidences`.
+    """
+
+    widenings = (1.0, 1e-2, 1e-5)
+
+    def __init__(
+        self, model: ChartModel, sentence: Sentence, options: Options, words: Words
+    ) -> None:
+        super().__init__(sentence, options)
+        self.model, self.words = model, words
+        objective = options.objective or model.objectives[0]
+        self.by_max_rule = objective == "max-rule" and options.by_cky and not options.exact
+        self.one_tree = options.kbest == 1 and options.by_cky
+        self.enough = options.kbest or MOST_REPEATS
+
+    def forest(self, preset: str, widening: float) -> Forest | None:
+        """The edges that survive pruning."""
+        least = self.model.thresholds[preset]
+        least = least._replace(skeleton=least.skeleton * widening, refined=least.refined * widening)
+        return next(self.model.decoder.forests(self.words, least), None)
+
+    def edge_scores(self, forest: Forest, posteriors: list[np.ndarray]) -> np.ndarray:
+        """What each edge adds to a tree's score, given its posterior under each final grammar."""
+        return max_rule_scores(forest, posteriors)
+
+    def confidences(self, items: np.ndarray, scored: Forest) -> list[dict[str, Any]]:
+        """The `brackets` of `--confidence`, given the forest with its mean posteriors."""
+        return self.model.confidences(items, scored)
+
+    def presets(self) -> Sequence[str]:
+        if self.one_tree:
+            return super().presets()
+        in_forest = self.by_max_rule and self.options.kbest
+        return (ACCURATE, DEFAULT) if in_forest else (EXACT, ACCURATE, DEFAULT)
+
+    def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
+        if preset == EXACT:
+            return self._exact() if self.one_tree else self._exact_ranking()
+        if not (forest := self.forest(preset, widening)):
+            return ()
+        if not self.one_tree:
+            return self._ranking(forest) or self._viterbi(forest)
+        return self._max_rule(forest) if self.by_max_rule else self._viterbi(forest)
+
+    def fallback(self) -> Candidate:
+        """The exact tree if that is cheap; else the skeleton's; else its fewest and best pieces."""
+        model, tokens = self.model, self.sentence.words
+        if not model.decoder.steps and (exact := self._exact()):
+            return exact[0]
+        weights, reason = self.words.weights * model.decoder.word_shares, "the grammar has no parse"
+        if (unknown := ~weights.any(axis=1)).any():
+            weights[unknown] = 1 / model.lexicon.tag_totals.sum()
+            reason = f"the grammar lacks the word {tokens[unknown.argmax()]!r}"
+            if model.settings.get("tags"):
+                reason += " (it reads tags, or word/TAG with --tagged)"
+        pruner = model.decoder.pruner
+        forest = pruner.forest(pruner.inside(weights), model.thresholds[DEFAULT].skeleton)
+        if best := forest and max_rule_parse(forest, [forest.posterior]):
+            note = f"{reason}; joined pieces with looser rules"
+            return Candidate.fallback(model.tree(best.nodes(), tokens), note)
+        prior = model.frequencies * [chain not in ((), (ROOT,)) for chain in model.chains]
+        prior[: model.skeleton.tag_count] += 1
+        pieces = items_of(np.vstack(model.skeleton_cky.chart(weights).pieces(prior)))
+        tree = model.tree(pieces, tokens, whole=False)
+        return Candidate.fallback(tree, f"{reason}; joined the best pieces")
+
+    def _posteriors(self, forest: Forest) -> list[np.ndarray]:
+        """Those of each final grammar that has a parse in the forest."""
+        scored = [final.posteriors(forest, self.words) for final in self.model.decoder.finals]
+        return [each.posterior for each in scored if each]
+
+    def _max_rule(self, forest: Forest) -> list[Candidate]:
+        if not (posteriors := self._posteriors(forest)):
+            return []
+        if not (best := forest.best(self.edge_scores(forest, posteriors))):
+            return []
+        logprob = self.model.decoder.finals[0].logprob(best, self.words)
+        if logprob == -math.inf:  # each of its rules is possible, but no one derivation has all
+            return self._viterbi(forest)
+        return [self._candidate(best.nodes(), logprob, forest, posteriors)]
+
+    def _ranking(self, forest: Forest) -> list[Candidate]:
+        """The best trees by max-rule, in that order if it was asked for, or else by probability."""
+        from treetool.decoding.kbest import forest_parses, forest_with
+
+        if not (posteriors := self._posteriors(forest)):
+            return []
+        final = self.model.decoder.finals[0]
+        ranked = forest_parses(forest, self.edge_scores(forest, posteriors))
+        parses = (forest_with(forest, edges) for _, edges in ranked)
+        found = (self._candidate(each.nodes(), final.logprob(each, self.words)) for each in parses)
+        # Rules that are each likely may need substates that do not fit together.
+        tried = islice(distinct(found), self.enough * SURPLUS)
+        possible = [each for each in tried if each.logprob > -math.inf]
+        as_ranked = self.options.objective == "max-rule"
+        return possible if as_ranked else sorted(possible, key=lambda each: -each.logprob)
+
+    def _viterbi(self, forest: Forest) -> list[Candidate]:
+        return self._derived(self.model.decoder.finals[0].viterbi(forest, self.words), forest)
+
+    def _exact(self) -> list[Candidate]:
+        refined = self.model.refined
+        if refined.first_state[-1] * 2 * len(self.sentence.words) ** 2 >= LARGEST_CHART:
+            return []
+        derivation = self.model.cky.chart(refined.flat_emissions(*self.words)).best()
+        forest = self.forest(ACCURATE, 1.0) if self.options.confidence else None
+        return self._derived(derivation, forest)
+
+    def _exact_ranking(self) -> Iterator[Candidate]:
+        queries, options = self.model.queries, self.options
+        if queries.too_long(self.sentence):
+            return
+        if options.by_cky:
+            yield from distinct(queries.ranked_by_cky(self.sentence))
+            return
+        chart = queries.search(self.sentence, options)
+        ranked = distinct(queries.candidates(chart))
+        if best := next(ranked, None):
+            yield best
+            yield from ranked
+        else:
+            best = next(self.model.prepare([self.sentence], Options())[0].candidates())
+            note = best.note or "no parse within the beam; used CKY"
+            yield best._replace(status="fallback", note=note, details=chart.details)
+
+    def _derived(self, derivation: np.ndarray | None, forest: Forest | None) -> list[Candidate]:
+        if derivation is None:
+            return []
+        refined = self.model.refined
+        logprob = refined.flat.logprob(derivation, refined.flat_emissions(*self.words))
+        return [self._candidate(items_of(derivation, refined.symbol_of), logprob, forest)]
+
+    def _candidate(
+        self,
+        items: np.ndarray,
+        logprob: float,
+        forest: Forest | None = None,
+        posteriors: list[np.ndarray] | None = None,
+    ) -> Candidate:
+        details = {}
+        if self.options.confidence and forest and (found := posteriors or self._posteriors(forest)):
+            scored = forest._replace(posterior=np.mean(found, axis=0))
+            details["brackets"] = self.confidences(items, scored)
+        return Candidate(self.model.tree(items, self.sentence.words), logprob, details=details)

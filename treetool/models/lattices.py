@@ -1,7 +1,6 @@
 """Choosing a path through a lattice and its tree together."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +8,10 @@ import numpy as np
 from treetool.decoding.exact.lattices import Lattice
 from treetool.decoding.exact.semirings import Arcs, log, longest
 from treetool.grammar.written import some
-from treetool.models.base import Model, Parse
+from treetool.models.base import Model
 from treetool.models.queries import Queries, queries_of
+from treetool.parsing.parses import Parse
 from treetool.trees.sentences import Sentence
-
-_WORD = re.compile(r"(?<= )[^ ()]+")
 
 
 def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0) -> Parse:
@@ -43,7 +41,7 @@ def _best_words(queries: Queries, lattice: Lattice, lm_scale: float) -> list[str
     weights = log(queries.emissions(Sentence(words))) + scores[:, None]
     arcs = Arcs(lattice.length, [arc[:2] for arc in lattice.arcs], words, weights)
     best = next(queries.reader.trees(queries.best_scores(arcs)), None)
-    return _WORD.findall(best[1]) if best else None
+    return best[1].words() if best else None
 
 
 def _unknown(queries: Queries, word: str) -> bool:

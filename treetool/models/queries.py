@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from treetool.decoding.exact.chart_parses import Scores, Search, TreeReader, rows_by_end
+from treetool.decoding.exact.chart_parses import Filled, Scores, TreeReader, rows_by_end
 from treetool.decoding.exact.counting import DerivationCounter
 from treetool.decoding.exact.semirings import Arcs, Filler, log, longest
 from treetool.errors import TreetoolError, UsageError
 from treetool.grammar.factored import Factored, Vocabulary
 from treetool.grammar.written import WrittenGrammar, some
-from treetool.models.base import Model, Options, Parse
+from treetool.models.base import Model
+from treetool.parsing.options import Options
+from treetool.parsing.parses import Candidate
 from treetool.trees.sentences import Sentence
 
 if TYPE_CHECKING:
@@ -64,16 +66,16 @@ class Queries(ABC):
         """The weight of all words under each symbol; None if the grammar must be consistent."""
         return None
 
-    def parses(self, search: Search) -> Iterator[Parse]:
+    def candidates(self, chart: Filled) -> Iterator[Candidate]:
         """The derivations in a chart, best first."""
-        for logprob, text in self.reader.trees(search.scores):
-            yield Parse(text, logprob, "parsed", details=search.details)
+        for logprob, tree in self.reader.trees(chart.scores):
+            yield Candidate(tree, logprob, details=chart.details)
 
-    def search(self, sentence: Sentence, options: Options) -> Search:
+    def search(self, sentence: Sentence, options: Options) -> Filled:
         """Fill a chart with the algorithm that the options name."""
         arcs = Arcs.of_sentence(sentence.words, log(self.weights_of(sentence)))
         if options.algorithm in (None, "cky", "earley"):
-            return Search(self.best_scores(arcs, options.algorithm == "earley"))
+            return Filled(self.best_scores(arcs, options.algorithm == "earley"))
         exhaust = options.kbest != 1
         return self._agenda.search(arcs, str(options.algorithm), options.beam, exhaust)
 

@@ -32,6 +32,9 @@ MODELS = {
     "spatter": "derivational.spatter.Spatter",
 }
 
+# What any model may carry beside its own tables (see `base.Part`), by the prefix of its sections.
+PARTS: dict[str, str] = {}
+
 # Any model may be offered these; it gets those that its `train` names.
 _OFFERED = ("seed", "workers", "checkpoint")
 
@@ -42,7 +45,7 @@ def train(trees: Iterable[Tree], model: str = "pcfg", **settings: Any) -> Model:
 
     if model not in MODELS:
         raise UsageError(f"unknown model {model!r}; use one of {', '.join(MODELS)}")
-    trainer = _model_class(model).train
+    trainer = _class(MODELS[model]).train
     taken = inspect.signature(trainer).parameters
     for name in settings:
         if name not in taken and name not in _OFFERED:
@@ -75,9 +78,12 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
         raise TreetoolError(
             f"unknown kind of model {file.kind!r}; upgrade treetool", Place(name, 1)
         )
-    return _model_class(file.kind).from_file(file)
+    model = _class(MODELS[file.kind]).from_file(file)
+    present = PARTS.keys() & {section.partition(".")[0] for section in file.spans}
+    model.parts = {name: _class(PARTS[name]).from_file(file.part(name)) for name in sorted(present)}
+    return model
 
 
-def _model_class(kind: str) -> Any:
-    module, _, name = MODELS[kind].rpartition(".")
+def _class(path: str) -> Any:
+    module, _, name = path.rpartition(".")
     return getattr(import_module(f"treetool.models.{module}"), name)

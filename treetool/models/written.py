@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Self
 
 from treetool.files import PathLike, write_lines
 from treetool.grammar.notation import notation_lines
 from treetool.grammar.reading import read_grammar
 from treetool.grammar.written import Production, Word, WrittenGrammar
-from treetool.models.base import CHART_ALGORITHMS, Model, Options, Parse
+from treetool.models.base import Model
 from treetool.models.storage import ModelFile, Section
+from treetool.parsing.finishing import add_ids
+from treetool.parsing.options import CHART_ALGORITHMS, Options
+from treetool.parsing.parses import Candidate
+from treetool.parsing.search import EXACT, Search
 from treetool.trees.nodes import ROOT_LABELS, escape_brackets, subtrees
 from treetool.trees.sentences import Sentence
 
@@ -29,6 +32,7 @@ class Written(Model):
     kind = "written"
     flags = frozenset({"kbest", "exact", "beam"})
     algorithms = CHART_ALGORITHMS
+    finishing = (add_ids,)  # its tags and its root are the grammar's own
 
     def __init__(self, grammar: WrittenGrammar) -> None:
         self.settings = {}
@@ -55,25 +59,14 @@ class Written(Model):
         best = self.queries.emissions(Sentence(list(words))).argmax(axis=1)
         return [self.queries.grammar.binary.symbols[tag].strip() for tag in best]
 
-    def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        search = self.queries.search(sentence, options)
-        parses = self.queries.parses(search)
-        if first := next(parses, None):
-            yield first
-            yield from parses
-        elif options.algorithm == "beam" and self.queries.count(sentence):
-            yield Parse(
-                note="no parse within the beam; widen it with --beam", details=search.details
-            )
-        else:
-            yield Parse(note=self.queries.why_not(sentence), details=search.details)
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        return [_WrittenSearch(self.queries, sentence, options) for sentence in batch]
 
-    def analyses(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        if not sentence.words:
-            return iter([Parse()])
-        if too_long := self.queries.too_long(sentence):
-            return iter([Parse(note=too_long)])
-        return islice(self.search(sentence, options), options.kbest)
+    def too_long(self, sentence: Sentence) -> str:
+        return self.queries.too_long(sentence)
+
+    def last_resort(self, sentence: Sentence, reason: str) -> Candidate:
+        return Candidate.failure(reason)
 
     def tree_logprob(self, tree: Tree) -> float:
         if self.why_not(tree):
@@ -102,6 +95,27 @@ class Written(Model):
             (parent, tuple(_child(c.text) if isinstance(c, Word) else c for c in children)): weight
             for parent, children, weight, _ in self.grammar.rules
         }
+
+
+class _WrittenSearch(Search):
+    def __init__(self, queries: WrittenQueries, sentence: Sentence, options: Options) -> None:
+        super().__init__(sentence, options)
+        self.queries = queries
+
+    def presets(self) -> Sequence[str]:
+        return (EXACT,)
+
+    def attempt(self, preset: str, widening: float) -> Iterator[Candidate]:
+        chart = self.queries.search(self.sentence, self.options)
+        self.details = chart.details
+        return self.queries.candidates(chart)
+
+    def fallback(self) -> Candidate:
+        if self.options.algorithm == "beam" and self.queries.count(self.sentence):
+            return Candidate.failure(
+                "no parse within the beam; widen it with --beam", **self.details
+            )
+        return Candidate.failure(self.queries.why_not(self.sentence), **self.details)
 
 
 def _child(node: Tree | str) -> str | Word:

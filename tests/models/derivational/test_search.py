@@ -67,7 +67,7 @@ def test_a_lattice_that_outgrows_its_room_gets_more(model, monkeypatch):
 
 
 def test_the_steps_that_may_follow_a_context_sum_to_one(model):
-    questions = model._questions
+    questions = model.questions
     starts = np.unique(questions.starts)[:-1]
     assert np.add.reduceat(np.exp(questions.logprobs), starts) == pytest.approx(1)
 
@@ -110,7 +110,7 @@ def test_a_dry_beam_is_widened(trained, samples, monkeypatch):
         return sum(model.parse(parse_tree(t).leaves(), beam=1).status == "parsed" for t in lines)
 
     widened = parsed()
-    monkeypatch.setattr(base, "ATTEMPTS", base.ATTEMPTS[:1])
+    monkeypatch.setattr(base._BeamSearch, "widenings", (1.0,))
     assert parsed() < widened
 
 

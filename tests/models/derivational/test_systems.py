@@ -41,7 +41,7 @@ def test_a_tree_comes_back_from_its_derivation(system_class, inner):
     prepared = system_class.prepare(tree)
     system = system_class.learn([prepared])
     steps = list(system.derive(prepared))
-    assert build_tree(system.moves, steps, tree.leaves()) == (format_tree(tree), len(tree.leaves()))
+    assert str(build_tree(system.moves, steps, tree.leaves())) == format_tree(tree)
     assert len(stacks(system, prepared)) == len(steps)  # the machine allows every step
 
 

@@ -112,7 +112,7 @@ def test_without_pruning_the_decoder_equals_enumeration(tiny, kind, text):
     deriver = Deriver(model.automaton, model.machine)
     found = list(model.decode(full_forest(sentence.words, model.numbers), sentence))
     trees = [f"(ROOT {tree})" for tree in every_tree(sentence.words)]
-    assert sorted(parse.text for parse in found) == sorted(trees)
+    assert sorted(parse.written().text for parse in found) == sorted(trees)
     assert [parse.logprob for parse in found] == sorted((p.logprob for p in found), reverse=True)
     for parse in found[:20] + found[20::12]:
         markings = every_marking(model, deriver, read_phrase(parse.tree, model.head_rules))

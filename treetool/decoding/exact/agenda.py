@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import kernel
-from treetool.decoding.exact.chart_parses import Scores, Search, rows_by_end
+from treetool.decoding.exact.chart_parses import Filled, Scores, rows_by_end
 from treetool.decoding.exact.semiring_kernels import BEST, close
 from treetool.decoding.exact.semirings import Arcs, Filler, log
 
@@ -50,8 +50,8 @@ class Agenda:
         self._alone = uses(below, above, below, best.use_weights)
         self._estimates = OutsideEstimates(best)
 
-    def search(self, arcs: Arcs, strategy: str, beam: int | None, exhaust: bool) -> Search:
-        """Search until the best parse is finished, or with `exhaust` until the agenda is empty."""
+    def search(self, arcs: Arcs, strategy: str, beam: int | None, exhaust: bool) -> Filled:
+        """Filled until the best parse is finished, or with `exhaust` until the agenda is empty."""
         length, rows = arcs.length, rows_by_end(arcs.length)
         table = self.best.blank(length, BEST).values
         spans = np.zeros((length + 1, length + 1))
@@ -68,7 +68,7 @@ class Agenda:
         uses = self._alone, self._as_left, self._as_right
         finished, built = _search(*uses, arcs.weights, outside, spans, rows, room, goal, table)
         table[-1] = log(self.best.nulls)
-        return Search(Scores(arcs, table, rows), finished, built)
+        return Filled(Scores(arcs, table, rows), finished, built)
 
 
 class OutsideEstimates:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,13 @@ import numpy as np
 from treetool.compiling import kernel
 from treetool.decoding.exact.semirings import Arcs, log
 from treetool.decoding.kbest import Edge, best_first
+from treetool.decoding.siblings import Siblings
 from treetool.errors import TreetoolError
 from treetool.grammar.factored import Factored
+from treetool.trees.compact import CompactTree
 
 Item = tuple[int, int, int]  # symbol, start, end
-LONGEST_TREE = 10_000_000
+LARGEST_TREE = 1_000_000  # nodes
 
 
 class Scores(NamedTuple):
@@ -29,7 +31,7 @@ class Scores(NamedTuple):
         return self.table[self.rows[start, end]]
 
 
-class Search(NamedTuple):
+class Filled(NamedTuple):
     """A chart of best scores, and for a search with an agenda, how it went."""
 
     scores: Scores
@@ -61,11 +63,12 @@ class TreeReader:
         self._children = np.ascontiguousarray(rules[order, 1:])
         self._weights, self._empty = log(weights[order]), log(grammar.empty).tolist()
 
-    def trees(self, scores: Scores) -> Iterator[tuple[float, str]]:
-        """The log weight and text of each derivation from the start symbol."""
+    def trees(self, scores: Scores) -> Iterator[tuple[float, CompactTree]]:
+        """The log weight and tree of each derivation from the start symbol."""
         words = self._words(scores.arcs)
         root = self.grammar.binary.start, 0, scores.arcs.length
-        return best_first(root, lambda item: self._incoming(scores, words, item), self._build)
+        found = best_first(root, lambda item: self._incoming(scores, words, item), self._build)
+        return ((score, nodes.tree()) for score, nodes in found)
 
     def best_edges(self, scores: Scores, items: list[Item]) -> Iterator[Edge]:
         """How each item is best built. An edge's label is its symbol and its word or ""."""
@@ -106,15 +109,16 @@ class TreeReader:
             below: tuple[Item, ...] = ((left, start, start + split), (right, start + split, end))
             yield best, self._weights.item(first + rule), below[: 1 + (right >= 0)], (symbol, "")
 
-    def _build(self, label: tuple[int, str], children: list[str]) -> str:
-        """The text of a node, or of a hidden symbol's children."""
-        text = label[1] or " ".join(children)
-        if len(text) > LONGEST_TREE:  # empty rules can double a tree's size at each level
-            message = f"a tree would be over the limit of {LONGEST_TREE:,} characters"
+    def _build(self, label: tuple[int, str], parts: list[Siblings]) -> Siblings:
+        """A node alone, or a hidden symbol's children."""
+        symbol, word = label
+        nodes = Siblings.word(word) if word else reduce(Siblings.before, parts or [Siblings()])
+        if len(nodes.labels) > LARGEST_TREE:  # empty rules can double a tree's size at each level
+            message = f"a tree would be over the limit of {LARGEST_TREE:,} nodes"
             raise TreetoolError(f"{message}; simplify the rules that derive no words")
-        for name in reversed(self.grammar.chains[label[0]]):
-            text = f"({name} {text})" if text else f"({name})"
-        return text
+        for name in reversed(self.grammar.chains[symbol]):
+            nodes = nodes.under(name)
+        return nodes
 
 
 @kernel

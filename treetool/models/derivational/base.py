@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -13,23 +13,28 @@ from treetool.decoding.derivations.machine import POSITION
 from treetool.decoding.derivations.questions import replay
 from treetool.decoding.derivations.search import Input, search
 from treetool.errors import UsageError
-from treetool.models.base import Model, Options, Parse
+from treetool.models.base import Model
 from treetool.models.derivational.conditional import Conditional, addresses
 from treetool.models.derivational.growing import Grower, back_off, feature_names, grow
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.system import System
 from treetool.models.storage import ModelFile, Section
 from treetool.models.treebank import Treebank
+from treetool.parsing.options import Options
+from treetool.parsing.parses import Candidate
+from treetool.parsing.search import Search, distinct
 from treetool.progress import track
+from treetool.trees.compact import CompactTree
 from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
     from nltk import Tree
 
-# The multiple of the beam and the debt to try, until one finds a parse. A beam mostly runs dry
-# because it is full of stacks that are too deep to finish.
-ATTEMPTS = ((1, 0.0), (4, 1.0), (16, 3.0))
+WIDTHS = {"fast": 0.25, "default": 1, "accurate": 4}  # times a model's own beam
+# A beam mostly runs dry because it is full of stacks that are too deep to finish. So as it widens,
+# by the factors here, a hypothesis pays more for each node on its stack.
+DEPTH_COSTS = {1.0: 0.0, 4.0: 1.0, 16.0: 3.0}
 
 
 class Derivational(Model):
@@ -54,12 +59,14 @@ class Derivational(Model):
         """`following` has rows of an action, the tag that was read next, and a count."""
         self.settings, self.system = settings, system
         self._conditional, self._following = conditional, following
-        self._questions = conditional.smoothed(self.diversity, self.thinning)
+        self.questions = conditional.smoothed(self.diversity, self.thinning)
         # P(the next tag read | action), which ranks hypotheses that have yet to read their word.
-        self._outlook = np.zeros((len(system.lexicon.tags) + 1, len(system.steps)))
-        self._outlook[following[:, 1], following[:, 0]] = following[:, 2]
-        self._outlook += (self._outlook.sum(axis=1, keepdims=True) + 1) / following[:, 2].sum() / 10
-        self._outlook /= self._outlook.sum(axis=0)
+        self.next_tags = np.zeros((len(system.lexicon.tags) + 1, len(system.steps)))
+        self.next_tags[following[:, 1], following[:, 0]] = following[:, 2]
+        self.next_tags += (
+            (self.next_tags.sum(axis=1, keepdims=True) + 1) / following[:, 2].sum() / 10
+        )
+        self.next_tags /= self.next_tags.sum(axis=0)
 
     @classmethod
     def train(cls, treebank: Treebank, *, workers: Workers | None = None) -> Self:
@@ -109,49 +116,15 @@ class Derivational(Model):
             raise UsageError(f"the {self.kind} model has endless parses; use --kbest, not --all")
         return super().check_options(options)
 
-    def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        system, (words, tags, _) = self.system, sentence
-        tokens, emissions, scores = system.encode(words, tags)
-        outlook = np.vstack([np.log(emissions @ self._outlook), np.zeros(len(system.steps))])
-        width = options.beam or int(self.width * 4.0 ** (options.accurate - options.fast))
-        for factor, debt in ATTEMPTS:
-            lattice = search(
-                system.machine,
-                self._questions,
-                Input(tokens, scores, outlook),
-                width * factor,
-                debt=debt,
-                stack=options.algorithm == "stack",
-                only_best=options.kbest == 1,
-            )
-            if lattice.finished:
-                break
-        else:
-            yield self._pieces(lattice.longest_prefix(), sentence)
-        unknown = " ".join(system.unknown_tags(tags or ()))
-        note = unknown and f"the model lacks the tags {unknown}; parsed those words as if untagged"
-        seen = set()  # derivations that differ only in split tags give the same tree
-        for logprob, actions in lattice.derivations():
-            text, _ = build_tree(system.moves, [system.steps[a] for a in actions], words, tags)
-            if text not in seen:
-                seen.add(text)
-                yield Parse(text, logprob, "parsed", note)
-
-    def _pieces(self, actions: Sequence[int], sentence: Sentence) -> Parse:
-        """What an unfinished derivation has built, followed by the other words."""
-        words, tags, _ = sentence
-        steps = [self.system.steps[action] for action in actions]
-        text, covered = build_tree(self.system.moves, steps, words, tags)
-        rest = list(zip(tags or self.guess_tags(words), words, strict=True))[covered:]
-        text = text[:-1] + "".join(f" ({tag} {word})" for tag, word in rest) + ")"
-        return Parse(text, status="fallback", note="the beam ran dry; joined the best pieces")
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        return [_BeamSearch(self, sentence, options) for sentence in batch]
 
     def tree_logprob(self, tree: Tree) -> float:
         return self.derivation_logprob(tree)
 
     def derivation_logprob(self, tree: Tree) -> float:
         """The score that the search gives to a treebank tree."""
-        system, questions = self.system, self._questions
+        system, questions = self.system, self.questions
         tree = system.prepare(next(Treebank([tree]).trees()))
         try:
             derivation = system.actions(tree)
@@ -165,6 +138,53 @@ class Derivational(Model):
             questions.logprob(cells, top, tokens, action) + scores[cells[top, POSITION], action]
             for top, action in enumerate(derivation)
         )
+
+
+class _BeamSearch(Search):
+    """A beam or a stack of partial derivations."""
+
+    widenings = tuple(DEPTH_COSTS)
+
+    def __init__(self, model: Derivational, sentence: Sentence, options: Options) -> None:
+        super().__init__(sentence, options)
+        self.model = model
+
+    def presets(self) -> Sequence[str]:
+        return ["default"] if self.options.beam else super().presets()
+
+    def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
+        model, options, system = self.model, self.options, self.model.system
+        tokens, emissions, scores = system.encode(self.sentence.words, self.sentence.tags)
+        outlook = np.vstack([np.log(emissions @ model.next_tags), np.zeros(len(system.steps))])
+        self.found = found = search(
+            system.machine,
+            model.questions,
+            Input(tokens, scores, outlook),
+            (options.beam or int(model.width * WIDTHS[preset])) * int(widening),
+            debt=DEPTH_COSTS[widening],
+            stack=options.algorithm == "stack",
+            only_best=options.kbest == 1,
+        )
+        if not found.finished:
+            return ()
+        unknown = " ".join(system.unknown_tags(self.sentence.tags or ()))
+        note = unknown and f"the model lacks the tags {unknown}; parsed those words as if untagged"
+        # Derivations that differ only in split tags give the same tree.
+        return distinct(
+            Candidate(self._built(actions), logprob, note=note)
+            for logprob, actions in found.derivations()
+        )
+
+    def fallback(self) -> Candidate:
+        """What the longest unfinished derivation has built, followed by the other words."""
+        guesses = self.model.guess_tags(self.sentence.words)
+        tree = self._built(self.found.longest_prefix(), guesses)
+        return Candidate.fallback(tree, "the beam ran dry; joined the best pieces")
+
+    def _built(self, actions: Sequence[int], guesses: Sequence[str] = ()) -> CompactTree:
+        system = self.model.system
+        steps = [system.steps[action] for action in actions]
+        return build_tree(system.moves, steps, self.sentence.words, guesses)
 
 
 def _following(system: System, actions: np.ndarray) -> np.ndarray:

@@ -1,13 +1,18 @@
 """The steps of a transition system, and the way back from steps to a tree."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from itertools import starmap
 from typing import NamedTuple
 
 from treetool.decoding.derivations.machine import BEGIN, JOIN, NOTE, PUSH, REDUCE
+from treetool.decoding.siblings import Siblings
+from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.marks import parse_label
 from treetool.trees.nodes import ROOT
 
 NOTHING = "()"  # stands for no symbol, since no label holds a bracket
+_BLANK = Siblings.word("")
 
 
 class Move(NamedTuple):
@@ -28,51 +33,50 @@ class Step(NamedTuple):
     word_class: int = 0  # of the word, if the step predicts that too
 
 
-class _Node(NamedTuple):
-    label: str
-    children: list["_Node"]
-
-
 def build_tree(
     moves: Mapping[str, Move],
     steps: Iterable[Step],
     words: Sequence[str],
-    tags: Sequence[str] | None = None,
-) -> tuple[str, int]:
-    """The tree that the steps build, on one line, and how many words it covers.
+    guesses: Sequence[str] = (),
+) -> CompactTree:
+    """The tree that the steps build, under `ROOT`.
 
-    An unfinished derivation leaves its pieces side by side. `tags` replace those of the steps.
+    An unfinished derivation leaves its pieces side by side, and then the words that it has not
+    read, under their tags in `guesses`.
     """
-    stack: list[_Node] = []
+    stack: list[tuple[str, Siblings]] = []  # each node's symbol, and its children so far
     openers, mark = [], NOTHING
     for name, symbol, _ in steps:
         move = moves[name]
         if move.operation == PUSH:
-            stack.append(_Node(mark if symbol == NOTHING else symbol, []))
+            stack.append((mark if symbol == NOTHING else symbol, Siblings()))
         elif move.operation == NOTE:
             mark = symbol
         elif move.operation == BEGIN:
             openers.append(len(stack) - 1)
         elif move.operation == JOIN:
-            stack[-2].children.append(stack[-1])
-            stack.pop()
+            parent, children = stack[-2]
+            stack[-2:] = [(parent, children.before(_closed(*stack[-1])))]
         elif move.operation == REDUCE:
             start = -move.size or openers.pop()
-            stack[start:] = [_Node(symbol, stack[start:])]
-    stack = [part for node in stack for part in (node.children if node.label == ROOT else [node])]
-    parts, covered = [f"({ROOT}"], 0
-    waiting: list[_Node | None] = [None, *reversed(stack)]  # None closes a bracket
-    while waiting:
-        if (node := waiting.pop()) is None:
-            parts.append(")")
-            continue
-        label = parse_label(node.label)
-        if not node.children:
-            parts.append(f" ({tags[covered] if tags else label.category} {words[covered]})")
-            covered += 1
-        elif label.is_piece:
-            waiting += reversed(node.children)
-        else:
-            parts.append(f" ({label.category}")
-            waiting += [None, *reversed(node.children)]
-    return "".join(parts), covered
+            stack[start:] = [(symbol, reduce(Siblings.before, starmap(_closed, stack[start:])))]
+    # A treebank may have ROOT as a tag too, which has no children here.
+    tops = [
+        nodes if label == ROOT and nodes.shape else _closed(label, nodes) for label, nodes in stack
+    ]
+    read = sum(nodes.shape.count(WORD) for nodes in tops)
+    tops += [_closed(tag, Siblings()) for tag in guesses[read:]]
+    tree = reduce(Siblings.before, tops).under(ROOT).tree()
+    for node, word in zip(tree.nodes(WORD), words, strict=True):
+        tree.labels[node] = word
+    return tree
+
+
+def _closed(symbol: str, children: Siblings) -> Siblings:
+    """The treebank's nodes for one of ours. One with no children is a tag, over a blank word."""
+    label = parse_label(symbol)
+    return (
+        children
+        if label.is_piece
+        else (children if children.shape else _BLANK).under(label.category)
+    )

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from itertools import islice, product, starmap
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_scores
-from treetool.decoding.fragments.kernels import Input
+from treetool.decoding.forest import Forest
 from treetool.decoding.fragments.packed import Derivations, constituent_scores
 from treetool.decoding.kbest import forest_parses
 from treetool.decoding.tree_forest import TreeForests
 from treetool.errors import UsageError
-from treetool.models.base import Model, Options, Parse, fallback_from
-from treetool.models.chart import with_tags
+from treetool.models.base import Model
 from treetool.models.dop.corpus import Corpus
 from treetool.models.dop.estimators import ESTIMATORS
 from treetool.models.dop.matcher import Matcher, skeleton_rules
@@ -27,6 +26,9 @@ from treetool.models.dop.table import FragmentTable
 from treetool.models.pcfg import Pcfg
 from treetool.models.storage import ModelFile, Section
 from treetool.models.treebank import Treebank
+from treetool.parsing.options import Options
+from treetool.parsing.parses import Candidate
+from treetool.parsing.search import Search, distinct
 from treetool.trees.annotation import annotate
 from treetool.trees.binarization import binarize
 from treetool.trees.heads import COLLINS, HeadRules
@@ -47,18 +49,11 @@ ALL_THRESHOLDS = {
     "default": Thresholds(1e-6, 1e-2),
     "accurate": Thresholds(1e-7, 1e-4),
 }
-WIDENINGS = (1, 0.1, 0.01, 0)  # what the threshold is multiplied by, until there is a parse
 LONG = 60  # words; beyond that the skeleton's threshold rises, or forests would be vast
 BRACKET_COST = 0.45  # a bracket less likely than this lowers the expected F1
 TRIES = 50  # for each parse wanted, how many to look through for one that has a derivation
 SAMPLES = 1000
 FINALISTS = 10  # the commonest sampled parses, whose exact probabilities decide among them
-
-
-class _Candidate(NamedTuple):
-    edges: np.ndarray
-    logprob: float
-    details: dict[str, Any]
 
 
 class Dop(Model):
@@ -71,7 +66,7 @@ class Dop(Model):
     def __init__(self, pcfg: Pcfg, table: FragmentTable) -> None:
         self.settings, self.pcfg, self.table = pcfg.settings, pcfg, table
         self.matcher = Matcher(table, ESTIMATORS[self.settings["estimator"]](table), pcfg)
-        self._is_phrase = np.array([bool(chain) for chain in pcfg.chains])
+        self.is_phrase = np.array([bool(chain) for chain in pcfg.chains])
 
     @classmethod
     def train(
@@ -117,8 +112,8 @@ class Dop(Model):
 
     def check_options(self, options: Options) -> Options:
         if options.samples is not None:
-            if options.samples < 1 or options.objective not in (None, "max-parse"):
-                raise UsageError("--samples is a positive number, for --objective max-parse only")
+            if options.objective not in (None, "max-parse"):
+                raise UsageError("--samples is for --objective max-parse only")
             options = replace(options, objective="max-parse")
         return super().check_options(options)
 
@@ -133,46 +128,59 @@ class Dop(Model):
 
     def sentence_logprob(self, sentence: Sentence) -> float:
         """The log of the sum over the derivations that survive the gentlest pruning."""
-        _, found = self._derivations(sentence, "accurate")
-        return found.logprob if found else -math.inf
+        search = _FragmentSearch(self, sentence, Options(accurate=True))
+        attempts = starmap(search.derivations, product(search.presets(), search.widenings))
+        return next((found.logprob for found in attempts if found), -math.inf)
 
-    def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        care = "accurate" if options.accurate else "fast" if options.fast else "default"
-        given, found = self._derivations(sentence, care)
-        if not found:
-            note = "the fragments gave no parse; wrote that of their PCFG"
-            yield fallback_from(self.pcfg, sentence, note)
-            return
-        seen = set()  # one tree may be binarized in several ways
-        for edges, logprob, details in self._candidates(found, given, options):
-            nodes = found.nodes(edges)
-            if (text := self.pcfg.skeleton_text(nodes, sentence.words)) not in seen:
-                seen.add(text)
-                if options.confidence:
-                    details["brackets"] = self.pcfg.confidences(nodes, found.scored)
-                parse = Parse(text, logprob, "parsed", details=details)
-                yield with_tags(parse, sentence.tags) if sentence.tags else parse
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        return [_FragmentSearch(self, sentence, options) for sentence in batch]
 
-    def _derivations(self, sentence: Sentence, care: str) -> tuple[Input, Derivations | None]:
-        listed = self.settings["estimator"] == "recurring"
-        least = (RECURRING_THRESHOLDS if listed else ALL_THRESHOLDS)[care]
-        words = self.pcfg.words(sentence)
-        given = self.matcher.given(sentence.words, words)
-        whole = self.pcfg.forest(sentence, least.skeleton * max(len(sentence.words) / LONG, 1) ** 3)
-        for threshold in least.refined * np.array(WIDENINGS):
-            forest = whole and whole.pruned(threshold)
-            if forest and (found := self.matcher.likely(forest, given, words, threshold)):
-                return given, found
-        return given, None
+    @cached_property
+    def _tree_forests(self) -> TreeForests:
+        return TreeForests(self.pcfg.skeleton)
 
-    def _candidates(
-        self, found: Derivations, given: Input, options: Options
-    ) -> Iterator[_Candidate]:
+
+class _FragmentSearch(Search):
+    """Match the fragments in the PCFG's forest, and choose among their derivations."""
+
+    widenings = (1.0, 0.1, 0.01, 0.0)
+
+    def __init__(self, model: Dop, sentence: Sentence, options: Options) -> None:
+        super().__init__(sentence, options)
+        self.model, self.words = model, model.pcfg.words(sentence)
+        self.leaves = model.matcher.given(sentence.words, self.words)
+        self._forests: dict[str, Forest | None] = {}  # by preset
+
+    def derivations(self, preset: str, widening: float) -> Derivations | None:
+        """Those that survive pruning, if there are any."""
+        model, sentence = self.model, self.sentence
+        listed = model.settings["estimator"] == "recurring"
+        least = (RECURRING_THRESHOLDS if listed else ALL_THRESHOLDS)[preset]
+        if preset not in self._forests:
+            scale = max(len(sentence.words) / LONG, 1) ** 3
+            self._forests[preset] = model.pcfg.forest(sentence, least.skeleton * scale)
+        whole, threshold = self._forests[preset], np.float64(least.refined * widening)
+        forest = whole and whole.pruned(threshold)
+        return forest and model.matcher.likely(forest, self.leaves, self.words, threshold)
+
+    def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
+        found = self.derivations(preset, widening)
+        return distinct(self._ranked(found)) if found else ()  # a tree has several binarizations
+
+    def fallback(self) -> Candidate:
+        note = "the fragments gave no parse; wrote that of their PCFG"
+        return self.model.pcfg.stand_in(self.sentence, note)
+
+    def _ranked(self, found: Derivations) -> Iterator[Candidate]:
         """The parses in the order of the objective, each with its exact probability."""
+        model, options = self.model, self.options
 
-        def weighed(edges: np.ndarray, **details: Any) -> _Candidate:
-            alone = self.matcher.everything(found.only(edges), given)
-            return _Candidate(edges, alone.logprob if alone else -math.inf, details)
+        def weighed(edges: np.ndarray, **details: Any) -> Candidate:
+            alone = model.matcher.everything(found.only(edges), self.leaves)
+            items, logprob = found.nodes(edges), alone.logprob if alone else -math.inf
+            if options.confidence:
+                details["brackets"] = model.pcfg.confidences(items, found.scored)
+            return Candidate(model.pcfg.tree(items, self.sentence.words), logprob, details=details)
 
         if options.objective == "max-derivation":
             yield from (weighed(edges, derivation_logprob=best) for best, edges in found.best())
@@ -186,16 +194,12 @@ class Dop(Model):
             if options.objective == "max-rule":
                 scores = max_rule_scores(found.forest, [found.scored.posterior])
             else:
-                scores = constituent_scores(found.scored, self._is_phrase, BRACKET_COST)
+                scores = constituent_scores(found.scored, model.is_phrase, BRACKET_COST)
             # Edges that are each likely may not fit together, but a derivation's always do.
             ranked = forest_parses(found.forest, scores)
             tried = (weighed(e) for _, e in islice(ranked, options.kbest and options.kbest * TRIES))
             yield from (each for each in tried if each.logprob > -math.inf)
             yield from (weighed(edges) for _, edges in found.best())
-
-    @cached_property
-    def _tree_forests(self) -> TreeForests:
-        return TreeForests(self.pcfg.skeleton)
 
 
 def _refine(tree: Tree, head_rules: HeadRules) -> Tree:

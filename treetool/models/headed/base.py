@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -13,15 +12,19 @@ import numpy as np
 from treetool.decoding.forest import SYMBOL, WORD, Forest
 from treetool.decoding.heads import tables as at
 from treetool.decoding.heads.chart import HeadChart
+from treetool.decoding.siblings import Siblings
 from treetool.models.annotated import Annotated
-from treetool.models.base import Model, Options, Parse, fallback_from
+from treetool.models.base import Model
 from treetool.models.headed.automaton import Automaton, Scheme
 from treetool.models.headed.phrases import Phrase, read_phrase
 from treetool.models.headed.steps import Deriver
-from treetool.models.headed.traces import TRACE_TEXT, with_traces
+from treetool.models.headed.traces import TRACE_NODE, with_traces
 from treetool.models.headed.vocabulary import Vocabulary
 from treetool.models.storage import ModelFile, Section, nested, settings_section
 from treetool.models.treebank import Treebank
+from treetool.parsing.options import Options
+from treetool.parsing.parses import Candidate
+from treetool.parsing.search import Search
 from treetool.progress import track
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.marks import category, parse_label
@@ -30,8 +33,9 @@ from treetool.trees.sentences import Sentence
 if TYPE_CHECKING:
     from nltk import Tree
 
-THRESHOLDS = {"fast": 2e-2, "default": 2e-3, "accurate": 1e-4}  # on the posteriors of edges
-WIDENINGS = (1.0, 1e-1, 1e-3)  # what the threshold is multiplied by, until there is a parse
+# The least posterior of an edge in the pruning grammar's forest.
+THRESHOLDS = {"fast": 2e-2, "default": 2e-3, "accurate": 1e-4, "exact": 0.0}
+_Views = tuple[Siblings, Siblings]  # some nodes plain, and with their marks and traces
 
 
 class HeadDriven(Model):
@@ -124,19 +128,8 @@ class HeadDriven(Model):
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         return self.pruner.guess_tags(words)
 
-    def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        name = "fast" if options.fast else "accurate" if options.accurate else "default"
-        thresholds = [THRESHOLDS[name] * widening for widening in WIDENINGS]
-        for threshold in [0.0, *thresholds] if options.exact else thresholds:
-            forest = self.forest(sentence, threshold)
-            parses = self.decode(forest, sentence, options.traces) if forest else iter(())
-            if best := next(parses, None):
-                pruned = options.exact and threshold
-                yield replace(best, note="too long for --exact; pruned") if pruned else best
-                yield from parses
-                return
-        note = "the model has no parse; wrote the pruning grammar's"
-        yield fallback_from(self.pruner, sentence, note)
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        return [HeadSearch(self, sentence, options) for sentence in batch]
 
     def forest(self, sentence: Sentence, threshold: float) -> Forest | None:
         """The pruning grammar's forest, with the symbols that the head chart takes."""
@@ -146,31 +139,33 @@ class HeadDriven(Model):
         items[:, SYMBOL] = self._symbols[items[:, SYMBOL]]
         return forest._replace(items=items)
 
-    def decode(self, forest: Forest, sentence: Sentence, traces: bool = False) -> Iterator[Parse]:
+    def decode(
+        self, forest: Forest, sentence: Sentence, traces: bool = False
+    ) -> Iterator[Candidate]:
         """The forest's trees, best first. Each has the score of its best derivation."""
         if (chart := HeadChart.of(forest, self.machine)) is None:
             return
         labels = self.automaton.labels
 
-        def build(step: list[int], parts: list[tuple[str, str]]) -> tuple[str, str]:
-            """The text of a phrase or of its children so far: plain, and with its marks."""
-            move, word = step[at.CHILD], step[at.WORD]
+        def build(step: list[int], parts: list[_Views]) -> _Views:
+            """A phrase alone, or its children so far."""
+            move = step[at.CHILD]
             if move == at.LEAF:
-                tag = sentence.tags[word] if sentence.tags else labels[step[at.TAG]]
-                return (f"({tag} {sentence.words[word]})",) * 2
+                leaf = Siblings.word(sentence.words[step[at.WORD]]).under(labels[step[at.TAG]])
+                return leaf, leaf
             if move == at.STOP and step[at.SIDE] == at.LEFT:
-                label = labels[step[at.LABEL]]
-                return f"({category(label)} {parts[0][0]})", f"({label} {parts[0][1]})"
+                label, (plain, marked) = labels[step[at.LABEL]], parts[0]
+                return plain.under(category(label)), marked.under(label) if traces else marked
             if move == at.TRACE:
-                parts.append(("", TRACE_TEXT))
+                parts.append((Siblings(), TRACE_NODE))
             if len(parts) == 1:
                 return parts[0]
             left, right = parts if step[at.SIDE] == at.RIGHT else parts[::-1]
-            return f"{left[0]} {right[0]}".strip(" "), f"{left[1]} {right[1]}"
+            return left[0].before(right[0]), left[1].before(right[1]) if traces else left[1]
 
         scores = self.scores(chart.steps, sentence)
-        for score, (plain, marked) in chart.derivations(scores, build, lambda texts: texts[0]):
-            yield Parse(with_traces(marked) if traces else plain, score, "parsed")
+        for score, (plain, marked) in chart.derivations(scores, build, lambda views: views[0]):
+            yield Candidate(with_traces(marked.tree()) if traces else plain.tree(), score)
 
     def tree_score(self, tree: Tree) -> float:
         """The score that `parse` would give a treebank tree, whatever its function tags say."""
@@ -179,7 +174,7 @@ class HeadDriven(Model):
         assert phrase
         if not (forest := self.forest_of(phrase)):
             return -math.inf
-        return next(self.decode(forest, Sentence(phrase.words())), Parse()).logprob
+        return next(self.decode(forest, Sentence(phrase.words())), Candidate.failure()).logprob
 
     def forest_of(self, tree: Phrase) -> Forest | None:
         """The forest of just this tree, unless it has a label or tag that the model lacks."""
@@ -215,6 +210,24 @@ class HeadDriven(Model):
         first_edge = np.arange(len(items) + 1, dtype=np.int32)
         ones = np.ones(len(edges), np.float32)
         return Forest(np.array(items, np.int32), first_edge, np.array(edges, np.int32), ones)
+
+
+class HeadSearch(Search):
+    """The head chart over the pruning grammar's forest."""
+
+    widenings = (1.0, 1e-1, 1e-3)
+
+    def __init__(self, model: HeadDriven, sentence: Sentence, options: Options) -> None:
+        super().__init__(sentence, options)
+        self.model = model
+
+    def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
+        forest = self.model.forest(self.sentence, THRESHOLDS[preset] * widening)
+        return self.model.decode(forest, self.sentence, self.options.traces) if forest else ()
+
+    def fallback(self) -> Candidate:
+        note = "the model has no parse; wrote the pruning grammar's"
+        return self.model.pruner.stand_in(self.sentence, note)
 
 
 def _categories(pruner: Annotated) -> list[str]:

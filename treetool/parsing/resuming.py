@@ -42,6 +42,10 @@ class Run(NamedTuple):
             raise UsageError("--resume needs files, not pipes, for MODEL and -o FILE; name both")
         return possible
 
+    def reads_a_pipe(self) -> bool:
+        """Whether some of the input may be slow to come."""
+        return not all(map(_is_file, self.inputs))
+
     def identity(self) -> dict[str, Any]:
         """What must stay the same, under the names that messages use. A pipe's digest is None."""
         inputs = [_digest(path) for path in expand(self.inputs or ["-"])]
@@ -62,10 +66,12 @@ class _Mark(NamedTuple):
     fingerprint: str = ""  # of those items
 
 
-class Draft:
+class ResumableFile:
     """The output file as it grows. It takes the file's name when the `with` block succeeds."""
 
-    def __init__(self, output: str, run: Run, items: Iterable[Any]) -> None:
+    def __init__(self, output: str, run: Run, items: Iterable[Any], batch_size: int) -> None:
+        self._batch_size = batch_size
+        self.begun: list[Any] = []  # the items of an unfinished batch that have their answers
         self._output, self._resume = output, run.resume
         self._target = os.path.realpath(output)
         self._partial, self._checkpoint = f"{self._target}.partial", f"{self._target}.checkpoint"
@@ -94,7 +100,8 @@ class Draft:
         return self
 
     def remaining(self) -> Iterator[Any]:
-        """The items that have no answer yet."""
+        """The items that have no answer yet, after those `begun`, so that batches stay the same."""
+        yield from self.begun
         for item, fingerprint in self._items:
             self._in_flight.append(fingerprint)
             yield item
@@ -167,11 +174,12 @@ class Draft:
             through_pipe = key == "input" and None in (value, before[key])
             if value != before[key] and not through_pipe:
                 raise self._refusal(f"the {key} has changed")
-        last = deque(islice(self._items, mark.items), maxlen=1)
-        if (last[0][1] if last else "") != mark.fingerprint:
+        last = deque(islice(self._items, mark.items), maxlen=self._batch_size)
+        if (last[-1][1] if last else "") != mark.fingerprint:
             raise self._refusal("the input has changed")
         log.info(f"{self._output}: going on after sentence {mark.items}")
         self._mark = mark
+        self.begun = [item for item, _ in last][len(last) - mark.items % self._batch_size :]
 
     def _refusal(self, reason: str) -> TreetoolError:
         message = f"cannot resume: {reason}; to start again, drop --resume"

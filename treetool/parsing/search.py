@@ -1,0 +1,80 @@
+"""The search for one sentence's trees: presets, widening and the fallback.
+
+A model says how to make one attempt. The order of the attempts is the same for all models.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from treetool.parsing.options import Options
+from treetool.parsing.parses import Candidate
+from treetool.trees.sentences import Sentence
+
+EXACT, ACCURATE, DEFAULT, FAST = "exact", "accurate", "default", "fast"  # the presets
+MOST_REPEATS = 10_000  # derivations in a row that may give no new tree
+
+
+class Search(ABC):
+    """What a model knows of one sentence. Its trees are under `ROOT`."""
+
+    # What the model's thresholds, or its beam, are multiplied by until there is a parse.
+    widenings: Sequence[float] = (1.0,)
+    enough = 1  # a pruned attempt that gives fewer trees is widened too
+
+    def __init__(self, sentence: Sentence, options: Options) -> None:
+        self.sentence, self.options = sentence, options
+
+    @abstractmethod
+    def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
+        """Distinct trees, best first; none if the search was too narrow, or too large to hold."""
+
+    @abstractmethod
+    def fallback(self) -> Candidate:
+        """What to write if no attempt gives a tree."""
+
+    def presets(self) -> Sequence[str]:
+        """The presets to try. The default is the last, so no flag loses a sentence."""
+        options = self.options
+        if options.exact:
+            return EXACT, ACCURATE, DEFAULT
+        if options.accurate or options.fast:
+            return ACCURATE if options.accurate else FAST, DEFAULT
+        return (DEFAULT,)
+
+    def candidates(self) -> Iterator[Candidate]:
+        """The trees of the narrowest attempt that has any, or else the fallback."""
+        presets = self.presets()
+        found: list[Candidate] = []
+        for preset in presets:
+            widenings, enough = ((1.0,), 1) if preset == EXACT else (self.widenings, self.enough)
+            for widening in widenings:
+                others = iter(self.attempt(preset, widening))
+                found = list(islice(others, enough)) or found
+                if len(found) == enough:
+                    break
+            if found:
+                if presets[0] == EXACT != preset:
+                    search = "--exact" if self.options.exact else "an exact search"
+                    found[0] = found[0]._replace(note=f"too long for {search}; pruned")
+                yield from found
+                yield from others
+                return
+        yield self.fallback()
+
+    def stand_in(self, note: str) -> Candidate:
+        """The best tree, as the fallback of another model. Its own note comes before `note`."""
+        best = next(self.candidates())
+        return Candidate.fallback(best.tree, best.note or note)
+
+
+def distinct(candidates: Iterable[Candidate]) -> Iterator[Candidate]:
+    """Each tree at its first derivation, where a model derives one tree in many ways."""
+    seen, repeats = set(), 0
+    for candidate in candidates:
+        if (key := (tree := candidate.tree) and (tree.shape, *tree.labels)) not in seen:
+            seen.add(key)
+            repeats = 0
+            yield candidate
+        elif (repeats := repeats + 1) > MOST_REPEATS:
+            return
