@@ -26,14 +26,18 @@ class Forest(NamedTuple):
     edges: np.ndarray  # (edges, 4) int32; an absent child is -1
     posterior: np.ndarray  # (edges,) float32, under the grammar that last scored the forest
 
+    @staticmethod
+    def of_edges(items: np.ndarray, edges: np.ndarray, posterior: np.ndarray) -> "Forest | None":
+        """The whole parses among edges that are in a forest's order. Items may be in any."""
+        return _or_none(_trim(items, edges, posterior, np.ones(len(edges), bool)))
+
     def pruned(self, threshold: float) -> "Forest | None":
         """The parses whose edges all have a posterior above the threshold, if there are any."""
         return self.keeping(self.posterior > threshold)
 
     def keeping(self, wanted: np.ndarray) -> "Forest | None":
         """The parses that use only the wanted edges, if there are any."""
-        forest = _trim(self, wanted)
-        return forest if len(forest.items) else None
+        return _or_none(_trim(self.items, self.edges, self.posterior, wanted))
 
     def best(self, scores: np.ndarray) -> "Forest | None":
         """The one parse whose edges' scores have the greatest sum, unless that is -inf."""
@@ -48,6 +52,10 @@ class Forest(NamedTuple):
         real = self.edges[:, RULE] != SAME
         rows, which = np.unique(self.items[self.edges[real, PARENT]], axis=0, return_inverse=True)
         return rows, np.bincount(which.ravel(), self.posterior[real])
+
+
+def _or_none(forest: Forest) -> Forest | None:
+    return forest if len(forest.items) else None
 
 
 @kernel
@@ -70,52 +78,52 @@ def _best_edges(forest: Forest, scores: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _useful(forest: Forest, wanted: np.ndarray) -> np.ndarray:
-    """A mask of the wanted edges that lie in a whole parse."""
-    items, _, edges, _ = forest
-    useful = np.zeros(len(edges), np.bool_)
-    built = np.zeros(len(items) + 1, np.bool_)
-    built[-1] = True
+def _trim(
+    items: np.ndarray, edges: np.ndarray, posterior: np.ndarray, wanted: np.ndarray
+) -> Forest:
+    """The wanted edges that lie in a whole parse, and their items, numbered afresh.
+
+    An item that is left with just a SAME edge gives way to its child.
+    """
+    useful, ways = np.zeros(len(edges), np.bool_), np.zeros(len(items) + 1, np.int32)
+    ways[-1] = 1  # for absent children
     for edge in range(len(edges)):
         left, right = edges[edge, LEFT], edges[edge, RIGHT]
-        if wanted[edge] and (edges[edge, RULE] == WORD or (built[left] and built[right])):
-            useful[edge] = built[edges[edge, PARENT]] = True
+        if wanted[edge] and (edges[edge, RULE] == WORD or (ways[left] and ways[right])):
+            useful[edge] = True
+            ways[edges[edge, PARENT]] += 1
     reached = np.zeros(len(items) + 1, np.bool_)
-    reached[len(items) - 1] = True
+    reached[edges[-1, PARENT]] = True
     for edge in range(len(edges) - 1, -1, -1):
         useful[edge] &= reached[edges[edge, PARENT]]
         if useful[edge] and edges[edge, RULE] != WORD:
             reached[edges[edge, LEFT]] = reached[edges[edge, RIGHT]] = True
-    return useful
 
-
-@kernel
-def _trim(forest: Forest, wanted: np.ndarray) -> Forest:
-    """The useful edges and their items, numbered afresh."""
-    useful = _useful(forest, wanted)
-    items, first_edge = np.empty_like(forest.items), np.zeros_like(forest.first_edge)
-    edges, posterior = np.empty_like(forest.edges), np.empty_like(forest.posterior)
-    number = np.full(len(items) + 1, -1, np.int32)
+    new_items, first_edge = np.empty((len(items), 3), np.int32), np.zeros(len(ways), np.int32)
+    new_edges, new_posterior = np.empty((len(edges), 4), np.int32), np.empty(len(edges), np.float32)
+    number = np.zeros(len(ways), np.int32)  # from 1, so that an absent child becomes -1
     item_count = edge_count = 0
     for edge in range(len(edges)):
         if not useful[edge]:
             continue
-        parent, left, rule = (
-            forest.edges[edge, PARENT],
-            forest.edges[edge, LEFT],
-            forest.edges[edge, RULE],
-        )
-        if number[parent] < 0:
+        parent, left, rule = edges[edge, PARENT], edges[edge, LEFT], edges[edge, RULE]
+        if rule == SAME and ways[parent] == 1:
+            number[parent] = number[left]
+            continue
+        if number[parent] == 0:
             for column in range(3):
-                items[item_count, column] = forest.items[parent, column]
-            number[parent] = item_count
+                new_items[item_count, column] = items[parent, column]
             item_count += 1
-        edges[edge_count, PARENT], edges[edge_count, RULE] = number[parent], rule
-        edges[edge_count, LEFT] = left if rule == WORD else number[left]
-        edges[edge_count, RIGHT] = number[forest.edges[edge, RIGHT]]
-        posterior[edge_count] = forest.posterior[edge]
+            number[parent] = item_count
+        new_edges[edge_count, PARENT], new_edges[edge_count, RULE] = item_count - 1, rule
+        new_edges[edge_count, LEFT] = left if rule == WORD else number[left] - 1
+        new_edges[edge_count, RIGHT] = number[edges[edge, RIGHT]] - 1
+        new_posterior[edge_count] = posterior[edge]
         edge_count += 1
         first_edge[item_count] = edge_count
     return Forest(
-        items[:item_count], first_edge[: item_count + 1], edges[:edge_count], posterior[:edge_count]
+        new_items[:item_count],
+        first_edge[: item_count + 1],
+        new_edges[:edge_count],
+        new_posterior[:edge_count],
     )

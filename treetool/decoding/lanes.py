@@ -14,12 +14,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from treetool.compiling import inline, kernel
+from treetool.compiling import kernel
 
 LANES = 16
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_INTS = ir.VectorType(ir.IntType(32), LANES)
+_INT = ir.IntType(32)
+_INTS = ir.VectorType(_INT, LANES)
 _BIAS, _MANTISSA = 127, 23  # the layout of a float32
 
 
@@ -49,7 +50,7 @@ def _all(value: float, kind: ir.VectorType = _FLOATS) -> ir.Constant:
 
 
 def _spread(builder: Any, value: Any, kind: ir.VectorType) -> Any:
-    one = builder.insert_element(ir.Constant(kind, None), value, ir.IntType(32)(0))
+    one = builder.insert_element(ir.Constant(kind, None), value, _INT(0))
     return builder.shuffle_vector(one, one, _all(0, _INTS))
 
 
@@ -61,7 +62,7 @@ def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     for step in (8, 4, 2, 1):
         partners = ir.Constant(_INTS, [lane ^ step for lane in range(LANES)])
         value = combine(value, builder.shuffle_vector(value, value, partners))
-    return builder.extract_element(value, ir.IntType(32)(0))
+    return builder.extract_element(value, _INT(0))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -121,10 +122,11 @@ def largest(builder: Any, value: Any) -> Any:
     return _fold(builder, value, lambda first, second: _larger(builder, first, second))
 
 
-@_operation(types.uint16, _lanes, _lanes)
+@_operation(types.int64, _lanes, _lanes)
 def above(builder: Any, first: Any, second: Any) -> Any:
     """One bit for each lane in which `first` is the larger; 0 if there is none."""
-    return builder.bitcast(builder.fcmp_ordered(">", first, second), ir.IntType(LANES))
+    bits = builder.bitcast(builder.fcmp_ordered(">", first, second), ir.IntType(LANES))
+    return builder.zext(bits, ir.IntType(64))
 
 
 @_operation(_lanes, types.uint16, _lanes, types.float32)
@@ -134,19 +136,26 @@ def only(builder: Any, bits: Any, value: Any, otherwise: Any) -> Any:
     return builder.select(chosen, value, _spread(builder, otherwise, _FLOATS))
 
 
-@_operation(_lanes, _lanes)
-def exponent_of(builder: Any, value: Any) -> Any:
-    """The floor of each lane's binary logarithm; -127 for zero."""
-    field = builder.lshr(builder.bitcast(value, _INTS), _all(_MANTISSA, _INTS))
-    return builder.sitofp(builder.sub(field, _all(_BIAS, _INTS)), _FLOATS)
+@_operation(types.int64, types.int64)
+def lowest_bit(builder: Any, bits: Any) -> Any:
+    """The first lane among the bits that `above` gave, of which there must be one."""
+    return builder.cttz(bits, cgutils.true_bit)
 
 
-@_operation(_lanes, _lanes)
+@_operation(types.int64, types.float32)
+def binary_exponent(builder: Any, value: Any) -> Any:
+    """The floor of a positive number's binary logarithm; -127 for zero."""
+    field = builder.lshr(builder.bitcast(value, _INT), _INT(_MANTISSA))
+    return builder.sext(builder.sub(field, _INT(_BIAS)), ir.IntType(64))
+
+
+@_operation(types.float32, types.int64)
 def power_of_two(builder: Any, exponent: Any) -> Any:
-    """2 to each lane's whole exponent, which is at most 127; 0 where that would underflow."""
-    whole = builder.fptosi(_larger(builder, exponent, _all(-_BIAS)), _INTS)
-    field = builder.shl(builder.add(whole, _all(_BIAS, _INTS)), _all(_MANTISSA, _INTS))
-    return builder.bitcast(field, _FLOATS)
+    """2 to a whole exponent, or to 127 if that is less; 0 where it would underflow."""
+    for comparison, bound in (("<", exponent.type(-_BIAS)), (">", exponent.type(_BIAS))):
+        exponent = builder.select(builder.icmp_signed(comparison, exponent, bound), bound, exponent)
+    field = builder.add(builder.trunc(exponent, _INT), _INT(_BIAS))
+    return builder.bitcast(builder.shl(field, _INT(_MANTISSA)), ir.FloatType())
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
@@ -159,15 +168,17 @@ _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
 
 
-@inline
-def first_lanes(count: int) -> int:
-    """The bits of the first `count` lanes."""
-    return (1 << min(count, LANES)) - 1
-
-
 @kernel
 def zeros(size: int) -> np.ndarray:
     """A float32 array that starts on a cache line."""
     padded = np.zeros(size + LANES, np.float32)
     skip = -(np.int64(padded.ctypes.data) // 4) % LANES
     return padded[skip : skip + size]
+
+
+def aligned(table: np.ndarray) -> np.ndarray:
+    """A float32 copy of a table, whose rows are whole vectors."""
+    width = -(-table.shape[1] // LANES) * LANES
+    copy = zeros(len(table) * width).reshape(len(table), width)
+    copy[:, : table.shape[1]] = table
+    return copy

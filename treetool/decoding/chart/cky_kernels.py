@@ -1,4 +1,8 @@
-"""The kernels of Viterbi CKY. Scores are logarithms, and lanes hold spans of equal width."""
+"""The kernels of Viterbi CKY. Scores are logarithms, and lanes hold spans of equal width.
+
+The first pass puts symbols in lanes, and so can skip a span. That would not do here: the rules of
+a grammar with thousands of symbols are too sparse to fill more than a lane or two of a vector.
+"""
 
 import numpy as np
 
@@ -7,7 +11,6 @@ from treetool.decoding.chart.tables import RuleGroups, cell, no_widths, splits
 from treetool.decoding.lanes import (
     LANES,
     above,
-    first_lanes,
     load,
     maximum,
     only,
@@ -20,8 +23,13 @@ ROUNDING = 5e-7  # the relative error of a long sum of float32
 
 
 @kernel
-def fill(pairs: RuleGroups, unary: RuleGroups, words: np.ndarray) -> np.ndarray:
-    """The (symbols, cells + LANES) chart, from the (words, tags) scores of the words."""
+def fill(
+    pairs: RuleGroups, unary: RuleGroups, words: np.ndarray, is_open: np.ndarray
+) -> np.ndarray:
+    """The (symbols, cells + LANES) chart, from the (words, tags) scores of the words.
+
+    `is_open`, (words + 1, words + 1), tells by start and end which spans may hold anything.
+    """
     length, symbols = len(words), len(unary.first) - 1
     chart = np.empty((symbols, cell(length, 1, length) + LANES), np.float32)
     widths = no_widths(symbols, length)
@@ -36,7 +44,11 @@ def fill(pairs: RuleGroups, unary: RuleGroups, words: np.ndarray) -> np.ndarray:
                     for tag in range(words.shape[1]):
                         best[tag * LANES + lane] = words[start + lane, tag]
             else:
-                _apply_binary(pairs, chart, widths, length, start, width, best)
+                wanted = 0
+                for lane in range(count):
+                    wanted |= is_open[start + lane, start + lane + width] << lane
+                if wanted:
+                    _apply_binary(pairs, chart, widths, length, start, width, wanted, best)
             _apply_unary(unary, best)
             for symbol in range(symbols):
                 scores = load(best, symbol * LANES)
@@ -55,11 +67,11 @@ def _apply_binary(
     length: int,
     start: int,
     width: int,
+    wanted: int,
     best: np.ndarray,
 ) -> None:
-    """Raise `best`, (symbols * LANES,), by every binary rule over the spans from `start`."""
+    """Raise `best`, (symbols * LANES,), by every binary rule in the `wanted` lanes."""
     first, rules, weight = pairs
-    inside_sentence = first_lanes(length - width + 1 - start)
     for pair in range(len(first) - 1):
         left, right = rules[first[pair], 1], rules[first[pair], 2]
         children = spread(-np.inf)
@@ -70,8 +82,8 @@ def _apply_binary(
                 chart, right * chart.shape[1] + cell(length, start + split, width - split)
             )
             children = maximum(lefts + rights, children)
-        if above(children, spread(-np.inf)) & inside_sentence:
-            children = only(inside_sentence, children, -np.inf)
+        if above(children, spread(-np.inf)) & wanted:
+            children = only(wanted, children, -np.inf)
             for rule in range(first[pair], first[pair + 1]):
                 parent = rules[rule, 0] * LANES
                 store(best, parent, maximum(children + spread(weight[rule]), load(best, parent)))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.pruning import Pruner
 from treetool.decoding.chart.substates import Rescorer, Words
 from treetool.decoding.forest import RULE, SAME, Forest
@@ -39,15 +40,24 @@ class CoarseToFine:
         self.steps = [Rescorer(grammar) for grammar in steps]
         self.finals = [Rescorer(grammar) for grammar in finals]
 
-    def forests(self, words: Words, thresholds: Thresholds) -> Iterator[Forest]:
-        """Ever wider forests for the final grammars to score."""
-        chart = self.pruner.inside(words.weights * self.word_shares)
+    def forest(
+        self, words: Words, thresholds: Thresholds, mask: Mask | None = None
+    ) -> Forest | None:
+        """The forest for the final grammars to score, if a parse survives."""
+        first_pass = self.pruner.inside(words.weights * self.word_shares, mask)
+        forest = self.pruner.forest(first_pass, thresholds.skeleton)
+        for step in self.steps:
+            forest = forest and step.posteriors(forest, words)
+            forest = forest and forest.pruned(thresholds.refined)
+        return forest
+
+    def forests(
+        self, words: Words, thresholds: Thresholds, mask: Mask | None = None
+    ) -> Iterator[Forest]:
+        """Ever wider forests."""
         for widening in WIDENINGS:
-            forest = self.pruner.forest(chart, thresholds.skeleton * widening)
-            for step in self.steps:
-                forest = forest and step.posteriors(forest, words)
-                forest = forest and forest.pruned(thresholds.refined * widening)
-            if forest:
+            wider = Thresholds(thresholds.skeleton * widening, thresholds.refined * widening)
+            if forest := self.forest(words, wider, mask):
                 yield forest
 
     def max_rule(self, forest: Forest, words: Words) -> tuple[Forest, Forest] | None:

@@ -1,6 +1,6 @@
-"""Inside probabilities over a dense chart. Lanes hold spans of equal width.
+"""Inside probabilities of a small grammar, span by span. A closed span costs nothing.
 
-Each cell has a binary exponent of its own, so nothing underflows however long the sentence is.
+Each span has a binary exponent of its own, so nothing underflows however long the sentence is.
 """
 
 from typing import NamedTuple
@@ -8,152 +8,188 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import borrowing, kernel
-from treetool.decoding.chart.tables import RuleGroups, cell, no_widths, splits
+from treetool.decoding.chart.mask import Mask, brackets_over
+from treetool.decoding.chart.strips import CHILD, PARENT, VECTOR, Strips
 from treetool.decoding.lanes import (
     LANES,
     above,
-    exponent_of,
-    first_lanes,
+    binary_exponent,
+    largest,
     load,
+    lowest_bit,
     maximum,
     multiply_add,
-    only,
     power_of_two,
     spread,
     store,
+    total,
     zeros,
 )
 
+LONGEST_CHAIN = 6  # of unary rules in a forest; each bracket over the span allows one more
+
 
 class Inside(NamedTuple):
-    """An inside probability is a score times 2 to its cell's exponent."""
+    """An inside probability is a score times 2 to its span's exponent.
 
-    length: int
+    A span has several rows of scores. Its own holds what parents see, which includes unary chains.
+    The row before has what a word or a binary rule builds. Under brackets, the row n places after
+    has the chains that are still allowed once n of them are met.
+    """
+
+    row: np.ndarray  # (words + 1, words + 1) int32 by start and end; 0 if nothing is there
+    scores: np.ndarray  # (rows, columns) float32
+    exponent: np.ndarray  # (rows,) int32
     tags: int
-    bottom: np.ndarray  # (symbols, cells + LANES) float32: built by a word or a binary rule
-    top: np.ndarray  # the same, and by unary chains too
-    exponent: np.ndarray  # (cells + LANES,) float32
-    widths: np.ndarray  # see `tables.splits`
+
+
+class Splits(NamedTuple):
+    """The ways to cut one span in two, as `gather` leaves them."""
+
+    middle: np.ndarray  # (words,) int32
+    factor: np.ndarray  # (words,) float32: brings the children's product to the parent's scale
+    pairs: np.ndarray  # (words, 2 * columns) float32: left scores times the factor, right scores
+    highest: np.ndarray  # (2 * columns,) float32: the maximum over `pairs`
 
 
 @kernel
-def inside(pairs: RuleGroups, chains: RuleGroups, words: np.ndarray) -> Inside:
-    """Fill the chart from the (words, tags) weights of the words."""
-    length, tags = words.shape
-    symbols, cells = len(chains.first) - 1, cell(length, 1, length) + LANES
-    chart = Inside(
-        length,
-        tags,
-        np.empty((symbols, cells), np.float32),
-        np.empty((symbols, cells), np.float32),
-        zeros(cells),
-        no_widths(symbols, length),
-    )
-    sums, closed = zeros(symbols * LANES), zeros(symbols * LANES)
-    factors, rights = zeros(length * LANES), zeros(length * LANES)
-    for width in range(1, length + 1):
-        for start in range(0, length - width + 1, LANES):
-            for symbol in range(symbols):
-                store(sums, symbol * LANES, spread(0))
-            if width == 1:
-                for lane in range(min(LANES, length - start)):
-                    for tag in range(tags):
-                        sums[tag * LANES + lane] = words[start + lane, tag]
+def inside(grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits) -> Inside:
+    """Fill the chart from the (words, tags) weights of the words. `splits` is scratch."""
+    (length, tags), columns = words.shape, len(grammar.symbol)
+    rows = 1 + len(mask.spans)
+    for start in range(length):
+        for end in range(start + 1, length + 1):
+            rows += 2 * (mask.weight[start, end] > 0)
+    row = np.zeros((length + 1, length + 1), np.int32)
+    scores = zeros(rows * columns).reshape(rows, columns)
+    chart, sums = Inside(row, scores, np.zeros(rows, np.int32), tags), zeros(columns * LANES)
+    free = 2
+    for end in range(1, length + 1):
+        for start in range(end - 1, -1, -1):
+            if mask.weight[start, end] == 0:
+                continue
+            exponent = 0
+            if end - start == 1:
+                for tag in range(tags):
+                    scores[free - 1, grammar.column[tag]] = words[start, tag]
             else:
-                _guess_exponents(chart, start, width)
-                split_factors(chart, start, width, factors)
-                _apply_binary(pairs, chart, start, width, factors, rights, sums)
-            _finish(chains, chart, start, width, sums, closed)
+                exponent = _largest_exponent(chart, start, end)
+                count = gather(chart, mask, start, end, exponent, splits)
+                _apply_binary(grammar, splits, count, sums)
+                for column in range(grammar.phrases):
+                    scores[free - 1, column] = total(load(sums, column * LANES))
+                    store(sums, column * LANES, spread(0))
+            highest = spread(0)
+            for vector in range(0, columns, LANES):
+                highest = maximum(load(scores, (free - 1) * columns + vector), highest)
+            if above(highest, spread(0)):
+                shift = binary_exponent(largest(highest))
+                row[start, end], chart.exponent[free] = free, exponent + shift
+                first, count = brackets_over(mask, start, end)
+                _apply_unary(grammar, scores, free - 1, free + count, power_of_two(-shift))
+                _meet_brackets(grammar, scores, free, mask, first, count)
+                free += 2 + count
     return chart
 
 
 @borrowing
-def _guess_exponents(chart: Inside, start: int, width: int) -> None:
-    """Give the spans from `start` the exponent of their largest split, for now."""
-    length, exponent = chart.length, chart.exponent
-    highest = spread(-np.inf)
-    for split in range(1, width):
-        left = load(exponent, cell(length, start, split))
-        right = load(exponent, cell(length, start + split, width - split))
-        highest = maximum(left + right, highest)
-    store(exponent, cell(length, start, width), highest)
-
-
-@kernel
-def split_factors(chart: Inside, start: int, width: int, factors: np.ndarray) -> None:
-    """What brings each split's product to the parent's scale: (width * LANES,)."""
-    length, exponent = chart.length, chart.exponent
-    parent = load(exponent, cell(length, start, width))
-    inside_sentence = first_lanes(length - width + 1 - start)
-    for split in range(1, width):
-        left = load(exponent, cell(length, start, split))
-        right = load(exponent, cell(length, start + split, width - split))
-        store(factors, split * LANES, only(inside_sentence, power_of_two(left + right - parent), 0))
+def _largest_exponent(chart: Inside, start: int, end: int) -> int:
+    highest = -(1 << 30)
+    for middle in range(start + 1, end):
+        left, right = chart.row[start, middle], chart.row[middle, end]
+        if left and right:
+            highest = max(highest, chart.exponent[left] + chart.exponent[right])
+    return highest
 
 
 @borrowing
-def _apply_binary(
-    pairs: RuleGroups,
-    chart: Inside,
-    start: int,
-    width: int,
-    factors: np.ndarray,
-    rights: np.ndarray,
-    sums: np.ndarray,
-) -> None:
-    """Add every binary rule to `sums`, (symbols * LANES,). `rights` is scratch like `factors`."""
-    first, rules, weight = pairs
-    length, top, widths = chart.length, chart.top, chart.widths
-    inside_sentence = first_lanes(length - width + 1 - start)
-    scaled = -1
-    for pair in range(len(first) - 1):
-        left, right = rules[first[pair], 1], rules[first[pair], 2]
-        if right != scaled:
-            scaled = right
-            for split in range(max(width - widths[right, 1], 1), width - widths[right, 0] + 1):
-                here = right * top.shape[1] + cell(length, start + split, width - split)
-                store(rights, split * LANES, load(top, here) * load(factors, split * LANES))
-        children = spread(0)
-        low, high = splits(widths, left, right, width)
-        for split in range(low, high):
-            lefts = load(top, left * top.shape[1] + cell(length, start, split))
-            children = multiply_add(lefts, load(rights, split * LANES), children)
-        if above(children, spread(0)) & inside_sentence:
-            children = only(inside_sentence, children, 0)
-            for rule in range(first[pair], first[pair + 1]):
-                parent = rules[rule, 0] * LANES
-                store(
-                    sums, parent, multiply_add(children, spread(weight[rule]), load(sums, parent))
+def gather(chart: Inside, mask: Mask, start: int, end: int, exponent: int, splits: Splits) -> int:
+    """List the splits of a span that has this exponent, from left to right, and count them."""
+    columns, count = chart.scores.shape[1], 0
+    for vector in range(0, 2 * columns, LANES):
+        store(splits.highest, vector, spread(0))
+    for middle in range(start + 1, end):
+        left, right = chart.row[start, middle], chart.row[middle, end]
+        if not (left and right):
+            continue
+        factor = power_of_two(chart.exponent[left] + chart.exponent[right] - exponent)
+        factor *= mask.weight[start, end]
+        splits.middle[count], splits.factor[count] = middle, factor
+        for vector in range(0, columns, LANES):
+            lefts = load(chart.scores, left * columns + vector) * spread(factor)
+            rights = load(chart.scores, right * columns + vector)
+            place = columns + vector
+            store(splits.pairs, count * 2 * columns + vector, lefts)
+            store(splits.pairs, count * 2 * columns + place, rights)
+            store(splits.highest, vector, maximum(lefts, load(splits.highest, vector)))
+            store(splits.highest, place, maximum(rights, load(splits.highest, place)))
+        count += 1
+    return count
+
+
+@borrowing
+def splits_with(grammar: Strips, pivot: int, count: int) -> range:
+    """The splits in which a pivot can stand. A mere tag is the first word or the last."""
+    columns = len(grammar.symbol)
+    low = count - 1 if pivot >= columns else 0
+    high = 1 if grammar.phrases <= pivot < columns else count
+    return range(np.uint64(low), np.uint64(high))
+
+
+@borrowing
+def _apply_binary(grammar: Strips, splits: Splits, count: int, sums: np.ndarray) -> None:
+    """Add every binary rule to `sums`, (columns * LANES,), whose lanes are yet to be summed."""
+    strips, pairs, width = grammar.strips, splits.pairs, len(splits.highest)
+    for pivots in range(0, width, LANES):
+        present = above(load(splits.highest, pivots), spread(0))
+        while present:
+            pivot = np.uint32(pivots + lowest_bit(present))
+            present &= present - 1
+            children, last = spread(0), width
+            for strip in range(grammar.first_of_pivot[pivot], grammar.first_of_pivot[pivot + 1]):
+                if strips[strip, VECTOR] != last:
+                    children, last = spread(0), strips[strip, VECTOR]
+                    for split in splits_with(grammar, pivot, count):
+                        others = load(pairs, np.int64(split) * width + last)
+                        children = multiply_add(spread(pairs[split, pivot]), others, children)
+                parent, weights = (
+                    strips[strip, PARENT] * LANES,
+                    load(grammar.weights, strip * LANES),
                 )
+                store(sums, parent, multiply_add(children, weights, load(sums, parent)))
 
 
 @borrowing
-def _finish(
-    chains: RuleGroups, chart: Inside, start: int, width: int, sums: np.ndarray, closed: np.ndarray
+def _apply_unary(grammar: Strips, scores: np.ndarray, bottom: int, top: int, scale: float) -> None:
+    """Scale the row `bottom`, and fill the row `top` with it and all unary chains over it."""
+    columns = scores.shape[1]
+    for vector in range(0, columns, LANES):
+        scaled = load(scores, bottom * columns + vector) * spread(scale)
+        store(scores, bottom * columns + vector, scaled)
+        store(scores, top * columns + vector, scaled)
+    for lowers in range(0, columns, LANES):
+        present = above(load(scores, bottom * columns + lowers), spread(0))
+        while present:
+            lower = lowers + lowest_bit(present)
+            present &= present - 1
+            score = spread(scores[bottom, lower])
+            for vector in range(0, grammar.chains_end[lower], LANES):
+                chains = load(grammar.chains, lower * grammar.chains.shape[1] + vector)
+                place = top * columns + vector
+                store(scores, place, multiply_add(score, chains, load(scores, place)))
+
+
+@borrowing
+def _meet_brackets(
+    grammar: Strips, scores: np.ndarray, row: int, mask: Mask, first: int, count: int
 ) -> None:
-    """Rescale `sums`, add unary chains in the scratch `closed`, and write both to the chart."""
-    symbols, here = len(chart.top), cell(chart.length, start, width)
-    highest = spread(0)
-    for symbol in range(symbols):
-        highest = maximum(load(sums, symbol * LANES), highest)
-    shift = exponent_of(highest)
-    inside_sentence = first_lanes(chart.length - width + 1 - start)
-    store(chart.exponent, here, only(inside_sentence, load(chart.exponent, here) + shift, 0))
-    rescale = power_of_two(spread(0) - shift)
-    for symbol in range(symbols):
-        scores = load(sums, symbol * LANES) * rescale
-        store(sums, symbol * LANES, scores)
-        store(closed, symbol * LANES, scores)
-    for symbol in range(symbols):
-        scores = load(sums, symbol * LANES)
-        if above(scores, spread(0)):
-            for chain in range(chains.first[symbol], chains.first[symbol + 1]):
-                upper, weight = chains.rules[chain, 0] * LANES, spread(chains.weight[chain])
-                store(closed, upper, multiply_add(scores, weight, load(closed, upper)))
-    for symbol in range(symbols):
-        scores = load(closed, symbol * LANES)
-        store(chart.bottom, symbol * chart.top.shape[1] + here, load(sums, symbol * LANES))
-        store(chart.top, symbol * chart.top.shape[1] + here, scores)
-        if above(scores, spread(0)):
-            chart.widths[symbol, 0] = min(chart.widths[symbol, 0], width)
-            chart.widths[symbol, 1] = width
+    """Fill the rows of a span under `count` brackets, from the last one back to its own."""
+    for met in range(count - 1, -1, -1):
+        for _ in range(LONGEST_CHAIN + 1):
+            for column in range(len(grammar.column)):
+                after = met + mask.meets[first + met, grammar.symbol[column]]
+                score = scores[row - 1, column] * (after == count)
+                for rule in range(grammar.first_unary[column], grammar.first_unary[column + 1]):
+                    child = grammar.unary[rule, CHILD]
+                    score += grammar.unary_weight[rule] * scores[row + after, child]
+                scores[row + met, column] = score

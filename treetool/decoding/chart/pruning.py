@@ -1,14 +1,26 @@
 """The first, coarsest pass: from a sentence to the forest of its likely edges."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from treetool.decoding.chart.inside_kernels import Inside, inside
-from treetool.decoding.chart.pruning_kernels import likely_edges, link
-from treetool.decoding.chart.tables import RuleGroups
+from treetool.decoding.chart.inside_kernels import Inside, Splits, inside
+from treetool.decoding.chart.mask import Mask
+from treetool.decoding.chart.pruning_kernels import Found, likely_edges
+from treetool.decoding.chart.strips import Strips
 from treetool.decoding.forest import Forest
+from treetool.decoding.lanes import zeros
 from treetool.grammar.binary import BinaryGrammar
 
-MOST_EDGES = 1 << 22  # with a key of 41 bits, an edge's number must fit in 63
+ROOMS = (1 << 16, 1 << 19, 1 << 22)  # for the edges of one sentence
+
+
+class FirstPass(NamedTuple):
+    """A sentence's inside chart, and what it was filled with."""
+
+    chart: Inside
+    mask: Mask
+    splits: Splits
 
 
 class Pruner:
@@ -16,45 +28,35 @@ class Pruner:
 
     def __init__(self, grammar: BinaryGrammar) -> None:
         self.grammar = grammar
-        self._pairs = RuleGroups.by_children(grammar, grammar.weights)
-        self._unary = RuleGroups.by_parent(grammar, grammar.weights, unary=True)
-        self._chains = _chains(grammar)
+        self._strips = Strips.of(grammar)
 
-    def inside(self, emissions: np.ndarray) -> Inside:
+    def inside(self, emissions: np.ndarray, mask: Mask | None = None) -> FirstPass:
         """The inside chart of a sentence, given the (words, tags) weights of its words."""
-        return inside(self._pairs, self._chains, np.ascontiguousarray(emissions, np.float32))
+        length, width = len(emissions), 2 * len(self._strips.symbol)
+        pairs = zeros((length + 1) * width).reshape(-1, width)
+        splits = Splits(np.empty(length, np.int32), np.empty(length, np.float32), pairs, pairs[-1])
+        words, mask = np.ascontiguousarray(emissions, np.float32), mask or Mask.of(length)
+        return FirstPass(inside(self._strips, words, mask, splits), mask, splits)
 
-    def forest(self, chart: Inside, threshold: float) -> Forest | None:
+    def forest(self, first_pass: FirstPass, threshold: float) -> Forest | None:
         """The parses whose edges all have a posterior above the threshold.
 
-        None if there is no such parse, or if there are more than `MOST_EDGES` edges.
+        None if there is no such parse, or if there are more edges than the largest of `ROOMS`.
         """
-        grammar = self.grammar
-        room = 1 << 16
-        while True:
-            edges, posterior = np.empty((room, 4), np.int64), np.empty(room, np.float32)
-            count = likely_edges(
-                self._pairs, self._unary, chart, grammar.start, threshold, edges, posterior
+        for room in ROOMS:
+            found = Found(
+                np.empty((2 * room + 2, 3), np.int32),
+                np.empty(2 * room + 2, np.float32),
+                np.empty((room, 4), np.int32),
+                np.empty(room, np.float32),
+                np.zeros(2, np.int64),
             )
-            if count < room:
+            likely_edges(self._strips, *first_pass, float(threshold), found)
+            items, edges = found.counts.tolist()
+            if edges == 0:
                 break
-            if (room := room * 8) > MOST_EDGES:
-                return None
-        if count == 0:
-            return None
-        order = np.sort(edges[:count, 0] * room + np.arange(count)) & (room - 1)  # beats argsort
-        return link(edges, posterior, order, chart.length).pruned(threshold)
-
-
-def _chains(grammar: BinaryGrammar) -> RuleGroups:
-    """The summed weight of all unary chains from each symbol to each, grouped by the lower one."""
-    involved, local = np.unique(grammar.unary, return_inverse=True)
-    step = np.zeros((len(involved), len(involved)))
-    step[*local.reshape(-1, 2).T] = grammar.unary_weight
-    sums = np.linalg.solve(np.eye(len(step)) - step, step)
-    lower, upper = np.nonzero(sums.T > 1e-14)  # less is the solver's rounding
-    first = np.searchsorted(involved[lower], np.arange(len(grammar.symbols) + 1))
-    absent = np.full(len(lower), -1)
-    rules = np.column_stack([involved[upper], involved[lower], absent, absent])
-    weights = sums[upper, lower].astype(np.float32)
-    return RuleGroups(first.astype(np.int32), rules.astype(np.int32), weights)
+            if edges < room:
+                return Forest.of_edges(
+                    found.items[: items + 1], found.edges[-edges:], found.posterior[-edges:]
+                )
+        return None

@@ -1,260 +1,200 @@
-"""The outside pass over a dense inside chart, which keeps only likely edges.
+"""The outside pass over an inside chart, which keeps only likely edges.
 
 Outside probability flows down through kept edges alone, so most of the chart is never visited.
-Until `link` numbers them, items go by keys, which sort children before their parents.
+A symbol over a span has an item for each depth in the span's unary chains, and one more at the
+bottom, for its words or binary rules. Edges are found parents first, and so are written backwards.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from treetool.compiling import borrowing, kernel
-from treetool.decoding.chart.inside_kernels import Inside, split_factors
-from treetool.decoding.chart.tables import RuleGroups, cell, splits
-from treetool.decoding.forest import (
-    END,
-    LEFT,
-    PARENT,
-    RIGHT,
-    RULE,
-    SAME,
-    START,
-    SYMBOL,
-    WORD,
-    Forest,
+from treetool.decoding.chart import strips
+from treetool.decoding.chart.inside_kernels import (
+    LONGEST_CHAIN,
+    Inside,
+    Splits,
+    gather,
+    splits_with,
 )
-from treetool.decoding.lanes import LANES, above, load, multiply_add, spread, store, zeros
+from treetool.decoding.chart.mask import Mask, brackets_over
+from treetool.decoding.chart.strips import Strips
+from treetool.decoding.forest import END, LEFT, PARENT, RIGHT, RULE, SAME, START, SYMBOL, WORD
+from treetool.decoding.lanes import LANES, above, load, lowest_bit, spread
 
-# A cell's items lie in layers. Words and binary rules build layer 0. Unary chains run down from
-# the last layer, so a chain has at most LAYERS - 2 rules.
-LAYERS = 8
-TOP = LAYERS - 1
-LAYER_SHIFT, SPAN_SHIFT = 20, 23  # a key's bits are its span, its layer and its symbol
-SLOTS = 16381  # a prime
+ITEMS, EDGES = range(2)  # the places in `Found.counts`
 
 
-@borrowing
-def _key(first_unary: np.ndarray, span: int, layer: int, symbol: int) -> int:
-    """An item's key. A symbol that has no unary rule needs only its item in layer 0."""
-    has_unary = first_unary[symbol] < first_unary[symbol + 1]
-    return (span << SPAN_SHIFT) + ((layer * has_unary) << LAYER_SHIFT) + symbol
+class Found(NamedTuple):
+    """The tables of a forest, with room to spare. Item 0 is never used."""
 
-
-@borrowing
-def _keep(
-    edges: np.ndarray,
-    posterior: np.ndarray,
-    count: int,
-    edge: tuple[int, int, int, int],
-    probability: float,
-) -> int:
-    """Append an edge if there is room, and return the new count."""
-    if count < len(edges):
-        edges[count, PARENT], edges[count, LEFT], edges[count, RIGHT], edges[count, RULE] = edge
-        posterior[count] = probability
-    return count + 1
+    items: np.ndarray  # (2 * room + 2, 3) int32, from the first row on
+    outside: np.ndarray  # (2 * room + 2,) float32: times the inside score, this is a posterior
+    edges: np.ndarray  # (room, 4) int32, from the last row back
+    posterior: np.ndarray  # (room,) float32
+    counts: np.ndarray  # (2,) int64
 
 
 @kernel
 def likely_edges(
-    pairs: RuleGroups,
-    unary: RuleGroups,
-    chart: Inside,
-    root: int,
-    threshold: float,
-    edges: np.ndarray,
-    posterior: np.ndarray,
-) -> int:
-    """Write the (room, 4) edges above the threshold, and count them. It stops when out of room."""
-    length, (symbols, cells) = chart.length, chart.top.shape
-    whole = chart.top[root, cell(length, 0, length)]
+    grammar: Strips, chart: Inside, mask: Mask, splits: Splits, threshold: float, found: Found
+) -> None:
+    """Write the edges whose posteriors are above the threshold. It stops when out of room."""
+    length = len(chart.row) - 1
+    whole = chart.scores[chart.row[0, length], grammar.start]
     if not whole > 0:
-        return 0
-    outer = np.zeros((cells, symbols), np.float32)  # times `chart.top`, this is a posterior
-    outer[cell(length, 0, length), root] = 1 / whole
-    below, factors = zeros(symbols * LANES), zeros(length * LANES)
-    deeper = np.zeros(symbols, np.float32)
-    count = 0
-    for width in range(length, 0, -1):
-        for start in range(0, length - width + 1, LANES):
-            for symbol in range(symbols):
-                store(below, symbol * LANES, spread(0))
-            for lane in range(min(LANES, length - width + 1 - start)):
-                span = cell(length, start + lane, width)
-                count = _unary_edges(
-                    unary,
-                    chart,
-                    span,
-                    outer[span],
-                    deeper,
-                    below[lane:],
-                    threshold,
-                    edges,
-                    posterior,
-                    count,
-                )
-            if width > 1:
-                split_factors(chart, start, width, factors)
-                count = _binary_edges(
-                    pairs,
-                    unary.first,
-                    chart,
-                    start,
-                    width,
-                    factors,
-                    below,
-                    outer,
-                    threshold,
-                    edges,
-                    posterior,
-                    count,
-                )
-            if count >= len(edges):
-                return count
-    return count
+        return
+    item_at = np.zeros(chart.scores.shape, np.int32)  # the latest item of each score
+    reached = np.zeros(len(chart.scores), np.bool_)
+    place = (chart.row[0, length], grammar.start)
+    _reach(grammar, found, item_at, place, 0, length, 1 / whole)
+    reached[chart.row[0, length]] = True
+    pending = np.empty((2, (len(mask.spans) + 1) * len(grammar.symbol)), np.int32)
+    for end in range(length, 0, -1):
+        for start in range(end):
+            row = chart.row[start, end]
+            if not reached[row]:
+                continue
+            _unary_edges(grammar, chart, mask, start, end, threshold, found, item_at, pending)
+            count = gather(chart, mask, start, end, chart.exponent[row], splits)
+            for column in range(len(grammar.column) if count == 0 else grammar.phrases):
+                item = item_at[row - 1, column]
+                if item and count:
+                    _binary_edges(
+                        grammar, chart, splits, count, item, threshold, found, item_at, reached
+                    )
+                elif item and _has_room(found):
+                    word = start * chart.tags + grammar.symbol[column]
+                    share = found.outside[item] * chart.scores[row - 1, column]
+                    _keep(found, (item, word, -1, WORD), share)
+
+
+@borrowing
+def _has_room(found: Found) -> bool:
+    return found.counts[EDGES] < len(found.edges)
+
+
+@borrowing
+def _keep(found: Found, edge: tuple[int, int, int, int], posterior: float) -> None:
+    found.counts[EDGES] += 1
+    edges, here = found.edges, np.uint64(len(found.edges) - found.counts[EDGES])
+    edges[here, PARENT], edges[here, LEFT], edges[here, RIGHT], edges[here, RULE] = edge
+    found.posterior[here] = posterior
+
+
+@borrowing
+def _reach(
+    grammar: Strips,
+    found: Found,
+    item_at: np.ndarray,
+    place: tuple[int, int],
+    start: int,
+    end: int,
+    outside: float,
+) -> int:
+    """Add to the outside score of the item at a row and column, which is made if need be."""
+    row, column = np.uint64(place[0]), np.uint64(place[1])
+    item = np.uint64(item_at[row, column])
+    if item == 0:
+        found.counts[ITEMS] += 1
+        item_at[row, column] = item = np.uint64(found.counts[ITEMS])
+        found.items[item, START], found.items[item, END] = start, end
+        found.items[item, SYMBOL], found.outside[item] = grammar.symbol[column], 0
+    found.outside[item] += outside
+    return np.int64(item)
 
 
 @borrowing
 def _unary_edges(
-    unary: RuleGroups,
+    grammar: Strips,
     chart: Inside,
-    span: int,
-    outer: np.ndarray,
-    deeper: np.ndarray,
-    below: np.ndarray,
+    mask: Mask,
+    start: int,
+    end: int,
     threshold: float,
-    edges: np.ndarray,
-    posterior: np.ndarray,
-    count: int,
-) -> int:
-    """Pass one cell's (symbols,) outside scores down its chains, into one lane of `below`.
+    found: Found,
+    item_at: np.ndarray,
+    pending: np.ndarray,
+) -> None:
+    """Pass a span's outside scores down its chains, one depth at a time, to its bottom items.
 
-    Both `outer` and the scratch `deeper` end as zeros.
+    The scratch `pending` holds the items of one depth, and how many brackets are met above each.
     """
-    first, rules, weight = unary
-    for layer in range(TOP, 0, -1):
-        before = count
-        for symbol in range(len(outer)):
-            if outer[symbol] == 0:
-                continue
-            outside, outer[symbol] = outer[symbol], 0
-            parent, bottom = _key(first, span, layer, symbol), _key(first, span, 0, symbol)
-            share = outside * chart.bottom[symbol, span]
-            if share > threshold:
-                below[symbol * LANES] += outside
-                if parent != bottom:
-                    count = _keep(edges, posterior, count, (parent, bottom, -1, SAME), share)
-            for rule in range(first[symbol], first[symbol + 1] if layer > 1 else 0):
-                child = rules[rule, 1]
-                share = outside * weight[rule] * chart.top[child, span]
-                if share > threshold:
-                    deeper[child] += outside * weight[rule]
-                    edge = (parent, _key(first, span, layer - 1, child), -1, rules[rule, 3])
-                    count = _keep(edges, posterior, count, edge, share)
-        if count == before:
+    row, scores = chart.row[start, end], chart.scores
+    first, brackets = brackets_over(mask, start, end)
+    for steps_left in range(LONGEST_CHAIN + brackets, -1, -1):
+        count = 0
+        for met in range(brackets + 1):
+            for column in range(
+                np.uint64(len(grammar.column) if end - start == 1 else grammar.phrases)
+            ):
+                if item_at[np.uint64(row + met), column]:
+                    pending[0, count], pending[1, count] = item_at[row + met, column], met
+                    item_at[row + met, column] = 0
+                    count += 1
+        before = found.counts[ITEMS]
+        for index in range(count):
+            item, met = np.int64(pending[0, index]), np.int64(pending[1, index])
+            symbol, outside = found.items[item, SYMBOL], found.outside[item]
+            column = grammar.column[symbol]
+            if met < brackets:
+                met += mask.meets[first + met, symbol]
+            share = outside * scores[row - 1, column]
+            if met == brackets and share > threshold and _has_room(found):
+                below = _reach(grammar, found, item_at, (row - 1, column), start, end, outside)
+                _keep(found, (item, below, -1, SAME), share)
+            for rule in range(grammar.first_unary[column], grammar.first_unary[column + 1]):
+                place = (row + met, grammar.unary[rule, strips.CHILD])
+                passed = outside * grammar.unary_weight[rule]
+                share = passed * scores[np.uint64(place[0]), place[1]]
+                if share > threshold and steps_left and _has_room(found):
+                    below = _reach(grammar, found, item_at, place, start, end, passed)
+                    number = np.int64(grammar.unary[rule, strips.NUMBER])
+                    _keep(found, (item, below, -1, number), share)
+        if found.counts[ITEMS] == before:
             break
-        for symbol in range(len(outer)):
-            outer[symbol], deeper[symbol] = deeper[symbol], 0
-    for tag in range(chart.tags if span < chart.length else 0):
-        share = below[tag * LANES] * chart.bottom[tag, span]
-        if share > threshold:
-            edge = (_key(first, span, 0, tag), span * chart.tags + tag, -1, WORD)
-            count = _keep(edges, posterior, count, edge, share)
-    return count
 
 
 @borrowing
 def _binary_edges(
-    pairs: RuleGroups,
-    first_unary: np.ndarray,
+    grammar: Strips,
     chart: Inside,
-    start: int,
-    width: int,
-    factors: np.ndarray,
-    below: np.ndarray,
-    outer: np.ndarray,
-    threshold: float,
-    edges: np.ndarray,
-    posterior: np.ndarray,
+    splits: Splits,
     count: int,
-) -> int:
-    """Pass `below`, (symbols * LANES,), down the binary rules to the children's `outer`."""
-    first, rules, weight = pairs
-    length, top, widths = chart.length, chart.top, chart.widths
-    for pair in range(len(first) - 1):
-        left, right = rules[first[pair], 1], rules[first[pair], 2]
-        low, high = splits(widths, left, right, width)
-        if low >= high:
+    item: int,
+    threshold: float,
+    found: Found,
+    item_at: np.ndarray,
+    reached: np.ndarray,
+) -> None:
+    """Pass a bottom item's outside score down its binary rules, over the `count` splits."""
+    start, end, outside = found.items[item, START], found.items[item, END], found.outside[item]
+    parent, columns = grammar.column[found.items[item, SYMBOL]], len(grammar.symbol)
+    least = spread(threshold)
+    for index in range(grammar.first_of_parent[parent], grammar.first_of_parent[parent + 1]):
+        strip = grammar.by_parent[index]
+        pivot, vector = grammar.strips[strip, strips.PIVOT], grammar.strips[strip, strips.VECTOR]
+        weights = load(grammar.weights, strip * LANES) * spread(outside)
+        if not above(weights * spread(splits.highest[pivot]) * load(splits.highest, vector), least):
             continue
-        outsides = spread(0)
-        for rule in range(first[pair], first[pair + 1]):
-            outsides = multiply_add(
-                load(below, rules[rule, 0] * LANES), spread(weight[rule]), outsides
-            )
-        wanted = above(outsides, spread(0))
-        for split in range(low, high if wanted else 0):
-            lefts, rights = cell(length, start, split), cell(length, start + split, width - split)
-            shares = outsides * load(factors, split * LANES)
-            shares = shares * load(top, left * top.shape[1] + lefts)
-            shares = shares * load(top, right * top.shape[1] + rights)
-            likely = np.int64(above(shares, spread(threshold)) & wanted)
-            while likely:
-                lane = trailing_zeros(likely)
+        for split in splits_with(grammar, pivot, count):
+            others = load(splits.pairs, np.int64(split) * 2 * columns + vector)
+            likely = above(weights * spread(splits.pairs[split, pivot]) * others, least)
+            while likely and _has_room(found):
+                lane = lowest_bit(likely)
                 likely &= likely - 1
-                left_inside, right_inside = top[left, lefts + lane], top[right, rights + lane]
-                for rule in range(first[pair], first[pair + 1]):
-                    parent = rules[rule, 0]
-                    outside = below[parent * LANES + lane] * weight[rule]
-                    outside *= factors[split * LANES + lane]
-                    share = outside * left_inside * right_inside
-                    if share > threshold:
-                        outer[lefts + lane, left] += outside * right_inside
-                        outer[rights + lane, right] += outside * left_inside
-                        edge = (
-                            _key(first_unary, cell(length, start + lane, width), 0, parent),
-                            _key(first_unary, lefts + lane, TOP, left),
-                            _key(first_unary, rights + lane, TOP, right),
-                            rules[rule, 3],
-                        )
-                        count = _keep(edges, posterior, count, edge, share)
-    return count
-
-
-@kernel
-def link(found: np.ndarray, shares: np.ndarray, order: np.ndarray, length: int) -> Forest:
-    """The forest of the edges found, taken in the order of their parents' keys.
-
-    An edge with a child that was never built gets posterior 0.
-    """
-    keys = np.empty(len(order) + 1, np.int64)
-    items, first_edge = np.empty((len(order), 3), np.int32), np.zeros(len(order) + 1, np.int32)
-    edges, posterior = np.empty((len(order), 4), np.int32), np.empty(len(order), np.float32)
-    item_at = np.zeros(SLOTS, np.int32)  # the item last found for a key with this remainder
-    first_item = np.zeros(cell(length, 1, length), np.int32)  # of each cell
-    item, width, last_span = -1, 1, -1
-    for edge, source in enumerate(order):
-        key, rule = found[source, PARENT], found[source, RULE]
-        if item < 0 or key != keys[item]:
-            item += 1
-            keys[item], span = key, key >> SPAN_SHIFT
-            item_at[key % SLOTS] = item
-            while last_span < span:
-                last_span += 1
-                first_item[last_span] = item
-            while span >= cell(length, 0, width + 1):
-                width += 1
-            items[item, START] = start = span - cell(length, 0, width)
-            items[item, END], items[item, SYMBOL] = start + width, key % (1 << LAYER_SHIFT)
-        first_edge[item + 1] = edge + 1
-        edges[edge, PARENT], edges[edge, RULE], posterior[edge] = item, rule, shares[source]
-        for side in (LEFT, RIGHT):
-            child = found[source, side]
-            if rule != WORD and child >= 0:
-                key, child = child, item_at[child % SLOTS]
-                if keys[child] != key:
-                    child = first_item[key >> SPAN_SHIFT]
-                    while child < item and keys[child] < key:
-                        child += 1
-                if keys[child] != key:
-                    posterior[edge] = 0
-            edges[edge, side] = child
-    return Forest(items[: item + 1], first_edge[: item + 2], edges, posterior)
+                left, right = min(pivot, vector + lane), max(pivot, vector + lane) - columns
+                middle = splits.middle[split]
+                lefts, rights = chart.row[start, middle], chart.row[middle, end]
+                passed = outside * grammar.weights[strip, lane] * splits.factor[split]
+                to_left = passed * chart.scores[rights, right]
+                to_right = passed * chart.scores[lefts, left]
+                edge = (
+                    np.int64(item),
+                    _reach(grammar, found, item_at, (lefts, left), start, middle, to_left),
+                    _reach(grammar, found, item_at, (rights, right), middle, end, to_right),
+                    np.int64(grammar.numbers[strip, lane]),
+                )
+                _keep(found, edge, to_left * chart.scores[lefts, left])
+                reached[lefts] = reached[rights] = True

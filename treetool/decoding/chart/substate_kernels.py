@@ -3,21 +3,22 @@
 Lanes hold the substates of a rule's parent. Each item has a binary exponent of its own.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, inline, kernel
+from treetool.compiling import borrowing, kernel
 from treetool.decoding.forest import END, LEFT, RIGHT, RULE, SAME, START, SYMBOL, WORD, Forest
 from treetool.decoding.lanes import (
     LANES,
     above,
+    binary_exponent,
     largest,
     load,
     maximum,
     multiply_add,
     only,
+    power_of_two,
     spread,
     store,
     total,
@@ -87,7 +88,7 @@ def inside(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool) -> Insi
             scale = max(scale, _children_exponent(edges, edge, exponent))
         for edge in range(first_edge[item], first_edge[item + 1]):
             left, rule = edges[edge, LEFT], edges[edge, RULE]
-            factor[edge] = _power_of_two(_children_exponent(edges, edge, exponent) - scale)
+            factor[edge] = power_of_two(_children_exponent(edges, edge, exponent) - scale)
             if rule >= 0:
                 right = offset[edges[edge, RIGHT]]
                 _apply_rule(grammar, rule, scores, here, offset[left], right, factor[edge], viterbi)
@@ -99,22 +100,14 @@ def inside(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool) -> Insi
         highest = spread(0)
         for state in _vectors(grammar, forest, item):
             highest = maximum(load(scores, here + state), highest)
-        shift = max(math.frexp(largest(highest))[1], -100)
+        shift = max(binary_exponent(largest(highest)) + 1, -100)
         exponent[item] = scale + shift if largest(highest) > 0 else IMPOSSIBLE
         for state in _vectors(grammar, forest, item):
-            new = load(scores, here + state) * spread(_power_of_two(-shift))
+            new = load(scores, here + state) * spread(power_of_two(-shift))
             store(scores, here + state, only(above(new, spread(NEGLIGIBLE)), new, 0))
         for edge in range(first_edge[item], first_edge[item + 1]):
-            factor[edge] *= _power_of_two(-shift)
+            factor[edge] *= power_of_two(-shift)
     return chart
-
-
-_POWERS = np.append(0, 2.0 ** np.arange(-126, 128)).astype(np.float32)
-
-
-@inline
-def _power_of_two(exponent: int) -> float:
-    return _POWERS[min(max(exponent + 127, 0), 254)]
 
 
 @borrowing

@@ -8,7 +8,7 @@ import numpy as np
 from treetool.decoding.chart import substate_kernels as kernels
 from treetool.decoding.chart.substate_kernels import Leaves, Runs
 from treetool.decoding.forest import Forest
-from treetool.decoding.lanes import LANES, zeros
+from treetool.decoding.lanes import LANES, aligned
 from treetool.grammar.refined import RefinedGrammar
 
 
@@ -25,7 +25,7 @@ class Rescorer:
     def __init__(self, grammar: RefinedGrammar) -> None:
         self.grammar = grammar
         self.runs = _runs(grammar)
-        self._table = _aligned(grammar.leaves)
+        self._table = aligned(grammar.leaves)
 
     def leaves(self, words: Words) -> Leaves:
         """The words in the form that the kernels take."""
@@ -65,18 +65,10 @@ def _logprob(inside: kernels.Inside) -> float:
     return math.log(score) + int(inside.exponent[root]) * math.log(2) if score else -math.inf
 
 
-def _aligned(table: np.ndarray) -> np.ndarray:
-    """A float32 copy whose rows are whole vectors."""
-    width = -(-table.shape[1] // LANES) * LANES
-    copy = zeros(len(table) * width).reshape(-1, width)
-    copy[:, : table.shape[1]] = table
-    return copy
-
-
 def _runs(grammar: RefinedGrammar) -> Runs:
     """Group the rows that differ only in their right substate, once for each vector of parents."""
     rows, rules = grammar.rows, grammar.skeleton.rules
-    weights = _aligned(grammar.weights)
+    weights = aligned(grammar.weights)
     changes = [np.diff(column, prepend=-1) for column in rows.T[:3]]
     first = np.flatnonzero(np.bitwise_or.reduce(changes))
     rule, parent, left = rows[first, :3].T

@@ -1,0 +1,81 @@
+"""What is known of a sentence's spans before it is parsed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from treetool.compiling import borrowing
+
+
+class Bracket(NamedTuple):
+    """A phrase or tag that a parse must hold. Without a label, any will do."""
+
+    start: int
+    end: int
+    label: str | None = None
+
+
+class Mask(NamedTuple):
+    """Spans that no parse may hold, and brackets that every parse must.
+
+    The brackets of one span are met one by one, on the way down that span's chain of unary rules.
+    """
+
+    weight: np.ndarray  # (words + 1, words + 1) float32 by start and end; 0 closes a span
+    spans: np.ndarray  # (brackets, 2) int32, sorted: start and end
+    meets: np.ndarray  # (brackets, symbols) int32: how many brackets, from this on, a symbol meets
+
+    @classmethod
+    def of(
+        cls,
+        length: int,
+        closed: np.ndarray | None = None,
+        weights: np.ndarray | None = None,
+        brackets: Sequence[Bracket] = (),
+        chains: Sequence[tuple[str, ...]] = (),
+    ) -> "Mask":
+        """`closed` and `weights` are indexed by start and end. Weights count only for pruning.
+
+        Each bracket gets a node of its own; of those over one span, the outer ones come first.
+        `chains` has the labels that each symbol stands for, top down. Single words, the whole
+        sentence and the brackets' spans stay open, and spans that cross a bracket are closed.
+        """
+        weight = np.ones((length + 1, length + 1), np.float32)
+        if weights is not None:
+            weight[:] = weights
+        if closed is not None:
+            weight[closed] = 0
+        weight.flat[1 :: length + 2] = weight[0, length] = 1
+        if not brackets:
+            return cls(weight, _NO_BRACKETS, _NO_BRACKETS)
+        brackets = sorted(brackets, key=lambda bracket: bracket[:2])
+        for start, end, _ in brackets:
+            weight[start, end] = 1
+        meets = []
+        for first, (start, end, _) in enumerate(brackets):
+            weight[:start, start + 1 : end] = weight[start + 1 : end, end + 1 :] = 0
+            labels = [each.label for each in brackets[first:] if each[:2] == (start, end)]
+            meets.append([_count_met(labels, chain) for chain in chains])
+        spans = np.array([bracket[:2] for bracket in brackets], np.int32)
+        return cls(weight, spans, np.array(meets, np.int32))
+
+
+_NO_BRACKETS = np.zeros((0, 2), np.int32)
+
+
+@borrowing
+def brackets_over(mask: Mask, start: int, end: int) -> tuple[int, int]:
+    """The first of the brackets over a span, and how many there are."""
+    first = count = 0
+    for bracket in range(len(mask.spans) - 1, -1, -1):
+        if mask.spans[bracket, 0] == start and mask.spans[bracket, 1] == end:
+            first, count = bracket, count + 1
+    return first, count
+
+
+def _count_met(labels: Sequence[str | None], chain: Sequence[str]) -> int:
+    met = 0
+    for name in chain:
+        met += met < len(labels) and labels[met] in (None, name)
+    return met
