@@ -6,12 +6,18 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
 from treetool.progress import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels. An unsigned index saves the test for a negative one, but must not meet a
+# signed one in a sum, which numba would make a float.
+unsigned: Any = np.uint64
+signed: Any = np.int64
 
 
 def kernel(function: Function) -> Function:

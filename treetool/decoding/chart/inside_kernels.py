@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, kernel
+from treetool.compiling import borrowing, kernel, signed, unsigned
 from treetool.decoding.chart.mask import Mask, brackets_over
 from treetool.decoding.chart.strips import CHILD, PARENT, VECTOR, Strips
 from treetool.decoding.lanes import (
@@ -133,7 +133,7 @@ def splits_with(grammar: Strips, pivot: int, count: int) -> range:
     columns = len(grammar.symbol)
     low = count - 1 if pivot >= columns else 0
     high = 1 if grammar.phrases <= pivot < columns else count
-    return range(np.uint64(low), np.uint64(high))
+    return range(unsigned(low), unsigned(high))
 
 
 @borrowing
@@ -143,15 +143,17 @@ def _apply_binary(grammar: Strips, splits: Splits, count: int, sums: np.ndarray)
     for pivots in range(0, width, LANES):
         present = above(load(splits.highest, pivots), spread(0))
         while present:
-            pivot = np.uint32(pivots + lowest_bit(present))
+            pivot = pivots + lowest_bit(present)
             present &= present - 1
             children, last = spread(0), width
             for strip in range(grammar.first_of_pivot[pivot], grammar.first_of_pivot[pivot + 1]):
                 if strips[strip, VECTOR] != last:
                     children, last = spread(0), strips[strip, VECTOR]
                     for split in splits_with(grammar, pivot, count):
-                        others = load(pairs, np.int64(split) * width + last)
-                        children = multiply_add(spread(pairs[split, pivot]), others, children)
+                        others = load(pairs, signed(split) * width + last)
+                        children = multiply_add(
+                            spread(pairs[split, unsigned(pivot)]), others, children
+                        )
                 parent, weights = (
                     strips[strip, PARENT] * LANES,
                     load(grammar.weights, strip * LANES),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, kernel
+from treetool.compiling import borrowing, kernel, signed, unsigned
 from treetool.decoding.chart import strips
 from treetool.decoding.chart.inside_kernels import (
     LONGEST_CHAIN,
@@ -78,7 +78,7 @@ def _has_room(found: Found) -> bool:
 @borrowing
 def _keep(found: Found, edge: tuple[int, int, int, int], posterior: float) -> None:
     found.counts[EDGES] += 1
-    edges, here = found.edges, np.uint64(len(found.edges) - found.counts[EDGES])
+    edges, here = found.edges, unsigned(len(found.edges) - found.counts[EDGES])
     edges[here, PARENT], edges[here, LEFT], edges[here, RIGHT], edges[here, RULE] = edge
     found.posterior[here] = posterior
 
@@ -94,15 +94,15 @@ def _reach(
     outside: float,
 ) -> int:
     """Add to the outside score of the item at a row and column, which is made if need be."""
-    row, column = np.uint64(place[0]), np.uint64(place[1])
-    item = np.uint64(item_at[row, column])
+    row, column = unsigned(place[0]), unsigned(place[1])
+    item = unsigned(item_at[row, column])
     if item == 0:
         found.counts[ITEMS] += 1
-        item_at[row, column] = item = np.uint64(found.counts[ITEMS])
+        item_at[row, column] = item = unsigned(found.counts[ITEMS])
         found.items[item, START], found.items[item, END] = start, end
         found.items[item, SYMBOL], found.outside[item] = grammar.symbol[column], 0
     found.outside[item] += outside
-    return np.int64(item)
+    return signed(item)
 
 
 @borrowing
@@ -127,15 +127,15 @@ def _unary_edges(
         count = 0
         for met in range(brackets + 1):
             for column in range(
-                np.uint64(len(grammar.column) if end - start == 1 else grammar.phrases)
+                unsigned(len(grammar.column) if end - start == 1 else grammar.phrases)
             ):
-                if item_at[np.uint64(row + met), column]:
+                if item_at[unsigned(row + met), column]:
                     pending[0, count], pending[1, count] = item_at[row + met, column], met
                     item_at[row + met, column] = 0
                     count += 1
         before = found.counts[ITEMS]
         for index in range(count):
-            item, met = np.int64(pending[0, index]), np.int64(pending[1, index])
+            item, met = signed(pending[0, index]), signed(pending[1, index])
             symbol, outside = found.items[item, SYMBOL], found.outside[item]
             column = grammar.column[symbol]
             if met < brackets:
@@ -147,10 +147,10 @@ def _unary_edges(
             for rule in range(grammar.first_unary[column], grammar.first_unary[column + 1]):
                 place = (row + met, grammar.unary[rule, strips.CHILD])
                 passed = outside * grammar.unary_weight[rule]
-                share = passed * scores[np.uint64(place[0]), place[1]]
+                share = passed * scores[unsigned(place[0]), place[1]]
                 if share > threshold and steps_left and _has_room(found):
                     below = _reach(grammar, found, item_at, place, start, end, passed)
-                    number = np.int64(grammar.unary[rule, strips.NUMBER])
+                    number = signed(grammar.unary[rule, strips.NUMBER])
                     _keep(found, (item, below, -1, number), share)
         if found.counts[ITEMS] == before:
             break
@@ -179,7 +179,7 @@ def _binary_edges(
         if not above(weights * spread(splits.highest[pivot]) * load(splits.highest, vector), least):
             continue
         for split in splits_with(grammar, pivot, count):
-            others = load(splits.pairs, np.int64(split) * 2 * columns + vector)
+            others = load(splits.pairs, signed(split) * 2 * columns + vector)
             likely = above(weights * spread(splits.pairs[split, pivot]) * others, least)
             while likely and _has_room(found):
                 lane = lowest_bit(likely)
@@ -191,10 +191,10 @@ def _binary_edges(
                 to_left = passed * chart.scores[rights, right]
                 to_right = passed * chart.scores[lefts, left]
                 edge = (
-                    np.int64(item),
+                    signed(item),
                     _reach(grammar, found, item_at, (lefts, left), start, middle, to_left),
                     _reach(grammar, found, item_at, (rights, right), middle, end, to_right),
-                    np.int64(grammar.numbers[strip, lane]),
+                    signed(grammar.numbers[strip, lane]),
                 )
                 _keep(found, edge, to_left * chart.scores[lefts, left])
                 reached[lefts] = reached[rights] = True
