@@ -42,13 +42,14 @@ def flush_right(text: str, columns: int) -> str:
     return " " * (columns - width(text)) + text
 
 
-def aligned(rows: Iterable[Iterable[object]]) -> Iterator[str]:
-    """The rows in columns: the first flush left, the others flush right."""
+def aligned(rows: Iterable[Iterable[object]], text_columns: int = 1) -> Iterator[str]:
+    """The rows in columns: the first `text_columns` flush left, the others flush right."""
     cells = [[cell(figure(value)) for value in row] for row in rows]
     widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
-    for first, *rest in cells:
-        others = map(flush_right, rest, widths[1:])
-        yield "  ".join([flush_left(first, widths[0]), *others]).rstrip(" ")
+    for row in cells:
+        left = map(flush_left, row[:text_columns], widths)
+        right = map(flush_right, row[text_columns:], widths[text_columns:])
+        yield "  ".join([*left, *right]).rstrip(" ")
 
 
 def figure(value: object) -> str:

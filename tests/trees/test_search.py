@@ -1,16 +1,18 @@
+import csv
 import json
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from nltk import Tree
+from nltk import ParentedTree, Tree
 
-from treetool.errors import UsageError
+from treetool.errors import TreetoolError, UsageError
 from treetool.trees.cleaning import clean
 from treetool.trees.heads import COLLINS
+from treetool.trees.nodes import as_compact
 from treetool.trees.reader import parse_tree, read_trees
-from treetool.trees.search import Pattern
-from treetool.trees.search.relations import FAR_REACHING, PLAIN, NumberedTree
+from treetool.trees.search import Pattern, conditions, expressions, search
+from treetool.trees.search.relations import CHAINED, NUMBERED, PLAIN, chained, of_heads
 
 TEXT = (
     "(S (NP-SBJ-1 (DT the) (JJ old) (JJ grey) (NN cat)) (VP (MD will) (VP (VB try)"
@@ -115,19 +117,87 @@ def phrases(children):
 
 @given(phrases(st.recursive(st.just("word"), phrases, max_leaves=4)))
 def test_relations_agree_with_their_definitions(tree):
-    numbered, paths = NumberedTree(tree, COLLINS), tree.treepositions()
+    numbered, paths = as_compact(tree), tree.treepositions()
     for symbol, converse, holds in definitions(tree):
         for node, a in enumerate(paths):
             related = [other for other, b in enumerate(paths) if holds(a, b)]
-            assert sorted(PLAIN[symbol](numbered, node)) == related, symbol
+            assert sorted(PLAIN[symbol].targets(numbered, node)) == related, symbol
             related = [other for other, b in enumerate(paths) if holds(b, a)]
-            assert sorted(PLAIN[converse](numbered, node)) == related, converse
+            assert sorted(PLAIN[converse].targets(numbered, node)) == related, converse
 
 
-@pytest.mark.parametrize("symbol", FAR_REACHING)
-@pytest.mark.parametrize("target", ["VP", "JJ", "S", "__", "CC", "sleep", "@NP"])
-def test_the_short_cut_for_targets_without_names_changes_nothing(symbol, target):
-    assert found(f"__ {symbol} {target}") == found(f"__ {symbol} {target}=named")
+@given(phrases(st.recursive(st.just("word"), phrases, max_leaves=6)), st.data())
+def test_sources_are_the_nodes_with_such_a_target(given_tree, data):
+    tree = as_compact(given_tree)
+    tree = tree.remade([data.draw(st.sampled_from("AB")) for _ in tree.labels])
+    every = range(len(tree.labels))
+    some = data.draw(st.sets(st.sampled_from(every)))
+    relations = {
+        **PLAIN,
+        **of_heads(COLLINS),
+        **{symbol: chained(symbol, "A".__eq__) for symbol in CHAINED},
+        **{(stem, place): make(place) for stem, make in NUMBERED.items() for place in (2, -2)},
+    }
+    for symbol, (targets, sources) in relations.items():
+        expected = {node for node in every if some.intersection(targets(tree, node))}
+        assert sources(tree, some) == expected, symbol
+
+
+@pytest.mark.parametrize(
+    ("start", "order"), [("x ..", "E e F f d"), ("x ,,", "B b A a c"), ("B $++", "F E C")]
+)
+def test_related_nodes_come_in_the_order_that_tregex_has(start, order):
+    tree = "(S (A a) (B b) (C c x d) (E e) (F f))"
+    hits = search(f"{start} __=it", tree, nodes="it", all_matches=True)
+    assert " ".join(hit.node.label for hit in hits) == order
+
+
+def test_names_that_nothing_refers_to_cost_no_backtracking(monkeypatch):
+    monkeypatch.setattr(conditions, "MOST_STEPS", 2000)
+    many = "_ROOT_ << __=a << __=b << __=c << __=d"
+    assert found(f"{many} << ZZ") == found(f"{many} << (=d < =d)") == ""
+    assert found(f"{many} << sleep") == "S the"
+    with pytest.raises(TreetoolError, match="refer back to fewer names"):
+        found(f"{many} << (=a == =b == =c < =c)")
+
+
+@pytest.mark.parametrize(
+    ("expression", "accepted", "refused"),
+    [
+        (r"^[A-Z&&[^V]]P$", "NP", "VP"),
+        (r"^[a-c[x-z]]$", "y", "y]"),
+        (r"^[^a[b]]$", "c", "b"),
+        (r"^[a||b]$", "|", "c"),
+        (r"^[+--]$", ",", "."),
+        (r"^[]a]$", "]", "b"),
+        (r"^[([]$", "[", "b"),
+        (r"^[[:upper:]]$", "Þ", "u"),
+        (r"^\p{Punct}+$", "$+.", "a"),
+        (r"^\p{javaUpperCase}\z", "A", "a"),
+        (r"^\x{41}\0101$", "AA", "x"),
+        (r"^(?<a>.)\k<a>$", "aa", "ab"),
+        (r"(?iu)^ß$", "ß", "ss"),
+        (r"(?U)^\w$", "þ", "-"),
+        (r"(?a)^\w$", "t", "þ"),
+    ],
+)
+def test_regular_expressions_are_javas(expression, accepted, refused):
+    matches = Pattern(f"/{expression}/ > __").matches(Tree("X", [accepted, refused]))
+    assert [match.node for match in matches] == [accepted]
+
+
+def test_an_expression_that_backtracks_is_stopped(treetool, write, monkeypatch):
+    monkeypatch.setattr(expressions, "SECONDS", 0.05)
+    status, _, error = treetool("search", "/^(a|a)*$/", path := write(f"\n(X {'a' * 60}b)"))
+    assert status == 1
+    assert error.startswith(f"{path}:2: /^(a|a)*$/ ran over its time limit")
+
+
+def test_long_patterns_and_huge_numbers():
+    assert found("MD" + " < will" * 3000) == "MD will"
+    assert found(f"S <{'9' * 5000} __") == found(f"S <<<{'9' * 30} __") == ""
+    with pytest.raises(UsageError, match="nested"):
+        Pattern("(" * 500 + "NP" + ")" * 500)
 
 
 @pytest.mark.parametrize(
@@ -143,6 +213,8 @@ def test_the_short_cut_for_targets_without_names_changes_nothing(symbol, target)
         ("NP < =", "x", "no node has this name"),
         ("NP !< PP=", "x", "under !"),
         ("NP=x < PP=", "x", "taken"),
+        ("NP ", "!?< PP", "negated and optional"),
+        ("NP ", "?[!< PP]", "negated and optional"),
     ],
 )
 def test_a_caret_stands_under_the_mistake(before, after, complaint):
@@ -185,6 +257,11 @@ def test_counts_agree_with_tregex(shared):
         (["VP < VB=verb", "--node", "verb", "--words"], "try\nsleep\n"),
         (["-NONE-"], "(-NONE- *-1)\n"),
         (["CC"], ""),
+        (["JJ", "-m", 10**20, "--count"], "2\n"),
+        (["__ < JJ", "--count", "--all-matches"], "2\n"),
+        (["MD=a . TO|VB=b", "--node", "b", "--node", "a"], "(VB try)\n(MD will)\n"),
+        (["-e", "TO", "-e", "-NONE-"], "(TO to)\n(-NONE- *-1)\n"),
+        (["JJ", "-C", 2], "    the [old] grey cat\nthe old [grey] cat will\n"),
     ],
 )
 def test_the_command(treetool, write, arguments, expected):
@@ -199,9 +276,73 @@ def test_json_and_wrong_calls(treetool, write):
     assert json.loads(treetool("search", "MD < __=word", path, "--json").out) == {
         "file": str(path),
         "line": 1,
+        "id": None,
         "match": "(MD will)",
+        "start": 4,
+        "end": 5,
+        "label": "MD",
         "words": "will",
         "named": {"word": "will"},
+        "nodes": {"word": {"start": 4, "end": 5, "label": "will", "words": "will"}},
     }
     assert treetool("search", "MD <", path).status == 2
     assert treetool("search", "MD", "--node", "x", path).status == 2
+    assert treetool("search", "MD", "--by", "x_words", path).status == 2
+    assert treetool("search").status == 2
+
+
+def table(outcome):
+    return list(csv.reader(outcome.out.splitlines(), delimiter="\t"))
+
+
+def test_a_row_for_each_match(treetool, write):
+    path = write('( (S (NP (-NONE- *)) (VP (V say) (NP =1+1 "))) (ID one))\n(VP (V go))')
+    header, first, second = table(treetool("search", "--tsv", "-C", 1, "VP ?< NP=x", path))
+    assert " ".join(header) == (
+        "file line id start end label left words right x_start x_end x_label x_words"
+    )
+    assert first[1:] == [
+        "1",
+        "one",
+        "0",
+        "3",
+        "VP",
+        "",
+        'say =1+1 "',
+        "",
+        "1",
+        "3",
+        "NP",
+        "'=1+1 \"",
+    ]
+    assert second == [str(path), "2", "", "0", "1", "VP", "", "go", *[""] * 5]
+
+
+def test_counts_have_rates_and_list_files_with_no_hits(treetool, write):
+    files = write(TEXT, "a"), write("(S (UH oh) (VB try))", "b")
+    by = "--by", "file", "--by", "pattern"
+    rows = table(treetool("search", "--tsv", *by, "-e", "JJ", "-e", "UH", *files))
+    assert [row[1:] for row in rows] == [
+        ["pattern", "count", "total_words", "per_1000_words"],
+        ["JJ", "2", "8", "250"],
+        ["UH", "0", "8", "0"],
+        ["JJ", "0", "2", "0"],
+        ["UH", "1", "2", "500"],
+    ]
+    rows = table(treetool("search", "--tsv", "--by", "v_words", "__ < VB=v", *files))
+    assert rows[1:] == [["try", "2", "10", "200"], ["sleep", "1", "10", "100"]]
+
+
+def test_a_pattern_file_has_comments_titles_and_macros(treetool, write):
+    text = "# verbs\nVERB := /^VB/\n[main] VERB  # any\n   $+ CLAUSE\n\n% others\nTO|MD\n"
+    flags = "-f", write(text, "patterns"), "--macros", write("CLAUSE\tS\n", "macros")
+    rows = table(treetool("search", *flags, "--count", "--tsv", write(TEXT)))
+    assert [row[:2] for row in rows[1:]] == [["main", "1"], ["TO|MD", "2"]]
+    status, _, error = treetool("search", "-f", bad := write("NP\n\nVP <", "bad"), write(TEXT))
+    assert (status, error.startswith(f"{bad}:3: bad pattern")) == (1, True)
+
+
+def test_matches_are_the_callers_own_nodes():
+    tree = ParentedTree.fromstring(TEXT)
+    (match,) = Pattern("MD $+ __=next").matches(tree)
+    assert match.node.right_sibling() is match.named["next"]

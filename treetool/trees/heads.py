@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, read_lines
 from treetool.trees.cleaning import clean_label
+from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.marks import category, parse_label, real_children
 from treetool.trees.nodes import is_tag
 
@@ -139,9 +140,15 @@ class HeadRules:
         """The same for nodes, whose labels may carry function tags and marks."""
         if len(children) == 1:
             return 0
-        parsed = parse_label(label)
-        parent = parsed.marks.get("over", (parsed.category,))[-1]
-        return _position(self, clean_label(parent), tuple(map(plain_category, children)))
+        return _position(self, _parent_category(label), tuple(map(plain_category, children)))
+
+    def head(self, tree: CompactTree, node: int) -> int:
+        """The child that heads a phrase or a tag of a compact tree."""
+        children, labels, kinds = tree.children(node), tree.labels, tree.kinds
+        if len(children) == 1:
+            return children[0]
+        categories = tuple([_child_category(labels[child], kinds[child]) for child in children])
+        return children[_position(self, _parent_category(labels[node]), categories)]
 
     def head_child(self, tree: Tree) -> Tree | str:
         """The child that heads a node."""
@@ -162,8 +169,18 @@ def plain_category(node: Tree | str) -> str:
     """A node's label without marks, function tags and indices."""
     if isinstance(node, str):
         return ""
-    name = category(node.label())
-    return name if is_tag(node) else clean_label(name)
+    return _child_category(node.label(), TAG if is_tag(node) else PHRASE)
+
+
+@lru_cache(maxsize=1 << 16)
+def _child_category(label: str, kind: str) -> str:
+    return "" if kind == WORD else category(label) if kind == TAG else clean_label(category(label))
+
+
+@lru_cache(maxsize=1 << 16)
+def _parent_category(label: str) -> str:
+    parsed = parse_label(label)
+    return clean_label(parsed.marks.get("over", (parsed.category,))[-1])
 
 
 COLLINS = HeadRules(_COLLINS.splitlines())

@@ -1,25 +1,27 @@
-"""What a pattern compiles to: conditions on a node, matched by backtracking.
+"""What a pattern compiles to: conditions on a node.
 
-`match` takes the rest of the pattern as a function, `then`, so that a condition which names a
-node can try another node when the rest fails.
+A tree is matched in two passes. The first finds, for each condition, all the nodes at which it is
+`possible`. That takes linear time, and is the whole answer unless the pattern refers back to a
+name or a variable. The second lists the `ways` to match, and tries only the possible nodes.
 """
 
 from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterator
 from itertools import compress, count
 from typing import Any
 
+from treetool.errors import TreetoolError
+from treetool.trees.compact import CompactTree
 from treetool.trees.marks import category
-from treetool.trees.search.relations import AnyOf, NumberedTree, Relation
+from treetool.trees.search.relations import LabelTest, Relation
 
-Bindings = dict[str, Any]  # a name to a node's number, and %variable to the text it captured
-Found = Bindings | None
-Then = Callable[[Bindings], Found]
+Bindings = dict[str, Any]  # a name to a node, and %variable to the text it captured
+Value = Callable[[CompactTree, int], Any]
 
+MOST_STEPS = 10_000_000  # nodes tried in one tree without finding a match
 # Tregex cuts a label at one of - = | # ^ ~ _ [, unless it begins with it, as -NONE- does.
 _BASIC_CATEGORY = re.compile(r"(?:([-=|#^~_\[])(?:[^-=|#^~_\[]+\1)?)?[^-=|#^~_\[]*")
 
@@ -29,131 +31,211 @@ def basic_category(label: str) -> str:
     return _BASIC_CATEGORY.match(category(label))[0]  # type: ignore[index]
 
 
-def succeed(bindings: Bindings) -> Bindings:
-    """The end of a pattern."""
-    return bindings
+class Matcher:
+    """The search of one tree for one pattern."""
+
+    def __init__(self, pattern: Condition, tree: CompactTree, all_ways: bool) -> None:
+        self.pattern, self.tree, self.all_ways = pattern, tree, all_ways
+        self.steps = 0
+        self._possible: dict[Condition, set[int]] = {}
+
+    def matches(self) -> Iterator[tuple[int, Bindings]]:
+        """Each matching node with its bindings, parents first and left to right."""
+        pattern = self.pattern
+        nodes = sorted(self.possible(pattern))
+        if not (self.all_ways or pattern.binds or pattern.uses):
+            yield from ((node, {}) for node in nodes)
+            return
+        for node in nodes:
+            for bindings in pattern.ways(self, node, {}):
+                self.steps = 0
+                yield node, bindings
+                if not self.all_ways:
+                    break
+
+    def possible(self, condition: Condition) -> set[int]:
+        """`condition.possible`, worked out once."""
+        if (nodes := self._possible.get(condition)) is None:
+            nodes = self._possible[condition] = condition.possible(self)
+        return nodes
+
+    def every_node(self) -> set[int]:
+        """All the nodes of the tree."""
+        return set(range(len(self.tree.labels)))
+
+    def one_way_is_enough(self, condition: Condition) -> bool:
+        """Whether the rest of the pattern fares the same however this condition is met."""
+        return not self.all_ways and condition.binds.isdisjoint(self.pattern.uses)
 
 
 class Condition(ABC):
     """Something that may hold of a node."""
 
-    binds = False  # whether it names a node or sets a variable
+    binds: frozenset[str] = frozenset()  # the names and variables that it sets
+    uses: frozenset[str] = frozenset()  # those that it depends on
+
+    def __init__(self, *parts: Condition) -> None:
+        self.parts = parts
+        self.binds = self.binds.union(*(part.binds for part in parts))
+        self.uses = self.uses.union(*(part.uses for part in parts))
+
+    def possible(self, matcher: Matcher) -> set[int]:
+        """The nodes of which it may hold. If it `uses` nothing, it holds of them all."""
+        return matcher.every_node()
 
     @abstractmethod
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        """The bindings under which both this and `then` hold, or None if there are none."""
-
-    def candidates(self, tree: NumberedTree) -> Iterable[int]:
-        """The nodes that are worth trying, in order."""
-        return range(len(tree.nodes))
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        """The bindings after each way in which it holds of a possible node."""
 
 
 class Labelled(Condition):
-    """`NP`, `/^V/`, `!@NP`: a test of the label."""
+    """`NP`, `/^V/`, `@NP`: a test of the label."""
 
-    def __init__(self, accepts: Callable[[str], bool]) -> None:
-        self.accepts = lru_cache(maxsize=1 << 16)(accepts)
+    def __init__(self, accepts: LabelTest) -> None:
+        self.accepts = accepts
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        return then(bindings) if self.accepts(tree.labels[node]) else None
+    def possible(self, matcher: Matcher) -> set[int]:
+        return set(compress(count(), map(self.accepts, matcher.tree.labels)))
 
-    def candidates(self, tree: NumberedTree) -> Iterable[int]:
-        return compress(count(), map(self.accepts, tree.labels))
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        yield bindings
 
 
-class Binding(Condition):
-    """`=name`, `#1%variable`: a value of the node, which must be the same wherever it is named."""
+class Anything(Condition):
+    """`__`."""
 
-    binds = True
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        yield bindings
 
-    def __init__(self, name: str, value: Callable[[NumberedTree, int], Any]) -> None:
+
+class Named(Condition):
+    """`NP=name`: gives the node a name."""
+
+    def __init__(self, description: Condition, name: str) -> None:
+        self.name, self.binds = name, frozenset([name])
+        super().__init__(description)
+
+    def possible(self, matcher: Matcher) -> set[int]:
+        return matcher.possible(self.parts[0])
+
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        for found in self.parts[0].ways(matcher, node, bindings):
+            yield {**found, self.name: node}
+
+
+class Variable(Condition):
+    """`#1%name`: a part of the label, which must be the same wherever the variable stands."""
+
+    def __init__(self, name: str, value: Value) -> None:
         self.name, self.value = name, value
+        self.binds = self.uses = frozenset([name])
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        value = self.value(tree, node)
-        if bindings.get(self.name) not in (None, value):
-            return None
-        return then({**bindings, self.name: value})
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        value = self.value(matcher.tree, node)
+        if bindings.get(self.name) in (None, value):
+            yield {**bindings, self.name: value}
 
 
 class Reference(Condition):
     """`=name` or `~name`: the node that has this name, or one whose `key` is the same."""
 
-    def __init__(self, name: str, key: Callable[[NumberedTree, int], Any]) -> None:
-        self.name, self.key = name, key
+    def __init__(self, name: str, key: Value) -> None:
+        self.name, self.key, self.uses = name, key, frozenset([name])
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        named = bindings.get(self.name)
-        same = named is not None and self.key(tree, named) == self.key(tree, node)
-        return then(bindings) if same else None
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        named, tree = bindings.get(self.name), matcher.tree
+        if named is not None and self.key(tree, named) == self.key(tree, node):
+            yield bindings
 
 
 class Related(Condition):
     """`< B`: some node in this relation meets a condition."""
 
     def __init__(self, relation: Relation, target: Condition) -> None:
-        self.relation, self.target, self.binds = relation, target, target.binds
+        super().__init__(target)
+        self.relation = relation
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        # If the target binds nothing, one node is as good as another, so never try a second.
-        rest = then if self.binds else succeed
-        for other in self.relation(tree, node):
-            if (found := self.target.match(tree, other, bindings, rest)) is not None:
-                return found if self.binds else then(bindings)
-        return None
+    def possible(self, matcher: Matcher) -> set[int]:
+        targets = matcher.possible(self.parts[0])
+        return targets and self.relation.sources(matcher.tree, targets)
 
-
-class RelatedToAny(Condition):
-    """`.. B`, where B uses no names: the nodes that are B are found once for each tree."""
-
-    def __init__(self, any_of: AnyOf, target: Condition) -> None:
-        self.any_of, self.target = any_of, target
-
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        if (others := tree.found.get(self)) is None:
-            others = tree.found[self] = [
-                other
-                for other in self.target.candidates(tree)
-                if self.target.match(tree, other, {}, succeed) is not None
-            ]
-        return then(bindings) if others and self.any_of(tree, node, others) else None
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        target = self.parts[0]
+        if not (matcher.all_ways or target.binds or target.uses):
+            yield bindings
+            return
+        possible = matcher.possible(target)
+        for other in self.relation.targets(matcher.tree, node):
+            matcher.steps += 1
+            if matcher.steps > MOST_STEPS:
+                raise TreetoolError(
+                    f"the pattern tried {MOST_STEPS:,} nodes of this tree without an answer; "
+                    "refer back to fewer names, or describe the named nodes more narrowly",
+                    matcher.tree.place,
+                )
+            if other in possible:
+                for found in target.ways(matcher, other, bindings):
+                    yield found
+                    if matcher.one_way_is_enough(self):
+                        return
 
 
 class Both(Condition):
     """`< B & < C`."""
 
-    def __init__(self, first: Condition, second: Condition) -> None:
-        self.first, self.second, self.binds = first, second, first.binds or second.binds
+    def possible(self, matcher: Matcher) -> set[int]:
+        first, second = self.parts
+        nodes = matcher.possible(first)
+        return nodes and nodes & matcher.possible(second)
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        if self.first.binds:
-            return self.first.match(
-                tree, node, bindings, lambda found: self.second.match(tree, node, found, then)
-            )
-        if self.first.match(tree, node, bindings, succeed) is None:
-            return None
-        return self.second.match(tree, node, bindings, then)
-
-    def candidates(self, tree: NumberedTree) -> Iterable[int]:
-        return self.first.candidates(tree)
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        first, second = self.parts
+        for found in first.ways(matcher, node, bindings):
+            yield from second.ways(matcher, node, found)
 
 
 class Either(Condition):
     """`< B | < C`."""
 
-    def __init__(self, first: Condition, second: Condition) -> None:
-        self.first, self.second, self.binds = first, second, first.binds or second.binds
+    def possible(self, matcher: Matcher) -> set[int]:
+        first, second = self.parts
+        return matcher.possible(first) | matcher.possible(second)
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        found = self.first.match(tree, node, bindings, then)
-        return self.second.match(tree, node, bindings, then) if found is None else found
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        for part in self.parts:
+            for found in _ways_at_any_node(part, matcher, node, bindings):
+                yield found
+                if matcher.one_way_is_enough(self):
+                    return
 
 
 class Not(Condition):
     """`!< B`."""
 
     def __init__(self, inner: Condition) -> None:
-        self.inner = inner
+        self.inner, self.uses = inner, inner.uses
 
-    def match(self, tree: NumberedTree, node: int, bindings: Bindings, then: Then) -> Found:
-        return then(bindings) if self.inner.match(tree, node, bindings, succeed) is None else None
+    def possible(self, matcher: Matcher) -> set[int]:
+        return matcher.every_node() - (set() if self.uses else matcher.possible(self.inner))
+
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        if next(_ways_at_any_node(self.inner, matcher, node, bindings), None) is None:
+            yield bindings
+
+
+class IfAny(Condition):
+    """`?< B`. As in Tregex, a single relation is met in its first way only."""
+
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        inner = self.parts[0]
+        ways = _ways_at_any_node(inner, matcher, node, bindings)
+        yield next(ways, bindings)
+        if not isinstance(inner, Related):
+            yield from ways
+
+
+def _ways_at_any_node(
+    condition: Condition, matcher: Matcher, node: int, bindings: Bindings
+) -> Iterator[Bindings]:
+    if node in matcher.possible(condition):
+        yield from condition.ways(matcher, node, bindings)

@@ -1,228 +1,257 @@
-"""Tregex's relations. Each takes a node, by its number, to the nodes that it is related to."""
+"""Tregex's relations between the nodes of a compact tree."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.heads import HeadRules
 
-if TYPE_CHECKING:
-    from nltk import Tree
+Step = Callable[[CompactTree, int], Sequence[int]]
+LabelTest = Callable[[str], bool]
 
 
-class NumberedTree:
-    """A tree's nodes and words, numbered from the root, 0, in the order they are written."""
+class Relation(NamedTuple):
+    """`A … B`, asked in two ways.
 
-    def __init__(self, tree: Tree, head_rules: HeadRules) -> None:
-        self.head_rules = head_rules
-        self.nodes: list[Tree | str] = []
-        self.labels: list[str] = []
-        self.parents: list[int] = []  # -1 for the root
-        self.found: dict[object, list[int]] = {}  # the nodes that parts of the pattern match
-        nodes, labels, parents = self.nodes, self.labels, self.parents
-        stack = [(-1, iter([tree]))]
-        while stack:
-            parent, pending = stack[-1]
-            for node in pending:
-                nodes.append(node)
-                parents.append(parent)
-                if isinstance(node, str):
-                    labels.append(node)
-                else:
-                    stack.append((len(labels), iter(node)))
-                    labels.append(node.label())
-                    break
-            else:
-                stack.pop()
+    `targets` gives the B of one A. They come in Tregex's order, which decides the node that a
+    name stands for, and so what an edit does. `sources` gives every A that has one of some B,
+    in about one pass over the tree.
+    """
 
-    @cached_property
-    def ends(self) -> list[int]:
-        """For each node, the first number after its descendants."""
-        ends = list(range(1, len(self.parents) + 1))
-        for node in range(len(ends) - 1, 0, -1):
-            if ends[node] > ends[parent := self.parents[node]]:
-                ends[parent] = ends[node]
-        return ends
-
-    @cached_property
-    def children(self) -> list[list[int]]:
-        """For each node, its children in order."""
-        children: list[list[int]] = [[] for _ in self.parents]
-        for node, parent in enumerate(self.parents[1:], 1):
-            children[parent].append(node)
-        return children
+    targets: Callable[[CompactTree, int], Iterable[int]]
+    sources: Callable[[CompactTree, set[int]], set[int]]
 
 
-Relation = Callable[[NumberedTree, int], Iterable[int]]
-AnyOf = Callable[[NumberedTree, int, list[int]], bool]
-_Ordered = Callable[[NumberedTree, int], Sequence[int]]
+def _relation(forth: Step, back: Step) -> Relation:
+    return Relation(forth, lambda tree, nodes: {a for b in nodes for a in back(tree, b)})
 
 
-def _children(tree: NumberedTree, node: int) -> Sequence[int]:
-    return tree.children[node]
-
-
-def _parent(tree: NumberedTree, node: int) -> Sequence[int]:
+def _parent(tree: CompactTree, node: int) -> Sequence[int]:
     return (tree.parents[node],) if node else ()
 
 
-def _descendants(tree: NumberedTree, node: int) -> Sequence[int]:
-    return range(node + 1, tree.ends[node])
+def _child_at(place: int) -> Step:
+    """One child, counting from 1, or from -1 at the end."""
+    one = slice(place - 1, place) if place > 0 else slice(place, place + 1 or None)
+    return lambda tree, node: tree.children(node)[one]
 
 
-def _ancestors(tree: NumberedTree, node: int) -> Iterator[int]:
+def _first_child(tree: CompactTree, node: int) -> Sequence[int]:
+    return (node + 1,) if tree.ends[node] > node + 1 else ()
+
+
+def _only_child(tree: CompactTree, node: int) -> Sequence[int]:
+    ends = tree.ends
+    return (node + 1,) if ends[node] > node + 1 and ends[node + 1] == ends[node] else ()
+
+
+def _next_sister(tree: CompactTree, node: int) -> Sequence[int]:
+    end = tree.ends[node]
+    return (end,) if node and end < tree.ends[tree.parents[node]] else ()
+
+
+def _previous_sister(tree: CompactTree, node: int) -> Sequence[int]:
+    parents, other = tree.parents, node - 1
+    if other == parents[node]:
+        return ()
+    while parents[other] != parents[node]:
+        other = parents[other]
+    return (other,)
+
+
+def _sisters(tree: CompactTree, node: int) -> list[int]:
+    return [other for other in tree.children(tree.parents[node]) if other != node] if node else []
+
+
+def _ancestors(tree: CompactTree, node: int) -> Iterator[int]:
     while node:
         yield (node := tree.parents[node])
 
 
-def _words(tree: NumberedTree, node: int) -> Sequence[int]:
+def _subtree(tree: CompactTree, node: int) -> range:
+    return range(node, tree.ends[node])
+
+
+def _words(tree: CompactTree, node: int) -> list[int]:
     """The words that a node spans. A word spans itself."""
-    return [other for other in range(node, tree.ends[node]) if not tree.children[other]]
+    kinds = tree.kinds
+    return [other for other in _subtree(tree, node) if kinds[other] == WORD]
 
 
-def _only_child(tree: NumberedTree, node: int) -> Sequence[int]:
-    return tree.children[node] if len(tree.children[node]) == 1 else ()
+def _just_after(tree: CompactTree, node: int) -> Sequence[int]:
+    first = tree.ends[node]
+    return range(first, tree.kinds.find(WORD, first) + 1)
 
 
-def _head_child(tree: NumberedTree, node: int) -> Sequence[int]:
-    if len(children := tree.children[node]) < 2:
-        return children
-    return (children[tree.head_rules.head_position(tree.labels[node], tree.nodes[node])],)
+def _just_before(tree: CompactTree, node: int) -> Sequence[int]:
+    parents = tree.parents
+    while node and parents[node] == node - 1:  # climb while it is a first child
+        node -= 1
+    found, other = [], node - 1
+    while other > parents[node]:
+        found.append(other)
+        other = parents[other]
+    return found[::-1]
 
 
-def _sisters(tree: NumberedTree, node: int) -> Sequence[int]:
-    return [other for other in tree.children[tree.parents[node]] if other != node] if node else ()
+def _beside(sisters: Step) -> Callable[[CompactTree, int], Iterator[int]]:
+    """All that lies under some sisters of the node and of its ancestors, from the root down."""
+
+    def targets(tree: CompactTree, node: int) -> Iterator[int]:
+        for step in reversed([node, *_ancestors(tree, node)]):
+            for sister in sisters(tree, step):
+                yield from _subtree(tree, sister)
+
+    return targets
 
 
-def _later_sisters(tree: NumberedTree, node: int) -> Sequence[int]:
+def _later_sisters(tree: CompactTree, node: int) -> list[int]:
     return [other for other in _sisters(tree, node) if other > node]
 
 
-def _earlier_sisters(tree: NumberedTree, node: int) -> Sequence[int]:
+def _earlier_sisters(tree: CompactTree, node: int) -> list[int]:
     return [other for other in _sisters(tree, node) if other < node]
 
 
-def _later(tree: NumberedTree, node: int) -> Sequence[int]:
-    return range(tree.ends[node], len(tree.nodes))
+def _before_some(tree: CompactTree, nodes: set[int]) -> set[int]:
+    last = max(nodes, default=0)
+    return set(range(last)).difference(_ancestors(tree, last))
 
 
-def _earlier(tree: NumberedTree, node: int) -> Iterator[int]:
-    return (other for other in range(node) if tree.ends[other] <= node)
+def _after_some(tree: CompactTree, nodes: set[int]) -> set[int]:
+    size = len(tree.labels)
+    return set(range(min(map(tree.ends.__getitem__, nodes), default=size), size))
 
 
-def _just_after(tree: NumberedTree, node: int) -> Iterator[int]:
-    for other in _later(tree, node):
-        yield other
-        if not tree.children[other]:
-            return
+def _reversed(targets: Callable[[CompactTree, int], Iterable[int]]) -> Step:
+    return lambda tree, node: [*targets(tree, node)][::-1]
 
 
-def _just_before(tree: NumberedTree, node: int) -> Iterator[int]:
-    while node and tree.parents[node] == node - 1:  # climb while it is a first child
-        node -= 1
-    other = node - 1
-    while other > tree.parents[node]:
-        yield other
-        other = tree.parents[other]
+def _repeated(step: Relation, through: LabelTest | None = None) -> Relation:
+    """One step or more. The nodes on the way have labels that `through` accepts."""
 
-
-def _nth(relation: _Ordered, place: int) -> _Ordered:
-    """One of the related nodes, counting from 1, or from -1 at the end."""
-    one = slice(place - 1, place) if place > 0 else slice(place, place + 1 or None)
-    return lambda tree, node: relation(tree, node)[one]
-
-
-def _upward(relation: _Ordered) -> _Ordered:
-    """The converse of a relation that picks a child."""
-    return lambda tree, node: (
-        (tree.parents[node],) if node and node in relation(tree, tree.parents[node]) else ()
-    )
-
-
-def _repeated(step: _Ordered) -> Relation:
-    """One step or more, of a relation that leads to one node at most."""
-
-    def line(tree: NumberedTree, node: int) -> Iterator[int]:
-        while found := step(tree, node):
-            yield (node := found[0])
-
-    return line
-
-
-def chain(step: Relation, through: Callable[[str], bool]) -> Relation:
-    """One step or more, where each node on the way has a label that `through` accepts."""
-
-    def reachable(tree: NumberedTree, node: int) -> Iterator[int]:
+    def targets(tree: CompactTree, node: int) -> Iterator[int]:
         seen = set()
-        stack = [*step(tree, node)][::-1]
+        stack = [*step.targets(tree, node)][::-1]
         while stack:
             if (other := stack.pop()) not in seen:
                 seen.add(other)
                 yield other
-                if through(tree.labels[other]):
-                    stack += [*step(tree, other)][::-1]
+                if not through or through(tree.labels[other]):
+                    stack += [*step.targets(tree, other)][::-1]
 
-    return reachable
+    def sources(tree: CompactTree, nodes: set[int]) -> set[int]:
+        found: set[int] = set()
+        while nodes:
+            nodes = step.sources(tree, nodes) - found
+            found |= nodes
+            if through:
+                nodes = {node for node in nodes if through(tree.labels[node])}
+        return found
+
+    return Relation(targets, sources)
 
 
-def _forms(suffix: str, child: _Ordered) -> dict[str, Relation]:
+def _downward(child: Step) -> Relation:
+    """From a node to the child that `child` picks."""
+
+    def sources(tree: CompactTree, nodes: set[int]) -> set[int]:
+        above = _PARENT_OF.sources(tree, nodes)
+        return {parent for parent in above if not nodes.isdisjoint(child(tree, parent))}
+
+    return Relation(child, sources)
+
+
+def _upward(child: Step) -> Relation:
+    """From the child that `child` picks to its parent."""
+    return _relation(
+        lambda tree, node: [up for up in _parent(tree, node) if node in child(tree, up)], child
+    )
+
+
+def _forms(suffix: str, child: Step) -> dict[str, Relation]:
     """The four relations that come from one way to pick a child."""
+    down, up = _downward(child), _upward(child)
     return {
-        f"<{suffix}": child,
-        f">{suffix}": _upward(child),
-        f"<<{suffix}": _repeated(child),
-        f">>{suffix}": _repeated(_upward(child)),
+        f"<{suffix}": down,
+        f">{suffix}": up,
+        f"<<{suffix}": _repeated(down),
+        f">>{suffix}": _repeated(up),
     }
 
 
-def _any_below(tree: NumberedTree, node: int, others: list[int]) -> bool:
-    return (place := bisect_right(others, node)) < len(others) and others[place] < tree.ends[node]
+def _word_at(place: int) -> Relation:
+    def word(tree: CompactTree, node: int) -> Sequence[int]:
+        words = _words(tree, node)
+        return (words[place - (place > 0)],) if abs(place) <= len(words) else ()
+
+    def sources(tree: CompactTree, nodes: set[int]) -> set[int]:
+        above = nodes | _DOMINATES.sources(tree, nodes)
+        return {node for node in above if not nodes.isdisjoint(word(tree, node))}
+
+    return Relation(word, sources)
 
 
-def _any_earlier(tree: NumberedTree, node: int, others: list[int]) -> bool:
-    for other in others:  # only a node's ancestors come first without ending before it
-        if other >= node or tree.ends[other] <= node:
-            return other < node
-    return False
+def of_heads(rules: HeadRules) -> dict[str, Relation]:
+    """The relations that depend on a head table."""
+    return _forms("#", lambda tree, node: _first_child(tree, node) and [rules.head(tree, node)])
 
+
+def chained(symbol: str, through: LabelTest) -> Relation:
+    """One of `CHAINED`, through nodes whose labels pass a test."""
+    targets, sources = _repeated(PLAIN[symbol[0]], through)
+    return Relation(targets if symbol[0] in "<>" else _reversed(targets), sources)
+
+
+_PARENT_OF = Relation(
+    CompactTree.children, lambda tree, nodes: {*map(tree.parents.__getitem__, nodes)} - {-1}
+)
+_CHILD_OF = _relation(_parent, CompactTree.children)
+_DOMINATES = Relation(lambda tree, node: _subtree(tree, node)[1:], _repeated(_PARENT_OF).sources)
+_NEXT = _relation(_next_sister, _previous_sister)
+_PREVIOUS = _relation(_previous_sister, _next_sister)
+_LATER = Relation(_reversed(_later_sisters), _repeated(_NEXT).sources)
+_EARLIER = Relation(_earlier_sisters, _repeated(_PREVIOUS).sources)
 
 PLAIN: dict[str, Relation] = {
-    "<": _children,
-    ">": _parent,
-    "<<": _descendants,
-    ">>": _ancestors,
-    "<<<": lambda tree, node: _words(tree, node) if tree.children[node] else (),
-    **_forms(",", _nth(_children, 1)),
-    **_forms("-", _nth(_children, -1)),
-    **_forms("`", _nth(_children, -1)),
+    "<": _PARENT_OF,
+    ">": _CHILD_OF,
+    "<<": _DOMINATES,
+    ">>": _repeated(_CHILD_OF),
+    "<<<": Relation(
+        lambda tree, node: _first_child(tree, node) and _words(tree, node),
+        lambda tree, nodes: _DOMINATES.sources(tree, nodes.intersection(tree.nodes(WORD))),
+    ),
+    **_forms(",", _first_child),
+    **_forms("-", _child_at(-1)),
+    **_forms("`", _child_at(-1)),
     **_forms(":", _only_child),
-    **_forms("#", _head_child),
-    "..": _later,
-    ",,": _earlier,
-    ".": _just_after,
-    ",": _just_before,
-    "$": _sisters,
-    **dict.fromkeys(["$++", "$.."], _later_sisters),
-    **dict.fromkeys(["$--", "$,,"], _earlier_sisters),
-    **dict.fromkeys(["$+", "$."], _nth(_later_sisters, 1)),
-    **dict.fromkeys(["$-", "$,"], _nth(_earlier_sisters, -1)),
-    "==": lambda tree, node: (node,),
-    "<=": lambda tree, node: (node, *tree.children[node]),
-    ":": lambda tree, node: range(len(tree.nodes)),
+    "..": Relation(_beside(_later_sisters), _before_some),
+    ",,": Relation(_beside(_reversed(_earlier_sisters)), _after_some),
+    ".": _relation(_just_after, _just_before),
+    ",": _relation(_just_before, _just_after),
+    "$": Relation(
+        _sisters, lambda tree, nodes: _LATER.sources(tree, nodes) | _EARLIER.sources(tree, nodes)
+    ),
+    **dict.fromkeys(["$++", "$.."], _LATER),
+    **dict.fromkeys(["$--", "$,,"], _EARLIER),
+    **dict.fromkeys(["$+", "$."], _NEXT),
+    **dict.fromkeys(["$-", "$,"], _PREVIOUS),
+    "==": Relation(lambda tree, node: (node,), lambda tree, nodes: nodes),
+    "<=": Relation(
+        lambda tree, node: (node, *tree.children(node)),
+        lambda tree, nodes: nodes | _PARENT_OF.sources(tree, nodes),
+    ),
+    ":": Relation(
+        lambda tree, node: _subtree(tree, 0), lambda tree, nodes: nodes and {*_subtree(tree, 0)}
+    ),
 }
 NUMBERED: dict[str, Callable[[int], Relation]] = {
-    "<": lambda place: _nth(_children, place),
-    ">": lambda place: _upward(_nth(_children, place)),
-    "<<<": lambda place: _nth(_words, place),
+    "<": lambda place: _downward(_child_at(place)),
+    ">": lambda place: _upward(_child_at(place)),
+    "<<<": _word_at,
 }
-CHAINED: dict[str, Relation] = {f"{symbol}+": PLAIN[symbol] for symbol in "<>.,"}
-# For the relations that reach much of a tree: whether one holds with any of some nodes, in order.
-FAR_REACHING: dict[str, AnyOf] = {
-    "<<": _any_below,
-    "..": lambda tree, node, others: others[-1] >= tree.ends[node],
-    ",,": _any_earlier,
-    ":": lambda tree, node, others: True,
-}
+CHAINED = ("<+", ">+", ".+", ",+")
+SYMBOLS = (*PLAIN, *CHAINED, "<#", ">#", "<<#", ">>#", "<...")

@@ -8,50 +8,57 @@ conjunction = condition (["&"] condition)*
 condition   = ("!" | "?") condition | "[" relations "]" | "(" relations ")" | relation node
 """
 
+import sys
 from collections.abc import Callable
-from functools import reduce
-from typing import Any
-
-import regex  # unlike re, it knows Java's \p{Lu} and look-behinds of any length
+from functools import lru_cache
+from itertools import islice
 
 from treetool.errors import UsageError
+from treetool.trees.compact import CompactTree
+from treetool.trees.heads import HeadRules
 from treetool.trees.search.conditions import (
-    Binding,
+    Anything,
     Both,
     Condition,
     Either,
+    IfAny,
     Labelled,
+    Named,
     Not,
     Reference,
     Related,
-    RelatedToAny,
+    Variable,
     basic_category,
 )
+from treetool.trees.search.expressions import BadExpression, Expression
 from treetool.trees.search.relations import (
     CHAINED,
-    FAR_REACHING,
     NUMBERED,
     PLAIN,
-    NumberedTree,
+    LabelTest,
     Relation,
-    chain,
+    chained,
+    of_heads,
 )
 from treetool.trees.search.tokens import Token, pattern_error, tokenize
 
+DEEPEST_PATTERN = 60  # brackets and negations within one another
 _CLOSERS = {"(": ")", "[": "]"}
 _QUOTING = r"write a label that has signs or begins with a digit as /^PRP\$$/ or /^,$/"
-_ANYTHING = Labelled(lambda label: True)
+_ANYTHING = Anything()
 _ROOT = Not(Related(PLAIN[">"], _ANYTHING))
 
 
 class PatternParser:
     """Turns the text of a pattern into a condition on nodes."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, head_rules: HeadRules) -> None:
         self.text = text
         self.names: set[str] = set()
         self._tokens = tokenize(text)[::-1]  # the next one is last
         self._negated = False
+        self._depth = 0
+        self._plain = PLAIN | of_heads(head_rules)
 
     def parse(self) -> Condition:
         """The whole pattern."""
@@ -84,18 +91,26 @@ class PatternParser:
 
     def _at_condition(self, skip: int = 0) -> bool:
         """Whether a condition begins `skip` tokens from here, and not a node."""
-        ahead = (token.kind for token in self._tokens[-1 - skip :: -1])
+        ahead = (token.kind for token in islice(reversed(self._tokens), skip, None))
         return next(kind for kind in ahead if kind not in ("!", "(")) in ("relation", "[", "?")
 
     def _alternatives(self, read: Callable[[], Condition], of_relations: bool) -> Condition:
         """What `read` reads, between bars. Each alternative may give the same names."""
         before = set(self.names)
-        condition = read()
+        found = [read()]
         while self._next.kind == "|" and self._at_condition(1) == of_relations:
             self._take("|")
             given, self.names = self.names, set(before)
-            condition = Either(condition, read())
+            found.append(read())
             self.names |= given
+        return _joined(Either, found)
+
+    def _nested(self, read: Callable[[], Condition]) -> Condition:
+        if self._depth == DEEPEST_PATTERN:
+            raise self._error(f"it is nested over {DEEPEST_PATTERN} deep; make it simpler")
+        self._depth += 1
+        condition = read()
+        self._depth -= 1
         return condition
 
     def _pattern(self) -> Condition:
@@ -109,7 +124,7 @@ class PatternParser:
 
     def _node(self) -> Condition:
         if opener := self._take("("):
-            node = self._pattern()
+            node = self._nested(self._pattern)
             self._close(opener)
             return node
         return self._description()
@@ -118,33 +133,28 @@ class PatternParser:
         return self._alternatives(self._conjunction, of_relations=True)
 
     def _conjunction(self) -> Condition:
-        condition = self._condition()
+        found = [self._condition()]
         while self._take("&") or self._at_condition():
-            condition = Both(condition, self._condition())
-        return condition
+            found.append(self._condition())
+        return _joined(Both, found)
 
     def _condition(self) -> Condition:
-        if self._take("!"):
-            outer, self._negated = self._negated, True
-            condition = self._condition()
+        if sign := self._take("!", "?"):
+            outer = self._negated
+            self._negated |= sign.kind == "!"
+            inner = self._nested(self._condition)
             self._negated = outer
-            return Not(condition)
-        if self._take("?"):
-            condition = self._condition()
-            return Either(condition, Not(condition))
+            if isinstance(inner, IfAny if sign.kind == "!" else Not):
+                raise self._error("a relation cannot be both negated and optional; keep one", sign)
+            return Not(inner) if sign.kind == "!" else IfAny(inner)
         if opener := self._take(*_CLOSERS):
-            condition = self._relations()
+            condition = self._nested(self._relations)
             self._close(opener)
             return condition
         symbol = self._expect("relation", "expected a relation such as < or $+").text
         if symbol == "<...":
             return self._all_children()
-        relation, ahead = self._relation(symbol), list(self._tokens)
-        target = self._node()
-        uses_names = any(token.kind in ("=", "~", "%") for token in ahead[len(self._tokens) :])
-        if symbol in FAR_REACHING and not uses_names:
-            return RelatedToAny(FAR_REACHING[symbol], target)
-        return Related(relation, target)
+        return Related(self._relation(symbol), self._node())
 
     def _relation(self, symbol: str) -> Relation:
         """A relation, with the number or category that follows its symbol."""
@@ -156,12 +166,12 @@ class PatternParser:
             through = self._label_test(self._label(), negated, key)
             if opener:
                 self._close(opener)
-            return chain(CHAINED[symbol], through)
+            return chained(symbol, through)
         if not (number := self._take("number")):
-            return PLAIN[symbol]
+            return self._plain[symbol]
         if (stem := symbol.removesuffix("-")) not in NUMBERED:
             raise self._error(f"{symbol} takes no number; {_QUOTING}", number)
-        if not (place := int(number.text)):
+        if not (place := _integer(number)):
             raise self._error("places count from 1; write the word 0 as /^0$/", number)
         return NUMBERED[stem](place if stem == symbol else -place)
 
@@ -174,12 +184,13 @@ class PatternParser:
         self._expect("}", "expected ; or }; put a child that has relations in brackets")
         nth = NUMBERED["<"]
         no_more: Condition = Not(Related(nth(len(children) + 1), _ANYTHING))
-        return reduce(Both, [Related(nth(i), each) for i, each in enumerate(children, 1)], no_more)
+        in_place = [Related(nth(place), child) for place, child in enumerate(children, 1)]
+        return _joined(Both, [no_more, *in_place])
 
     def _description(self) -> Condition:
         negated, key = self._modifiers()
         if self._take("="):
-            same = Reference(self._known_name(), _number)
+            same = Reference(self._known_name(), _itself)
             return Not(same) if negated else same
         condition: Condition
         if self._take("~"):
@@ -187,7 +198,7 @@ class PatternParser:
             condition = Not(alike) if negated else alike
         else:
             condition = self._labelled(negated, key)
-        return Both(condition, Binding(self._new_name(), _number)) if self._take("=") else condition
+        return Named(condition, self._new_name()) if self._take("=") else condition
 
     def _modifiers(self) -> tuple[bool, Callable[[str], str]]:
         """Whether a description is negated, and the part of a label that it looks at."""
@@ -198,12 +209,12 @@ class PatternParser:
         condition: Condition
         if label.text == "_ROOT_":
             condition = _ROOT
+        elif label.text == "__":
+            condition = _ANYTHING
         else:
             condition = Labelled(self._label_test(label, False, key))
         while self._take("#"):
             condition = Both(condition, self._variable(label, key))
-        if label.text == "__" and not condition.binds:
-            condition = _ANYTHING
         return Not(condition) if negated else condition
 
     def _label(self) -> Token:
@@ -213,27 +224,23 @@ class PatternParser:
             raise self._error("this regular expression is not closed; end it with /")
         raise self._error(f"expected a node such as NP, /^V/ or __; {_QUOTING}")
 
-    def _label_test(
-        self, token: Token, negated: bool, key: Callable[[str], str]
-    ) -> Callable[[str], bool]:
-        search = self._expression(token).search
-        return lambda label: bool(search(key(label))) != negated
-
-    def _expression(self, token: Token) -> Any:
-        """The regular expression that a label in a pattern stands for."""
-        if token.kind == "keyword":
-            return regex.compile(".*")
+    def _label_test(self, token: Token, negated: bool, key: Callable[[str], str]) -> LabelTest:
+        test: Callable[[str], object]
         if token.kind == "name":
-            return regex.compile(r"\A\L<labels>\Z", labels=token.text.split("|"))
-        source = regex.sub(
-            r"\\Q(.*?)(?:\\E|$)", lambda quote: regex.escape(quote[1]), token.text[1:-1]
-        )
+            test = frozenset(token.text.split("|")).__contains__
+            if key is str and not negated:
+                return test  # type: ignore[return-value]
+        else:
+            test = self._expression(token).search
+        return lru_cache(1 << 16)(lambda label: bool(test(key(label))) != negated)
+
+    def _expression(self, token: Token) -> Expression:
+        """The regular expression of a token. A name or a keyword captures the whole label."""
         try:
-            return regex.compile(source)
-        except regex.error as error:
-            position = token.start + min(1 + (error.pos or 0), len(token.text) - 1)
-            message = f"{error.msg} in this expression; put \\ before a sign meant literally"
-            raise pattern_error(self.text, position, message) from error
+            return Expression(token.text[1:-1] if token.kind == "regex" else ".*")
+        except BadExpression as error:
+            position = token.start + min(1 + error.position, len(token.text) - 1)
+            raise pattern_error(self.text, position, error.message) from error
 
     def _variable(self, label: Token, key: Callable[[str], str]) -> Condition:
         """`1%name`: what a group of the label's expression captures."""
@@ -242,12 +249,11 @@ class PatternParser:
         self._expect("%", complaint)
         name = self._expect("name", complaint).text
         expression = self._expression(label)
-        group = int(number.text) if label.kind == "regex" else 0
+        group = _integer(number) if label.kind == "regex" else 0
         if not 0 <= group <= expression.groups:
             raise self._error(f"the expression has no group {group}; add brackets to it", number)
-        return Binding(
-            f"%{name}", lambda tree, node: expression.search(key(tree.labels[node]))[group]
-        )
+        captured = lru_cache(1 << 16)(lambda label: expression.search(key(label))[group])
+        return Variable(f"%{name}", lambda tree, node: captured(tree.labels[node]))
 
     def _known_name(self) -> str:
         token = self._expect("name", "expected the name of a node")
@@ -267,5 +273,18 @@ class PatternParser:
         return token.text
 
 
-def _number(_tree: NumberedTree, node: int) -> int:
+def _itself(_tree: CompactTree, node: int) -> int:
     return node
+
+
+def _integer(token: Token) -> int:
+    """A number. Any that is too long to read is as good as another that is too large."""
+    return int(token.text) if len(token.text) < 100 else sys.maxsize
+
+
+def _joined(join: type[Both | Either], conditions: list[Condition]) -> Condition:
+    """The conditions in pairs, and pairs of pairs, so that a long row of them is not deep."""
+    if len(conditions) == 1:
+        return conditions[0]
+    half = len(conditions) // 2
+    return join(_joined(join, conditions[:half]), _joined(join, conditions[half:]))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from treetool.columns import printable, width
 from treetool.errors import UsageError
-from treetool.trees.search.relations import CHAINED, PLAIN
+from treetool.trees.search.relations import SYMBOLS
 
-_RELATIONS = sorted([*PLAIN, *CHAINED, "<..."], key=len, reverse=True)
+_RELATIONS = sorted(SYMBOLS, key=len, reverse=True)
 _RESERVED = r"\s()/@!#%&=?\[\]><~.,$:"
 
 
@@ -33,7 +33,7 @@ def tokenize(pattern: str) -> list[Token]:
     return [*tokens, Token("end", "", len(pattern.rstrip()))]
 
 
-def pattern_error(pattern: str, position: int, message: str) -> UsageError:
+def pattern_error(pattern: str, position: int, message: str, what: str = "pattern") -> UsageError:
     """An error that shows the pattern, with a caret under the place."""
     shown = printable(re.sub(r"\s", " ", pattern, flags=re.ASCII))
-    return UsageError(f"bad pattern: {message}\n  {shown}\n  {' ' * width(shown[:position])}^")
+    return UsageError(f"bad {what}: {message}\n  {shown}\n  {' ' * width(shown[:position])}^")

@@ -1,0 +1,106 @@
+"""`treetool edit`."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import click
+
+from treetool.cli import options
+from treetool.cli.paths import refuse_replacing
+from treetool.cli.search import PatternCommand, macros_option
+from treetool.columns import aligned
+from treetool.files import write_lines
+from treetool.progress import log
+from treetool.trees.compact import CompactTree
+from treetool.trees.editing import Script, differences
+from treetool.trees.heads import HeadRules
+
+
+@click.command("edit", cls=PatternCommand)
+@click.argument("pattern")
+@click.argument("operations")
+@click.option(
+    "-f",
+    "--script",
+    "scripts",
+    multiple=True,
+    type=options.INPUT,
+    metavar="FILE",
+    help="A Tsurgeon script, in place of PATTERN and OPERATIONS.",
+)
+@macros_option
+@click.option("--diff", is_flag=True, help="Write what would change, in place of the trees.")
+@click.option("-q", "--quiet", is_flag=True, help="Leave out the count of each rule's edits.")
+@options.head_rules
+@options.output
+@options.compact_input
+def edit_command(
+    pattern: str,
+    operations: str,
+    scripts: tuple[str, ...],
+    macros: str | None,
+    trees: Iterable[CompactTree],
+    diff: bool,
+    quiet: bool,
+    head_rules: HeadRules | None,
+    output: str | None,
+) -> None:
+    """Edit trees as Tsurgeon does: wherever a pattern matches, until it no longer does.
+
+    \b
+      delete x    prune x    excise top bottom    relabel x NP    relabel x /from/to/
+      insert (DT the) $+ x   move x >-1 y         replace x (NN cat)    coindex x y
+      createSubtree NP x y   adjoin (NP NP@ (X y)) x, or adjoinH or adjoinF
+      Positions: $+ x before x    $- x after x    >1 x first in x    >-1 x last in x
+      Several: [one] [another]    If found: if exists x delete x
+
+    \b
+    Examples:
+      treetool edit 'NML=n' 'excise n n' train.mrg -o flat.mrg
+      treetool edit --script fixes.tsurgeon --diff train.mrg
+    """
+    reading = click.get_current_context().params
+    if diff and output:
+        refuse_replacing(reading["paths"] or ["-"], output)
+    if scripts:
+        encoding = reading["encoding"]
+        script = Script.read(*scripts, head_rules=head_rules, macros=macros, encoding=encoding)
+    else:
+        script = Script(pattern, operations, head_rules=head_rules, macros=macros)
+    edits, touched = Counter[int](), Counter[int]()  # by the rule's position
+    total = Counter[str]()
+
+    def lines() -> Iterator[str]:
+        for old in trees:
+            new, counts, emptied = script.apply(old)
+            edits.update(dict(enumerate(counts)))
+            touched.update(rule for rule, count in enumerate(counts) if count)
+            total.update(read=1, changed=new != old, deleted=new is None, emptied=emptied)
+            if diff:
+                yield from _diff(old, new) if new != old else ()
+            elif new is not None:
+                yield str(new)
+
+    write_lines(lines(), output)
+    if not quiet:
+        rows = [[rule, edits[at], touched[at]] for at, rule in enumerate(script.rules)]
+        log.info("\n".join(aligned([["rule", "edits", "trees"], *rows])))
+        log.info(
+            f"{'would change' if diff else 'changed'} {total['changed']} of {total['read']} trees"
+        )
+    if total["deleted"]:
+        log.warning(f"trees that the script deleted whole: {total['deleted']}")
+    if total["emptied"]:
+        log.warning(
+            f"nodes that lost all their children, and so became words: {total['emptied']}; "
+            "prune and moveprune remove such nodes"
+        )
+
+
+def _diff(old: CompactTree, new: CompactTree | None) -> Iterator[str]:
+    yield f"@@ {old.place} {old.id or ''}".rstrip()
+    if new is None:
+        yield f"- {old}"
+    else:
+        for before, after in differences(old, new):
+            yield from (f"- {before}", f"+ {after}")

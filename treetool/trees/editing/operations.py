@@ -1,0 +1,216 @@
+"""What each of Tsurgeon's operations does to a draft."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from treetool.errors import TreetoolError
+from treetool.trees.compact import BLANKS, escape_brackets
+from treetool.trees.editing.draft import Draft, DraftNode
+from treetool.trees.notation import LONGEST_TOKEN
+from treetool.trees.search.conditions import Bindings
+
+_INDEX = re.compile(r".+-([0-9]{1,10})")
+_LARGEST_INDEX = 2**31 - 1  # Tsurgeon takes a larger number for a part of the label
+
+
+class Site:
+    """One match of a rule in a draft: the nodes and variables that its operations can name."""
+
+    def __init__(self, draft: Draft, bindings: Bindings) -> None:
+        self.draft = draft
+        self.variables = {name: text for name, text in bindings.items() if name[0] == "%"}
+        self.matched = {name: draft.nodes[bindings[name]] for name in bindings if name[0] != "%"}
+        self.added: dict[str, DraftNode] = {}
+        self._last_index: int | None = None
+
+    def node(self, name: str) -> DraftNode:
+        """The node that a template or else the pattern named so."""
+        if node := self.added.get(name) or self.matched.get(name):
+            return node
+        raise TreetoolError(f"this match has no node {name}; put `if exists {name}` first")
+
+    def __getitem__(self, name: str) -> str:
+        """For a replacement: the present label of a node, or the text of a %variable."""
+        if name[0] != "%":
+            return self.node(name).label
+        if (text := self.variables.get(name)) is None:
+            raise TreetoolError(f"this match gives the variable {name[1:]} no value")
+        return text
+
+    def new_index(self) -> int:
+        """A number above every index that the tree had when it matched."""
+        if self._last_index is None:
+            found = filter(None, map(_INDEX.fullmatch, self.draft.tree.labels))
+            numbers = (int(index[1]) for index in found)
+            self._last_index = max((n for n in numbers if n <= _LARGEST_INDEX), default=0)
+        self._last_index += 1
+        return self._last_index
+
+
+Operation = Callable[[Site], None]
+
+
+class Template(NamedTuple):
+    """A tree that is written in a script. Its foot, `X@`, is the leaf where a subtree goes."""
+
+    root: DraftNode
+    foot: DraftNode | None
+    names: Mapping[str, DraftNode]
+
+    def made(self, site: Site) -> tuple[DraftNode, DraftNode]:
+        """The root and the foot of a new copy, whose names the later operations can use."""
+        copies = self.root.copies()
+        site.added.update({name: copies[node] for name, node in self.names.items()})
+        return copies[self.root], copies[self.foot or self.root]
+
+
+class Position(NamedTuple):
+    """`$+ x` just before x, `$- x` just after it, `>2 x` its second child, `>-1 x` its last."""
+
+    relation: str
+    name: str
+
+    def fill(self, site: Site, new: DraftNode) -> None:
+        """Put a node there."""
+        node = site.node(self.name)
+        if node in new.walk():
+            raise TreetoolError(f"a node cannot go beside or into itself, and it holds {self.name}")
+        if self.relation[0] == "$":
+            node, place = site.draft.position(node)
+            place += self.relation == "$-"
+        else:
+            number = int(self.relation.lstrip(">-")) - 1
+            place = len(node.children) - number if "-" in self.relation else number
+        if place > len(node.children):
+            raise TreetoolError(f"{node.label} has too few children for {self.relation}")
+        node.children.insert(max(place, 0), new)
+
+
+def in_turn(site: Site, operations: Sequence[Operation]) -> None:
+    """Do some operations, for as long as there is a tree."""
+    for operation in operations:
+        if site.draft.root:
+            operation(site)
+
+
+def if_exists(site: Site, name: str, wanted: bool, operation: Operation) -> None:
+    """Do an operation only if the pattern found a node, or only if it did not."""
+    if (name in site.matched) == wanted:
+        operation(site)
+
+
+def delete(site: Site, names: Sequence[str]) -> None:
+    """Remove nodes with all that is under them."""
+    for name in names:
+        site.draft.replace(site.node(name), [])
+
+
+def prune(site: Site, names: Sequence[str]) -> None:
+    """Delete nodes, and each ancestor that is left with no children."""
+    for name in names:
+        _prune(site.draft, site.node(name))
+
+
+def _prune(draft: Draft, node: DraftNode) -> None:
+    while node is not draft.root and len((parent := draft.position(node)[0]).children) == 1:
+        node = parent
+    draft.replace(node, [])
+
+
+def excise(site: Site, top: str, bottom: str) -> None:
+    """Put the children of the bottom node in the place of the top one."""
+    upper, lower = site.node(top), site.node(bottom)
+    if lower not in upper.walk():
+        raise TreetoolError(f"{bottom} is not under {top}; name the upper node first")
+    too_many = upper is site.draft.root and len(lower.children) > 1  # Tsurgeon drops the tree
+    site.draft.replace(upper, [] if too_many else lower.children)
+
+
+def relabel(site: Site, name: str, new_label: Callable[[str, Site], str]) -> None:
+    """Give a node or a word another label."""
+    node = site.node(name)
+    node.label = checked_label(new_label(node.label, site))
+
+
+def checked_label(label: str) -> str:
+    """The label as a tree can hold it."""
+    if not label or any(blank in label for blank in BLANKS):
+        raise TreetoolError(f"the label {label!r} is empty or has a space, and cannot be written")
+    if len(label) > LONGEST_TOKEN:
+        raise TreetoolError(
+            f"a label grows past {LONGEST_TOKEN:,} characters; the rule may never end"
+        )
+    return escape_brackets(label)
+
+
+def insert(site: Site, source: str | Template, position: Position) -> None:
+    """Add a new tree, or a copy of a named node."""
+    new = site.node(source).copy() if isinstance(source, str) else source.made(site)[0]
+    position.fill(site, new)
+
+
+def move(site: Site, name: str, position: Position, then_prune: bool) -> None:
+    """Take a node out and put it elsewhere. Children are counted without it."""
+    parent, place = site.draft.position(site.node(name))
+    position.fill(site, parent.children.pop(place))
+    if then_prune and not parent.children:
+        _prune(site.draft, parent)
+
+
+def replace(site: Site, name: str, sources: Sequence[str | Template]) -> None:
+    """Put new trees, or a copy of a named node, in the place of a node."""
+    new = [site.node(each) if isinstance(each, str) else each.made(site)[0] for each in sources]
+    old = site.node(name)
+    if old is site.draft.root:
+        site.draft.replace(old, new)
+        return
+    parent, place = site.draft.position(old)
+    del parent.children[place]  # first, as what is copied may hold it
+    parent.children[place:place] = [node.copy() for node in new]
+
+
+def create_subtree(site: Site, template: Template, names: Sequence[str]) -> None:
+    """Put a row of sisters under the foot of a new tree, which takes their place."""
+    parents, places = zip(*(site.draft.position(site.node(name)) for name in names), strict=True)
+    if parents[0] is not parents[-1]:
+        raise TreetoolError(f"{' and '.join(names)} are not sisters")
+    root, foot = template.made(site)
+    row = slice(min(places), max(places) + 1)
+    foot.children = parents[0].children[row]
+    parents[0].children[row] = [root]
+
+
+def adjoin(site: Site, template: Template, name: str) -> None:
+    """Replace a node with a new tree, whose foot gets the node's children."""
+    node = site.node(name)
+    root, foot = template.made(site)
+    foot.children = list(node.children)
+    site.draft.replace(node, [root])
+
+
+def adjoin_to_head(site: Site, template: Template, name: str) -> None:
+    """`adjoin`, but the node stays, in the place of the new tree's root."""
+    node = site.node(name)
+    root, foot = template.made(site)
+    foot.children = node.children
+    node.children = list(root.children)
+
+
+def adjoin_to_foot(site: Site, template: Template, name: str) -> None:
+    """`adjoin`, but the node stays, in the place of the foot."""
+    node = site.node(name)
+    root, foot = template.made(site)
+    if root is not foot:
+        site.draft.replace(node, [root])
+        for parent in list(root.walk()):
+            parent.children = [node if child is foot else child for child in parent.children]
+
+
+def coindex(site: Site, names: Sequence[str]) -> None:
+    """Add one new index to the labels of some nodes."""
+    index = site.new_index()
+    for name in names:
+        site.node(name).label += f"-{index}"
