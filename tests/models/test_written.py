@@ -19,7 +19,7 @@ from treetool.grammar.notation import read_notation
 from treetool.grammar.sampling import samples
 from treetool.grammar.written import Production, Word, WrittenGrammar
 from treetool.models.lattices import parse_lattice
-from treetool.models.reestimation import Observation, reestimate
+from treetool.models.reestimation import reestimate
 from treetool.models.written import Written
 from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
@@ -202,23 +202,27 @@ def test_an_em_step_follows_the_derivatives_of_the_plain_likelihood(grammar, bra
         return plain_sum(grammar, words, allowed=lambda *span: not crosses(brackets, *span))
 
     candidates = [words for words in SENTENCES if len(words) == 3 and likelihood(grammar, words)]
-    corpus = [Observation(tuple(words), frozenset(brackets)) for words in [*candidates[:1], ["a"]]]
+    sentences = [*candidates[:1], ["a"]]
+    form = "(X {} (X {} {}))" if brackets else "(X {} {} {})"
+    corpus = [*(form.format(*words) for words in candidates[:1]), ["a"]]
     counts = []
     for rule in grammar.rules:
         nudged = [r._replace(weight=r.weight * (1 + 1e-6 * (r is rule))) for r in grammar.rules]
-        pairs = [(replace(grammar, rules=nudged), each.words) for each in corpus]
+        pairs = [(replace(grammar, rules=nudged), words) for words in sentences]
         gain = sum(math.log(likelihood(new, w) / likelihood(grammar, w)) for new, w in pairs)
         counts.append(rule._replace(weight=gain if gain > 1e-13 else 0))
     expected = replace(grammar, rules=counts)
-    fitted = reestimate(Written(grammar), corpus, 1, workers=Workers(1)).grammar
+    fitted = reestimate(Written(grammar), corpus, iterations=1, workers=Workers(1)).grammar
     for old, new, rule in zip(grammar.rules, fitted.rules, counts, strict=True):
         total = expected.sums[rule.parent]
         assert new.weight == approx(rule.weight / total if total else old.weight, abs=1e-3)
 
 
 def test_em_never_lowers_the_likelihood(grammar):
-    corpus, steps = [Observation(tuple(words)) for words in SENTENCES], []
-    fitted = reestimate(Written(grammar), corpus, 6, 0, Workers(1), steps.append)
+    corpus, steps = SENTENCES, []
+    fitted = reestimate(
+        Written(grammar), corpus, iterations=6, tolerance=0, workers=Workers(1), report=steps.append
+    )
     scores = [fitted.queries.logprob(Sentence(words)) for words in SENTENCES]
     history = [*(step.logprob for step in steps), sum(x for x in scores if x > -math.inf)]
     assert all(later >= earlier - 1e-9 for earlier, later in pairwise(history))

@@ -3,9 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import click
@@ -14,14 +12,11 @@ from treetool.cli import options
 from treetool.cli.paths import protect_inputs
 from treetool.cli.records import json_line
 from treetool.errors import Place, TreetoolError
-from treetool.files import display_name, write_lines, write_whole
-from treetool.grammar.checks import Diagnosis, diagnose
+from treetool.files import display_name, write_lines
+from treetool.grammar.checks import Diagnosis
 from treetool.grammar.export import FORMATS
-from treetool.grammar.normal_form import chomsky_normal_form
-from treetool.grammar.notation import notation_lines
-from treetool.grammar.reading import warn_about
-from treetool.grammar.sampling import samples
-from treetool.grammar.written import WrittenGrammar, some
+from treetool.grammar.written import some
+from treetool.models import grammars
 from treetool.models.registry import load
 from treetool.models.written import Written
 
@@ -39,7 +34,7 @@ def grammar_command() -> None:
 
 
 def _grammar_input(command: options.Command) -> options.Command:
-    """Give a command `[MODEL]` and `-o`; it gets the rules as `grammar`."""
+    """Give a command `[MODEL]` and `-o`; it gets the rules as `model`."""
 
     @click.argument("path", type=options.INPUT, default="-", metavar="[MODEL]")
     @options.output
@@ -47,13 +42,8 @@ def _grammar_input(command: options.Command) -> options.Command:
     @options.encoding
     @functools.wraps(command)
     def loading(path: str, start: str | None, encoding: str | None, **rest: Any) -> None:
-        if isinstance(model := load(path, start, encoding), Written):
-            grammar = model.grammar
-        else:
-            from treetool.models.queries import queries_of
-
-            grammar = queries_of(model, "this command").written
-        command(grammar=replace(grammar, name=display_name(path)), **rest)
+        rules = grammars.rules_of(load(path, start, encoding))
+        command(model=Written(replace(rules, name=display_name(path))), **rest)
 
     return loading
 
@@ -62,19 +52,18 @@ def _grammar_input(command: options.Command) -> options.Command:
 @_grammar_input
 @options.as_json
 @click.option("--strict", is_flag=True, help="Exit with status 1 if anything is wrong.")
-def check(grammar: WrittenGrammar, output: str | None, as_json: bool, strict: bool) -> None:
+def check(model: Written, output: str | None, as_json: bool, strict: bool) -> None:
     """Report sums, useless symbols, cycles and consistency.
 
     \b
     Example:
       treetool grammar check data/samples/flights.pcfg
     """
-    found = diagnose(grammar)
+    found = grammars.check_grammar(model)
     record = found._asdict() | {"total": "inf" if found.total == math.inf else found.total}
     write_lines([json_line(record)] if as_json else _report(found), output)
-    useless = found.undefined or found.unreachable or found.unproductive
-    if strict and (useless or found.sums or found.consistent is False):
-        raise TreetoolError("the grammar has faults; see the report", Place(grammar.name))
+    if strict and found.has_faults:
+        raise TreetoolError("the grammar has faults; see the report", Place(model.grammar.name))
 
 
 def _report(found: Diagnosis) -> Iterator[str]:
@@ -96,15 +85,14 @@ def _report(found: Diagnosis) -> Iterator[str]:
 
 @grammar_command.command("cnf")
 @_grammar_input
-def cnf(grammar: WrittenGrammar, output: str | None) -> None:
+def cnf(model: Written, output: str | None) -> None:
     """Convert to Chomsky normal form. Every sentence keeps its probability.
 
     \b
     Example:
       treetool grammar cnf data/samples/flights.pcfg -o flights-cnf.pcfg
     """
-    warn_about(grammar)
-    write_lines(notation_lines(chomsky_normal_form(grammar)), output)
+    grammars.chomsky_normal_form(model).save(output)
 
 
 @grammar_command.command("export")
@@ -112,7 +100,7 @@ def cnf(grammar: WrittenGrammar, output: str | None) -> None:
 @click.option(
     "--format", "tool", type=click.Choice(list(FORMATS)), default="nltk", show_default=True
 )
-def export(grammar: WrittenGrammar, output: str | None, tool: str) -> None:
+def export(model: Written, output: str | None, tool: str) -> None:
     """Write the grammar for another tool.
 
     BitPar and Berkeley have several files, and -o gives the start of their names.
@@ -122,18 +110,9 @@ def export(grammar: WrittenGrammar, output: str | None, tool: str) -> None:
       treetool grammar export model.pcfg --format nltk -o grammar.txt
       treetool grammar export model.pcfg --format bitpar -o craft
     """
-    if tool != "nltk" and output in (None, "-"):
-        raise click.UsageError(
-            f"{tool} has several files, so give the start of their names with -o"
-        )
-    files = FORMATS[tool](grammar)
-    stem = output and output.removesuffix(next(iter(files)))
-    for ending in files if stem else ():
-        protect_inputs(click.get_current_context(), f"{stem}{ending}")
-    with ExitStack() as stack:
-        for ending, lines in files.items():
-            stream = stack.enter_context(write_whole(stem and stem + ending))
-            stream.writelines(line + "\n" for line in lines)
+    for name in grammars.export_names(output, tool).values():
+        protect_inputs(click.get_current_context(), name)
+    grammars.export_grammar(model, output, tool)
 
 
 @grammar_command.command("sample")
@@ -157,7 +136,7 @@ def export(grammar: WrittenGrammar, output: str | None, tool: str) -> None:
 )
 @options.seed
 def sample(
-    grammar: WrittenGrammar, output: str | None, count: int, trees: bool, max_length: int, seed: int
+    model: Written, output: str | None, count: int, trees: bool, max_length: int, seed: int
 ) -> None:
     """Generate sentences at random, each as often as its probability says.
 
@@ -165,6 +144,5 @@ def sample(
     Example:
       treetool grammar sample data/samples/flights.pcfg -n 5 --seed 1
     """
-    warn_about(grammar)
-    drawn = islice(samples(grammar, seed, max_length), count)
-    write_lines((tree if trees else " ".join(words) for words, tree in drawn), output)
+    drawn = grammars.generate(model, count, max_length=max_length, seed=seed)
+    write_lines((each.text if trees else " ".join(each.words) for each in drawn), output)

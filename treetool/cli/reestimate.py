@@ -8,10 +8,10 @@ from treetool.cli.paths import refuse_replacing
 from treetool.cli.records import json_line
 from treetool.errors import Place, TreetoolError
 from treetool.files import check_output, display_name
-from treetool.models.base import Model
-from treetool.models.reestimation import Observation, Progress, random_grammar, reestimate
+from treetool.models.reestimation import MOST_SYMBOLS, Iteration, random_grammar, reestimate
 from treetool.progress import log
-from treetool.trees.sentences import read_sentences
+from treetool.trees.compact import CompactTree
+from treetool.trees.sentences import Sentence, read_sentences
 from treetool.workers import Workers
 
 
@@ -23,7 +23,7 @@ from treetool.workers import Workers
 @click.option(
     "--random",
     "size",
-    type=click.IntRange(1, 100),
+    type=click.IntRange(1, MOST_SYMBOLS),
     metavar="N",
     help="In place of MODEL, start from a random grammar with N nonterminals.",
 )
@@ -79,35 +79,40 @@ def reestimate_command(
         raise click.UsageError("a random grammar starts from S, so leave out --start")
     check_output(output)
     refuse_replacing((paths if size else paths[1:]) or ["-"], output or "-")
-    model: Model
     if size:
-        corpus = _read(paths, brackets, tags, encoding)
-        model = random_grammar(size, (word for each in corpus for word in each.words), seed)
+        corpus = _read(paths, brackets, encoding)
+        model = random_grammar(size, corpus, tags=tags, seed=seed)
     elif paths:
-        model = load_model(paths[0], start, encoding)
-        corpus = _read(paths[1:], brackets, tags or model.settings.get("tags", False), encoding)
+        model, corpus = load_model(paths[0], start, encoding), _read(paths[1:], brackets, encoding)
     else:
         raise click.UsageError("give a MODEL to start from, or --random N")
 
-    def report(progress: Progress) -> None:
+    def report(iteration: Iteration) -> None:
         if as_json:
-            click.echo(json_line(progress._asdict()))
+            click.echo(json_line(iteration._asdict()))
         else:
-            log.info("iteration %d: log likelihood %.6f, %.4f bits a word", *progress)
+            log.info("iteration %d: log likelihood %.6f, %.4f bits a word", *iteration)
 
-    reestimate(model, corpus, iterations, tolerance, workers, report).save(output)
+    fitted = reestimate(
+        model,
+        corpus,
+        tags=tags,
+        iterations=iterations,
+        tolerance=tolerance,
+        workers=workers,
+        report=report,
+    )
+    fitted.save(output)
 
 
 def _read(
-    paths: tuple[str, ...], brackets: bool, tags: bool, encoding: str | None
-) -> list[Observation]:
+    paths: tuple[str, ...], brackets: bool, encoding: str | None
+) -> list[Sentence] | list[CompactTree]:
     paths = paths or ("-",)
     if brackets:
-        corpus = [Observation.of_tree(tree.to_nltk(), tags) for tree in options.trees_in(*paths)]
-    else:
-        sentences = read_sentences(*paths, encoding=encoding)
-        corpus = [Observation(tuple(each.words), place=each.place) for each in sentences]
-    if not any(each.words for each in corpus):
+        return list(options.trees_in(*paths))
+    sentences = list(read_sentences(*paths, encoding=encoding))
+    if not any(each.words for each in sentences):
         place = Place(display_name(paths[0]))
         raise TreetoolError("no sentences to learn from; give one a line", place)
-    return corpus
+    return sentences

@@ -27,6 +27,12 @@ class Diagnosis(NamedTuple):
     total: float | None  # the weight of all sentences, which may be infinite
     consistent: bool | None  # whether that is 1 (Booth and Thompson 1973)
 
+    @property
+    def has_faults(self) -> bool:
+        """Whether there is a bad sum or a useless symbol, or the grammar is inconsistent."""
+        useless = self.undefined or self.unreachable or self.unproductive
+        return bool(useless or self.sums) or self.consistent is False
+
 
 def diagnose(grammar: WrittenGrammar) -> Diagnosis:
     """Examine a grammar."""

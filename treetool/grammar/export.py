@@ -81,6 +81,11 @@ FORMATS: dict[str, Callable[[WrittenGrammar], Files]] = {
     "bitpar": for_bitpar,
     "berkeley": for_berkeley,
 }
+ENDINGS = {
+    "nltk": [""],
+    "bitpar": [".gram", ".lex"],
+    "berkeley": [".grammar", ".lexicon", ".words"],
+}
 
 
 def _spelled(name: str) -> str:

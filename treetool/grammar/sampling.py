@@ -1,38 +1,60 @@
 """Generating sentences and their trees."""
 
+from __future__ import annotations
+
 import math
 import random
 from collections.abc import Iterator
 from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.errors import TreetoolError
 from treetool.grammar.normal_form import require_sentences, symbol_totals, useful
 from treetool.grammar.written import Word, WrittenGrammar
 from treetool.trees.marks import parse_label
-from treetool.trees.nodes import escape_brackets
+from treetool.trees.nodes import as_tree, escape_brackets
 
-_TRIES = 10_000
-_NODES_PER_WORD = 100
+if TYPE_CHECKING:
+    from nltk import Tree
+
+MOST_STEPS = 1_000_000  # for one sentence, with the draws that were too large
+_STEPS_PER_WORD = 100
 
 _Choices = dict[str, tuple[list[tuple[str | Word, ...]], list[float]]]  # with running weights
 
 
-def samples(grammar: WrittenGrammar, seed: int, longest: int) -> Iterator[tuple[list[str], str]]:
-    """Endless words and trees, drawn in proportion to their weight among those short enough.
+class Sample(NamedTuple):
+    """A sentence that a grammar generated."""
+
+    words: list[str]
+    text: str  # its tree on one line
+
+    @property
+    def tree(self) -> Tree:
+        """Its tree as an `nltk.Tree`."""
+        return as_tree(self.text)
+
+
+def samples(grammar: WrittenGrammar, seed: int, longest: int) -> Iterator[Sample]:
+    """Endless sentences, drawn in proportion to their weight among those short enough.
 
     If the weights have no finite total, each symbol's are divided by their own sum instead.
     """
-    place, rng = grammar.place(grammar.start), random.Random(seed)
     require_sentences(grammar)
-    choices = _choices(useful(grammar))
-    while True:
-        tries = (
-            _sample(choices, grammar.start, rng, longest, grammar.marked) for _ in range(_TRIES)
-        )
-        if (found := next(filter(None, tries), None)) is None:
-            message = f"{_TRIES} samples in a row were over {longest} words; raise --max-length"
-            raise TreetoolError(message, place)
-        yield found
+    rng, choices, steps = random.Random(seed), _choices(useful(grammar)), 0
+    most = min(_STEPS_PER_WORD * (longest + 10), MOST_STEPS)
+    while steps < MOST_STEPS:
+        words, pieces = _draw(choices, grammar, rng, longest, most)
+        if len(words) <= longest and len(pieces) <= most:
+            yield Sample(words, "".join(pieces)[1:])
+            steps = 0
+        else:
+            steps += len(pieces)
+    if len(words) > longest:
+        message = f"sample after sample was over {longest} words; raise --max-length"
+    else:
+        message = f"sample after sample took over {most} steps; make the grammar's trees smaller"
+    raise TreetoolError(message, grammar.place(grammar.start))
 
 
 def _choices(grammar: WrittenGrammar) -> _Choices:
@@ -47,12 +69,14 @@ def _choices(grammar: WrittenGrammar) -> _Choices:
     return choices
 
 
-def _sample(
-    choices: _Choices, start: str, rng: random.Random, longest: int, restore: bool
-) -> tuple[list[str], str] | None:
-    words, pieces = [], []
-    pending: list[str | Word | int] = [start]  # a number closes so many brackets
-    while pending:
+def _draw(
+    choices: _Choices, grammar: WrittenGrammar, rng: random.Random, longest: int, most: int
+) -> tuple[list[str], list[str]]:
+    """The words, and the text that each step adds to the tree, until either are too many."""
+    words: list[str] = []
+    pieces: list[str] = []
+    pending: list[str | Word | int] = [grammar.start]  # a number closes so many brackets
+    while pending and len(words) <= longest and len(pieces) <= most:
         node = pending.pop()
         if isinstance(node, int):
             pieces.append(")" * node)
@@ -61,9 +85,7 @@ def _sample(
             pieces.append(f" {escape_brackets(node.text)}")
         else:
             expansions, weights = choices[node]
-            chain = parse_label(node).chain if restore else [node]
+            chain = parse_label(node).chain if grammar.marked else [node]
             pieces.append("".join(f" ({name}" for name in chain))
             pending += [len(chain), *reversed(rng.choices(expansions, cum_weights=weights)[0])]
-        if len(words) > longest or len(pieces) > _NODES_PER_WORD * (longest + 10):
-            return None
-    return words, "".join(pieces)[1:]
+    return words, pieces

@@ -193,8 +193,15 @@ class Queries(ABC):
         return filler
 
 
+def check_model(model: object) -> None:
+    """Refuse a caller's argument that is no model, such as the name of its file."""
+    if not isinstance(model, Model):
+        raise UsageError(f"a {type(model).__name__} is no model; give what load or train returns")
+
+
 def queries_of(model: Model, question: str) -> Queries:
     """A model's `queries`. `question` names what the user asked for, in case it has none."""
+    check_model(model)
     if isinstance(queries := getattr(model, "queries", None), Queries):
         return queries
     raise UsageError(

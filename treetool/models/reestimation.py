@@ -4,32 +4,32 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, product
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from treetool.arguments import check_integer, check_number
 from treetool.decoding.exact.em import Example, Round, rounds
 from treetool.decoding.exact.outside import crossing_rows
-from treetool.errors import Place, TreetoolError
+from treetool.errors import Place, TreetoolError, UsageError
 from treetool.grammar.binary import BinaryGrammar
 from treetool.grammar.factored import binary_rules
 from treetool.grammar.written import Production, Word, WrittenGrammar
 from treetool.models.base import Model
+from treetool.models.probabilities import SentenceOrTree, sentences_or_trees
 from treetool.models.queries import Queries, queries_of
 from treetool.models.written import Written
 from treetool.progress import log
-from treetool.trees.cleaning import clean
-from treetool.trees.nodes import escape_brackets, is_tag, place_of, require_tags
+from treetool.trees.cleaning import clean_compact
+from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
 from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
-if TYPE_CHECKING:
-    from nltk import Tree
-
 LEAST_COUNT = 1e-9  # of a rule or word that a trained model keeps
+MOST_SYMBOLS = 100  # of a random grammar, whose rules grow with the cube
 
 
 class Observation(NamedTuple):
@@ -40,28 +40,16 @@ class Observation(NamedTuple):
     place: Place | None = None
 
     @classmethod
-    def of_tree(cls, tree: Tree, tags: bool = False) -> Observation:
+    def of_tree(cls, tree: TreeLike, tags: bool = False) -> Observation:
         """A whole or partial tree's words, or its tags, and its brackets. Labels do not matter."""
-        words: list[str] = []
-        brackets = set()
-
-        def visit(node: Tree | str) -> None:
-            start = len(words)
-            if isinstance(node, str) or is_tag(node):
-                words.append(node if isinstance(node, str) else node.label() if tags else node[0])
-                return
-            for child in node:
-                visit(child)
-            brackets.add((start, len(words)))
-
-        if cleaned := clean(tree):
-            if tags:
-                require_tags(cleaned, place_of(tree))
-            visit(cleaned)
-        return cls(tuple(words), frozenset(brackets), place_of(tree))
+        cleaned = clean_compact(as_compact(tree))
+        if tags:
+            cleaned.require_tags()
+        spans = frozenset((start, end) for _, start, end in cleaned.brackets() if start < end)
+        return cls(tuple(cleaned.tags() if tags else cleaned.words()), spans, cleaned.place)
 
 
-class Progress(NamedTuple):
+class Iteration(NamedTuple):
     """How well the grammar fitted before an iteration."""
 
     iteration: int
@@ -69,12 +57,20 @@ class Progress(NamedTuple):
     cross_entropy: float  # bits a word
 
 
-def random_grammar(size: int, words: Iterable[str], seed: int) -> Written:
-    """Every rule in Chomsky normal form over so many symbols, with random probabilities."""
+def random_grammar(
+    size: int, corpus: Iterable[SentenceOrTree], *, tags: bool = False, seed: int = 0
+) -> Model:
+    """All rules in Chomsky normal form over `size` symbols and a corpus's words, at random.
+
+    It is a start for `reestimate`, and `corpus` and `tags` are as there.
+    """
+    check_integer("size", size, 1, MOST_SYMBOLS)
+    check_integer("seed", seed)
+    words = {word for each in _observations(corpus, tags) for word in each.words}
     names = ["S", *(f"X{number}" for number in range(1, size))]
     kinds: list[list[tuple[str | Word, ...]]] = [
         list(product(names, repeat=2)),
-        [(Word(word),) for word in sorted(set(words))],
+        [(Word(word),) for word in sorted(words)],
     ]
     rng, rules = np.random.default_rng(seed), []
     for parent, expansions in product(names, kinds):
@@ -85,14 +81,23 @@ def random_grammar(size: int, words: Iterable[str], seed: int) -> Written:
 
 def reestimate(
     model: Model,
-    observations: Sequence[Observation],
+    corpus: Iterable[SentenceOrTree],
+    *,
+    tags: bool = False,
     iterations: int = 20,
     tolerance: float = 1e-6,
     workers: Workers | None = None,
-    report: Callable[[Progress], None] = lambda _: None,
+    report: Callable[[Iteration], None] = lambda _: None,
 ) -> Model:
-    """The model after EM, which stops early when it gains under `tolerance` bits a word."""
+    """The model fitted by inside-outside EM to lists of words, or to trees' words and brackets.
+
+    With `tags` it learns from the trees' tags in place of their words. It stops early when an
+    iteration gains under `tolerance` bits a word. `report` hears of each iteration.
+    """
+    check_integer("iterations", iterations, 1)
+    check_number("tolerance", tolerance)
     queries = queries_of(model, "reestimate")
+    observations = _observations(corpus, tags, model.settings.get("tags", False))
     distinct = _distinct(observations, queries)
     words = sorted({word for each in distinct for word in each.words})
     rows = {word: row for row, word in enumerate(words)}
@@ -109,19 +114,36 @@ def reestimate(
     grammar, table = queries.sums.grammar, queries.emissions(Sentence(words))
     previous = math.inf
     endless = rounds(grammar, table, examples, workers or Workers())
-    for number, counts in enumerate(islice(endless, iterations), 1):
+    for number, counts in enumerate(endless, 1):
         parsed = counts.logprobs > -math.inf
         if number == 1:
             _mention_failures(list(distinct), parsed, queries)
         logprob = float(counts.logprobs[parsed] @ times[parsed])
         bits = -logprob / math.log(2) / int(lengths[parsed].sum()) + 0.0
-        report(Progress(number, logprob, bits))
-        if abs(previous - bits) < tolerance:
+        report(Iteration(number, logprob, bits))
+        if number == iterations or abs(previous - bits) < tolerance:
             break
         previous = bits
     if isinstance(model, Written):
         return Written(_written_grammar(model.grammar, grammar.binary, counts, rows))
     return _treebank_model(model, grammar.binary, counts, words)
+
+
+def _observations(
+    corpus: Iterable[SentenceOrTree], tags: bool, prefer_tags: bool = False
+) -> list[Observation]:
+    """`tags` needs trees, but a model of tags, which prefers them, may get them as words."""
+    found = []
+    for item in sentences_or_trees(corpus):
+        if not isinstance(item, Sentence):
+            found.append(Observation.of_tree(item, tags or prefer_tags))
+        elif tags:
+            raise UsageError("tags are read from trees; give trees, or the tags as words")
+        else:
+            found.append(Observation(tuple(item.words), place=item.place))
+    if not any(each.words for each in found):
+        raise TreetoolError("no sentences to learn from; give some")
+    return found
 
 
 def _distinct(observations: Iterable[Observation], queries: Queries) -> Counter[Observation]:
@@ -131,11 +153,11 @@ def _distinct(observations: Iterable[Observation], queries: Queries) -> Counter[
     for each in observations:
         sentence = Sentence(list(each.words)).escaped()
         if message := queries.too_long(sentence):
-            raise TreetoolError(message, each.place)
-        if each.words:
+            log.warning(f"{each.place or ' '.join(each.words[:10])}: left out: {message}")
+        elif each.words:
             found[firsts.setdefault(each[:2], each._replace(words=(*sentence.words,)))] += 1
     if not found:
-        raise TreetoolError("no sentences to learn from; give one a line")
+        raise TreetoolError("all the sentences are too long; split them")
     return found
 
 
