@@ -19,8 +19,14 @@ from .models.registry import load as load
 from .models.registry import train as train
 from .parsing.parses import Parse as Parse
 from .scoring.attachment import evaluate_dependencies as evaluate_dependencies
+from .scoring.comparison import Comparison as Comparison
 from .scoring.comparison import compare as compare
+from .scoring.evalb.results import EvalbReport as EvalbReport
+from .scoring.evalb.results import evalb as evalb
+from .scoring.parseval import Scores as Scores
 from .scoring.parseval import evaluate as evaluate
+from .scoring.report import report_page as report_page
+from .scoring.tables import score_table as score_table
 from .trees.annotation import annotate as annotate
 from .trees.binarization import binarize as binarize
 from .trees.cleaning import clean as clean

@@ -1,6 +1,10 @@
 """`evalb`: EVALB's rules, and its output byte for byte."""
 
 import pytest
+from nltk import Tree
+
+import treetool as api
+from treetool.scoring.evalb.parameters import Parameters
 
 OWLS = "(TOP (S (NP (NNS owls)) (VP (VBP hunt) (NP (NNS mice)))))\n"
 BATS = OWLS.replace("owls", "bats")
@@ -149,3 +153,33 @@ def test_debugging_output(evalb):
         "",
         "========",
     ]
+
+
+@pytest.mark.parametrize(("name", "file"), [("collins", "COLLINS.prm"), ("new.prm", "new.prm")])
+def test_the_standard_sets_are_evalbs_own(shared, name, file):
+    named, from_file = Parameters(), Parameters()
+    named.read(name)
+    from_file.read(shared / "evalb" / file)
+    assert named == from_file
+
+
+def test_a_standard_set_needs_no_file_but_a_file_wins(treetool, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = write(NESTS, "gold"), write(NESTS.replace("POS", "''"), "test")
+    assert rows(treetool("evalb", "-p", "COLLINS.prm", *files)) == [(5, 1, 0, 0, 0)]
+    assert rows(treetool("evalb", "-p", "new", *files)) == [(5, 0, 4, 4, 4)]
+    write("LABELED 1", "COLLINS.prm")
+    assert rows(treetool("evalb", "-p", "COLLINS.prm", *files)) == [(5, 0, 4, 4, 4)]
+
+
+def test_from_python(treetool, write):
+    gold, test = [OWLS, OWLS, NESTS], [Tree.fromstring(OWLS.replace("VP", "XP")), None, NESTS]
+    result = api.evalb(gold, test, "collins", cutoff=3)
+    assert (result.all.valid, result.all.skipped, result.all.f1) == (2, 1, 87.5)
+    assert (result.short.sentences, result.short.recall) == (2, 75)
+    files = write("".join(gold), "gold"), write(OWLS.replace("VP", "XP") + "(())\n" + NESTS, "test")
+    assert str(result) == treetool("evalb", "-p", "collins", "-c", 3, *files).out
+    assert api.evalb(str(files[0]), files[1], "collins", cutoff=3) == result
+    for wrong in {"max_error": 0}, {"cutoff": "3"}, {"parameters": 3}:
+        with pytest.raises(api.TreetoolError):
+            api.evalb([OWLS] * 2, [BATS] * 2, **wrong)

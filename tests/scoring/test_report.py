@@ -1,74 +1,48 @@
 """The HTML pages, in a real browser. Set CHROMIUM to one that is not on the PATH."""
 
-import html
 import json
 import os
 import re
 import shutil
-import subprocess
 
 import pytest
 
+from tests.scoring.browser import Browser
+from treetool import TreetoolError, compare, evaluate, report_page
+
 BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
-FLAGS = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-first-run",
-    "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-    "--window-size=1280,900",
-    "--dump-dom",
-]
-# Runs after the page's own script, and leaves what it saw in the document.
-DRIVER = """<script>{
-const seen = {};
-const all = selector => [...document.querySelectorAll(selector)];
-const texts = selector => all(selector).map(node => node.textContent);
-const listed = () => texts(".sentence button").map(Number);
-const click = (selector, text) => all(selector).find(node => node.textContent === text).click();
-const choose = (name, value) => {
-  const [field] = all(`[name=${name}]`);
-  field.value = value;
-  field.dispatchEvent(new Event("input", {bubbles: true}));
-};
-try { STEPS } catch (error) { seen.error = error.stack }
-document.documentElement.replaceChildren(JSON.stringify(seen));
-}</script>"""
+LISTED = "texts('.sentence button').map(Number)"
+SCROLLED = "all('figure .scroller').map(frame => frame.scrollLeft)"
 
 GOLD = "(S (NP (PRP I)) (, ,) (VP (VBD ate) (NP (NN rice)) (PP (IN with) (NN soy))) (. .))\n"
 LOW = "(S (NP (PRP I) (, ,)) (VP (VBD ate) (NP (JJ rice) (PP (IN with) (NN soy)))) (. .))\n"
 WORDS = ["</script><script>window.ran=1</script>", "<!--", "<script>", "&amp;", "$x$", "\\", "50%"]
 LABEL = "<i>&\"'"
 ODD = f"(S ({LABEL} {' '.join(f'(X {word})' for word in WORDS)}) (X .))\n"
+HIGH = GOLD.replace("(NP (PRP I))", "(ADVP (PRP I))")  # an error of another kind than LOW's
+PADDING = "(S " + "(NN padding) " * 40
+WIDE = [PADDING + tree.strip() + ")\n" for tree in (GOLD, LOW, HIGH)]
 
 
-@pytest.fixture
-def browse(tmp_path):
-    """Opens a page, runs some steps of JavaScript, and returns what they put in `seen`."""
-    browser = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not browser:
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not program:
         pytest.skip("no Chromium")
     resource = pytest.importorskip("resource")
     if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
         pytest.skip("Chromium cannot start under ulimit -v")
-    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []  # its sandbox is for other users
+    running = Browser(program, tmp_path_factory.mktemp("profile"))
+    yield running
+    running.close()
 
-    def run(page, steps):
-        driven = tmp_path / "driven.html"
-        driven.write_bytes(page.read_bytes() + DRIVER.replace("STEPS", steps).encode())
-        profile = f"--user-data-dir={tmp_path / 'profile'}"
-        command = [browser, *FLAGS, *as_root, profile, driven.as_uri()]
-        done = subprocess.run(command, capture_output=True, timeout=120, check=True)
-        text = re.search(r"<html[^>]*>(.*)</html>", done.stdout.decode(), re.DOTALL)[1]
-        seen = json.loads(html.unescape(text))
-        assert "error" not in seen
-        return seen
 
-    return run
+@pytest.fixture
+def browser(chromium):
+    """The browser, for a test in which no script may fail."""
+    chromium.errors.clear()
+    yield chromium
+    assert not chromium.errors
 
 
 @pytest.fixture
@@ -85,71 +59,156 @@ def report(treetool, write, tmp_path):
     return make
 
 
-def test_comparing_3000_sentences(report, browse):
+def test_comparing_3000_sentences(report, browser):
     last = "(S (NP (NN Fin)))\n"
-    page = report(
-        GOLD * 2999 + last,
-        GOLD + LOW + "(())\n" + GOLD * 2996 + last,
-        GOLD * 2998 + LOW + last,
+    a, b = GOLD + LOW + "(())\n" + GOLD * 2996 + last, GOLD * 2998 + LOW + last
+    browser.open(report(GOLD * 2999 + last, a, b))
+    assert browser.ask("all('*').length") < 1500
+    marks = browser.ask("['.missed', '.wrong', '.mistagged', '.trees li'].map(texts)")
+    assert marks == [["NP ?A"], ["NP ×"], ["JJ"], ["PP attachment (2) with soy"]]
+    tops = browser.ask("all('figure').map(figure => figure.getBoundingClientRect().top)")
+    assert tops == tops[:1] * 3  # side by side
+    browser.click("#next")
+    assert browser.ask(LISTED)[0] == 26
+    for first in [2999, 1], [3, 2]:
+        browser.click("#columns button", "B − A")
+        assert browser.ask(LISTED)[:2] == first
+    browser.choose("outcome", "A is better")
+    assert browser.ask(LISTED) == [2999]
+    browser.choose("outcome", "Failed parses")
+    browser.click(".sentence button", "3")
+    assert "No parse" in browser.ask("texts('figure p')")
+    browser.choose("outcome", "All sentences")
+    browser.choose("label", "VP")
+    assert browser.ask(LISTED) == [3]
+
+
+def test_the_tables_show_where_b_gains_and_loses(report, browser):
+    browser.open(report(GOLD * 4, LOW * 3 + GOLD, HIGH + GOLD * 3))
+    table = (
+        "[...all('.breakdown')[{}].tBodies[0].rows].map(r => [...r.cells].map(c => c.innerText))"
     )
-    seen = browse(
-        page,
-        """
-        seen.nodes = all("*").length;
-        seen.titles = texts("h2");
-        seen.marks = [".missed", ".wrong", ".mistagged", ".trees li"].map(texts);
-        seen.frames = all("figure").map(figure => figure.getBoundingClientRect().top);
-        click("button", "Next"); seen.next = listed()[0];
-        click("th button", "B − A"); seen.up = listed().slice(0, 2);
-        click("th button", "B − A"); seen.down = listed().slice(0, 2);
-        choose("outcome", "A is better"); seen.better = listed();
-        choose("outcome", "Failed parses"); click(".sentence button", "3");
-        seen.failed = texts("figure p");
-        choose("outcome", "All sentences"); choose("kind", "PP attachment"); seen.kind = listed();
-        choose("kind", ""); choose("label", "VP"); seen.label = listed();
-        choose("label", ""); choose("text", "fin"); seen.text = listed();
-        """,
-    )
-    assert seen.pop("nodes") < 1500
-    assert {"F1 by length", "F1 by label", "Label confusions of B"} < set(seen.pop("titles"))
-    frames = seen.pop("frames")
-    assert frames == frames[:1] * 3  # side by side
-    assert seen == {
-        "marks": [["NP ?A"], ["NP ×"], ["JJ"], ["PP attachment (2) with soy"]],
-        "next": 26,
-        "up": [2999, 1],
-        "down": [3, 2],
-        "better": [2999],
-        "failed": ["No parse"],
-        "kind": [2, 2999],
-        "label": [3],
-        "text": [3000],
-    }
+    # Each side has 20 brackets, so a fault costs 2.5 points. A has 6 faults, and B has 2.
+    assert browser.ask(table.format(0))[:2] == [
+        ["NP", "8", "62.50", "93.33", "+30.83", "+12.50"],
+        ["ADVP", "0", "0.00", "0.00", "+0.00", "-2.50"],
+    ]
+    assert browser.ask(table.format(1)) == [
+        ["PP attachment", "3", "0", "15.00", "0.00", "+15.00"],
+        ["one-word phrase", "0", "1", "0.00", "5.00", "-5.00"],
+    ]
+    assert browser.ask("texts('.score strong')") == ["85.00", "95.00", "+10.00"]
+    for column, first in ("Adds", "NP"), ("Adds", "ADVP"), ("Gold", "NP"), ("Label", "ADVP"):
+        browser.click(".breakdown thead button", column)
+        assert browser.ask(table.format(0))[0][0] == first
+    browser.click(".breakdown tbody button", "one-word phrase")
+    assert browser.ask(LISTED) == [1]
 
 
-def test_words_and_labels_stay_text_in_a_report(report, browse):
-    seen = browse(
-        report(ODD, ODD.replace(LABEL, "</td><i>")),
-        """
-        seen.injected = [window.ran ?? 0, all("i, h2 b, header b").length];
-        seen.words = texts("figure:first-child .word");
-        seen.marked = texts(".missed, .wrong");
-        seen.confused = texts(".confusions [scope=row]");
-        """,
-    )
-    assert seen == {
-        "injected": [0, 0],
-        "words": [*WORDS, "."],
-        "marked": [f"{LABEL} ?", "</td><i> ×"],
-        "confused": [LABEL, "</td><i>", "extra"],
-    }
+def test_the_filters_tell_whose_error_it_is(report, browser):
+    browser.open(report(GOLD * 5, LOW * 2 + GOLD * 2 + HIGH, GOLD + LOW * 2 + GOLD * 2))
+    browser.choose("kind", "PP attachment")
+    sides = {"": [1, 2, 3], "In A": [1, 2], "In B": [2, 3], "In both": [2], "In B, not A": [3]}
+    for side, numbers in (sides | {"In A, not B": [1]}).items():
+        browser.choose("side", side)
+        assert browser.ask(LISTED) == numbers
+    browser.choose("kind", "")
+    assert browser.ask(LISTED) == [1, 5]
 
 
-def test_words_and_labels_stay_text_in_a_drawing(treetool, write, tmp_path, browse):
+def test_back_keeps_the_list_and_its_controls_together(report, browser, write):
+    browser.open(report(GOLD * 4, GOLD + LOW + GOLD + LOW))
+    state = f"[{LISTED}, all('[name=outcome]')[0].value, texts('[aria-expanded=true]')]"
+    browser.choose("outcome", "With errors")
+    browser.click(".sentence button", "4")
+    assert browser.ask(state) == [[2, 4], "With errors", ["2", "4"]]
+    browser.open(write("<p>Elsewhere", "elsewhere.html"))
+    browser.back()
+    assert browser.ask(state) == [[2, 4], "With errors", ["2", "4"]]
+    browser.back()
+    assert browser.ask(state) == [[2, 4], "With errors", ["2"]]
+
+
+def test_an_address_restores_what_it_can(report, browser):
+    fragment = "#outcome=constructor&kind=PP+attachment&column=99&page=7&open=2,x"
+    browser.open(report(GOLD * 2, GOLD + LOW), fragment=fragment)
+    assert browser.ask(f"[{LISTED}, all('.trees').length]") == [[2], 1]
+
+
+def test_whole_words_are_found_however_they_were_split(report, browser):
+    texts = ["we generated rats", "a Rat ran", "wild - type mice", "wild-type", "do n't -LRB- 3"]
+    trees = "".join(f"(S {' '.join(f'(X {word})' for word in t.split())})\n" for t in texts)
+    browser.open(report(trees, trees))
+    wanted = {"rat": [2], "wild-type": [3, 4], "wild - type": [3, 4], "type mice": [3], "ype": []}
+    for text, numbers in (wanted | {"don’t": [5], "(3": [5], ".*": []}).items():
+        browser.choose("text", text)
+        assert browser.ask(LISTED) == numbers, text
+
+
+@pytest.mark.parametrize("width", [360, 600, 900])
+def test_nothing_overflows_and_a_wide_tree_can_be_fitted(report, browser, width):
+    browser.open(report(*WIDE, flags=["--full"]), width)
+    overflow = "all('{}').map(node => node.scrollWidth > node.clientWidth)".format
+    assert not any(browser.ask(overflow("html, section")))
+    assert browser.ask(overflow("figure .scroller")) == [True] * 3
+    browser.click("[name=fitted]")
+    assert not any(browser.ask(overflow("html, figure .scroller")))
+
+
+def test_the_trees_scroll_as_one(report, browser):
+    browser.open(report(*WIDE))
+    browser.ask("all('figure .scroller')[1].scrollLeft = 500")
+    assert browser.ask(SCROLLED) == [500] * 3
+    browser.ask("all('figure .scroller')[2].focus()")
+    for key in "ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft":
+        browser.press(key)
+    assert browser.ask(SCROLLED) == [660] * 3
+
+
+def test_an_error_leads_to_its_words_in_every_tree(report, browser):
+    browser.open(report(*WIDE))
+    browser.ask("all('figure .scroller')[0].scrollLeft = 0")
+    browser.click(".trees li button", "PP attachment")
+    shaded_and_in_view = """all("figure").map(figure => {
+        const parts = figure.querySelectorAll(".shade, .scroller");
+        const boxes = [...parts].map(part => part.getBoundingClientRect());
+        const inside = ({left, right}) => boxes.every(b => b.left <= left && right <= b.right);
+        const words = [...figure.querySelectorAll(".word")];
+        return words.filter(word => inside(word.getBoundingClientRect())).map(w => w.textContent);
+    })"""
+    assert browser.ask(shaded_and_in_view) == [["with", "soy"]] * 3
+
+
+def test_a_failed_parse_is_never_right(report, browser):
+    browser.open(report("(ROOT (UH Hi))", "(())", "(ROOT (UH Hi))", flags=["--max-length", 9]))
+    assert browser.ask("texts('.sentence td')")[3:6] == ["failed", "100.0", "+100.0"]
+    assert "up to 9 words" in browser.ask("texts('header p')")[0]
+    browser.choose("outcome", "With errors")
+    assert browser.ask(LISTED) == [1]
+
+
+def test_words_and_labels_stay_text_in_a_report(report, browser):
+    browser.open(report(ODD, ODD.replace(LABEL, "</td><i>")))
+    assert browser.ask("[window.ran ?? 0, all('i, h2 b, header b').length]") == [0, 0]
+    assert browser.ask("texts('figure:first-child .word')") == [*WORDS, "."]
+    assert browser.ask("texts('.missed, .wrong')") == [f"{LABEL} ?", "</td><i> ×"]
+    assert browser.ask("texts('.confusions [scope=row]')") == [LABEL, "</td><i>", "extra"]
+    assert browser.ask("texts('[data-filter=label]')") == [LABEL, "</td><i>"]
+
+
+def test_words_and_labels_stay_text_in_a_drawing(treetool, write, tmp_path, browser):
     treetool("draw", write(ODD), "-o", tmp_path / "trees.html")
-    seen = browse(tmp_path / "trees.html", "seen.ran = !!window.ran; seen.texts = texts('text')")
-    assert not seen["ran"]
-    assert [text for text in seen["texts"] if text != "X"] == ["S", LABEL, *WORDS, "."]
+    browser.open(tmp_path / "trees.html")
+    assert not browser.ask("window.ran")
+    texts = browser.ask("texts('text')")
+    assert [text for text in texts if text != "X"] == ["S", LABEL, *WORDS, "."]
+
+
+def test_the_page_from_python():
+    a, b = evaluate(GOLD, LOW), evaluate(GOLD, GOLD)
+    assert "B: new</h2>" in report_page(compare(a, b, trials=10), names=["old", "new"])
+    with pytest.raises(TreetoolError, match="one for each parser"):
+        report_page(a, names=["old", "new"])
 
 
 def records(page):
@@ -172,10 +231,10 @@ def test_only_scored_sentences_are_listed_and_marks_skip_unscored_phrases(report
 @pytest.mark.parametrize(
     ("test", "flags", "panels"),
     [
-        (GOLD, [], ["F1 by length", "F1 by label"]),
+        (GOLD, [], ["F1 by label", "F1 by length"]),
         (LOW, ["--unlabeled"], ["F1 by length"]),
         (LOW, ["--max-length", 1], []),
-        ("(())", [], ["F1 by length", "F1 by label", "Errors by kind", "Label confusions"]),
+        ("(())", [], ["F1 by label", "Errors by kind", "F1 by length", "Label confusions"]),
     ],
 )
 def test_panels_without_data_are_left_out(report, test, flags, panels):

@@ -1,22 +1,22 @@
 """`treetool compare`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import click
 
 from treetool.cli import options, scoring
 from treetool.cli.records import json_line
-from treetool.cli.scoring import TITLES, Row
 from treetool.columns import aligned, printable
-from treetool.errors import Place, TreetoolError
 from treetool.files import display_name, write_lines
-from treetool.progress import track
-from treetool.scoring.comparison import Comparison, compare, faults
+from treetool.scoring.brackets import Counts
+from treetool.scoring.comparison import Comparison, compare
 from treetool.scoring.error_kinds import Tally, tally
 from treetool.scoring.parseval import evaluate
-from treetool.scoring.report import System, report_lines
-from treetool.scoring.significance import TRIALS, Interval
+from treetool.scoring.report import report_page
+from treetool.scoring.significance import MOST_TRIALS, TRIALS
+from treetool.scoring.tables import Row
 
 
 @click.command("compare")
@@ -32,17 +32,17 @@ from treetool.scoring.significance import TRIALS, Interval
     type=click.IntRange(0),
     default=10,
     metavar="N",
-    help="How many labels to list (default: 10; 0 for all).",
+    help="Rows in a table of labels or tags (default: 10; 0 for all).",
 )
 @click.option(
     "--trials",
-    type=click.IntRange(1),
+    type=click.IntRange(1, MOST_TRIALS),
     default=TRIALS,
     metavar="N",
     help=f"Trials for the test and the intervals (default: {TRIALS}).",
 )
 @options.seed
-@options.encoding
+@scoring.reading
 def compare_command(
     gold: str,
     a: str,
@@ -54,7 +54,6 @@ def compare_command(
     top: int,
     trials: int,
     seed: int,
-    encoding: str | None,
 ) -> None:
     """Score the parses A and B against GOLD, test their difference, and show where it lies.
 
@@ -65,71 +64,51 @@ def compare_command(
     Example:
       treetool compare dev.mrg old.mrg new.mrg --html report.html
     """
-    sides = scoring.read_sides([gold, a, b], encoding, html)
-    gold_trees, a_trees, b_trees = (list(track(trees, "trees")) for trees in sides)
-    for path, trees in ((a, a_trees), (b, b_trees)):
-        if len(trees) != len(gold_trees):
-            raise TreetoolError(
-                f"the number of trees is {len(trees)}, and {len(gold_trees)} in the gold file; "
-                "give one tree for each gold tree, with (()) for a failed parse",
-                Place(display_name(path)),
-            )
-    scores = (evaluate(gold_trees, track(each, "trees"), **rules) for each in (a_trees, b_trees))
-    result = compare(*scores, trials=trials, seed=seed)
-    systems = [
-        System(display_name(a), a_trees, result.a, result.a_interval, rules["labeled"]),
-        System(display_name(b), b_trees, result.b, result.b_interval, rules["labeled"]),
-    ]
+    scores = scoring.score_files(partial(evaluate, **rules), gold, [a, b])
+    result, names = compare(*scores, trials=trials, seed=seed), [display_name(a), display_name(b)]
     if html:
-        write_lines(report_lines(display_name(gold), gold_trees, systems, result), html)
-    tables = {
-        "by_label": list(_label_rows(result))[: top or None] if rules["labeled"] else [],
-        "by_error": list(_error_rows(systems)),
-    }
+        write_lines([report_page(result, gold=display_name(gold), names=names)], html)
+    labels = list(_kind_rows("label", result.by_label())) if rules["labeled"] else []
+    tables = {"by_label": labels[: top or None], "by_error": list(_error_rows(result))}
+    for measure in result.full:
+        tables[f"by_{measure}"] = list(_kind_rows(measure, result.by_kind(measure)))[: top or None]
     if as_json:
-        lines = [json_line(_record(result, systems) | tables)]
+        lines = [json_line(_record(result, names) | tables)]
     else:
-        lines = [*scoring.table_lines(tables.values()), *_summary(result, systems)]
+        lines = [*scoring.spaced_tables(tables.values()), *_summary(result, names)]
     write_lines(lines, output)
 
 
-def _record(result: Comparison, systems: list[System]) -> dict[str, Any]:
-    a, b = (
-        {"file": system.name, **system.scores.summary(), "f1_interval": system.interval}
-        for system in systems
-    )
-    names = ("difference", "difference_interval", "p_value", "trials")
-    return {"a": a, "b": b, **{name: getattr(result, name) for name in names}, **result.wins()}
+def _record(result: Comparison, names: list[str]) -> dict[str, Any]:
+    a = {"file": names[0], **result.a.summary(), "f1_interval": result.a_interval}
+    b = {"file": names[1], **result.b.summary(), "f1_interval": result.b_interval}
+    full = {f"{measure}_f1": each.summary() for measure, each in result.full.items()}
+    return {"a": a, "b": b, **result.summary(), **result.wins(), **full}
 
 
-def _summary(result: Comparison, systems: list[System]) -> Iterator[str]:
-    a, b = result.a.summary(), result.b.summary()
-    rows = [[title, a[key], b[key], b[key] - a[key]] for key, title in TITLES.items() if key in a]
-    intervals = (result.a_interval, result.b_interval, result.difference_interval)
-    yield from aligned(
-        [["", "A", "B", "B - A"], *rows, ["F1, 95% interval", *map(Interval.text, intervals)]]
-    )
+def _summary(result: Comparison, names: list[str]) -> Iterator[str]:
+    yield from aligned(result.table())
     yield ""
-    for side, system, wins in zip("AB", systems, result.wins().values(), strict=False):
-        yield f"{side} is {printable(system.name)}, the better on {wins} of the sentences."
-    yield f"{result.verdict}: p = {result.p_value:.3g} in {result.trials} trials."
+    for side, name, wins in zip("AB", names, result.wins().values(), strict=False):
+        yield f"{side} is {printable(name)}, the better on {wins} of the sentences."
+    yield from result.verdicts()
 
 
-def _label_rows(result: Comparison) -> Iterator[Row]:
-    for label, (a, b) in result.by_label().items():
+def _kind_rows(heading: str, kinds: Mapping[str, tuple[Counts, Counts]]) -> Iterator[Row]:
+    for kind, (a, b) in kinds.items():
         yield {
-            "label": label,
+            heading: kind,
             "gold": a.gold,
             "a_f1": a.f1,
             "b_f1": b.f1,
             "difference": b.f1 - a.f1,
-            "a_faults": faults(a),
-            "b_faults": faults(b),
+            "a_faults": a.faults,
+            "b_faults": b.faults,
         }
 
 
-def _error_rows(systems: list[System]) -> Iterator[Row]:
-    first, second = (tally(system.mistakes) for system in systems)
+def _error_rows(result: Comparison) -> Iterator[Row]:
+    first, second = tally(result.a.mistakes), tally(result.b.mistakes)
     for kind in first | second:
         a, b = first.get(kind, Tally()), second.get(kind, Tally())
         yield {

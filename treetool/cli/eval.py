@@ -1,36 +1,34 @@
 """`treetool eval`."""
 
-from collections.abc import Iterator
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from treetool.cli import options, scoring
 from treetool.cli.records import json_line
-from treetool.cli.scoring import TITLES, Row
 from treetool.columns import aligned
 from treetool.errors import UsageError
 from treetool.files import display_name, write_lines
-from treetool.progress import track
-from treetool.scoring.attachment import evaluate_dependencies
-from treetool.scoring.error_kinds import mistakes, tally
-from treetool.scoring.parseval import Counts, Scores, evaluate
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.scoring.brackets import Counts
+from treetool.scoring.parseval import Scores, evaluate
+from treetool.scoring.tables import FORMATS, Row, score_table, table_lines, titled
 
-_ATTACHMENT_TITLES = (
-    "Sentences",
-    "Failed parses",
-    "Words",
-    "Unlabeled attachment",
-    "Labeled attachment",
-)
+if TYPE_CHECKING:
+    from treetool.trees.heads import HeadRules
 
 
 @click.command("eval")
 @click.argument("gold", type=options.INPUT)
-@click.argument("test", type=options.INPUT, default="-")
+@click.argument("tests", type=options.INPUT, nargs=-1, metavar="[TEST]...")
 @options.output
 @options.as_json
+@click.option("--format", "layout", type=click.Choice(list(FORMATS)), help="Write one table.")
+@click.option("--tsv", is_flag=True, help="The same as --format tsv.")
+@click.option("--name", "names", multiple=True, metavar="NAME", help="What to call each TEST.")
 @scoring.html
 @scoring.rules
 @click.option("--by-label", is_flag=True, help="Add a table with a row for each label.")
@@ -40,75 +38,123 @@ _ATTACHMENT_TITLES = (
 @click.option("--dependencies", is_flag=True, help="Give attachment scores in place of PARSEVAL.")
 @options.head_rules
 @options.seed
-@options.encoding
+@scoring.reading
 def eval_command(
     gold: str,
-    test: str,
+    tests: tuple[str, ...],
     output: str | None,
     as_json: bool,
+    layout: str | None,
+    tsv: bool,
+    names: Sequence[str],
     html: str | None,
     rules: dict[str, Any],
     dependencies: bool,
     head_rules: HeadRules | None,
     seed: int,
-    encoding: str | None,
     **wanted: bool,
 ) -> None:
-    """Score the TEST trees (default: standard input) against the GOLD trees, by PARSEVAL.
+    """Score each file of TEST trees (default: standard input) against the GOLD trees, by PARSEVAL.
 
     Function tags, empty elements, punctuation and the root wrapper are ignored, PRT counts as
-    ADVP, and a failed parse costs recall.
+    ADVP, and a failed parse costs recall. Trees that have IDs may come in any order.
 
     \b
     Examples:
       treetool sentences dev.mrg | treetool parse model.pcfg | treetool eval dev.mrg
-      treetool eval dev.mrg parsed.mrg --by-error --html report.html
-      treetool eval dev.mrg parsed.mrg --dependencies
+      treetool eval dev.mrg parsed.mrg --full --by-error --html report.html
+      treetool eval dev.mrg pcfg.mrg latent.mrg --name PCFG --name Latent --format latex
     """
-    if wanted["by_error"] and not rules["labeled"]:
-        raise UsageError("kinds of error are named after labels; drop --unlabeled or --by-error")
-    if dependencies and (
-        html or any(wanted.values()) or not rules.pop("labeled") or rules.pop("full")
-    ):
-        raise UsageError(
-            "--dependencies scores no brackets; drop --html, --full, --unlabeled and --by-…"
-        )
-    if head_rules and not dependencies:
-        raise UsageError("brackets have no heads; add --dependencies or drop --head-rules")
-    gold_trees, test_trees = scoring.read_sides([gold, test], encoding, html)
-    if dependencies:
-        rules["head_rules"] = head_rules or COLLINS
-        attached = evaluate_dependencies(track(gold_trees, "trees"), test_trees, **rules)
-        table = aligned(zip(_ATTACHMENT_TITLES, attached, strict=True))
-        write_lines([json_line(attached._asdict())] if as_json else table, output)
-        return
+    tests = tests or ("-",)
+    names = names or [display_name(path) for path in tests]
+    chosen = [name for name in _TABLES if wanted[name]]
+    refusals = {
+        "kinds of error are named after labels; drop --unlabeled or --by-error": (
+            wanted["by_error"] and not rules["labeled"]
+        ),
+        "--dependencies scores no brackets; drop --html, --full, --unlabeled and --by-…": (
+            dependencies and (html or chosen or rules["full"] or not rules["labeled"])
+        ),
+        "brackets have no heads; add --dependencies or drop --head-rules": (
+            head_rules and not dependencies
+        ),
+        "give only one of --json, --tsv and --format": as_json + tsv + bool(layout) > 1,
+        "the output is one table; give only one --by-… flag": (tsv or layout) and chosen[1:],
+        "a page shows one parser; for two, run treetool compare --html": html and tests[1:],
+        "each TEST needs a name of its own; give --name once for each": not (
+            len(set(names)) == len(names) == len(tests)
+        ),
+    }
+    for message, applies in refusals.items():
+        if applies:
+            raise UsageError(message)
+    scorer = _attachment_scorer(rules, head_rules) if dependencies else partial(evaluate, **rules)
+    systems = dict(zip(names, scoring.score_files(scorer, gold, tests), strict=True))
     if html:
-        gold_trees, test_trees = list(gold_trees), list(test_trees)
-    scores = evaluate(track(gold_trees, "trees"), test_trees, **rules)
-    if html:
-        from treetool.scoring.report import System, report_lines
-        from treetool.scoring.significance import f1_interval
+        from treetool.scoring.report import report_page
 
-        interval = f1_interval(scores.by_sentence, seed=seed)
-        system = System(display_name(test), list(test_trees), scores, interval, rules["labeled"])
-        write_lines(report_lines(display_name(gold), list(gold_trees), [system]), html)
-    summary = scores.summary()
-    tables = {name: list(rows(scores)) for name, rows in _TABLES.items() if wanted[name]}
-    for measure in scores.full:
-        kinds = scores.by_kind(measure).items()
-        tables[f"by_{measure}"] = [{measure: kind, **counts.summary()} for kind, counts in kinds]
+        page = report_page(systems[names[0]], gold=display_name(gold), names=names, seed=seed)
+        write_lines([page], html)
     if as_json:
-        lines = [json_line(summary | tables)]
+        lines = _records(systems, chosen)
+    elif tsv or layout:
+        lines = _one_table(systems, chosen, layout or "tsv")
     else:
-        figures = aligned([title, summary[key]] for key, title in TITLES.items() if key in summary)
-        lines = [*scoring.table_lines(tables.values()), *figures]
+        lines = _text(systems, chosen)
     write_lines(lines, output)
 
 
+def _attachment_scorer(rules: dict[str, Any], head_rules: HeadRules | None) -> Callable[..., Any]:
+    from treetool.scoring.attachment import evaluate_dependencies
+
+    of_words = {name: rules[name] for name in rules.keys() - {"labeled", "full"}}
+    return partial(evaluate_dependencies, head_rules=head_rules, **of_words)
+
+
+def _records(systems: dict[str, Scores], chosen: list[str]) -> Iterator[str]:
+    for name, scores in systems.items():
+        label = {"system": name} if len(systems) > 1 else {}
+        yield json_line(label | scores.summary() | _tables(scores, chosen))
+
+
+def _one_table(systems: dict[str, Scores], chosen: list[str], layout: str) -> Iterator[str]:
+    if chosen:
+        yield from table_lines(_joined_tables(systems, chosen)[0], layout)
+    else:
+        yield score_table(systems, layout)
+
+
+def _text(systems: dict[str, Scores], chosen: list[str]) -> Iterator[str]:
+    yield from scoring.spaced_tables(_joined_tables(systems, chosen))
+    first, *others = systems.values()
+    yield from [score_table(systems)] if others else aligned(titled(first.summary()))
+
+
+def _joined_tables(systems: dict[str, Scores], chosen: list[str]) -> list[list[Row]]:
+    """Each table with the rows of all systems. If there are several, a column names them."""
+    joined: dict[str, list[Row]] = {}
+    for name, scores in systems.items():
+        label = {"system": name} if len(systems) > 1 else {}
+        for key, rows in _tables(scores, chosen).items():
+            joined.setdefault(key, []).extend({**label, **row} for row in rows)
+    return list(joined.values())
+
+
+def _tables(scores: Scores, chosen: list[str]) -> dict[str, list[Row]]:
+    """The chosen tables, and then those that come with --full."""
+    tables = {name: list(_TABLES[name](scores)) for name in chosen}
+    for measure in scores.full if isinstance(scores, Scores) else ():
+        kinds = scores.by_kind(measure).items()
+        tables[f"by_{measure}"] = [{measure: kind, **counts.summary()} for kind, counts in kinds]
+    return tables
+
+
 def _sentence_rows(scores: Scores) -> Iterator[Row]:
+    has_ids = any(row.gold_tree.id for row in scores.by_sentence)
     for row in scores.by_sentence:
         rest = {"crossing": row.crossing, "failed": row.failed}
-        yield {"sentence": row.number, "length": row.length, **row.summary(), **rest}
+        known_by = {"id": row.gold_tree.id or ""} if has_ids else {}
+        yield {"sentence": row.number, "length": row.length, **row.summary(), **rest, **known_by}
 
 
 def _label_rows(scores: Scores) -> Iterator[Row]:
@@ -122,7 +168,9 @@ def _length_rows(scores: Scores) -> Iterator[Row]:
 
 
 def _error_rows(scores: Scores) -> Iterator[Row]:
-    for kind, counts in tally(map(mistakes, scores.by_sentence)).items():
+    from treetool.scoring.error_kinds import tally
+
+    for kind, counts in tally(scores.mistakes).items():
         yield {"kind": kind, **counts._asdict()}
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from treetool.cli import options
-from treetool.errors import Place, TreetoolError, UsageError
-from treetool.files import display_name, write_whole
+from treetool.errors import UsageError
+from treetool.files import write_whole
 from treetool.scoring.evalb.lines import read_sentence_lines
 from treetool.scoring.evalb.parameters import Parameters
 from treetool.scoring.evalb.report import report
@@ -31,7 +31,9 @@ def _flag(*names: str, **settings: Any) -> Any:
 @click.command("evalb")
 @click.argument("gold", type=options.INPUT)
 @click.argument("test", type=options.INPUT, default="-")
-@_flag("-p", "files", type=options.INPUT, metavar="PRM", help="Read this parameter file.")
+@_flag(
+    "-p", "files", type=options.INPUT, metavar="PRM", help="A parameter file, or collins or new."
+)
 @_flag("-e", "max_error", type=int, metavar="N", help="How many errors to bear (default: 10).")
 @_flag("-c", "cutoff_len", type=int, metavar="N", help="The second summary's length (default: 40).")
 @_flag("-d", "tables", is_flag=True, help="List each sentence's words and brackets.")
@@ -48,15 +50,12 @@ def evalb_command(
 
     \b
     Example:
-      treetool evalb -p COLLINS.prm -e 1000 dev.mrg parsed.mrg
+      treetool evalb -p collins -e 1000 dev.mrg parsed.mrg
     """
     if gold == test == "-":
         raise UsageError("GOLD and TEST are both standard input; name a file for one of them")
-    wanted = list(read_sentence_lines(gold, encoding))
-    if not any(line.text.strip() for line in wanted):
-        message = "no trees in the input; give a file of bracketed trees"
-        raise TreetoolError(message, Place(display_name(gold)))
-    found = list(read_sentence_lines(test, encoding))
+    wanted = read_sentence_lines(gold, encoding, needed=True)
+    found = read_sentence_lines(test, encoding)
     with write_whole(output) as stream:
         for line in report(wanted, found, context.ensure_object(Parameters)):
             # Words in a legacy encoding go out as they came in.

@@ -1,40 +1,22 @@
 """What `eval` and `compare` share: their options, their input and their tables."""
 
-from __future__ import annotations
-
 import functools
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import click
 
 from treetool.cli import options
-from treetool.columns import aligned
-from treetool.errors import UsageError
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.progress import track
 from treetool.scoring.parseval import PUNCTUATION
+from treetool.scoring.tables import Row, table_lines
+from treetool.trees.compact import CompactTree
+from treetool.trees.sources import read_compact
 
-if TYPE_CHECKING:
-    from nltk import Tree
-
-Row = dict[str, Any]
-
-TITLES = {
-    "sentences": "Sentences",
-    "failed": "Failed parses",
-    "gold": "Gold brackets",
-    "test": "Test brackets",
-    "matched": "Matched brackets",
-    "precision": "Precision",
-    "recall": "Recall",
-    "f1": "F1",
-    "exact_match": "Exact match",
-    "crossing": "Mean crossing",
-    "tagging_accuracy": "Tagging accuracy",
-    "function_tag_f1": "Function tag F1",
-    "empty_f1": "Empty element F1",
-    "antecedent_f1": "Antecedent F1",
-}
+Result = TypeVar("Result")
+Scorer = Callable[[Iterable[CompactTree], Iterable[CompactTree]], Result]
 
 html = click.option(
     "--html",
@@ -82,21 +64,64 @@ def rules(command: options.Command) -> options.Command:
     return scoring
 
 
-def read_sides(
-    paths: Sequence[str], encoding: str | None, html: str | None
-) -> list[Iterable[Tree]]:
-    """A stream of trees for each path, once it is clear that the page would replace none."""
-    from treetool.trees.reader import read_trees
+def reading(command: options.Command) -> options.Command:
+    """Give a command the reader's options, which `score_files` finds for itself."""
 
-    if paths.count("-") > 1:
+    @options.tree_format
+    @click.option("--test-from", metavar="NAME", help="The same for the test trees alone.")
+    @options.encoding
+    @functools.wraps(command)
+    def without_them(
+        tree_format: str | None, test_from: str | None, encoding: str | None, **rest: Any
+    ) -> None:
+        command(**rest)
+
+    return without_them
+
+
+def score_files(scorer: Scorer[Result], gold: str, tests: Sequence[str]) -> Iterator[Result]:
+    """The scores of each file of test trees."""
+    if [gold, *tests].count("-") > 1:
         raise UsageError("only one set of trees can be standard input; name files for the others")
-    if html and os.path.realpath(html) in map(os.path.realpath, paths):
-        raise UsageError(f"--html would overwrite the trees in {html}; name the page, as in a.html")
-    return [read_trees(path, encoding=encoding) for path in paths]
+    given = click.get_current_context().params
+    wanted: Iterable[CompactTree] = options.trees_in(gold)
+    if tests[1:] or given["tree_format"]:
+        wanted = list(wanted)
+    for path in tests:
+        errors = []
+        for name in _test_formats(path, given["tree_format"], given["test_from"]):
+            found = read_compact(path, encoding=given["encoding"], format=name)
+            try:
+                yield scorer(
+                    track(wanted, "trees"), _as_many(found, wanted) if tests[1:] else found
+                )
+                break
+            except TreetoolError as error:
+                errors.append(error)
+        else:  # the reading that got furthest is the likeliest to be right
+            raise max(reversed(errors), key=lambda error: error.place.line if error.place else 0)
 
 
-def table_lines(tables: Iterable[Sequence[Row]]) -> Iterator[str]:
-    """Each table that has rows, under its keys and followed by a blank line."""
+def _test_formats(path: str, of_gold: str | None, of_test: str | None) -> list[str | None]:
+    """How to try reading test trees: like the gold ones, and then as a parser writes them."""
+    can_be_reread = os.path.isfile(path) or os.path.isdir(path) or path.startswith("nltk:")
+    return [of_gold, None] if of_gold and not of_test and can_be_reread else [of_test]
+
+
+def _as_many(test: Iterable[CompactTree], gold: Iterable[CompactTree]) -> list[CompactTree]:
+    """Among several files, one that has no IDs and the wrong number of trees must be named."""
+    found, count = list(test), len(list(gold))
+    if len(found) != count and not any(tree.id for tree in found):
+        raise TreetoolError(
+            f"the number of trees is {len(found)}, and {count} in the gold file; "
+            "give one tree for each gold tree, with (()) for a failed parse",
+            Place(found[0].place.file) if found[0].place else None,
+        )
+    return found
+
+
+def spaced_tables(tables: Iterable[Sequence[Row]]) -> Iterator[str]:
+    """Each table that has rows, followed by a blank line."""
     for rows in filter(None, tables):
-        yield from aligned([rows[0], *(row.values() for row in rows)])
+        yield from table_lines(rows)
         yield ""

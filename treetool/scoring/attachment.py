@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple
 
+from treetool.files import PathLike
 from treetool.scoring.brackets import percent
-from treetool.scoring.parseval import PUNCTUATION, mismatch, pair_trees
+from treetool.scoring.pairing import Trees, mismatch, pair_trees
+from treetool.scoring.parseval import PUNCTUATION, ScoringRules, ignored_tags
+from treetool.scoring.tables import html_table, titled
+from treetool.trees.arguments import as_head_rules
 from treetool.trees.dependencies import dependencies
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import place_of
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 
 class AttachmentScores(NamedTuple):
@@ -24,12 +24,19 @@ class AttachmentScores(NamedTuple):
     uas: float
     las: float
 
+    def summary(self) -> dict[str, float]:
+        """The figures by name."""
+        return self._asdict()
+
+    def _repr_html_(self) -> str:
+        return html_table([("", "Score"), *titled(self.summary())])
+
 
 def evaluate_dependencies(
-    gold: Iterable[Tree],
-    test: Iterable[Tree | None],
+    gold: Trees,
+    test: Trees,
     *,
-    head_rules: HeadRules = COLLINS,
+    head_rules: HeadRules | PathLike | None = COLLINS,
     max_length: int | None = None,
     keep_punctuation: bool = False,
     punctuation: Collection[str] = PUNCTUATION,
@@ -38,15 +45,16 @@ def evaluate_dependencies(
 
     Every word of a failed parse is wrong.
     """
-    ignored = frozenset(() if keep_punctuation else punctuation)
+    ignored, table = ignored_tags(keep_punctuation, punctuation), as_head_rules(head_rules)
+    rules = ScoringRules(max_length=max_length)
     sentences = failed = words = heads = relations = 0
     for number, (gold_tree, test_tree) in enumerate(pair_trees(gold, test), 1):
-        wanted = dependencies(gold_tree, head_rules)
-        found = dependencies(test_tree, head_rules) if test_tree else []
+        wanted = dependencies(gold_tree.to_nltk(), table)
+        found = dependencies(test_tree.to_nltk(), table) if test_tree else []
         gold_words, test_words = ([each.word for each in side] for side in (wanted, found))
         if found and test_words != gold_words:
-            raise mismatch(number, gold_words, test_words, place_of(gold_tree), place_of(test_tree))
-        if not wanted or (max_length is not None and len(wanted) > max_length):
+            raise mismatch(number, gold_words, test_words, gold_tree.place, test_tree.place)
+        if not rules.covers(len(wanted)):
             continue
         sentences += 1
         failed += not found

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
+
+Span = tuple[str, int, int]  # a `Bracket`, or the plain tuple, which is quicker to make
 
 
 class Bracket(NamedTuple):
@@ -47,6 +49,11 @@ class Counts:
         """The harmonic mean of precision and recall."""
         return percent(2 * self.matched, self.gold + self.test)
 
+    @property
+    def faults(self) -> int:
+        """How many are wrong or missing."""
+        return self.gold + self.test - 2 * self.matched
+
     def summary(self) -> dict[str, float]:
         """The figures by name."""
         names = ("precision", "recall", "f1", "matched", "gold", "test")
@@ -62,7 +69,7 @@ class Sides(NamedTuple):
     @property
     def matched(self) -> Counter[tuple[Any, ...]]:
         """The items on both sides. One that stands twice must be matched twice."""
-        return Counter(self.gold) & Counter(self.test)
+        return matching(self.gold, self.test)
 
     @property
     def counts(self) -> Counts:
@@ -83,7 +90,7 @@ def count_by_kind(sentences: Iterable[Sides]) -> dict[str, Counts]:
     return {kind: Counts(matched[kind], gold[kind], test[kind]) for kind in kinds}
 
 
-def renumber(brackets: Iterable[Bracket], scored: Iterable[int]) -> list[Bracket]:
+def renumber(brackets: Iterable[Span], scored: Iterable[int]) -> list[Bracket]:
     """The brackets as they stand among the scored words alone. Those over none are dropped."""
     before = [0, *accumulate(map(int, scored))]
     return [
@@ -113,28 +120,19 @@ def partners(
     return found
 
 
-def matching(gold: Iterable[Bracket], test: Iterable[Bracket]) -> Counter[Bracket]:
+def matching(gold: Iterable[Span], test: Iterable[Span]) -> Counter[Span]:
     """The brackets on both sides. One that stands twice must be matched twice."""
-    wanted = list(gold)
-    pairs = zip(wanted, partners(wanted, test), strict=True)
-    return Counter(bracket for bracket, partner in pairs if partner is not None)
+    return Counter(gold) & Counter(test)
 
 
-def crossing(gold: Sequence[Bracket], test: Sequence[Bracket]) -> list[Bracket]:
+def crossing(gold: Collection[Span], test: Collection[Span]) -> list[Span]:
     """The test brackets that overlap a gold one while neither holds the other."""
-    size = max((bracket.end for bracket in (*gold, *test)), default=0) + 1
+    length = max(map(operator.itemgetter(2), (*gold, *test)), default=0)
     # Gold brackets nest, so the smallest one around a boundary is the first to be crossed.
-    opening: list[list[Bracket]] = [[] for _ in range(size)]
-    for bracket in sorted(gold, key=lambda bracket: -bracket.end):
-        opening[bracket.start].append(bracket)
-    around = []
-    stack = [Bracket("", -1, size)]
-    for boundary in range(size):
-        while stack[-1].end <= boundary:
-            stack.pop()
-        around.append(stack[-1])
-        stack += opening[boundary]
-    return [b for b in test if around[b.start].end < b.end or around[b.end].start > b.start]
+    around = [(0, length)] * (length + 1)
+    for _, start, end in sorted(gold, key=lambda span: span[1] - span[2]):
+        around[start + 1 : end] = [(start, end)] * (end - start - 1)
+    return [span for span in test if around[span[1]][1] < span[2] or around[span[2]][0] > span[1]]
 
 
 def percent(part: float, whole: float) -> float:

@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from treetool.errors import TreetoolError
-from treetool.scoring.parseval import Counts, Scores
-from treetool.scoring.significance import TRIALS, Interval, bootstrap_f1, randomization_test
+from treetool.arguments import check_integer
+from treetool.errors import TreetoolError, UsageError
+from treetool.scoring.brackets import Counts
+from treetool.scoring.parseval import Scores
+from treetool.scoring.significance import (
+    MOST_TRIALS,
+    TRIALS,
+    Interval,
+    bootstrap_f1,
+    randomization_test,
+)
+from treetool.scoring.tables import TITLES, html_table, in_order
 
 SIGNIFICANT = 0.05
 _NOTHING = Counts(0, 0, 0)
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """B against A. Intervals are at 95%, and a positive difference means that B is better."""
+class Difference:
+    """B's F1 against A's. Intervals are at 95%, and a positive difference means B is better."""
 
-    a: Scores
-    b: Scores
+    a: Counts
+    b: Counts
     a_interval: Interval
     b_interval: Interval
     difference_interval: Interval
@@ -36,10 +47,24 @@ class Comparison:
             return "No significant difference"
         return f"{'B' if self.difference > 0 else 'A'} is significantly better"
 
+    def summary(self) -> dict[str, Any]:
+        """The difference, its interval and its test, by name."""
+        names = ("difference", "difference_interval", "p_value", "trials")
+        return {name: getattr(self, name) for name in names}
+
+
+@dataclass(frozen=True)
+class Comparison(Difference):
+    """The difference between two parsers in brackets, and in the `full` measures if scored."""
+
+    a: Scores
+    b: Scores
+    full: dict[str, Difference] = field(default_factory=dict)
+
     def wins(self) -> dict[str, int]:
         """On how many sentences each side has the higher F1."""
         pairs = zip(self.a.by_sentence, self.b.by_sentence, strict=True)
-        gains = [sentence_f1(b) - sentence_f1(a) for a, b in pairs]
+        gains = [b.merit - a.merit for a, b in pairs]
         return {
             "a_better": sum(gain < 0 for gain in gains),
             "b_better": sum(gain > 0 for gain in gains),
@@ -51,34 +76,64 @@ class Comparison:
 
         The change in F1 would put first the labels that are too rare to matter.
         """
-        a, b = self.a.by_label(), self.b.by_label()
-        pairs = {label: (a.get(label, _NOTHING), b.get(label, _NOTHING)) for label in a | b}
-        change = {label: abs(faults(one) - faults(other)) for label, (one, other) in pairs.items()}
-        return dict(sorted(pairs.items(), key=lambda item: -change[item[0]]))
+        return _side_by_side(self.a.by_label(), self.b.by_label())
+
+    def by_kind(self, measure: str) -> dict[str, tuple[Counts, Counts]]:
+        """The same for the function tags, or the kinds of empty element, of a `full` measure."""
+        return _side_by_side(self.a.by_kind(measure), self.b.by_kind(measure))
+
+    def table(self) -> list[list[object]]:
+        """A header, and then each figure of A and B with their difference."""
+        a, b = in_order(self.a.summary()), self.b.summary()
+        rows = ([TITLES[key], a[key], b[key], b[key] - a[key]] for key in a)
+        intervals = (self.a_interval, self.b_interval, self.difference_interval)
+        return [
+            ["", "A", "B", "B - A"],
+            *rows,
+            ["F1, 95% interval", *map(Interval.text, intervals)],
+        ]
+
+    def verdicts(self) -> list[str]:
+        """A sentence on each test."""
+        return [f"{self.verdict}: p = {self.p_value:.3g} in {self.trials} trials."] + [
+            f"{TITLES[f'{measure}_f1']}: {each.verdict}: p = {each.p_value:.3g}, "
+            f"95% interval {each.difference_interval.text()}."
+            for measure, each in self.full.items()
+        ]
+
+    def _repr_html_(self) -> str:
+        return html_table(self.table(), " ".join(self.verdicts()))
 
 
 def compare(a: Scores, b: Scores, *, trials: int = TRIALS, seed: int = 0) -> Comparison:
-    """Compare two results of `evaluate` on the same gold trees."""
+    """Compare two results of `evaluate` on the same gold trees, and test their difference."""
+    if not isinstance(a, Scores) or not isinstance(b, Scores):
+        raise UsageError("compare takes scores; give two results of evaluate")
+    check_integer("trials", trials, 1, MOST_TRIALS)
+    check_integer("seed", seed)
     first, second = a.by_sentence, b.by_sentence
     if [row.gold_brackets for row in first] != [row.gold_brackets for row in second]:
         raise TreetoolError("the scores are of different gold trees; evaluate both on the same")
-    a_samples, b_samples = bootstrap_f1(first, second, trials=trials, seed=seed)
-    return Comparison(
-        a,
-        b,
-        a_interval=Interval.of(a_samples),
-        b_interval=Interval.of(b_samples),
-        difference_interval=Interval.of(b_samples - a_samples),
-        p_value=randomization_test(first, second, trials=trials, seed=seed),
-        trials=trials,
-    )
+    full = {}
+    for measure in a.full if b.full else ():
+        counts = ([row.full[measure].counts for row in rows] for rows in (first, second))
+        tested = _test(*counts, trials=trials, seed=seed)
+        full[measure] = Difference(a.full[measure], b.full[measure], *tested)
+    return Comparison(a, b, *_test(first, second, trials=trials, seed=seed), full)
 
 
-def faults(counts: Counts) -> int:
-    """How many brackets are wrong or missing."""
-    return counts.gold + counts.test - 2 * counts.matched
+def _test(
+    a: Sequence[Counts], b: Sequence[Counts], *, trials: int, seed: int
+) -> tuple[Interval, Interval, Interval, float, int]:
+    """The fields of a `Difference` after its totals, from the counts of each sentence."""
+    of_a, of_b = bootstrap_f1(a, b, trials=trials, seed=seed)
+    p_value = randomization_test(a, b, trials=trials, seed=seed)
+    return Interval.of(of_a), Interval.of(of_b), Interval.of(of_b - of_a), p_value, trials
 
 
-def sentence_f1(counts: Counts) -> float:
-    """F1, or 100 where there is no bracket to get wrong."""
-    return counts.f1 if faults(counts) else 100.0
+def _side_by_side(
+    a: Mapping[str, Counts], b: Mapping[str, Counts]
+) -> dict[str, tuple[Counts, Counts]]:
+    pairs = {kind: (a.get(kind, _NOTHING), b.get(kind, _NOTHING)) for kind in {**a, **b}}
+    change = {kind: abs(one.faults - other.faults) for kind, (one, other) in pairs.items()}
+    return dict(sorted(pairs.items(), key=lambda item: -change[item[0]]))

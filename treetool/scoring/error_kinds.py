@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import compress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.scoring.brackets import Bracket
-from treetool.scoring.parseval import SentenceScore
 from treetool.scoring.repair import Draft, Edit, repair, smallest_around
+
+if TYPE_CHECKING:
+    from treetool.scoring.parseval import SentenceScore
 
 Confusions = Counter[tuple[str | None, str | None]]
 

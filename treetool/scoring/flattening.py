@@ -1,65 +1,125 @@
-"""What `eval` sees of a tree: its words, their tags, and brackets over them."""
+"""What `eval` sees of a tree: its words, their tags, and the phrases over them."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import accumulate, compress
 from typing import TYPE_CHECKING, NamedTuple
 
-from treetool.scoring.brackets import Bracket
-from treetool.trees.cleaning import METADATA, Extras, clean_label, clean_tag
-from treetool.trees.marks import restore
-from treetool.trees.nodes import ROOT_LABELS, escape_brackets
+from treetool.scoring.brackets import Bracket, Span
+from treetool.trees.cleaning import clean_label, clean_tag, empty_words, extra_words, id_of
+from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD, CompactTree, escape_brackets
+from treetool.trees.marks import restore_compact
+from treetool.trees.nodes import as_compact
 
 if TYPE_CHECKING:
-    from nltk import Tree
+    from treetool.trees.nodes import TreeLike
 
 _SAME_LABEL = {"PRT": "ADVP"}
 
 
 class Flat(NamedTuple):
-    """A tree as if restored and cleaned. The root wrapper is no bracket."""
+    """A tree as if restored and cleaned. The root wrapper is no phrase."""
 
     words: list[str]
     tags: list[str]  # "" for a word with no tag of its own
-    brackets: list[Bracket]  # children before parents
+    id: str | None
+    labels: list[str]  # of the phrases, in the order in which they open
+    nesting: str  # their opening and closing brackets
+    positions: list[int]  # for each of those, how many words come before it
+
+    def spans(self, scored: Iterable[bool] | None = None) -> list[Span]:
+        """The phrases, children first, as they stand among all words or the `scored` ones alone.
+
+        Those that hold no such word are dropped.
+        """
+        positions: Iterable[int] = self.positions
+        if scored is not None and self.words:
+            positions = _renumbered(positions, scored)
+        found, above, label = [], [], iter(self.labels).__next__
+        for bracket, position in zip(self.nesting, positions, strict=True):
+            if bracket == PHRASE:
+                above.append((label(), position))
+            else:
+                name, start = above.pop()
+                if start < position:
+                    found.append((name, start, position))
+        return found
+
+    @property
+    def brackets(self) -> list[Bracket]:
+        """The same over all words, with named fields."""
+        return list(map(Bracket._make, self.spans()))
 
 
-def flatten(tree: Tree | None, literal: bool = False) -> Flat:
-    """What is scored of a tree. If `literal`, nothing but -NONE- marks an empty element."""
-    if not tree:
-        return Flat([], [], [])
-    flat = _walk(tree, literal)
-    labels = {*flat.tags, *[bracket.label for bracket in flat.brackets]}
-    return _walk(restore(tree), literal) if any("{" in label for label in labels) else flat
+def flatten(tree: TreeLike) -> Flat:
+    """What is scored of a tree."""
+    plain = unmarked(as_compact(tree))
+    return flat_without(plain, extra_words(plain))
 
 
+def unmarked(tree: CompactTree) -> CompactTree:
+    """The tree without the marks of `annotate` and `binarize`, and with its `id`."""
+    text = "".join(tree.labels)
+    if "(" in text or ")" in text:
+        tree = tree.remade(list(map(escape_brackets, tree.labels)))
+    if "}" in text:
+        tree = restore_compact(tree)
+    return replace(tree, id=id_of(tree)) if tree.id is None and "ID" in tree.labels else tree
+
+
+def flat_without(tree: CompactTree, extra: set[int]) -> Flat:
+    """An unmarked tree less some word nodes."""
+    words, tags, labels = tree.words(), tree.tags(), tree.labels_of(PHRASE)
+    wrappers = _wrappers(tree)
+    shape = tree.shape[wrappers : len(tree.shape) - wrappers].replace(TAG, "")
+    runs_of_words = shape.replace(END, PHRASE).split(PHRASE)[:-1]
+    positions: Iterable[int] = accumulate(map(len, runs_of_words))
+    if extra:
+        kept, kinds = [True] * len(words), tree.kinds
+        for node in extra:
+            kept[kinds.count(WORD, 0, node)] = False
+        words, tags = list(compress(words, kept)), list(compress(tags, kept))
+        positions = _renumbered(positions, kept)
+    labels, tags = list(map(scored_label, labels[wrappers:])), list(map(clean_tag, tags))
+    return Flat(words, tags, tree.id, labels, shape.replace(WORD, ""), list(positions))
+
+
+def _wrappers(tree: CompactTree) -> int:
+    """How many root wrappers stand one over the other, as two do in ( (TOP …))."""
+    count = 0
+    while tree.shape[count] == PHRASE and tree.labels[count] in ROOT_LABELS:
+        if count and tree.ends[count] < len(tree.labels):
+            break
+        count += 1
+    return count
+
+
+def _renumbered(positions: Iterable[int], kept: Iterable[bool]) -> Iterable[int]:
+    """Positions among some words, as positions among the `kept` ones."""
+    return map(list(accumulate(kept, initial=0)).__getitem__, positions)
+
+
+def mistaken_for_empty(parse: CompactTree, words: Sequence[str]) -> set[int]:
+    """The nodes of those `words`, such as a real 0 or *, that a parser tagged like traces."""
+    extra, labels = extra_words(parse), parse.labels
+    doubtful = {node for node in empty_words(parse) if not labels[node - 1].startswith("-NONE-")}
+    lacking = len(words) - (parse.shape.count(WORD) - len(extra))
+    found: set[int] = set()
+    position = 0
+    for node in parse.nodes(WORD):
+        if node not in extra:
+            position += 1
+        elif node in doubtful and len(found) < lacking and labels[node] == words[position]:
+            found.add(node)
+            position += 1
+    return found
+
+
+@lru_cache(maxsize=1 << 16)
 def scored_label(label: str) -> str:
     """The category that a phrase is scored under."""
     label = clean_label(label)
     return _SAME_LABEL.get(label, label)
-
-
-def _walk(tree: Tree, literal: bool) -> Flat:
-    """One pass, with no copy of the tree: scoring spends most of its time here."""
-    flat = words, tags, brackets = Flat([], [], [])
-    extras = Extras(tree)
-
-    def visit(node: Tree, on_top: bool) -> None:
-        label, start = node.label(), len(words)
-        if label in METADATA and extras.is_metadata(node):
-            return
-        wrapper = on_top and label in ROOT_LABELS
-        for child in node:
-            if not isinstance(child, str):
-                visit(child, wrapper and len(node) == 1)
-            elif len(node) > 1:
-                words.append(escape_brackets(child))
-                tags.append("")
-            elif not extras.is_empty(label, child) or (literal and "-NONE-" not in label):
-                words.append(escape_brackets(child))
-                tags.append(clean_tag(label))
-                return
-        if not wrapper and len(words) > start:
-            brackets.append(Bracket(scored_label(label), start, len(words)))
-
-    visit(tree, True)
-    return flat

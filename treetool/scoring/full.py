@@ -1,24 +1,18 @@
 """What `eval --full` scores beyond brackets: function tags, empty elements and antecedents."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, compress
+from typing import NamedTuple
 
-from treetool.scoring.brackets import Bracket, Sides
+from treetool.scoring.brackets import Bracket, Sides, Span
 from treetool.scoring.flattening import scored_label
-from treetool.trees.cleaning import METADATA, Extras, suffixes_of
-from treetool.trees.marks import restore
-from treetool.trees.nodes import ROOT_LABELS, is_tag
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.cleaning import empty_words, metadata_nodes, suffixes_of
+from treetool.trees.compact import PHRASE, WORD, CompactTree
 
 MEASURES = ("function_tag", "empty", "antecedent")
 
-_INDEXED_WORD = re.compile(r"(.+?)(-[0-9]+)?", re.DOTALL)
+_WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
 _NO_PHRASE = Bracket("", -1, -1)  # the antecedent of an index that no phrase has
 
 
@@ -38,7 +32,7 @@ class Annotation(NamedTuple):
     empties: list[Empty]
 
 
-def sides(gold: Annotation, test: Annotation, right: set[Bracket]) -> dict[str, Sides]:
+def sides(gold: Annotation, test: Annotation, right: set[Span]) -> dict[str, Sides]:
     """The items that each measure counts. Function tags count only on the `right` brackets."""
     both = gold, test
     return {
@@ -48,49 +42,49 @@ def sides(gold: Annotation, test: Annotation, right: set[Bracket]) -> dict[str, 
     }
 
 
-def annotation_of(tree: Tree | None, scored: Sequence[bool], literal: bool = False) -> Annotation:
-    """The function tags and empty elements of a tree, placed among its `scored` words."""
-    if not tree:
+def annotation_of(tree: CompactTree, extra: set[int], scored: Sequence[bool]) -> Annotation:
+    """What a tree has beyond brackets. Its words, less the `extra` nodes, may be `scored`."""
+    if not tree or tree.shape.count(WORD) == len(extra):
         return Annotation([], [])
-    tree = restore(tree)
-    extras, before = Extras(tree), [0, *accumulate(map(int, scored))]
-    function_tags: list[tuple[str, Bracket]] = []
-    indexed: dict[str, list[tuple[bool, Bracket, Tree]]] = {}
-    elements: list[tuple[str, int, list[Tree]]] = []  # with the wordless nodes over it, upward
+    labels, ends, parents = tree.labels, tree.ends, tree.parents
+    words = [node for node in tree.nodes(WORD) if node not in extra]
+    before = _counts_before(words, len(labels))
+    scored_before = _counts_before(compress(words, scored), len(labels))
 
-    def visit(node: Tree, start: int, on_top: bool) -> int:
-        label, end, first_element = node.label(), start, len(elements)
-        if label in METADATA and extras.is_metadata(node):
-            return end
-        wrapper = on_top and label in ROOT_LABELS
-        if not is_tag(node):
-            for child in node:
-                is_word = isinstance(child, str)
-                end = end + 1 if is_word else visit(child, end, wrapper and len(node) == 1)
-        elif extras.is_empty(label, node[0]) and not (literal and "-NONE-" not in label):
-            elements.append((node[0], before[start], []))
-        else:
-            end += 1
-        if end == start:
-            for _, _, above in elements[first_element:]:
-                above.append(node)
-        bracket = Bracket(scored_label(label), before[start], before[end])
-        names, index = suffixes_of(label)
-        if index:
-            indexed.setdefault(index, []).append((end == start, bracket, node))
-        if bracket.start < bracket.end and not wrapper and not is_tag(node):
-            function_tags.extend((name, bracket) for name in names)
-        return end
+    def is_wordless(node: int) -> bool:
+        return before[node] == before[ends[node]]
 
-    visit(tree, 0, True)
-    # Of several phrases with one index, the antecedent has words, or else it comes first.
-    heads = {index: min(nodes, key=lambda each: each[0]) for index, nodes in indexed.items()}
+    def bracket(node: int) -> Bracket:
+        return Bracket(scored_label(labels[node]), scored_before[node], scored_before[ends[node]])
+
+    function_tags = [
+        (name, bracket(node))
+        for node in tree.nodes(PHRASE)
+        for name in suffixes_of(labels[node])[0]
+    ]
+    # Of several phrases with one index, the antecedent is the first with words, or else the first.
+    indexed = [at for at, kind in enumerate(tree.kinds) if kind != WORD and _index(labels[at])]
+    antecedents = {_index(labels[node]): node for node in sorted(indexed, key=is_wordless)[::-1]}
+    metadata = {inside for node in metadata_nodes(tree) for inside in range(node, ends[node])}
     empties = []
-    for word, position, above in elements:
-        kind, index = _INDEXED_WORD.fullmatch(word).groups()  # type: ignore[union-attr]
-        if not index:  # some treebanks put it on the phrase: (NP-1 (-NONE- *T*))
-            on_labels = ((suffixes_of(node.label())[1], node) for node in above)
-            index = next((i for i, node in on_labels if i and heads[i][2] is not node), None)
-        antecedent = None if not index else heads[index][1] if index in heads else _NO_PHRASE
-        empties.append(Empty(kind, position, scored_label(above[-1].label()), antecedent))
+    for word in sorted(extra.intersection(empty_words(tree)) - metadata):
+        kind = _WORD_INDEX.sub("", labels[word])
+        index, top = labels[word][len(kind) :], word
+        while is_wordless(parents[top]):
+            top = parents[top]
+            # Some treebanks put the index on the phrase, as in (NP-1 (-NONE- *T*)).
+            if not index and antecedents.get(_index(labels[top])) != top:
+                index = _index(labels[top])
+        antecedent = bracket(antecedents[index]) if index in antecedents else _NO_PHRASE
+        category = scored_label(labels[top])
+        empties.append(Empty(kind, scored_before[word], category, antecedent if index else None))
     return Annotation(function_tags, empties)
+
+
+def _counts_before(marked: Iterable[int], size: int) -> list[int]:
+    """For each node, and for the end of the tree, how many marked nodes come before it."""
+    return list(accumulate(map(set(marked).__contains__, range(size)), initial=0))
+
+
+def _index(label: str) -> str:
+    return suffixes_of(label)[1] or ""

@@ -3,52 +3,112 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from itertools import compress
+from operator import eq
+from typing import TYPE_CHECKING
 
-from treetool.errors import Place, TreetoolError, UsageError
+from treetool.arguments import check_choice, check_integer
+from treetool.errors import UsageError
 from treetool.scoring.brackets import (
     Bracket,
     Counts,
     Sides,
+    Span,
     count_by_kind,
     crossing,
     matching,
     percent,
-    renumber,
 )
-from treetool.scoring.flattening import flatten
+from treetool.scoring.flattening import Flat, flat_without, mistaken_for_empty
 from treetool.scoring.full import MEASURES, annotation_of, sides
-from treetool.trees.nodes import place_of
+from treetool.scoring.pairing import Trees, mismatch, pair_trees
+from treetool.scoring.tables import html_table, titled
+from treetool.trees.cleaning import extra_words
+from treetool.trees.compact import CompactTree
 
 if TYPE_CHECKING:
-    from nltk import Tree
+    from treetool.scoring.error_kinds import Mistake
 
 PUNCTUATION = frozenset({",", ":", ".", "``", "''"})
-_END: Any = object()
+
+
+@dataclass(frozen=True)
+class ScoringRules:
+    """What is scored."""
+
+    labeled: bool = True
+    max_length: int | None = None
+    ignored: frozenset[str] = PUNCTUATION  # the gold tags of the words that do not count
+    full: bool = False
+
+    def __post_init__(self) -> None:
+        if self.max_length is not None:
+            check_integer("max_length", self.max_length)
+        if self.full and not self.labeled:
+            raise UsageError("function tags belong to labels; drop --unlabeled or --full")
+
+    def covers(self, length: int) -> bool:
+        """Whether a sentence of so many words is scored."""
+        return length > 0 and (self.max_length is None or length <= self.max_length)
+
+
+def ignored_tags(keep_punctuation: bool, punctuation: Collection[str]) -> frozenset[str]:
+    """The tags to leave out, from the arguments of `evaluate`."""
+    is_name = isinstance(punctuation, str) and any(map(str.isalpha, punctuation))
+    if is_name or not isinstance(punctuation, Iterable):
+        raise UsageError(f"punctuation is {punctuation!r}; give a list of tags")
+    return frozenset(() if keep_punctuation else punctuation)
 
 
 @dataclass(frozen=True)
 class SentenceScore(Counts):
     """One test tree against its gold tree. Brackets count positions among the `scored` words."""
 
-    number: int  # its position in the input, from 1
-    words: list[str]  # punctuation included
+    number: int  # the position of the gold tree in the input, from 1
+    gold_tree: Flat
+    test_tree: Flat
     scored: list[bool]  # for each word, whether it counts
-    gold_tags: list[str]  # for each word; "" where it has none
-    test_tags: list[str]
-    gold_brackets: list[Bracket]
-    test_brackets: list[Bracket]
+    labeled: bool
     crossing: int
-    failed: bool
-    full: dict[str, Sides] = field(default_factory=dict)  # what each of `MEASURES` counts
+    full: dict[str, Sides]  # what each of `MEASURES` counts, if they were asked for
+
+    @property
+    def words(self) -> list[str]:
+        """The words, punctuation included."""
+        return self.gold_tree.words
 
     @property
     def length(self) -> int:
-        """The number of words, punctuation included."""
-        return len(self.words)
+        """How many there are."""
+        return len(self.scored)
+
+    @property
+    def failed(self) -> bool:
+        """Whether there is no parse."""
+        return not self.test_tree.words
+
+    @property
+    def gold_tags(self) -> list[str]:
+        """For each word its gold tag, or "" if it has none."""
+        return self.gold_tree.tags
+
+    @property
+    def test_tags(self) -> list[str]:
+        """The same in the parse."""
+        return self.test_tree.tags or [""] * self.length
+
+    @cached_property
+    def gold_brackets(self) -> list[Bracket]:
+        """The brackets that are scored in the gold tree, children first."""
+        return list(map(Bracket._make, _spans(self.gold_tree, self.scored, self.labeled)))
+
+    @cached_property
+    def test_brackets(self) -> list[Bracket]:
+        """The same in the parse."""
+        return list(map(Bracket._make, _spans(self.test_tree, self.scored, self.labeled)))
 
     @property
     def exact(self) -> bool:
@@ -56,10 +116,14 @@ class SentenceScore(Counts):
         return not self.failed and self.matched == self.gold == self.test
 
     @property
+    def merit(self) -> float:
+        """F1, but 100 for a parse where there is no bracket to get wrong."""
+        return 100.0 if self.exact else self.f1
+
+    @property
     def correct_tags(self) -> int:
         """How many scored words have the gold tag."""
-        rows = zip(self.scored, self.gold_tags, self.test_tags, strict=True)
-        return 0 if self.failed else sum(counts and gold == test for counts, gold, test in rows)
+        return sum(compress(map(eq, self.gold_tree.tags, self.test_tree.tags), self.scored))
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,12 +136,14 @@ class Scores(Counts):
     sentences: int
     failed: int
     by_sentence: list[SentenceScore]
+    rules: ScoringRules = field(default_factory=ScoringRules)
     full: dict[str, Counts] = field(default_factory=dict)  # for each of `MEASURES`, if asked for
 
     @classmethod
-    def of(cls, sentences: Iterable[SentenceScore], measures: Iterable[str] = ()) -> Scores:
+    def of(cls, sentences: Iterable[SentenceScore], rules: ScoringRules | None = None) -> Scores:
         """Add up the scores of sentences."""
-        rows = list(sentences)
+        rows, rules = list(sentences), rules or ScoringRules()
+        measures = MEASURES if rules.full else ()
         failed = sum(row.failed for row in rows)
         return cls(
             matched=sum(row.matched for row in rows),
@@ -91,28 +157,37 @@ class Scores(Counts):
             sentences=len(rows),
             failed=failed,
             by_sentence=rows,
+            rules=rules,
             full={name: Counts.total(row.full[name].counts for row in rows) for name in measures},
         )
 
     @property
     def function_tag_f1(self) -> float:
         """F1 of the function tags on the brackets that are right."""
-        return self._full_f1("function_tag")
+        return self.full[self._measure("function_tag")].f1
 
     @property
     def empty_f1(self) -> float:
         """F1 of the empty elements, by kind, position and category."""
-        return self._full_f1("empty")
+        return self.full[self._measure("empty")].f1
 
     @property
     def antecedent_f1(self) -> float:
         """F1 of the empty elements together with their antecedents."""
-        return self._full_f1("antecedent")
+        return self.full[self._measure("antecedent")].f1
 
-    def _full_f1(self, measure: str) -> float:
+    def _measure(self, name: str) -> str:
+        check_choice("measure", name, MEASURES)
         if not self.full:
             raise UsageError("only brackets were scored; call evaluate with full=True")
-        return self.full[measure].f1
+        return name
+
+    @cached_property
+    def mistakes(self) -> list[list[Mistake]]:
+        """The errors in each sentence. They are named after labels, so they need them."""
+        from treetool.scoring.error_kinds import mistakes
+
+        return [mistakes(row) if self.rules.labeled else [] for row in self.by_sentence]
 
     def summary(self) -> dict[str, float]:
         """The figures by name, as `eval --json` gives them."""
@@ -132,6 +207,7 @@ class Scores(Counts):
 
     def by_kind(self, measure: str) -> dict[str, Counts]:
         """The counts of one of the `full` measures, for each function tag or kind of element."""
+        measure = self._measure(measure)
         return count_by_kind(row.full[measure] for row in self.by_sentence)
 
     def by_length(self, width: int = 10) -> dict[str, Scores]:
@@ -140,17 +216,20 @@ class Scores(Counts):
         for row in self.by_sentence:
             bands[(row.length - 1) // width * width].append(row)
         return {
-            f"{low + 1}-{low + width}": Scores.of(bands[low], self.full) for low in sorted(bands)
+            f"{low + 1}-{low + width}": Scores.of(bands[low], self.rules) for low in sorted(bands)
         }
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={round(value, 2)}" for name, value in self.summary().items())
         return f"Scores({figures})"
 
+    def _repr_html_(self) -> str:
+        return html_table([("", "Score"), *titled(self.summary())])
+
 
 def evaluate(
-    gold: Iterable[Tree],
-    test: Iterable[Tree | None],
+    gold: Trees,
+    test: Trees,
     *,
     labeled: bool = True,
     max_length: int | None = None,
@@ -160,93 +239,43 @@ def evaluate(
 ) -> Scores:
     """Score test trees against gold trees. A failed parse is None or has no words.
 
-    Both sides are restored and cleaned first. Words whose gold tag is in `punctuation` are
-    ignored, the root wrapper is no bracket, and PRT counts as ADVP. With `full`, function tags,
-    empty elements and their antecedents are scored too.
+    Trees are paired by ID if they have IDs, or else in order, and are restored and cleaned. Words
+    whose gold tag is in `punctuation` are ignored, the root wrapper is no bracket, and PRT counts
+    as ADVP. With `full`, function tags, empty elements and their antecedents are scored too.
     """
-    if full and not labeled:
-        raise UsageError("function tags belong to labels; drop --unlabeled or --full")
-    ignored = frozenset(() if keep_punctuation else punctuation)
-    rows = (
-        _score(number, wanted, found, labeled, ignored, full)
-        for number, (wanted, found) in enumerate(pair_trees(gold, test), 1)
-    )
-    return Scores.of(
-        (row for row in rows if row.words and (max_length is None or row.length <= max_length)),
-        MEASURES if full else (),
-    )
-
-
-def pair_trees(
-    gold: Iterable[Tree], test: Iterable[Tree | None]
-) -> Iterator[tuple[Tree, Tree | None]]:
-    """The trees side by side. It is an error if one side runs out first."""
-    for paired, (wanted, found) in enumerate(zip_longest(gold, test, fillvalue=_END)):
-        if wanted is _END or found is _END:
-            extra, short = (found, "gold") if wanted is _END else (wanted, "test")
-            start = "" if not extra else f" ({_excerpt(flatten(extra).words, 0)})"
-            raise TreetoolError(
-                f"tree {paired + 1}{start} has no partner: the {short} trees end after {paired}; "
-                "give one test tree for each gold tree, with (()) for a failed parse",
-                place_of(extra),
-            )
-        yield wanted, found
+    rules = ScoringRules(labeled, max_length, ignored_tags(keep_punctuation, punctuation), full)
+    rows = (_score(number, *pair, rules) for number, pair in enumerate(pair_trees(gold, test), 1))
+    return Scores.of((row for row in rows if rules.covers(row.length)), rules)
 
 
 def _score(
-    number: int,
-    gold_tree: Tree,
-    test_tree: Tree | None,
-    labeled: bool,
-    ignored: frozenset[str],
-    full: bool,
+    number: int, gold_tree: CompactTree, test_tree: CompactTree, rules: ScoringRules
 ) -> SentenceScore:
-    gold, test = flatten(gold_tree), flatten(test_tree)
-    literal = test.words != gold.words and flatten(test_tree, True).words == gold.words
-    if literal:
-        test = flatten(
-            test_tree, True
-        )  # a parser tagged a real * or 0 as if it were an empty element
-    if test.words and test.words != gold.words:
-        raise mismatch(number, gold.words, test.words, place_of(gold_tree), place_of(test_tree))
-    scored = [tag not in ignored for tag in gold.tags]
-    wanted, found = renumber(gold.brackets, scored), renumber(test.brackets, scored)
-    if not labeled:
-        wanted, found = ([Bracket("", *b[1:]) for b in side] for side in (wanted, found))
+    gold_extra, test_extra = extra_words(gold_tree), extra_words(test_tree)
+    gold, test = flat_without(gold_tree, gold_extra), flat_without(test_tree, test_extra)
+    if test.words != gold.words:
+        test_extra -= mistaken_for_empty(test_tree, gold.words)
+        test = flat_without(test_tree, test_extra)
+        if test.words and test.words != gold.words:
+            raise mismatch(number, gold.words, test.words, gold_tree.place, test_tree.place)
+    test.words[:] = test.words and gold.words  # one copy of each word is enough to keep
+    scored = [tag not in rules.ignored for tag in gold.tags]
+    wanted, found = _spans(gold, scored, rules.labeled), _spans(test, scored, rules.labeled)
+    in_gold, in_test = set(wanted), set(found)
+    right = in_gold & in_test
+    repeats = len(in_gold) < len(wanted) and len(in_test) < len(found)
+    matched = matching(wanted, found).total() if repeats else len(right)
+    # A bracket that both trees have crosses nothing in either.
+    missing, wrong = in_gold - right, [span for span in found if span not in right]
+    crossed = len(crossing(missing, wrong)) if missing and wrong else 0
     items = {}
-    if full:
-        parse = annotation_of(test_tree if test.words else None, scored, literal)
-        items = sides(annotation_of(gold_tree, scored), parse, set(wanted) & set(found))
-    return SentenceScore(
-        matched=matching(wanted, found).total(),
-        gold=len(wanted),
-        test=len(found),
-        number=number,
-        words=gold.words,
-        scored=scored,
-        gold_tags=gold.tags,
-        test_tags=test.tags or [""] * len(scored),
-        gold_brackets=wanted,
-        test_brackets=found,
-        crossing=len(crossing(wanted, found)),
-        failed=not test.words,
-        full=items,
-    )
+    if rules.full:
+        annotated = annotation_of(gold_tree, gold_extra, scored)
+        items = sides(annotated, annotation_of(test_tree, test_extra, scored), right)
+    counts = matched, len(wanted), len(found)
+    return SentenceScore(*counts, number, gold, test, scored, rules.labeled, crossed, items)
 
 
-def mismatch(
-    number: int, gold: list[str], test: list[str], gold_place: Place | None, place: Place | None
-) -> TreetoolError:
-    """The error for two trees of different sentences, which shows where they part."""
-    at = next(i for i, pair in enumerate(zip_longest(gold, test)) if pair[0] != pair[1])
-    return TreetoolError(
-        f"sentence {number} differs at word {at + 1}: the test tree has {_excerpt(test, at)} where "
-        f"{gold_place or 'the gold tree'} has {_excerpt(gold, at)}; "
-        "parse the words that `treetool sentences` gives for the gold trees",
-        place,
-    )
-
-
-def _excerpt(words: list[str], start: int) -> str:
-    shown = " ".join(words[start : start + 4]) + (" ..." if len(words) > start + 4 else "")
-    return f'"{shown}"' if shown else "no more words"
+def _spans(tree: Flat, scored: list[bool], labeled: bool) -> list[Span]:
+    spans = tree.spans(scored)
+    return spans if labeled else [("", start, end) for _, start, end in spans]

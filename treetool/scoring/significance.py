@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from treetool.scoring.parseval import Counts
+from treetool.scoring.brackets import Counts
 
-TRIALS = 10_000
+TRIALS, MOST_TRIALS = 10_000, 10_000_000
 _CELLS_AT_ONCE = 1 << 20
 
 

@@ -67,8 +67,17 @@ def analyse(line: Line) -> Analysis:
     return found
 
 
-def read_sentence_lines(path: PathLike, encoding: str | None = None) -> Iterator[Line]:
-    """The lines of a file or folder. Sound trees in a layout that EVALB refuses are joined."""
+def read_sentence_lines(path: PathLike, encoding: str | None, needed: bool = False) -> list[Line]:
+    """The lines of a file or folder. It is an error if they are `needed` and all are blank."""
+    lines = list(_lines(path, encoding))
+    if needed and not any(line.text.strip() for line in lines):
+        message = "no trees in the input; give a file of bracketed trees"
+        raise TreetoolError(message, Place(display_name(path)))
+    return lines
+
+
+def _lines(path: PathLike, encoding: str | None) -> Iterator[Line]:
+    """Sound trees in a layout that EVALB refuses are joined."""
     for file in expand([path]):
         name, texts = display_name(file), list(read_lines(file, encoding, keep_bytes=True))
         if all(map(_stands_alone, texts)) or not (trees := _sound_trees(texts, name)):

@@ -1,9 +1,10 @@
 """EVALB's parameter files."""
 
+import os
 import re
 from dataclasses import dataclass, field
 
-from treetool.errors import Place
+from treetool.errors import Place, UsageError
 from treetool.files import PathLike, display_name, read_lines
 from treetool.progress import log
 from treetool.trees.nodes import BLANKS
@@ -13,6 +14,22 @@ _LABELS = ("DELETE_LABEL", "DELETE_LABEL_FOR_LENGTH", "QUOTE_LABEL")
 _PAIRS = ("EQ_LABEL", "EQ_WORD")
 _SPACE = re.compile(f"[{BLANKS}]+")
 _NUMBER = re.compile("[+-]?[0-9]{1,18}")
+
+_DELETED = ["TOP", "-NONE-", ",", ":", "``", "''", "."]
+_COLLINS = [
+    *("DEBUG 0", "MAX_ERROR 10", "CUTOFF_LEN 40", "LABELED 1"),
+    *("DELETE_LABEL_FOR_LENGTH -NONE-", "EQ_LABEL ADVP PRT"),
+    *(f"DELETE_LABEL {label}" for label in _DELETED),
+]
+# The settings of the two files that come with EVALB, COLLINS.prm and new.prm.
+STANDARD = {
+    "collins": _COLLINS,
+    "new": [
+        *_COLLINS,
+        *(f"DELETE_LABEL {label}" for label in ["S1", "?", "!"]),
+        *(f"QUOTE_LABEL {label}" for label in ["``", "''", "POS", "NN", "CD", "VBZ", ":"]),
+    ],
+}
 
 
 class Pairs(set[tuple[str, str]]):
@@ -38,8 +55,15 @@ class Parameters:
     eq_word: Pairs = field(default_factory=Pairs)
 
     def read(self, path: PathLike) -> None:
-        """Add the settings in a file. As in EVALB, a faulty line is no reason to stop."""
-        lines = list(read_lines(path, keep_bytes=True))
+        """Add the settings of a file or, if there is none, of the `STANDARD` set of that name.
+
+        As in EVALB, a faulty line is no reason to stop.
+        """
+        if not isinstance(path, str | os.PathLike):
+            raise UsageError(f"the parameters are {path!r}; give a file, or collins or new")
+        name = os.fspath(path).lower().removesuffix(".prm")
+        is_standard = name in STANDARD and not os.path.isfile(path)
+        lines = STANDARD[name] if is_standard else list(read_lines(path, keep_bytes=True))
         if not any(map(str.strip, lines)):
             log.warning(f"{display_name(path)}: the parameter file is empty, so it deletes nothing")
         for number, line in enumerate(lines, 1):

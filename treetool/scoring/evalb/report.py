@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
+from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError
 from treetool.progress import log
@@ -19,14 +20,66 @@ _HEAD = (
     " ID  Len.  Stat. Recal  Prec.  Bracket gold test Bracket Words  Tags Accracy",
     _RULE,
 )
+_SUMMARY_TITLES = (
+    *(f"Number of {kind}sentence" for kind in ("", "Error ", "Skip  ", "Valid ")),
+    *(f"Bracketing {measure}" for measure in ("Recall", "Precision", "FMeasure")),
+    *("Complete match", "Average crossing", "No crossing", "2 or less crossing"),
+    "Tagging accuracy",
+)
 _COUNTS = ("matched", "gold", "test", "crossing", "words", "correct_tags")
 
 Totals = Counter[str | Status]
 
 
-def report(gold: Iterable[Line], test: Iterable[Line], parameters: Parameters) -> Iterator[str]:
-    """The lines of the report. Past `MAX_ERROR`, it ends in an error with no summary."""
-    everything, short, roots = Totals(), Totals(), set[str]()
+class Summary(NamedTuple):
+    """The figures of one of the report's summaries. Rates are percentages of valid sentences."""
+
+    sentences: int
+    errors: int
+    skipped: int
+    valid: int
+    recall: float
+    precision: float
+    f1: float
+    exact_match: float
+    crossing: float  # the mean for a sentence
+    no_crossing: float
+    little_crossing: float  # two or fewer
+    tagging_accuracy: float
+
+    @classmethod
+    def of(cls, totals: Totals) -> "Summary":
+        """From the sums over sentences."""
+        valid = totals[Status.VALID]
+        recall, precision = (percent(totals["matched"], totals[side]) for side in ("gold", "test"))
+        return cls(
+            totals["sentences"],
+            totals[Status.ERROR],
+            totals[Status.SKIP],
+            valid,
+            recall,
+            precision,
+            2 * precision * recall / (precision + recall) if recall else 0.0,
+            percent(totals["complete"], valid),
+            totals["crossing"] / max(valid, 1),
+            percent(totals["no crossing"], valid),
+            percent(totals["little crossing"], valid),
+            percent(totals["correct_tags"], totals["words"]),
+        )
+
+
+def report(
+    gold: Iterable[Line],
+    test: Iterable[Line],
+    parameters: Parameters,
+    sums: tuple[Totals, Totals] | None = None,
+) -> Iterator[str]:
+    """The lines of the report. Past `MAX_ERROR`, it ends in an error with no summary.
+
+    It adds to the `sums` of all sentences and of the short ones.
+    """
+    everything, short = sums or (Totals(), Totals())
+    roots = set[str]()
     errors = _Errors(parameters.max_error)
     yield from _HEAD
     for number, (wanted, found) in enumerate(zip_longest(gold, test), 1):
@@ -107,24 +160,10 @@ def _sums(totals: Totals) -> str:
 
 
 def _summary(title: str, totals: Totals) -> Iterator[str]:
-    valid = totals[Status.VALID]
-    recall, precision = (percent(totals["matched"], totals[side]) for side in ("gold", "test"))
-    figures = {
-        "Number of sentence": totals["sentences"],
-        "Number of Error sentence": totals[Status.ERROR],
-        "Number of Skip  sentence": totals[Status.SKIP],
-        "Number of Valid sentence": valid,
-        "Bracketing Recall": recall,
-        "Bracketing Precision": precision,
-        "Bracketing FMeasure": 2 * precision * recall / (precision + recall) if recall else "-nan",
-        "Complete match": percent(totals["complete"], valid),
-        "Average crossing": totals["crossing"] / max(valid, 1),
-        "No crossing": percent(totals["no crossing"], valid),
-        "2 or less crossing": percent(totals["little crossing"], valid),
-        "Tagging accuracy": percent(totals["correct_tags"], totals["words"]),
-    }
+    summary = Summary.of(totals)
     yield from ("", f"-- {title} --")
-    for name, figure in figures.items():
+    for name, value in zip(_SUMMARY_TITLES, summary, strict=True):
+        figure = "-nan" if name.endswith("FMeasure") and not value else value
         yield f"{name:25} = {figure:{'6.2f' if isinstance(figure, float) else '>6'}}"
 
 

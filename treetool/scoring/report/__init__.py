@@ -1,39 +1,60 @@
 """One HTML page about one parser or two. It holds its own style, script and data."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
+from treetool.errors import UsageError
 from treetool.markup import Markup, data_block, element, page_start
 from treetool.scoring.comparison import Comparison
-from treetool.scoring.report.sections import breakdowns, headline
-from treetool.scoring.report.sentences import System, sentence_records
+from treetool.scoring.parseval import PUNCTUATION, Scores
+from treetool.scoring.report.breakdowns import breakdowns
+from treetool.scoring.report.sections import confusion_panels, headline, length_panel
+from treetool.scoring.report.sentences import sentence_records
 
-if TYPE_CHECKING:
-    from nltk import Tree
-
-__all__ = ["System", "report_lines"]
+_SCRIPTS = ("trees.js", "search.js", "tables.js", "sentences.js")
 
 
-def report_lines(
-    gold_name: str,
-    gold: Sequence[Tree],
-    systems: Sequence[System],
-    comparison: Comparison | None = None,
-) -> Iterator[str]:
-    """The page. With two systems, give their `comparison`."""
-    title = "Parser comparison" if comparison else "Parser evaluation"
-    count = systems[0].scores.sentences
-    about = f"{count:,} sentence{'s' * (count != 1)} of {gold_name}"
-    yield page_start(f"{title}: {gold_name}", _asset("page.css"))
-    yield element("header", element("h1", title), element("p", about))
-    yield headline(systems, comparison)
-    yield breakdowns(systems)
-    yield _asset("sentences.html")
-    yield data_block("data", list(sentence_records(gold, systems)))
-    yield element("script", Markup(_asset("trees.js") + _asset("sentences.js")))
+def report_page(
+    result: Scores | Comparison,
+    *,
+    gold: str = "the gold trees",
+    names: Sequence[str] | None = None,
+    seed: int = 0,
+) -> str:
+    """The HTML page of `eval --html` or `compare --html`, for a result of either function.
+
+    `gold` and `names` are what the page calls the treebank and the parsers.
+    """
+    if not isinstance(result, Scores | Comparison):
+        raise UsageError("a page shows scores; give a result of evaluate or compare")
+    systems = [result.a, result.b] if isinstance(result, Comparison) else [result]
+    names = names or (["first parser", "second parser"] if systems[1:] else ["The parser"])
+    if isinstance(names, str) or len(names) != len(systems):
+        raise UsageError("the names do not fit the scores; give a list with one for each parser")
+    title = "Parser comparison" if systems[1:] else "Parser evaluation"
+    parts = [
+        page_start(f"{title}: {gold}", _asset("page.css")),
+        element("header", element("h1", title), element("p", *_scope(systems[0], gold))),
+        headline(result, names, seed),
+        element("div", *breakdowns(systems), class_="cards wide"),
+        element("div", *length_panel(systems), *confusion_panels(systems), class_="cards"),
+        _asset("sentences.html"),
+        data_block("data", list(sentence_records(systems))),
+        element("script", Markup("".join(map(_asset, _SCRIPTS)))),
+    ]
+    return "\n".join(parts)
+
+
+def _scope(scores: Scores, gold: str) -> Iterator[str]:
+    """What was scored, and each rule that is not the default."""
+    count, rules = scores.sentences, scores.rules
+    yield f"{count:,} sentence{'s' * (count != 1)} of {gold}"
+    if rules.max_length is not None:
+        yield f" · up to {rules.max_length:,} words (--max-length {rules.max_length})"
+    if not rules.ignored:
+        yield " · punctuation counts"
+    elif rules.ignored != PUNCTUATION:
+        yield f" · ignoring the tags {' '.join(sorted(rules.ignored))}"
 
 
 def _asset(name: str) -> str:

@@ -1,86 +1,82 @@
-"""The parts of the page that need no script: the scores, the plots and the confusions."""
+"""The scores at the head of the page, the plot by length, and the confusions of labels."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from treetool.markup import Markup, element
 from treetool.scoring.comparison import Comparison
-from treetool.scoring.error_kinds import Confusions, Tally, label_confusions, tally
+from treetool.scoring.error_kinds import Confusions, label_confusions
 from treetool.scoring.parseval import Scores, SentenceScore
-from treetool.scoring.report.plots import SIDES, bar_plot, dot_plot, key, line_plot
-from treetool.scoring.report.sentences import System
-from treetool.scoring.significance import Interval
+from treetool.scoring.report.plots import SIDES, key, line_plot
+from treetool.scoring.significance import Interval, f1_interval
+from treetool.scoring.tables import TITLES
 
-_BANDS, _PLOTTED_LABELS, _CONFUSED_LABELS = 7, 11, 7
+_BANDS, _CONFUSED_LABELS = 7, 6
 
 
-def headline(systems: Sequence[System], comparison: Comparison | None) -> Markup:
-    """A card for each system, and one for their difference."""
-    cards = []
-    for side, system in enumerate(systems):
-        scores = system.scores
-        figures = {
-            "Precision": f"{scores.precision:.2f}",
-            "Recall": f"{scores.recall:.2f}",
-            "Exact match": f"{scores.exact_match:.2f}",
-            "Tagging": f"{scores.tagging_accuracy:.2f}",
-            "Crossing": f"{scores.crossing:.2f}",
-            "Failed": f"{scores.failed:,}",
-        }
-        title = [key(side), f"{SIDES[side]}: ", system.name] if comparison else [system.name]
-        unit = "F1" if system.labeled else "unlabeled F1"
-        cards.append(_card(title, f"{scores.f1:.2f}", unit, system.interval, figures))
-    if comparison:
-        counts = (f"{count:,}" for count in comparison.wins().values())
-        figures = dict(zip(["A better on", "B better on", "Tied on"], counts, strict=True))
-        figures |= {"p": f"{comparison.p_value:.3g}", "Trials": f"{comparison.trials:,}"}
-        gain, interval = f"{comparison.difference:+.2f}", comparison.difference_interval
-        cards.append(_card([comparison.verdict], gain, "B − A", interval, figures))
+def headline(result: Scores | Comparison, names: Sequence[str], seed: int) -> Markup:
+    """A card for each parser, and one for their difference."""
+    if isinstance(result, Scores):
+        cards = [_parser_card([names[0]], result, f1_interval(result.by_sentence, seed=seed))]
+    else:
+        cards = [
+            _parser_card([key(0), "A: ", names[0]], result.a, result.a_interval),
+            _parser_card([key(1), "B: ", names[1]], result.b, result.b_interval),
+            _difference_card(result),
+        ]
     return element("div", *cards, class_="cards")
 
 
-def breakdowns(systems: Sequence[System]) -> Markup:
-    """The plots and tables that there are data for."""
-    plots = element("div", *_plots(systems), class_="cards")
-    return Markup(plots + element("div", *_confusion_panels(systems), class_="cards wide"))
-
-
-def _card(
-    title: list[str], value: str, unit: str, interval: Interval, figures: dict[str, str]
-) -> Markup:
-    note = f" {unit}, 95% interval {interval.text()}"
-    pairs = (element("div", element("dt", name), element("dd", figures[name])) for name in figures)
-    score = element("p", element("strong", value), note)
-    return element("section", element("h2", *title), score, element("dl", *pairs), class_="score")
-
-
-def _panel(title: str, note: str, content: Markup) -> Markup:
+def panel(title: str, note: str, content: Markup) -> Markup:
+    """A titled part of the page."""
     return element("section", element("h2", title), element("p", note), content)
 
 
-def _plots(systems: Sequence[System]) -> Iterator[Markup]:
-    lengths = [_by_length(system.scores.by_sentence) for system in systems]
+def length_panel(systems: Sequence[Scores]) -> Iterator[Markup]:
+    """The plot of F1 by length, if there is a sentence."""
+    lengths = [_by_length(each.by_sentence) for each in systems]
     if lengths[0]:
         plot = line_plot(
             {band: [each[band].f1 for each in lengths] for band in lengths[0]},
             {band: f"{scores.sentences:,}" for band, scores in lengths[0].items()},
         )
-        yield _panel("F1 by length", "Words in the sentence, and how many sentences", plot)
-    labels = [system.scores.by_label() for system in systems]
-    in_gold = (label for label, counts in labels[0].items() if label and counts.gold)
-    if common := list(islice(in_gold, _PLOTTED_LABELS)):
-        plot = dot_plot(
-            {label: [each[label].f1 for each in labels] for label in common},
-            {label: f"{labels[0][label].gold:,}" for label in common},
-        )
-        yield _panel("F1 by label", "The commonest labels, and how many gold brackets", plot)
-    tallies = [tally(system.mistakes) for system in systems]
-    if kinds := tally(found for system in systems for found in system.mistakes):
-        plot = bar_plot({k: [each.get(k, Tally()).brackets for each in tallies] for k in kinds})
-        yield _panel("Errors by kind", "Wrong and missing brackets that each kind causes", plot)
+        yield panel("F1 by length", "Words in the sentence, and how many sentences", plot)
+
+
+def _parser_card(title: list[str], scores: Scores, interval: Interval) -> Markup:
+    figures = {
+        "Precision": f"{scores.precision:.2f}",
+        "Recall": f"{scores.recall:.2f}",
+        "Exact match": f"{scores.exact_match:.2f}",
+        "Tagging": f"{scores.tagging_accuracy:.2f}",
+        "Crossing": f"{scores.crossing:.2f}",
+        "Failed": f"{scores.failed:,}",
+    }
+    figures |= {TITLES[f"{name}_f1"]: f"{counts.f1:.2f}" for name, counts in scores.full.items()}
+    unit = "F1" if scores.rules.labeled else "unlabeled F1"
+    return _card(title, f"{scores.f1:.2f}", unit, interval, figures)
+
+
+def _difference_card(result: Comparison) -> Markup:
+    counts = (f"{count:,}" for count in result.wins().values())
+    figures = dict(zip(["A better on", "B better on", "Tied on"], counts, strict=True))
+    figures |= {"p": f"{result.p_value:.3g}", "Trials": f"{result.trials:,}"}
+    for name, gap in result.full.items():
+        p_value = element("small", f" p = {gap.p_value:.2g}")
+        figures[TITLES[f"{name}_f1"]] = Markup(f"{gap.difference:+.2f}{p_value}")
+    gain = f"{result.difference:+.2f}"
+    return _card([result.verdict], gain, "B − A", result.difference_interval, figures)
+
+
+def _card(
+    title: list[str], value: str, unit: str, interval: Interval, figures: Mapping[str, str]
+) -> Markup:
+    note = f" {unit}, 95% interval {interval.text()}"
+    pairs = (element("div", element("dt", name), element("dd", figures[name])) for name in figures)
+    score = element("p", element("strong", value), note)
+    return element("section", element("h2", *title), score, element("dl", *pairs), class_="score")
 
 
 def _by_length(rows: Sequence[SentenceScore]) -> dict[str, Scores]:
@@ -97,9 +93,9 @@ def _by_length(rows: Sequence[SentenceScore]) -> dict[str, Scores]:
     }
 
 
-def _confusion_panels(systems: Sequence[System]) -> Iterator[Markup]:
+def confusion_panels(systems: Sequence[Scores]) -> Iterator[Markup]:
     """A table for each system, over the labels that are most often at fault in any of them."""
-    found = [label_confusions(system.scores.by_sentence) for system in systems]
+    found = [label_confusions(system.by_sentence) for system in systems]
     involved: Counter[str] = Counter()
     for pair, count in sum(found, Counter()).items():
         involved.update(dict.fromkeys(filter(None, pair), count))
@@ -108,7 +104,7 @@ def _confusion_panels(systems: Sequence[System]) -> Iterator[Markup]:
         title = f"Label confusions of {side}" if len(systems) > 1 else "Label confusions"
         table = _confusion_table(confusions, labels, with_others=len(involved) > len(labels))
         note = "Gold labels down; across, what the parse has over the same words"
-        yield _panel(title, note, element("div", table, class_="scroller"))
+        yield panel(title, note, element("div", table, class_="scroller"))
 
 
 def _confusion_table(confusions: Confusions, labels: list[str], with_others: bool) -> Markup:

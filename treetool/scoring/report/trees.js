@@ -1,7 +1,7 @@
 "use strict";
 // Drawing a sentence's trees. Text enters the page only as text nodes, never as markup.
 
-const LEVEL = 30, GAP = 9, MARGIN = 8, SMALLEST_SCALE = 0.8;
+const LEVEL = 30, GAP = 9, MARGIN = 8, SMALLEST_SCALE = 0.8, KEY_STEP = 80;
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "12px Helvetica, Arial, sans-serif";
 
@@ -37,22 +37,24 @@ function boxesOf({tags, phrases}, words, mistagged, caption) {
   return boxes;
 }
 
-// The middle of each word. All the trees of a sentence share them, so their words line up.
+// The edges of the words. All the trees of a sentence share them, so their words line up.
 function wordColumns(words, trees) {
   const widths = words.map(() => 0);
   for (const {start, end, width} of trees.flat()) {
     if (end - start === 1) widths[start] = Math.max(widths[start], width);
   }
   let right = MARGIN;
-  const middles = widths.map(width => (right += width + GAP) - (width + GAP) / 2);
-  return {middles, width: right + MARGIN};
+  const edges = [right, ...widths.map(width => (right += width + GAP))];
+  return {edges, width: right + MARGIN};
 }
 
 function picture(boxes, columns, levels) {
   const branches = [], labels = [];
   for (const box of boxes) {
     const {children} = box, y = (levels - box.level) * LEVEL + MARGIN + 12;
-    box.x = children.length ? (children[0].x + children.at(-1).x) / 2 : columns.middles[box.start];
+    const ends = children.length
+      ? [children[0].x, children.at(-1).x] : columns.edges.slice(box.start, box.end + 1);
+    box.x = (ends[0] + ends[1]) / 2;
     for (const child of children) {
       // A branch slants for one level and then drops, so that it crosses no other.
       const drop = (box.level - child.level - 1) * LEVEL;
@@ -67,13 +69,13 @@ function picture(boxes, columns, levels) {
   }
   const {width} = columns, height = levels * LEVEL + 2 * MARGIN + 16;
   const image = svg("svg", {viewBox: `0 0 ${width} ${height}`, class: "tree"},
-    svg("path", {d: branches.join("")}), ...labels);
+    svg("rect", {class: "shade", height}), svg("path", {d: branches.join("")}), ...labels);
   Object.assign(image.style, {maxWidth: `${width}px`, minWidth: `${width * SMALLEST_SCALE}px`});
   return image;
 }
 
-// The gold tree and then each parse, as images. A failed parse has none.
-function drawTrees({words, gold, parses}) {
+// A frame for the gold tree and one for each parse. Their words line up, so they scroll as one.
+function linkedTrees({words, gold, parses}) {
   const missedBy = parses.length > 1 ? ["", "A", "B", "AB"] : ["", ""];
   const missed = (label, marks) => [`${label} ?${missedBy[marks]}`, "missed"];
   const wrong = label => [`${label} ×`, "wrong"];
@@ -83,5 +85,40 @@ function drawTrees({words, gold, parses}) {
   ];
   const columns = wordColumns(words, trees);
   const levels = Math.max(...trees.map(boxes => boxes.at(-1)?.level ?? 0));
-  return trees.map(boxes => (boxes.length ? picture(boxes, columns, levels) : null));
+  const frames = trees.map(boxes => (boxes.length
+    ? html("div", {class: "scroller", tabindex: 0}, picture(boxes, columns, levels))
+    : html("p", {}, "No parse")));
+  const scrollers = frames.filter((_, at) => trees[at].length);
+
+  // A frame that only follows must not lead in its turn: that would cut short a smooth scroll.
+  const placed = new Map();
+  function scrollTo(left, leader) {
+    for (const frame of scrollers) {
+      if (frame !== leader) frame.scrollLeft = left;
+      placed.set(frame, frame.scrollLeft);
+    }
+  }
+  for (const frame of scrollers) {
+    frame.onscroll = () => {
+      if (frame.scrollLeft !== placed.get(frame)) scrollTo(frame.scrollLeft, frame);
+    };
+    frame.onkeydown = event => {
+      const step = {ArrowLeft: -KEY_STEP, ArrowRight: KEY_STEP}[event.key];
+      if (!step || event.altKey || event.metaKey) return;  // those mean Back and Forward
+      event.preventDefault();
+      scrollTo(frame.scrollLeft + step);
+    };
+  }
+
+  // Bring part of a tree to the middle of its frame, or its start into view if it is wider.
+  function centre(part) {
+    const frame = part.closest(".scroller");
+    const [inner, outer] = [part, frame].map(element => element.getBoundingClientRect());
+    scrollTo(frame.scrollLeft + inner.x - outer.x - Math.max(outer.width - inner.width, 0) / 2);
+  }
+  function shade(start, end) {
+    const x = columns.edges[start], width = columns.edges[end] - x;
+    centre(scrollers.map(frame => fill(frame.querySelector(".shade"), {x, width}, []))[0]);
+  }
+  return {frames, shade, centre};
 }

@@ -43,17 +43,18 @@ def _lines(tree: Tree | str) -> Iterator[str]:
     while waiting:
         node, depth, closing = waiting.pop()
         if isinstance(node, str):
-            text = _escape(node) + "]" * (closing + 1)
+            text = escape(node) + "]" * (closing + 1)
         elif all(isinstance(child, str) for child in node):
-            words = "".join(f" [{_escape(word)}]" for word in node)
-            text = _escape(node.label()) + words + "]" * (closing + 1)
+            words = "".join(f" [{escape(word)}]" for word in node)
+            text = escape(node.label()) + words + "]" * (closing + 1)
         else:
-            text = _escape(node.label())
+            text = escape(node.label())
             waiting.append((node[-1], depth + 1, closing + 1))
             waiting += [(child, depth + 1, 0) for child in reversed(node[:-1])]
         yield f"{'  ' * depth}[{text}"
 
 
-def _escape(text: str) -> str:
+def escape(text: str) -> str:
+    """Text that LaTeX prints as it is, in a forest or in a table."""
     text = _LIGATURE.sub("{}", printable(text).translate(_ESCAPES))
     return f"{{{text}}}" if _FOREST_SYNTAX.search(text) else text

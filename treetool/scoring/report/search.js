@@ -1,0 +1,20 @@
+
+// Finding whole words, however they were split into tokens.
+
+const SPELLINGS = {
+  "-lrb-": "(", "-rrb-": ")", "-lsb-": "[", "-rsb-": "]", "-lcb-": "{", "-rcb-": "}",
+  "``": '"', "''": '"', "“": '"', "”": '"', "’": "'",
+};
+const SPELLED = new RegExp(Object.keys(SPELLINGS).join("|"), "g");
+const PIECE = /[\p{L}\p{M}\p{N}]+|\S/gu;
+
+// The text without its spaces, and the places in it where a word may begin or end.
+function searchable(text) {
+  const plain = text.normalize().toLowerCase().replace(SPELLED, found => SPELLINGS[found]);
+  const pieces = plain.replaceAll("$ $", " ").match(PIECE) ?? [];  // "$ $" parts a clitic
+  let end = 0;
+  return {letters: pieces.join(""), edges: new Set([0, ...pieces.map(p => (end += p.length))])};
+}
+
+const hasWords = ({letters, edges}, wanted) =>
+  [...edges].some(start => letters.startsWith(wanted, start) && edges.has(start + wanted.length));
