@@ -122,6 +122,28 @@ def test_skipping_a_tree_of_several_lines_spares_its_neighbours(treetool, write,
     assert "skipped 1 broken tree and read 3" in err
 
 
+@pytest.mark.parametrize("broken", ["(A (B x", "( (A (B x)", "(A (B x)))"])
+@pytest.mark.parametrize("between", ["\n#2 a note\n", "\n\n"])
+def test_skipping_spares_a_next_tree_that_is_indented(treetool, write, broken, between):
+    path = write(f"{broken}{between}     (S (N a)\n        (V b))\n(N c)")
+    status, out, err = treetool("sentences", "--skip-bad", path)
+    assert (status, out) == (0, "a b\nc\n") and "skipped 1 broken tree and read 2" in err
+
+
+def test_a_binary_file_in_a_folder_is_skipped(treetool, write):
+    write(b"\x89PNG\r\n\0\1", "folder/a.png")
+    folder = write(ONE, "folder/b.mrg").parent
+    assert treetool("select", folder).status == 1
+    status, out, err = treetool("select", "--skip-bad", folder)
+    assert (status, out) == (0, ONE + "\n") and err.endswith("skipped 1 file and read 1\n")
+    assert treetool("select", "--skip-bad", folder, folder / "missing").status == 1
+
+
+def test_a_bracket_with_no_label_is_named_where_it_opens(write):
+    with pytest.raises(TreetoolError, match="input:2: a bracket inside"):
+        list(read_trees(write("(S (N a)\n ( (V b)\n   (N c)))")))
+
+
 def test_a_bracket_with_no_word_gets_one_warning(treetool, write):
     text = "(S tea (Det) (NN))\n" * 2
     status, out, err = treetool("select", path := write(text))

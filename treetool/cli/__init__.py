@@ -37,6 +37,7 @@ COMMANDS = {
         "annotate": ("transform", "Mark labels with ancestors, heads or linguistic splits."),
         "binarize": ("transform", "Factor long rules into binary ones."),
         "restore": ("transform", "Undo annotate and binarize."),
+        "convert": ("convert", "Write trees as Penn, psd, JSON, NEGRA export or TIGER-XML."),
         "select": ("corpus", "Filter or sample trees."),
         "split": ("split", "Divide a treebank into train, dev and test files."),
         "sentences": ("corpus", "Write the words of each tree."),

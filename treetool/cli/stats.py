@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -15,13 +15,10 @@ from treetool.errors import TreetoolError, UsageError
 from treetool.files import write_lines
 from treetool.progress import track
 from treetool.tables import tsv_lines
-from treetool.trees.cleaning import clean
+from treetool.trees.compact import CompactTree
 from treetool.trees.expansions import CONTEXTS, expansions
 from treetool.trees.heads import HeadRules
-from treetool.trees.statistics import Rule, Statistics, format_rule
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.statistics import Rule, Statistics, format_rule, stats
 
 Table = list[list[Any]]  # the first row is the header
 
@@ -58,9 +55,9 @@ _COLUMNS = 6
 @click.option("--tsv", is_flag=True, help="Write tab-separated values.")
 @options.as_json
 @options.output
-@options.tree_input
+@options.compact_input
 def stats_command(
-    trees: Iterable[Tree],
+    trees: Iterable[CompactTree],
     names: tuple[str, ...],
     top: int,
     against: str | None,
@@ -93,20 +90,17 @@ def stats_command(
             raise TreetoolError(f"no {label} phrase has a {by or 'parent'}; see --table labels")
         record, tables = _expansion_report(_pooled(contexts, columns), top or None)
     else:
-        counts = Statistics.of(trees if as_is else map(clean, trees))
+        counts = stats(trees, as_is=as_is)
         summary = counts.summary() | (counts.unseen(_known(against, as_is)) if against else {})
         record, tables = _report(counts, summary, names or _USUAL_TABLES, top or None)
     write_lines([json_line(record)] if as_json else _lines(tables, tsv), output)
 
 
 def _known(path: str, as_is: bool) -> Statistics:
-    from treetool.trees.reader import read_trees
-
     reading = click.get_current_context().params
     if path == "-" and "-" in (reading["paths"] or ["-"]):
         raise UsageError("TREES and --against are both standard input; name a file for one of them")
-    trees = read_trees(path, encoding=reading["encoding"], skip_bad=reading["skip_bad"])
-    return Statistics.of(track(trees if as_is else map(clean, trees), "trees"))
+    return stats(track(options.trees_in(path), "trees"), as_is=as_is)
 
 
 def _report(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import weakref
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
@@ -59,11 +59,11 @@ def clean_compact(
     of_phrase, of_tag = _cleaners(keep_function_tags, keep_indices)
     given, metadata, empty = tree.labels, metadata_nodes(tree), empty_words(tree)
     labels = [
-        label if kind == WORD else of_tag(label) if kind == TAG else of_phrase(label)
+        label if kind == WORD else of_tag[label] if kind == TAG else of_phrase[label]
         for label, kind in zip(given, tree.kinds, strict=True)
     ]
     for word in empty if keep_empty else ():
-        labels[word - 1] = of_phrase(given[word - 1])
+        labels[word - 1] = of_phrase[given[word - 1]]
         labels[word] = given[word] if keep_indices else _WORD_INDEX.sub("", given[word])
     dropped = set(() if keep_empty else empty)
     for node in metadata:
@@ -76,11 +76,22 @@ def clean_compact(
     return tree.remade(labels).without(dropped) or tree.without(tree.nodes(WORD))
 
 
+class _Cleaned(dict[str, str]):
+    """Labels and what they become. It is asked about every node, and is quicker than a cache."""
+
+    def __init__(self, cleaner: Callable[[str, bool, bool], str], *keep: bool) -> None:
+        self._cleaner, self._keep = cleaner, keep
+
+    def __missing__(self, label: str) -> str:
+        if len(self) > 1 << 16:
+            self.clear()
+        self[label] = cleaned = self._cleaner(label, *self._keep)
+        return cleaned
+
+
 @cache
-def _cleaners(keep_function_tags: bool, keep_indices: bool) -> list[Callable[[str], str]]:
-    """`clean_label` and `clean_tag` as functions of one string, whose caches are the quickest."""
-    keep = {"keep_function_tags": keep_function_tags, "keep_indices": keep_indices}
-    return [lru_cache(1 << 16)(partial(cleaner, **keep)) for cleaner in (clean_label, clean_tag)]
+def _cleaners(*keep: bool) -> list[_Cleaned]:
+    return [_Cleaned(cleaner, *keep) for cleaner in (clean_label, clean_tag)]
 
 
 @lru_cache(maxsize=1 << 16)
@@ -131,7 +142,8 @@ def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
 
 def extra_words(tree: CompactTree) -> set[int]:
     """The word nodes that are no part of the sentence: empty elements and metadata."""
-    return {*empty_words(tree), *_words_under(tree, metadata_nodes(tree))}
+    found, metadata = set(empty_words(tree)), metadata_nodes(tree)
+    return found.union(_words_under(tree, metadata)) if metadata else found
 
 
 def empty_words(tree: CompactTree) -> list[int]:
@@ -140,9 +152,9 @@ def empty_words(tree: CompactTree) -> list[int]:
     return [
         tag + 1
         for tag in tree.nodes(TAG)
-        # A quick test first: -NONE-, * and 0 sort before every letter.
-        if (labels[tag] < "." or labels[tag + 1] < "1")
-        and is_empty(labels[tag], labels[tag + 1], labels=lambda: _labels_of_nodes(tree))
+        if labels[tag] < "." or labels[tag + 1] < "1"  # quick, and true of -NONE-, * and 0
+        if labels[tag].startswith("-NONE-") or labels[tag + 1][:1] in "*0"
+        if is_empty(labels[tag], labels[tag + 1], labels=lambda: _labels_of_nodes(tree))
     ]
 
 

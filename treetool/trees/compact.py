@@ -6,7 +6,6 @@ It needs neither nltk nor numpy, and most questions about it are answered by the
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -26,8 +25,6 @@ BLANKS = " \t\n\r\f\v"  # only ASCII white space separates tokens
 
 # The characters of a shape. A tag is a label over exactly one word, so it needs no END.
 PHRASE, END, TAG, WORD = "(", ")", "t", "w"
-_DROPPED = "x"
-_EMPTIED = re.compile(r"\((x*+)\)|t(x)")
 _MASKS = {kind: bytes(byte == ord(kind) for byte in range(256)) for kind in (PHRASE, TAG, WORD)}
 
 
@@ -140,7 +137,7 @@ class CompactTree:
         """The tree on one line. A failed parse is `(())`."""
         if not self:
             return NO_PARSE
-        form = self.shape.replace("tw", "(w)").replace("(", " (%s").replace("w", " %s")[1:]
+        form = self.shape.replace("(", " (%s").replace("tw", " (%s %s)").replace("w", " %s")[1:]
         labels = self.labels
         if "(" in (text := "".join(labels)) or ")" in text:
             kinds = zip(labels, self.kinds, strict=True)
@@ -256,21 +253,25 @@ class CompactTree:
 
     def without(self, words: Iterable[int]) -> CompactTree:
         """The tree less these word nodes and all that is left with no words, but for the root."""
-        gone = [self.kinds.count(WORD, 0, node) for node in words]
-        if not gone and PHRASE + END not in self.shape:
+        gone = set(words)
+        if PHRASE + END in self.shape:
+            gone.update(node for node in self.nodes(PHRASE) if self.ends[node] == node + 1)
+        if not gone:
             return self
-        pieces = self.shape.replace(WORD, " w").split(" ")
-        for position in gone:
-            pieces[position + 1] = _DROPPED + pieces[position + 1][1:]
-        shape, changes = "".join(pieces), 1
-        while changes:
-            shape, changes = _EMPTIED.subn(lambda found: _DROPPED + found[0][1:].rstrip(END), shape)
-        kept = shape.replace(END, "").replace(_DROPPED, "\0").encode()
-        labels = list(compress(self.labels, kept)) or self.labels[:1]
-        shape = with_tags(shape.replace(_DROPPED, "")) or PHRASE + END
-        dropped = set(gone)
-        notes = [note for position, note in enumerate(self.notes) if position not in dropped]
-        return CompactTree(labels, shape, self.place, self.id, notes, self.comments)
+        labels, shape = list(self.labels), list(self.shape)
+        offsets = list(compress(count(), self.shape.encode().replace(b")", b"\0")))
+        for last in sorted(gone, reverse=True):
+            start = offsets[last]
+            end = start + 1 + (shape[start] == PHRASE)
+            if start and shape[start - 1] == TAG:
+                start -= 1
+            while start and shape[start - 1] == PHRASE and shape[end] == END:
+                start, end = start - 1, end + 1
+            del labels[last - offsets[last] + start : last + 1], shape[start:end]
+        tree = self.remade(labels or self.labels[:1], with_tags("".join(shape)) or PHRASE + END)
+        if self.notes:
+            tree.notes = list(compress(self.notes, (at not in gone for at in self.nodes(WORD))))
+        return tree
 
     def require_tags(self) -> None:
         """Refuse a tree in which some word has no tag of its own."""

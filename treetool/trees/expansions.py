@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from treetool.errors import UsageError
 from treetool.trees.cleaning import clean, clean_label
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import is_tag, subtrees
+from treetool.trees.nodes import TreeLike, each_compact, is_tag, subtrees
 from treetool.trees.statistics import Rule, symbol
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ _OBJECT_TAGS = frozenset({"OBJ", "OB1", "OB2", "IO"})
 
 
 def expansions(
-    trees: Iterable[Tree], label: str, by: str = "parent", head_rules: HeadRules | None = None
+    trees: TreeLike | Iterable[TreeLike],
+    label: str,
+    by: str = "parent",
+    head_rules: HeadRules | None = None,
 ) -> dict[str, Counter[Rule]]:
     """For each context, the rules that expand `label` there. The commonest context comes first.
 
@@ -34,7 +37,7 @@ def expansions(
     if by not in CONTEXTS:
         raise UsageError(f"there is no context {by!r}; choose from {', '.join(CONTEXTS)}")
     table: dict[str, Counter[Rule]] = defaultdict(Counter)
-    for tree in trees:
+    for tree in each_compact(trees):
         for node, parent in _with_parents(clean(tree, keep_function_tags=True)):
             if not node or is_tag(node) or label not in (node.label(), _plain(node)):
                 continue

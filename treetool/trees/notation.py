@@ -63,7 +63,7 @@ def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
     Where brackets do not balance, no tree in the block can be trusted, and it is one error.
     """
     text = "\n".join(block.lines)
-    tree = None if block.depth else _regular_tree(text, block.place)
+    tree = regular_tree(text, block.place)
     if tree is not None:
         return [tree]
     found = _scan(text, block)
@@ -75,8 +75,8 @@ def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
     return found
 
 
-def _regular_tree(text: str, place: Place) -> CompactTree | None:
-    """The quick way, for balanced text that is one fully tagged tree well within the limits."""
+def regular_tree(text: str, place: Place) -> CompactTree | None:
+    """The quick way, for text that is one fully tagged tree well within the limits."""
     data = text.encode(errors="surrogatepass")
     brackets = data.translate(None, _ALL_BUT_BRACKETS).decode()
     if len(brackets) > 2 * DEEPEST or len(data) > LONGEST_TOKEN:
@@ -86,7 +86,7 @@ def _regular_tree(text: str, place: Place) -> CompactTree | None:
     inside = brackets[1:-1]
     while "()" in inside:
         inside = inside.replace("()", "")
-    if inside:  # the root closes early
+    if inside:  # the root closes early, or never
         return None
     spaced = data.translate(_BRACKETS_TO_SPACES)
     if text.isprintable():

@@ -5,15 +5,23 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from statistics import fmean, median
 from typing import TYPE_CHECKING
 
-from treetool.trees.nodes import ROOT_LABELS, is_tag
+from treetool.trees.cleaning import clean_compact
+from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD
+from treetool.trees.nodes import TreeLike, each_compact
 
 if TYPE_CHECKING:
     from nltk import Tree
 
 Rule = tuple[str, ...]  # a label, then its children
+
+
+def stats(trees: TreeLike | Iterable[TreeLike], *, as_is: bool = False) -> Statistics:
+    """Count the sentences, words, labels, tags and rules of trees: cleaned, unless `as_is`."""
+    return Statistics.of(trees if as_is else map(clean_compact, each_compact(trees)))
 
 
 @dataclass(repr=False)
@@ -28,11 +36,24 @@ class Statistics:
     rules: Counter[Rule] = field(default_factory=Counter)  # of phrases, not of tags
 
     @classmethod
-    def of(cls, trees: Iterable[Tree]) -> Statistics:
-        """Count the trees as they are."""
+    def of(cls, trees: TreeLike | Iterable[TreeLike]) -> Statistics:
+        """Count the trees as they are. Ties keep the order in which levels are met from the top."""
         counts = cls()
-        for tree in trees:
-            counts._add(tree)
+        tagged: Counter[tuple[str, str]] = Counter()
+        for tree in each_compact(trees):
+            labels, shape = tree.labels, tree.shape
+            if labels[0] in ROOT_LABELS or not tree:
+                labels, shape = labels[1:], shape[1:-1] if tree.has_wrapper or not tree else WORD
+            rules, words = _by_level(labels, shape)
+            counts.rules.update(chain.from_iterable(rules))
+            tagged.update(chain.from_iterable(words))
+            counts.lengths[shape.count(WORD)] += 1
+            counts.depths[len(rules)] += 1
+        for rule, count in counts.rules.items():
+            counts.labels[rule[0]] += count
+        for (tag, word), count in tagged.items():
+            counts.words[word] += count
+            counts.tags.update({tag: count} if tag else {})
         return counts
 
     def summary(self) -> dict[str, float]:
@@ -64,27 +85,40 @@ class Statistics:
             rates[f"unseen_{name}_types"] = 100 * len(new) / max(len(ours), 1)
         return rates
 
-    def _add(self, tree: Tree) -> None:
-        level = list(tree) if tree.label() in ROOT_LABELS or not tree else [tree]
-        words: list[str] = []
-        depth = 0
-        while level:
-            words += [node for node in level if isinstance(node, str)]
-            nodes = [node for node in level if not isinstance(node, str)]
-            for node in nodes:
-                if is_tag(node):
-                    self.tags[node.label()] += 1
-                else:
-                    self.labels[node.label()] += 1
-                    self.rules[node.label(), *map(symbol, node)] += 1
-            depth += bool(nodes)
-            level = [child for node in nodes for child in node]
-        self.words.update(words)
-        self.lengths[len(words)] += 1
-        self.depths[depth] += 1
-
     def __repr__(self) -> str:
         return f"<Statistics of {self.lengths.total()} sentences>"
+
+
+def _by_level(
+    labels: list[str], shape: str
+) -> tuple[list[list[Rule]], list[list[tuple[str, str]]]]:
+    """The rules and the tagged words at each level of sister trees. Only labels count as levels."""
+    label = iter(labels).__next__
+    rules: list[list[Rule]] = [[]]
+    words: list[list[tuple[str, str]]] = [[], []]
+    rule: list[str] = []  # of the open phrase, so far
+    above = []
+    level = 0
+    for kind in shape.replace(TAG + WORD, TAG):
+        if kind == TAG:
+            rule.append(tag := label())
+            words[level + 1].append((tag, label()))
+        elif kind == PHRASE:
+            above.append(rule)
+            rule.append(name := label())
+            rule = [name]
+            level += 1
+            if level == len(rules):
+                rules.append([])
+                words.append([])
+        elif kind == END:
+            level -= 1
+            rules[level].append(tuple(rule))
+            rule = above.pop()
+        else:
+            rule.append(symbol(word := label()))
+            words[level].append(("", word))
+    return (rules if words[-1] else rules[:-1]), words
 
 
 def symbol(node: Tree | str) -> str:

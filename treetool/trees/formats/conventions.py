@@ -50,7 +50,7 @@ CONVENTIONS = {
     "escapes": Convention(escapes=OTHER_ESCAPES),
     "star": Convention(separator="*"),
 }
-DECLARATION = "treetool: --from "  # in a comment, it names the convention of the trees after it
+HAS_LEMMAS = "treetool: --from icepahc"  # as a comment, it stands for that option
 
 PHRASE_LABEL = re.compile(
     r"(?:(?:WH|W)?(?:[ACDINPQRVX]|ADJ|ADV|CONJ|UC)P|S|SQ|SBARQ?|SINV|FRAG|INTJ|LST|N[AM][CL]|NX"

@@ -8,7 +8,7 @@ from itertools import repeat
 from treetool.progress import log
 from treetool.trees.cleaning import extra_words, id_of
 from treetool.trees.compact import ROOT, WORD, CompactTree, WordNotes, escape_brackets
-from treetool.trees.formats.conventions import DECLARATION, split_lemma
+from treetool.trees.formats.conventions import HAS_LEMMAS, split_lemma
 from treetool.trees.formats.graphs import as_token
 
 
@@ -20,7 +20,7 @@ def psd_lines(trees: Iterable[CompactTree], declared: bool = False) -> Iterator[
     for tree in trees:
         if not declared and any(note.lemma for note in tree.notes):
             declared = True
-            yield f"/* {DECLARATION}icepahc */"
+            yield f"/* {HAS_LEMMAS} */"
         yield from (f"/* {comment.replace('*/', '* /')} */" for comment in tree.comments)
         yield _laid_out(_with_id(_with_lemmas(tree) if declared else tree))
         yield ""

@@ -14,14 +14,14 @@ from treetool.trees.cleaning import id_of
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.conventions import (
     CONVENTIONS,
-    DECLARATION,
+    HAS_LEMMAS,
     Convention,
     interpret,
     with_penn_escapes,
 )
 from treetool.trees.formats.graphs import Graph, Node
 from treetool.trees.formats.signs import first_sign
-from treetool.trees.notation import Doubt, build_trees
+from treetool.trees.notation import Doubt, build_trees, regular_tree
 
 Found = Iterator[CompactTree | Graph | TreetoolError]
 
@@ -50,6 +50,7 @@ EXTENSIONS = {
     "tbf": "cess",
     "prd": "prd",
 }
+_PENN = Convention()
 _ALIASES = {"negra": "export", "tiger-xml": "tiger"}
 _TREE = re.compile(r"\s*\(|.*>\s*\([^\s()<]*\s*(?:\(|$)|.*>\s*\([A-Z]+ [^\s()]+\)\s*<")
 _HEADER_LINES = 20_000  # TIGER lists all its tags before the first sentence
@@ -101,40 +102,58 @@ def read_brackets(
 ) -> Found:
     """Trees in the convention with this name. To `watch` is to look for signs of another."""
     convention, count = convention_named(name), 0
+    doubt: Doubt | None = None  # about the coming tree; a convention may settle it
     if convention.positions:
         lines = map(_with_words_inside, lines)
     if convention.escapes:
         lines = (with_penn_escapes(line, convention) for line in lines)
-    found = blocks(lines, Place(file, 1))
-    for block in isolate_damage(found) if skip_bad else found:
-        comments = [each for each in block.comments if not each.startswith(DECLARATION)]
-        if len(comments) < len(block.comments) and f"{DECLARATION}icepahc" in block.comments:
-            convention = convention.plus(CONVENTIONS["icepahc"])
-        doubts: list[TreetoolError] = []
-        for item in build_trees(block):
+    for item in _penn_trees(iter(lines), file, skip_bad):
+        if isinstance(item, TreetoolError):
             if isinstance(item, Doubt):
-                doubts.append(item)
-                continue
-            if isinstance(item, TreetoolError):
+                doubt = doubt or item
+            else:
                 yield item
-                continue
-            item.id, item.comments, comments = id_of(item) or block.id, comments, []
-            try:
-                tree = interpret(item, convention) if any(convention) else item
-            except TreetoolError as error:
-                yield error
-                continue
-            if isinstance(tree, CompactTree):
-                thorough = (count := count + 1) <= _FIRST_TREES or count % _THEN_ONE_IN == 0
-                if sign := watch and first_sign(tree, thorough):
-                    if sign.ruins:
-                        yield TreetoolError(str(sign), tree.place)
-                        continue
-                    yield Doubt(str(sign), tree.place, sign.convention)
-                elif doubts and "()" in tree.shape:
-                    yield doubts[0]
-            doubts = []
+            continue
+        if HAS_LEMMAS in item.comments:
+            convention = convention.plus(CONVENTIONS["icepahc"])
+            item.comments = [comment for comment in item.comments if comment != HAS_LEMMAS]
+        item.id = id_of(item) or item.id
+        try:
+            tree = item if convention == _PENN else interpret(item, convention)
+        except TreetoolError as error:
+            yield error
+            continue
+        if isinstance(tree, CompactTree):
+            thorough = (count := count + 1) <= _FIRST_TREES or count % _THEN_ONE_IN == 0
+            if watch and (sign := first_sign(tree, thorough)):
+                if sign.ruins:
+                    yield TreetoolError(str(sign), tree.place)
+                    continue
+                yield Doubt(str(sign), tree.place, sign.convention)
+            elif doubt and "()" in tree.shape:
+                yield doubt
+        doubt = None
+        yield tree
+
+
+def _penn_trees(
+    lines: Iterator[str], file: str, skip_bad: bool
+) -> Iterator[CompactTree | TreetoolError]:
+    """While each line is a regular tree, there is no need to look for where trees end."""
+    start = Place(file, 1)
+    for number, line in enumerate(() if skip_bad else lines, 1):
+        if (tree := regular_tree(line, start := Place(file, number))) is not None:
             yield tree
+        elif line:
+            lines = chain([line], lines)
+            break
+    found = blocks(lines, start)
+    for block in isolate_damage(found) if skip_bad else found:
+        comments = block.comments
+        for item in build_trees(block):
+            if isinstance(item, CompactTree):
+                item.id, item.comments, comments = block.id, comments, ()
+            yield item
 
 
 def _with_words_inside(line: str) -> str:
