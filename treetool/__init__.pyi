@@ -4,6 +4,8 @@ from .errors import TreetoolError as TreetoolError
 from .grammar.checks import Diagnosis as Diagnosis
 from .grammar.sampling import Sample as Sample
 from .models.base import Model as Model
+from .models.enriching import enrich as enrich
+from .models.enriching import train_enricher as train_enricher
 from .models.grammars import check_grammar as check_grammar
 from .models.grammars import chomsky_normal_form as chomsky_normal_form
 from .models.grammars import export_grammar as export_grammar

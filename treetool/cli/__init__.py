@@ -21,6 +21,7 @@ COMMANDS = {
     "Parsing": {
         "parse": ("parse", "Parse sentences with a model or a written grammar."),
         "train": ("train", "Train a model on a treebank."),
+        "enrich": ("enrich", "Add function tags and empty elements to bare trees."),
     },
     "Searching and editing": {
         "search": ("search", "Find nodes with a Tregex pattern."),

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # Each flag, and those that it makes no sense with.
 _CONFLICTS = {
     "all": "kbest count lattice confidence",
-    "count": "kbest chart trace lattice confidence beam",
+    "count": "kbest chart trace lattice confidence beam full function_tags",
     "lattice": "kbest chart trace tagged raw confidence beam fast accurate objective algorithm",
 }
 
@@ -44,6 +44,8 @@ _CONFLICTS = {
 @options.as_json
 @options.tagged
 @click.option("--raw", is_flag=True, help="The input is running text, not yet tokenized.")
+@click.option("--full", is_flag=True, help="Write function tags, empty elements and indices.")
+@click.option("--function-tags", is_flag=True, help="Write function tags alone.")
 @click.option("--exact", is_flag=True, help="Do not prune: find the most probable tree.")
 @click.option("--fast", is_flag=True, help="Prune harder.")
 @click.option("--accurate", is_flag=True, help="Prune less.")
@@ -131,7 +133,7 @@ def _check_flags(model: Model, given: Mapping[str, Any]) -> None:
     given = {**given, "all": given["every"]}
     for flag, others in _CONFLICTS.items():
         if given[flag] and (other := next(filter(given.get, others.split()), None)):
-            raise click.UsageError(f"--{flag} and --{other} do not go together")
+            raise click.UsageError(f"--{flag} and --{other.replace('_', '-')} do not go together")
     if not given["lattice"] and {given["lm_scale"], given["lattice_lm_scale"]} != {None}:
         raise click.UsageError("a language-model scale is for --lattice")
     for flag in filter(given.get, ["all", "count", "chart", "trace", "lattice"]):
@@ -188,7 +190,8 @@ def _count(job: _Job, sentence: Sentence) -> Answer:
 def _best_path(job: _Job, lattice: Lattice) -> Answer:
     from treetool.models.lattices import parse_lattice
 
-    parse = parse_lattice(job.model, lattice, job.lm_scale)
+    finishing = {"full": job.options.full, "function_tags": job.options.function_tags}
+    parse = parse_lattice(job.model, lattice, job.lm_scale, **finishing)
     warning = parse.note and f"{lattice.place}: {parse.note}"
     return Answer([_json(parse) if job.as_json else parse.text], warning)
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @click.command("train")
 @click.option("--model", type=click.Choice(list(MODELS)), default="pcfg", show_default=True)
 @options.output
+@click.option("--full", is_flag=True, help="Also learn function tags, empty elements and indices.")
 @click.option("--parent", is_flag=True, default=None, help="pcfg: the same as --vertical 2.")
 @click.option("--vertical", type=click.IntRange(1), metavar="N", help="pcfg: vertical order.")
 @click.option("--horizontal", type=click.IntRange(0), metavar="N", help="pcfg: horizontal order.")

@@ -122,6 +122,11 @@ class Model(ABC):
 
     def check_options(self, options: Options) -> Options:
         """The options, if this model honours them all."""
+        if options.enriches and "full" not in self.parts:
+            raise UsageError(
+                "this model has not learned function tags and empty elements; "
+                "make one that has with `treetool train --full`"
+            )
         flags = self.flags.union(*[part.flags for part in self.parts.values()])
         options.check(
             self.kind, flags, {"algorithm": self.algorithms, "objective": self.objectives}

@@ -14,7 +14,7 @@ from treetool.parsing.parses import Parse
 from treetool.trees.sentences import Sentence
 
 
-def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0) -> Parse:
+def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **options: bool) -> Parse:
     """The tree and path with the greatest path score + `lm_scale` * log probability."""
     queries = queries_of(model, "--lattice")
     whole, lattice = lattice, lattice.within(longest(queries.grammar.size))
@@ -25,7 +25,7 @@ def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0) -> Pars
         return Parse(note="no path with words leads through the lattice")
     words = _best_words(queries, lattice, lm_scale) if lattice.arcs else None
     score, path = whole.best_path(words)
-    parse = model.parse(path, exact=True)  # which a trained model never fails
+    parse = model.parse(path, exact=True, **options)  # which a trained model never fails
     if parse.status == "failed":
         lacking = sorted({repr(arc.word) for arc in whole.arcs if _unknown(queries, arc.word)})
         notes.append("no path has a parse" + f"; the grammar lacks {some(lacking)}" * bool(lacking))

@@ -33,15 +33,21 @@ MODELS = {
 }
 
 # What any model may carry beside its own tables (see `base.Part`), by the prefix of its sections.
-PARTS: dict[str, str] = {}
+PARTS = {"full": "enricher.Enricher"}
 
 # Any model may be offered these; it gets those that its `train` names.
 _OFFERED = ("seed", "workers", "checkpoint")
 
 
-def train(trees: Iterable[Tree], model: str = "pcfg", **settings: Any) -> Model:
-    """Train a model on trees as distributed, or as the transforms left them."""
+def train(
+    trees: Iterable[Tree], model: str = "pcfg", *, full: bool = False, **settings: Any
+) -> Model:
+    """Train a model on trees as distributed, or as the transforms left them.
+
+    With `full` it also learns their function tags, empty elements and indices.
+    """
     from treetool.models.treebank import Treebank
+    from treetool.trees.nodes import each_compact
 
     if model not in MODELS:
         raise UsageError(f"unknown model {model!r}; use one of {', '.join(MODELS)}")
@@ -51,7 +57,13 @@ def train(trees: Iterable[Tree], model: str = "pcfg", **settings: Any) -> Model:
         if name not in taken and name not in _OFFERED:
             flag = "no-smoothing" if name == "smoothing" else name.replace("_", "-")
             raise UsageError(f"the {model} model does not take --{flag}; leave it out")
-    return trainer(Treebank(trees), **{name: settings[name] for name in settings if name in taken})
+    parts = {}
+    if full:
+        trees = list(each_compact(trees))
+        parts["full"] = _class(PARTS["full"]).train(trees, settings.get("seed", 0))
+    trained = trainer(Treebank(trees), **{key: settings[key] for key in settings if key in taken})
+    trained.parts = parts
+    return trained
 
 
 def load(path: PathLike, start: str | None = None, encoding: str | None = None) -> Model:

@@ -18,6 +18,13 @@ def restore_tags(
     ]
 
 
+def enrich(
+    parser: Parser, sentences: Sequence[Sentence], trees: list[CompactTree], options: Options
+) -> list[CompactTree]:
+    """Add function tags, and empty elements and indices, as the options ask."""
+    return parser.parts["full"].enrich(trees, empty=options.full) if options.enriches else trees
+
+
 def restore_root(
     parser: Parser, sentences: Sequence[Sentence], trees: list[CompactTree], options: Options
 ) -> list[CompactTree]:
@@ -36,7 +43,7 @@ def add_ids(
     ]
 
 
-FINISHING: Sequence[FinishingStep] = (restore_tags, restore_root, add_ids)
+FINISHING: Sequence[FinishingStep] = (restore_tags, enrich, restore_root, add_ids)
 
 
 def _with_tags(tree: CompactTree, tags: Sequence[str]) -> CompactTree:

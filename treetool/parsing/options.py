@@ -33,11 +33,15 @@ class Options:
     samples: int | None = None
     confidence: bool = False
     traces: bool = False
+    full: bool = False
+    function_tags: bool = False
     seed: int = 0
 
     def __post_init__(self) -> None:
         if self.fast and self.accurate:
             raise UsageError("--fast and --accurate do not go together")
+        if self.traces and self.enriches:
+            raise UsageError("--traces does not go with --full or --function-tags")
         for name, (least, most) in _RANGES.items():
             if (value := getattr(self, name)) is not None:
                 check_integer(name, value, least, most)
@@ -49,6 +53,11 @@ class Options:
             known = ", ".join(cls.__dataclass_fields__)
             raise UsageError(f"parsing has no option {min(unknown)!r}; use {known}")
         return cls(**given)
+
+    @property
+    def enriches(self) -> bool:
+        """Whether the trees are to get function tags, and with `full` empty elements too."""
+        return self.full or self.function_tags
 
     @property
     def by_cky(self) -> bool:

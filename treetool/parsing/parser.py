@@ -23,6 +23,10 @@ class Parser(Protocol):
         """How it was trained. "root" is the treebank's root wrapper, or "" if it has none."""
 
     @property
+    def parts(self) -> Mapping[str, Any]:
+        """What was learned beside it. "full" is the enricher."""
+
+    @property
     def finishing(self) -> Sequence[FinishingStep]:
         """What is done to its trees before they are written, in order."""
 
