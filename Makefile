@@ -7,7 +7,7 @@ OUT = out
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help test lint benchmark clean
+.PHONY: help test test-lowest lint benchmark clean
 
 # $(call needs,EXTRA) is the prerequisite that installs treetool with an extra, or `base` for none.
 # With VENV empty nothing is installed, and PYTHON runs as it is.
@@ -29,6 +29,7 @@ endif
 
 help:
 	@echo 'make test              run the tests'
+	@echo 'make test-lowest       run them on the lowest versions that setup.cfg allows'
 	@echo 'make lint              check style and types'
 	@echo 'make experiment        train, parse and score: MODELS="pcfg parent" TRAIN=... TEST=...'
 	@echo 'make markov-grid       F1 for each vertical and horizontal order'
@@ -39,6 +40,12 @@ help:
 
 test: | $(call needs,dev)
 	$(python) -m pytest $(PYTEST_FLAGS)
+
+# PYTHON should be the oldest that setup.cfg allows, for which those versions have wheels.
+test-lowest:
+	mkdir -p .venv-lowest
+	sed -nE 's/^(.*[ =])?([a-z][a-z0-9_-]*)(\[.*\])?>=([0-9.]+).*/\2==\4/p' setup.cfg > .venv-lowest/pins
+	PIP_CONSTRAINT=.venv-lowest/pins $(MAKE) test VENV=.venv-lowest
 
 lint: | $(call needs,dev)
 	$(python) -m ruff check .

@@ -4,7 +4,11 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
-EXTRAS = {"cluster": "dask[distributed]", "learn": "scikit-learn", "plot": "matplotlib"}
+EXTRAS = {
+    "cluster": "dask[distributed]>=2025.4.1",
+    "learn": "scikit-learn>=1.5",
+    "plot": "matplotlib>=3.9",
+}
 
 
 class Place(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import logging
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,16 @@ if TYPE_CHECKING:
     from treetool.workers import Workers
 
 Command = Callable[..., None]
+
+
+class NumberRange(click.FloatRange):
+    """click's own lets NaN through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value!r} is not a number", param, ctx)
+        return number
+
 
 model = click.argument("model_path", type=INPUT, metavar="MODEL")
 output = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")

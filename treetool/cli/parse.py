@@ -57,13 +57,13 @@ _CONFLICTS = {
 @click.option("--lattice", type=click.Choice(["slf", "fst"]), help="The input is word lattices.")
 @click.option(
     "--lm-scale",
-    type=click.FloatRange(0, 1e6),
+    type=options.NumberRange(0, 1e6),
     metavar="X",
     help="Lattices: the weight of the model's log probability (default: 1).",
 )
 @click.option(
     "--lattice-lm-scale",
-    type=click.FloatRange(0, 1e6),
+    type=options.NumberRange(0, 1e6),
     metavar="X",
     help="SLF: the weight of the lattice's own l= scores (default: its lmscale).",
 )

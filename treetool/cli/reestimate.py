@@ -37,7 +37,7 @@ from treetool.workers import Workers
 )
 @click.option(
     "--tolerance",
-    type=click.FloatRange(0),
+    type=options.NumberRange(0),
     default=1e-6,
     show_default=True,
     metavar="BITS",

@@ -34,7 +34,9 @@ if TYPE_CHECKING:
     metavar="N",
     help="latent: split-merge cycles (default: 3 to 6, by the treebank's size).",
 )
-@click.option("--grammars", type=click.IntRange(1), metavar="N", help="latent: a product of N.")
+@click.option(
+    "--grammars", type=click.IntRange(1, 100), metavar="N", help="latent: a product of N."
+)
 @click.option("--dev", type=options.INPUT, help="latent: keep the best cycle on these trees.")
 @click.option(
     "--resume", is_flag=True, default=None, help="latent: go on from the last cycle saved."

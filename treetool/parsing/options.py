@@ -14,7 +14,7 @@ MOST_PARSES = 100_000  # in a k-best list, which is held whole
 _RANGES = {
     "kbest": (1, MOST_PARSES),
     "beam": (1, 2**53),
-    "samples": (1, 2**53),
+    "samples": (1, 10_000_000),
     "seed": (0, math.inf),
 }
 

@@ -7,7 +7,10 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, Self, TypeVar
 
+from treetool.arguments import check_integer
 from treetool.workers.ordering import Submit, in_batches, one_by_one, run_batch
+
+MOST_JOBS = 1024  # each is a process
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -22,6 +25,7 @@ class Workers:
     """
 
     def __init__(self, jobs: int | None = None) -> None:
+        check_integer("jobs", jobs or 1, 1, MOST_JOBS)
         self.jobs = jobs or _usable_cores()
 
     def map(
