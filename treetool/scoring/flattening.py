@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache
 from itertools import accumulate, compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.scoring.brackets import Bracket, Span
-from treetool.trees.cleaning import clean_label, clean_tag, empty_words, extra_words, id_of
+from treetool.trees.cleaning import clean_label, clean_tag, extra_words, id_of
 from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD, CompactTree, escape_brackets
 from treetool.trees.marks import restore_compact
 from treetool.trees.nodes import as_compact
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from treetool.trees.nodes import TreeLike
 
 _SAME_LABEL = {"PRT": "ADVP"}
+_scored_tag = cache(clean_tag)  # a cache with no bound is quicker, and a treebank has few tags
 
 
 class Flat(NamedTuple):
@@ -83,7 +84,7 @@ def flat_without(tree: CompactTree, extra: set[int]) -> Flat:
             kept[kinds.count(WORD, 0, node)] = False
         words, tags = list(compress(words, kept)), list(compress(tags, kept))
         positions = _renumbered(positions, kept)
-    labels, tags = list(map(scored_label, labels[wrappers:])), list(map(clean_tag, tags))
+    labels, tags = list(map(scored_label, labels[wrappers:])), list(map(_scored_tag, tags))
     return Flat(words, tags, tree.id, labels, shape.replace(WORD, ""), list(positions))
 
 
@@ -102,23 +103,21 @@ def _renumbered(positions: Iterable[int], kept: Iterable[bool]) -> Iterable[int]
     return map(list(accumulate(kept, initial=0)).__getitem__, positions)
 
 
-def mistaken_for_empty(parse: CompactTree, words: Sequence[str]) -> set[int]:
-    """The nodes of those `words`, such as a real 0 or *, that a parser tagged like traces."""
-    extra, labels = extra_words(parse), parse.labels
-    doubtful = {node for node in empty_words(parse) if not labels[node - 1].startswith("-NONE-")}
-    lacking = len(words) - (parse.shape.count(WORD) - len(extra))
-    found: set[int] = set()
-    position = 0
-    for node in parse.nodes(WORD):
-        if node not in extra:
-            position += 1
-        elif node in doubtful and len(found) < lacking and labels[node] == words[position]:
-            found.add(node)
-            position += 1
-    return found
+def extra_in_parse(parse: CompactTree, words: Sequence[str]) -> set[int]:
+    """`extra_words`, but for any of the sentence's `words`, such as 0, tagged like a trace."""
+    surplus = parse.shape.count(WORD) - len(words)
+    if not surplus and parse.words() == words:
+        return set()
+    extra, labels, position = extra_words(parse), parse.labels, 0
+    for node in parse.nodes(WORD) if len(extra) > surplus else ():
+        is_next = position < len(words) and labels[node] == words[position]
+        if is_next and len(extra) > surplus and not labels[node - 1].startswith("-NONE-"):
+            extra.discard(node)
+        position += node not in extra
+    return extra
 
 
-@lru_cache(maxsize=1 << 16)
+@cache
 def scored_label(label: str) -> str:
     """The category that a phrase is scored under."""
     label = clean_label(label)

@@ -22,7 +22,7 @@ from treetool.scoring.brackets import (
     matching,
     percent,
 )
-from treetool.scoring.flattening import Flat, flat_without, mistaken_for_empty
+from treetool.scoring.flattening import Flat, extra_in_parse, flat_without
 from treetool.scoring.full import MEASURES, annotation_of, sides
 from treetool.scoring.pairing import Trees, mismatch, pair_trees
 from treetool.scoring.tables import html_table, titled
@@ -251,29 +251,34 @@ def evaluate(
 def _score(
     number: int, gold_tree: CompactTree, test_tree: CompactTree, rules: ScoringRules
 ) -> SentenceScore:
-    gold_extra, test_extra = extra_words(gold_tree), extra_words(test_tree)
-    gold, test = flat_without(gold_tree, gold_extra), flat_without(test_tree, test_extra)
-    if test.words != gold.words:
-        test_extra -= mistaken_for_empty(test_tree, gold.words)
-        test = flat_without(test_tree, test_extra)
-        if test.words and test.words != gold.words:
-            raise mismatch(number, gold.words, test.words, gold_tree.place, test_tree.place)
+    gold_extra = extra_words(gold_tree)
+    gold = flat_without(gold_tree, gold_extra)
+    test_extra = extra_in_parse(test_tree, gold.words)
+    test = flat_without(test_tree, test_extra)
+    if test.words and test.words != gold.words:
+        raise mismatch(number, gold.words, test.words, gold_tree.place, test_tree.place)
     test.words[:] = test.words and gold.words  # one copy of each word is enough to keep
     scored = [tag not in rules.ignored for tag in gold.tags]
     wanted, found = _spans(gold, scored, rules.labeled), _spans(test, scored, rules.labeled)
-    in_gold, in_test = set(wanted), set(found)
-    right = in_gold & in_test
-    repeats = len(in_gold) < len(wanted) and len(in_test) < len(found)
-    matched = matching(wanted, found).total() if repeats else len(right)
-    # A bracket that both trees have crosses nothing in either.
-    missing, wrong = in_gold - right, [span for span in found if span not in right]
-    crossed = len(crossing(missing, wrong)) if missing and wrong else 0
+    matched, crossed = _compare(wanted, found)
     items = {}
     if rules.full:
         annotated = annotation_of(gold_tree, gold_extra, scored)
-        items = sides(annotated, annotation_of(test_tree, test_extra, scored), right)
+        items = sides(annotated, annotation_of(test_tree, test_extra, scored), {*wanted} & {*found})
     counts = matched, len(wanted), len(found)
     return SentenceScore(*counts, number, gold, test, scored, rules.labeled, crossed, items)
+
+
+def _compare(gold: list[Span], test: list[Span]) -> tuple[int, int]:
+    """How many test brackets match a gold one, and how many cross one."""
+    if gold == test:
+        return len(gold), 0
+    in_gold, in_test = set(gold), set(test)
+    if len(in_gold) < len(gold) or len(in_test) < len(test):  # some bracket stands twice
+        return matching(gold, test).total(), len(crossing(gold, test))
+    # A bracket that both trees have crosses nothing in either.
+    missing, wrong = in_gold - in_test, in_test - in_gold
+    return len(test) - len(wrong), len(crossing(missing, wrong)) if missing and wrong else 0
 
 
 def _spans(tree: Flat, scored: list[bool], labeled: bool) -> list[Span]:
