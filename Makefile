@@ -52,7 +52,7 @@ lint: | $(call needs,dev)
 	$(python) -m ruff format --check .
 	$(python) -m mypy treetool
 
-BENCHMARKS = parsers headed grammars reading looking scale
+BENCHMARKS = parsers earnings headed grammars reading looking scale
 benchmark-flags.parsers = $(if $(BERKELEY_JAR),--berkeley-jar "$(BERKELEY_JAR)") \
 	$(if $(BERKELEY_GRAMMAR),--berkeley-grammar "$(BERKELEY_GRAMMAR)")
 

@@ -105,7 +105,8 @@ def main(craft: Path) -> None:
     print("| Pruning | Threshold | Edges a sentence | Oracle F1 | `collins3` F1 |")
     print("|---|---|---|---|---|")
     parsed = {}
-    for name, threshold in THRESHOLDS.items():
+    for name in ("fast", "default", "accurate"):
+        threshold = THRESHOLDS[name]
         best, edges = zip(*(oracle(parser.pruner, tree, threshold) for tree in gold), strict=True)
         flags = {"traces": True} | ({} if name == "default" else {name: True})
         parsed[name] = [parse_tree(parser.parse(words(t), None, **flags).text) for t in gold]

@@ -13,6 +13,11 @@ LONGEST = 40  # words, in the sentences that most figures are for
 _FLAGS = {
     "parent": "--parent --horizontal 2",
     "latent-5": "--model latent --cycles 5",
+    "left-corner-plain": "--model left-corner --plain",
+    "lr-plain": "--model lr --plain",
+    "dop1": "--model dop --estimator dop1",
+    "equal-weights": "--model dop --estimator equal-weights",
+    "bonnema": "--model dop --estimator bonnema",
     "product": "--model latent --grammars 4",
 }
 

@@ -193,7 +193,7 @@ def test_a_trained_models_next_words_sum_to_one(ask, trained):
     assert found["words"][-1]["prefix_logprob"] == approx(whole["logprob"])
     model = load(trained)
     words = model.words(Sentence(CLAUSE.split()))
-    forest = next(model.decoder.forests(words, model.thresholds["accurate"]))
+    forest = model.decoder.forest(words, model.thresholds["accurate"])
     assert whole["logprob"] == approx(model.decoder.finals[0].logprob(forest, words), 1e-4)
 
 

@@ -1,14 +1,17 @@
 """Showing a chart, or the steps that filled it, to a learner."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 
 import numpy as np
 
 from treetool import columns
-from treetool.decoding.exact.chart_parses import Filled, Scores
+from treetool.decoding.exact.chart_parses import Filled, Item, Scores
 from treetool.decoding.exact.earley_trace import earley_states
+from treetool.decoding.exact.outside import inside_outside
+from treetool.decoding.exact.semiring_kernels import row
+from treetool.decoding.exact.semirings import Arcs
 from treetool.grammar.written import Word
 from treetool.models.queries import Queries
 from treetool.parsing.options import Options
@@ -26,9 +29,14 @@ def scientific(logarithm: float, digits: int = 3) -> str:
 
 
 def displays(
-    queries: Queries, sentence: Sentence, options: Options, chart: bool, trace: bool
+    queries: Queries,
+    sentence: Sentence,
+    options: Options,
+    chart: bool,
+    trace: bool,
+    show: Sequence[str] = (),
 ) -> dict[str, list[str]]:
-    """The lines of "trace" and "chart", if they are wanted."""
+    """The lines of "trace" and "chart", if they are wanted. `show` is what the cells add."""
     sentence, shown = sentence.escaped(), {}
     search = queries.search(sentence, options)
     if trace and options.algorithm == "earley":
@@ -36,44 +44,81 @@ def displays(
     elif trace:
         shown["trace"] = list(_item_trace(queries, search))
     if chart:
-        shown["chart"] = list(_triangle(queries, search.scores))
+        describe = _describer(queries, sentence, search.scores, show)
+        shown["chart"] = list(_triangle(queries, search.scores, describe))
     return shown
 
 
-def _triangle(queries: Queries, scores: Scores) -> Iterator[str]:
+def _describer(
+    queries: Queries, sentence: Sentence, scores: Scores, show: Sequence[str]
+) -> Callable[[Item], str]:
+    """What gives an item's line in its cell, such as `NP 0.002 inside 0.003 <- Det[0,1] N[1,2]`."""
+    names, sums = queries.grammar.binary.symbols, {}
+    if {"inside", "outside"} & {*show}:
+        arcs = Arcs.of_sentence(sentence.words, queries.weights_of(sentence))
+        sums = dict(zip(("inside", "outside"), inside_outside(queries.sums, arcs), strict=True))
+
+    def children(item: Item) -> Iterator[str]:
+        """Those of the item's best rule as it was written, however many it has."""
+        _, _, below, (_, word) = next(queries.reader.edges(scores, item))
+        if word:
+            yield str(Word(word))
+        for symbol, start, end in below:
+            if queries.grammar.hidden[symbol]:
+                yield from children((symbol, start, end))
+            else:
+                yield f"{names[symbol]}[{start},{end}]"
+
+    def describe(item: Item) -> str:
+        symbol, start, end = item
+        parts = [
+            names[symbol],
+            *[scientific(scores.of_span(start, end)[symbol])] * queries.weighted,
+        ]
+        for name in filter(show.__contains__, sums):
+            parts += name, scientific(sums[name][row(start, end), symbol])
+        if "back-pointers" in show:
+            parts += "<-", *children(item)
+        return " ".join(parts)
+
+    return describe
+
+
+def _triangle(queries: Queries, scores: Scores, describe: Callable[[Item], str]) -> Iterator[str]:
     """The CKY table. A row is a start and a column an end, under the word that ends there."""
     length = scores.arcs.length
     rows = [[[word] for word in scores.arcs.words]]
     for start in range(length):
-        cells = (_cell(queries, scores, start, end) for end in range(start + 1, length + 1))
+        cells = (
+            _cell(queries, scores, describe, start, end) for end in range(start + 1, length + 1)
+        )
         rows.append([*[[]] * start, *cells])
-    rows = [[list(map(columns.cell, cell)) for cell in row] for row in rows]
+    rows = [[list(map(columns.cell, cell)) for cell in boxes] for boxes in rows]
     widths = [
         max(columns.width(line) for cell in column for line in cell)
         for column in zip(*rows, strict=True)
     ]
-    for number, row in enumerate(rows):
+    for number, boxes in enumerate(rows):
         first = max(number - 1, 0)
         indent, shown = " " * (sum(widths[:first]) + 3 * first), widths[first:]
-        for line in zip_longest(*row[first:], fillvalue=""):
+        for line in zip_longest(*boxes[first:], fillvalue=""):
             padded = map(columns.flush_left, line, shown)
             yield f"{indent}| {' | '.join(padded)} |"
         yield f"{indent}+-{'-+-'.join('-' * full for full in shown)}-+"
 
 
-def _cell(queries: Queries, scores: Scores, start: int, end: int) -> list[str]:
-    """The span, and the best probability of each symbol over it."""
+def _cell(
+    queries: Queries, scores: Scores, describe: Callable[[Item], str], start: int, end: int
+) -> list[str]:
+    """The span, and a line for each symbol over it, best first."""
     values, names = scores.of_span(start, end), queries.grammar.binary.symbols
     found = np.flatnonzero((values > -np.inf) & ~queries.grammar.hidden).tolist()
     found.sort(
         key=lambda symbol: (-round(values[symbol], 9) if queries.weighted else 0, names[symbol])
     )
-    lines = [
-        f"{names[each]} {scientific(values[each])}" if queries.weighted else names[each]
-        for each in found
-    ]
-    if len(lines) > CELL_LINES:
-        lines[CELL_LINES:] = [f"and {len(lines) - CELL_LINES} more"]
+    lines = [describe((symbol, start, end)) for symbol in found[:CELL_LINES]]
+    if len(found) > CELL_LINES:
+        lines.append(f"and {len(found) - CELL_LINES} more")
     return [f"[{start},{end}]", *lines]
 
 
@@ -100,7 +145,7 @@ def _item_trace(queries: Queries, search: Filled) -> Iterator[str]:
             for symbol in np.flatnonzero(scores.of_span(start, end) > -np.inf).tolist()
         ]
         items.sort(key=lambda item: (item[2], -item[1], -scores.of_span(*item[1:])[item[0]]))
-    edges = queries.reader.best_edges(scores, items)
+    edges = (next(queries.reader.edges(scores, item)) for item in items)
     for (symbol, start, end), (score, _, children, (_, word)) in zip(items, edges, strict=True):
         name = names[symbol]
         if " " not in name:  # or else it is a dotted rule or a word, and says what it is made of

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import click
 
@@ -14,11 +13,8 @@ from treetool.errors import UsageError
 from treetool.files import write_lines
 from treetool.progress import log
 from treetool.tables import tsv_lines
-from treetool.trees.cleaning import clean
-from treetool.trees.nodes import place_of, require_tags
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.cleaning import clean_compact
+from treetool.trees.compact import CompactTree
 
 
 @click.command("fragments")
@@ -36,9 +32,9 @@ if TYPE_CHECKING:
 @click.option("--as-is", is_flag=True, help="Keep empty elements and function tags.")
 @options.as_json
 @options.output
-@options.tree_input
+@options.compact_input
 def fragments_command(
-    trees: Iterable[Tree],
+    trees: Iterable[CompactTree],
     top: int,
     label: str | None,
     min_rules: int | None,
@@ -75,8 +71,8 @@ def fragments_command(
     write_lines(lines(), output)
 
 
-def _tagged(trees: Iterable[Tree], as_is: bool) -> Iterator[Tree]:
+def _tagged(trees: Iterable[CompactTree], as_is: bool) -> Iterator[CompactTree]:
     for given in trees:
-        if tree := given if as_is else clean(given):
-            require_tags(tree, place_of(given))
+        if tree := given if as_is else clean_compact(given):
+            tree.require_tags()
             yield tree

@@ -19,7 +19,7 @@ from treetool.models.base import Model
 from treetool.parsing.batches import batch_size
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Parse
-from treetool.parsing.path import parse_batch
+from treetool.parsing.path import checked, parse_batch
 from treetool.parsing.resuming import Run
 from treetool.parsing.streaming import Answer, stream_answers, stream_batches
 from treetool.trees.sentences import Sentence, read_sentences
@@ -32,8 +32,10 @@ if TYPE_CHECKING:
 # Each flag, and those that it makes no sense with.
 _CONFLICTS = {
     "all": "kbest count lattice confidence",
-    "count": "kbest chart trace lattice confidence beam full function_tags",
-    "lattice": "kbest chart trace tagged raw confidence beam fast accurate objective algorithm",
+    "count": "constraints kbest chart trace lattice confidence beam full function_tags",
+    "constraints": "chart trace",
+    "lattice": "ids constraints tagged raw kbest chart trace "
+    "confidence beam fast accurate objective algorithm",
 }
 
 
@@ -44,6 +46,10 @@ _CONFLICTS = {
 @options.as_json
 @options.tagged
 @click.option("--raw", is_flag=True, help="The input is running text, not yet tokenized.")
+@click.option("--ids", is_flag=True, help="Each line is an ID, a tab and a sentence.")
+@click.option(
+    "--constraints", is_flag=True, help="Keep the brackets of input like (_ the (NP old man) left)."
+)
 @click.option("--full", is_flag=True, help="Write function tags, empty elements and indices.")
 @click.option("--function-tags", is_flag=True, help="Write function tags alone.")
 @click.option("--exact", is_flag=True, help="Do not prune: find the most probable tree.")
@@ -53,6 +59,12 @@ _CONFLICTS = {
 @click.option("--all", "every", is_flag=True, help="Write every tree, best first.")
 @click.option("--count", is_flag=True, help="Write the number of parses.")
 @click.option("--chart", is_flag=True, help="Show the chart before each tree.")
+@click.option(
+    "--show",
+    type=click.Choice(["back-pointers", "inside", "outside"]),
+    multiple=True,
+    help="Show the chart, with this for each symbol. May be repeated.",
+)
 @click.option("--trace", is_flag=True, help="Show the algorithm's steps before each tree.")
 @click.option("--lattice", type=click.Choice(["slf", "fst"]), help="The input is word lattices.")
 @click.option(
@@ -85,10 +97,13 @@ def parse_command(
     as_json: bool,
     tagged: bool,
     raw: bool,
+    ids: bool,
+    constraints: bool,
     kbest: int | None,
     every: bool,
     count: bool,
     chart: bool,
+    show: tuple[str, ...],
     trace: bool,
     lattice: str | None,
     lm_scale: float | None,
@@ -109,10 +124,12 @@ def parse_command(
     model, paths = load_model(model_path, start, encoding), paths or ("-",)
     _check_flags(model, click.get_current_context().params)
     search["kbest"] = None if every else kbest or 1
-    checked = model.check_options(Options(**search))
+    settled = model.check_options(Options(**search))
     as_json, several = as_json or search["confidence"], every or kbest is not None
     lm_scale, to_file = 1.0 if lm_scale is None else lm_scale, output not in (None, "-")
-    job = _Job(model, checked, as_json, several, chart, trace, lm_scale, to_file)
+    request = _Request(
+        model, settled, as_json, several, chart or bool(show), show, trace, lm_scale, to_file
+    )
     items: Iterable[Any]
     if lattice:
         from treetool.decoding.exact.lattice_files import read_lattices
@@ -121,16 +138,19 @@ def parse_command(
             *paths, kind=lattice, own_lm_scale=lattice_lm_scale, encoding=encoding
         )
     else:
-        items = read_sentences(*paths, tagged=tagged, raw=raw, encoding=encoding)
+        sentences = read_sentences(
+            *paths, tagged=tagged, raw=raw, encoding=encoding, ids=ids, constraints=constraints
+        )
+        items = (checked(model, sentence, settled) for sentence in sentences)
     run = Run(model_path, paths, resume, click.get_current_context().params)
     if lattice or count:
-        stream_answers(_best_path if lattice else _count, job, items, workers, output, run)
+        stream_answers(_best_path if lattice else _count, request, items, workers, output, run)
     else:
-        stream_batches(_parse, job, items, batch_size(checked), workers, output, run)
+        stream_batches(_parse, request, items, batch_size(settled), workers, output, run)
 
 
 def _check_flags(model: Model, given: Mapping[str, Any]) -> None:
-    given = {**given, "all": given["every"]}
+    given = {**given, "all": given["every"], "chart": given["chart"] or given["show"]}
     for flag, others in _CONFLICTS.items():
         if given[flag] and (other := next(filter(given.get, others.split()), None)):
             raise click.UsageError(f"--{flag} and --{other.replace('_', '-')} do not go together")
@@ -138,71 +158,83 @@ def _check_flags(model: Model, given: Mapping[str, Any]) -> None:
         raise click.UsageError("a language-model scale is for --lattice")
     for flag in filter(given.get, ["all", "count", "chart", "trace", "lattice"]):
         _queries(model, flag)
+    if given["constraints"]:
+        model.labels()  # which a model that takes no constraints refuses
     if given["count"] and given["algorithm"] not in (None, "cky", "earley"):
         raise click.UsageError("--count needs --algorithm cky or earley")
 
 
-class _Job(NamedTuple):
+class _Request(NamedTuple):
     model: Model
     options: Options
     as_json: bool
     several: bool
     chart: bool
+    show: tuple[str, ...]
     trace: bool
     lm_scale: float
     to_file: bool
 
 
-def _parse(job: _Job, batch: list[Sentence]) -> list[Answer]:
-    return list(map(partial(_trees, job), batch, parse_batch(job.model, batch, job.options)))
+def _parse(request: _Request, batch: list[Sentence]) -> list[Answer]:
+    return list(
+        map(partial(_trees, request), batch, parse_batch(request.model, batch, request.options))
+    )
 
 
-def _trees(job: _Job, sentence: Sentence, parses: Iterator[Parse]) -> Answer:
-    first, endless = next(parses), job.options.kbest is None
+def _trees(request: _Request, sentence: Sentence, parses: Iterator[Parse]) -> Answer:
+    first, endless = next(parses), request.options.kbest is None
     notes = [first.note]
-    if "items" in first.details and not job.as_json:
+    if "items" in first.details and not request.as_json:
         notes.append(f"built {first.details['items']} items")
-    if endless and first.status == "parsed" and _is_infinite(job.model, sentence):
-        if job.to_file:
+    if endless and first.status == "parsed" and _is_infinite(request.model, sentence):
+        if request.to_file:
             message = "a cycle makes the parses endless, and they would fill the disk; use --kbest"
             raise TreetoolError(message, sentence.place)
         notes.append("a cycle makes the parses endless; stop them with --kbest or head")
-    shown = _displays(job, sentence) if sentence.words else {}
-    if job.as_json:
+    shown = {}
+    if (request.chart or request.trace) and sentence.words:
+        if too_long := _queries(request.model, "chart").too_long(sentence):
+            notes.append(f"no chart: {too_long}" if first.note != too_long else "")
+        else:
+            shown = _displays(request, sentence)
+    if request.as_json:
         lines = chain([_json(first, shown)], map(_json, parses))
     else:
         lines = chain(*shown.values(), [first.text], (parse.text for parse in parses))
-    lines = chain(lines, [""] * job.several)
+    lines = chain(lines, [""] * request.several)
     note = "; ".join(filter(None, notes))
     return Answer(lines if endless else list(lines), note and f"{sentence.place}: {note}")
 
 
-def _count(job: _Job, sentence: Sentence) -> Answer:
-    queries = _queries(job.model, "count")
-    count = queries.count(sentence, earley=job.options.algorithm == "earley")
-    text = "inf" if count == math.inf else str(Decimal(count))  # str(int) has a limit
-    if job.as_json:
-        text = json_line({"count": text}) if count == math.inf else f'{{"count": {text}}}'
-    rejected = sentence.words and not count
-    return Answer([text], f"{sentence.place}: {queries.why_not(sentence)}" if rejected else "")
+def _count(request: _Request, sentence: Sentence) -> Answer:
+    queries = _queries(request.model, "count")
+    if note := queries.too_long(sentence):
+        text, value = "nan", "null"
+    else:
+        count = queries.count(sentence, earley=request.options.algorithm == "earley")
+        # A count may have more digits than `str` and `json` will write.
+        text, value = ("inf", '"inf"') if count == math.inf else [str(Decimal(count))] * 2
+        note = queries.why_not(sentence) if sentence.words and not count else ""
+    if request.as_json:
+        text = json_line({"count": 0, **sentence.origin()}).replace("0", value, 1)
+    return Answer([text], note and f"{sentence.place}: {note}")
 
 
-def _best_path(job: _Job, lattice: Lattice) -> Answer:
+def _best_path(request: _Request, lattice: Lattice) -> Answer:
     from treetool.models.lattices import parse_lattice
 
-    finishing = {"full": job.options.full, "function_tags": job.options.function_tags}
-    parse = parse_lattice(job.model, lattice, job.lm_scale, **finishing)
+    finishing = {"full": request.options.full, "function_tags": request.options.function_tags}
+    parse = parse_lattice(request.model, lattice, request.lm_scale, **finishing)
     warning = parse.note and f"{lattice.place}: {parse.note}"
-    return Answer([_json(parse) if job.as_json else parse.text], warning)
+    return Answer([_json(parse) if request.as_json else parse.text], warning)
 
 
-def _displays(job: _Job, sentence: Sentence) -> dict[str, list[str]]:
-    if not (job.chart or job.trace):
-        return {}
+def _displays(request: _Request, sentence: Sentence) -> dict[str, list[str]]:
     from treetool.cli.charts import displays
 
-    queries = _queries(job.model, "chart")
-    return displays(queries, sentence, job.options, job.chart, job.trace)
+    queries = _queries(request.model, "chart")
+    return displays(queries, sentence, request.options, request.chart, request.trace, request.show)
 
 
 def _is_infinite(model: Model, sentence: Sentence) -> bool:

@@ -13,7 +13,7 @@ from treetool.files import check_output
 from treetool.models.registry import MODELS, train
 
 if TYPE_CHECKING:
-    from nltk import Tree
+    from treetool.trees.compact import CompactTree
 
 
 @click.command("train")
@@ -42,13 +42,18 @@ if TYPE_CHECKING:
     "--resume", is_flag=True, default=None, help="latent: go on from the last cycle saved."
 )
 @click.option("--estimator", metavar="NAME", help="dop: recurring, dop1, equal-weights or bonnema.")
-@click.option("--plain", is_flag=True, default=None, help="dop: do not annotate or markovize.")
+@click.option(
+    "--plain",
+    is_flag=True,
+    default=None,
+    help="dop, left-corner, lr: the published model, without our splits.",
+)
 @options.head_rules
 @options.seed
 @options.workers
-@options.tree_input
+@options.compact_input
 def train_command(
-    trees: Iterable[Tree],
+    trees: Iterable[CompactTree],
     model: str,
     output: str | None,
     no_smoothing: bool,

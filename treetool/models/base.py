@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, runtime_checkable
 
 from treetool.errors import UsageError
 from treetool.files import PathLike
@@ -15,7 +15,7 @@ from treetool.parsing.finishing import FINISHING
 from treetool.parsing.options import Options
 from treetool.parsing.parser import FinishingStep
 from treetool.parsing.parses import Candidate, Parse
-from treetool.parsing.path import parse_batch
+from treetool.parsing.path import checked, parse_batch
 from treetool.parsing.search import Search
 from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import ROOT
@@ -24,6 +24,8 @@ from treetool.workers import Workers
 
 if TYPE_CHECKING:
     from nltk import Tree
+
+    from treetool.trees.sentences import Constraints
 
 LONGEST_SENTENCE = 500
 
@@ -35,6 +37,14 @@ class Part(Protocol):
 
     def sections(self) -> Iterable[Section]:
         """Its tables, which its class method `from_file` reads."""
+
+
+@runtime_checkable
+class SumsOverTrees(Protocol):
+    """A model that has no exact `queries`, but can weigh a sentence."""
+
+    def sentence_logprob(self, sentence: Sentence) -> float:
+        """The log of the sum over the trees that survive pruning."""
 
 
 class Model(ABC):
@@ -53,17 +63,32 @@ class Model(ABC):
     parts: Mapping[str, Part] = MappingProxyType({})
 
     def parse(
-        self, words: Sequence[str] | Sentence, tags: Sequence[str] | None = None, **options: Any
+        self,
+        words: Sequence[str] | Sentence,
+        tags: Sequence[str] | None = None,
+        *,
+        constraints: Constraints | None = None,
+        **options: Any,
     ) -> Parse:
-        """The best parse of a sentence. `options` are the flags of `treetool parse`."""
-        return next(self.parses(words, tags, **options))
+        """The best parse of a sentence. `options` are the flags of `treetool parse`.
+
+        `constraints` are brackets that it must hold: a partial tree over the same words, or
+        triples such as `("VP", 2, 5)`. The label `_` is any label.
+        """
+        return next(self.parses(words, tags, constraints=constraints, **options))
 
     def parses(
-        self, words: Sequence[str] | Sentence, tags: Sequence[str] | None = None, **options: Any
+        self,
+        words: Sequence[str] | Sentence,
+        tags: Sequence[str] | None = None,
+        *,
+        constraints: Constraints | None = None,
+        **options: Any,
     ) -> Iterator[Parse]:
         """Up to `kbest` parses, best first. There is always one, though it may have failed."""
-        checked = self.check_options(Options.of(options))
-        return parse_batch(self, [Sentence.of(words, tags)], checked)[0]
+        search = self.check_options(Options.of(options))
+        sentence = checked(self, Sentence.of(words, tags, constraints), search)
+        return parse_batch(self, [sentence], search)[0]
 
     def parse_many(
         self,
@@ -73,13 +98,14 @@ class Model(ABC):
         **options: Any,
     ) -> Iterator[Parse]:
         """The best parse of each sentence, in order, as a stream. By default it uses all cores."""
-        checked = self.check_options(Options.of(options))
-        if checked.kbest != 1:
+        search = self.check_options(Options.of(options))
+        if search.kbest != 1:
             raise UsageError("parse_many gives one parse a sentence; for kbest, use parses")
         if isinstance(sentences, str) or not isinstance(sentences, Iterable):
             raise UsageError("parse_many takes many sentences, each a list of words")
-        work = batches(map(Sentence.of, sentences), batch_size(checked))
-        parsed = (workers or Workers()).stream(_best_parses, (self, checked), work)
+        sound = (checked(self, Sentence.of(sentence), search) for sentence in sentences)
+        work = batches(sound, batch_size(search))
+        parsed = (workers or Workers()).stream(_best_parses, (self, search), work)
         return (parse for batch in parsed for parse in batch)
 
     def tree_logprob(self, tree: Tree) -> float:
@@ -132,6 +158,10 @@ class Model(ABC):
             self.kind, flags, {"algorithm": self.algorithms, "objective": self.objectives}
         )
         return options
+
+    def labels(self) -> Mapping[str, bool]:
+        """Each label that a constraint may name, and whether it is a tag."""
+        raise UsageError(f"the {self.kind} model does not take --constraints; leave it out")
 
     def too_long(self, sentence: Sentence) -> str:
         """What to tell the user if the sentence is too long to search, or else nothing."""

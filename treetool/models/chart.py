@@ -12,6 +12,7 @@ import numpy as np
 
 from treetool.decoding.chart.cky import Cky
 from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_parse, max_rule_scores
+from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.models.base import Model
@@ -21,6 +22,7 @@ from treetool.models.treebank import Treebank
 from treetool.parsing.options import CHART_ALGORITHMS, Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import ACCURATE, DEFAULT, EXACT, MOST_REPEATS, Search, distinct
+from treetool.trees.constraints import ANY, Constraint
 from treetool.trees.nodes import ROOT, escape_brackets
 from treetool.trees.sentences import Sentence
 
@@ -49,11 +51,16 @@ class ChartModel(ChartGrammar, Model):
 
     def forest(self, sentence: Sentence, threshold: float) -> Forest | None:
         """For another model: the edges with a posterior above the threshold, or enough to parse."""
-        words = self.words(sentence)
-        early = min(threshold, EARLY_THRESHOLD)
-        for forest in self.decoder.forests(words, Thresholds(early, early)):
-            if scored := self.decoder.finals[0].posteriors(forest, words):
+        words, mask = self.words(sentence), self.mask(sentence)
+        for widening in ChartSearch.widenings:
+            early = min(threshold, EARLY_THRESHOLD) * widening
+            forest = self.decoder.forest(words, Thresholds(early, early), mask)
+            if scored := forest and self.decoder.finals[0].posteriors(forest, words):
                 return scored.pruned(threshold) or scored
+        return None
+
+    def span_weights(self, words: Words, sentence: Sentence, preset: str) -> np.ndarray | None:
+        """Any evidence on spans for the first pass, by start and end. A weight of 0 closes one."""
         return None
 
     def stand_in(self, sentence: Sentence, note: str) -> Candidate:
@@ -92,7 +99,7 @@ class ChartModel(ChartGrammar, Model):
 class ChartSearch(Search):
     """Prune the chart to a forest, score its edges, and take the best trees.
 
-    A model with more evidence than its grammar overrides `forest`, `edge_scores` or `confidences`.
+    A model with more evidence overrides `span_weights`, `edge_scores` or `confidences`.
     """
 
     widenings = (1.0, 1e-2, 1e-5)
@@ -101,17 +108,26 @@ class ChartSearch(Search):
         self, model: ChartModel, sentence: Sentence, options: Options, words: Words
     ) -> None:
         super().__init__(sentence, options)
-        self.model, self.words = model, words
+        self.model, self.words, self.mask = model, words, model.mask(sentence)
         objective = options.objective or model.objectives[0]
         self.by_max_rule = objective == "max-rule" and options.by_cky and not options.exact
         self.one_tree = options.kbest == 1 and options.by_cky
         self.enough = options.kbest or MOST_REPEATS
 
+    def span_weights(self, preset: str) -> np.ndarray | None:
+        """See `ChartModel.span_weights`. They give way to constraints, and to any widening."""
+        return self.model.span_weights(self.words, self.sentence, preset)
+
     def forest(self, preset: str, widening: float) -> Forest | None:
         """The edges that survive pruning."""
-        least = self.model.thresholds[preset]
-        least = least._replace(skeleton=least.skeleton * widening, refined=least.refined * widening)
-        return next(self.model.decoder.forests(self.words, least), None)
+        least, mask = self.model.thresholds[preset], self.mask
+        if widening != 1:
+            least = least._replace(
+                skeleton=least.skeleton * widening, refined=least.refined * widening
+            )
+        elif not mask and (weights := self.span_weights(preset)) is not None:
+            mask = Mask.of(len(self.sentence.words), weights=weights)
+        return self.model.decoder.forest(self.words, least, mask)
 
     def edge_scores(self, forest: Forest, posteriors: list[np.ndarray]) -> np.ndarray:
         """What each edge adds to a tree's score, given its posterior under each final grammar."""
@@ -141,6 +157,11 @@ class ChartSearch(Search):
         model, tokens = self.model, self.sentence.words
         if not model.decoder.steps and (exact := self._exact()):
             return exact[0]
+        if constraints := self.sentence.constraints:
+            spans = dict.fromkeys(Constraint(ANY, a, b) for _, a, b in constraints if b - a > 1)
+            looser = self.sentence._replace(constraints=[*spans] if [*spans] != constraints else ())
+            tree = model.stand_in(looser, "").tree
+            return Candidate.fallback(tree, "no parse holds all these brackets; took the nearest")
         weights, reason = self.words.weights * model.decoder.word_shares, "the grammar has no parse"
         if (unknown := ~weights.any(axis=1)).any():
             weights[unknown] = 1 / model.lexicon.tag_totals.sum()
@@ -196,7 +217,8 @@ class ChartSearch(Search):
         refined = self.model.refined
         if refined.first_state[-1] * 2 * len(self.sentence.words) ** 2 >= LARGEST_CHART:
             return []
-        derivation = self.model.cky.chart(refined.flat_emissions(*self.words)).best()
+        emissions = refined.flat_emissions(*self.words)
+        derivation = self.model.cky.best(emissions, self.mask, refined.symbol_of)
         forest = self.forest(ACCURATE, 1.0) if self.options.confidence else None
         return self._derived(derivation, forest)
 
@@ -205,7 +227,8 @@ class ChartSearch(Search):
         if queries.too_long(self.sentence):
             return
         if options.by_cky:
-            yield from distinct(queries.ranked_by_cky(self.sentence))
+            rank = queries.constrained if self.mask else queries.ranked_by_cky
+            yield from distinct(rank(self.sentence))
             return
         chart = queries.search(self.sentence, options)
         ranked = distinct(queries.candidates(chart))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,14 @@ import numpy as np
 
 from treetool.decoding.chart.cky import Cky
 from treetool.decoding.chart.coarse_to_fine import CoarseToFine
+from treetool.decoding.chart.mask import Bracket, Mask
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.grammar.binary import BinaryGrammar
 from treetool.grammar.counts import Counts
 from treetool.grammar.refined import RefinedGrammar
 from treetool.trees.compact import CompactTree
+from treetool.trees.constraints import ANY
 from treetool.trees.marks import parse_label
 from treetool.trees.nodes import ROOT
 from treetool.trees.sentences import Sentence
@@ -45,6 +47,8 @@ class ChartGrammar:
         # The treebank labels that each symbol stands for, top down; none for a piece of a rule.
         self.chains = [parse_label(symbol).chain for symbol in self.skeleton.symbols]
         self._bottom_up = [chain[::-1] for chain in self.chains]
+        self._labels = {label: False for chain in self.chains for label in chain if label != ROOT}
+        self._labels.update((chain[-1], True) for chain in self.chains[: self.skeleton.tag_count])
 
     @property
     def grammar(self) -> BinaryGrammar:
@@ -65,10 +69,34 @@ class ChartGrammar:
             weights[np.equal(entries, -1)] = 0
         for position, name in enumerate(sentence.tags or ()):
             if (tag := self.skeleton.index.get(name, math.inf)) < self.skeleton.tag_count:
-                weight = weights[position, tag] or 0.5 / self.lexicon.tag_totals[tag]
+                weight = weights[position, tag] or self._unseen(tag)
                 weights[position] = 0
                 weights[position, tag] = weight
+        for name, start, end in sentence.constraints:  # the mask rules out the other tags
+            tag = self.skeleton.index.get(name, math.inf)
+            if end - start == 1 and tag < self.skeleton.tag_count and not weights[start, tag]:
+                weights[start, tag] = self._unseen(tag)
         return Words(weights, self.word_tree.nodes[entries])
+
+    def _unseen(self, tag: Any) -> float:
+        """The weight of a word under a tag that only the user allows it."""
+        return 0.5 / self.lexicon.tag_totals[tag]
+
+    def labels(self) -> Mapping[str, bool]:
+        """Each label of the treebank, and whether it is a tag."""
+        return self._labels
+
+    def mask(self, sentence: Sentence) -> Mask | None:
+        """A sentence's constraints, if it has any, as the decoders take them."""
+        brackets = [
+            Bracket(start, end, None if label == ANY else label)
+            for label, start, end in sentence.constraints
+        ]
+        if not brackets:
+            return None
+        # The root is no bracket of the user's, so it must not meet one that takes any label.
+        length = len(sentence.words)
+        return Mask.of(length, brackets=[Bracket(0, length, ROOT), *brackets], chains=self.chains)
 
     def emissions(self, sentence: Sentence) -> np.ndarray:
         """The (words, tags of `grammar`) weights of a sentence's words."""

@@ -50,9 +50,9 @@ class Pcfg(ChartModel):
     ) -> Self:
         """Count rules. The orders are those of `annotate` and `binarize`."""
         vertical = max(vertical, 1 + parent)
-        trees = treebank.trees(keep_marks=True, keep_function_tags=keep_function_tags)
+        trees = treebank.compact(keep_marks=True, keep_function_tags=keep_function_tags)
         if vertical > 1:
-            trees = (annotate(tree, vertical=vertical, copy=False) for tree in trees)
+            trees = (annotate(tree.to_nltk(), vertical=vertical, copy=False) for tree in trees)
         counted = RuleCounts.of(trees)
         settings = {
             "root": treebank.root,

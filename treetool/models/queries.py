@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from treetool.grammar.written import WrittenGrammar, some
 from treetool.models.base import Model
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
+from treetool.parsing.search import distinct
 from treetool.trees.sentences import Sentence
 
 if TYPE_CHECKING:
@@ -70,6 +71,14 @@ class Queries(ABC):
         """The derivations in a chart, best first."""
         for logprob, tree in self.reader.trees(chart.scores):
             yield Candidate(tree, logprob, details=chart.details)
+
+    def constrained(self, sentence: Sentence) -> Iterator[Candidate]:
+        """The distinct trees that hold a sentence's constraints, best first."""
+        from treetool.decoding.exact.bracketed import bracketed_trees
+
+        arcs = Arcs.of_sentence(sentence.words, log(self.weights_of(sentence)))
+        found = bracketed_trees(self.reader, self.best_scores, arcs, sentence.constraints)
+        return distinct((Candidate(tree, score) for score, tree in found), sentence.constraints)
 
     def search(self, sentence: Sentence, options: Options) -> Filled:
         """Fill a chart with the algorithm that the options name."""
@@ -199,11 +208,20 @@ def check_model(model: object) -> None:
         raise UsageError(f"a {type(model).__name__} is no model; give what load or train returns")
 
 
+@runtime_checkable
+class ContextFree(Protocol):
+    """A model that is a context-free grammar, and so can answer these questions."""
+
+    @property
+    def queries(self) -> Queries:
+        """Its answers."""
+
+
 def queries_of(model: Model, question: str) -> Queries:
     """A model's `queries`. `question` names what the user asked for, in case it has none."""
     check_model(model)
-    if isinstance(queries := getattr(model, "queries", None), Queries):
-        return queries
+    if isinstance(model, ContextFree):
+        return model.queries
     raise UsageError(
         f"{question} needs a written grammar or a pcfg, annotated or latent model, "
         f"and this model is {model.kind}"

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from treetool.arguments import check_integer
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, display_name, read_text
 
 if TYPE_CHECKING:
-    from nltk import Tree
-
     from treetool.models.base import Model
+    from treetool.trees.nodes import TreeLike
 
 # Each kind's module and class. A module is imported when its model is first used.
 MODELS = {
@@ -37,10 +37,18 @@ PARTS = {"full": "enricher.Enricher"}
 
 # Any model may be offered these; it gets those that its `train` names.
 _OFFERED = ("seed", "workers", "checkpoint")
+# The least and the greatest value of each setting that is a whole number.
+_RANGES = {
+    "vertical": (1,),
+    "horizontal": (0,),
+    "cycles": (0, 7),
+    "grammars": (1, 100),
+    "seed": (0,),
+}
 
 
 def train(
-    trees: Iterable[Tree], model: str = "pcfg", *, full: bool = False, **settings: Any
+    trees: Iterable[TreeLike], model: str = "pcfg", *, full: bool = False, **settings: Any
 ) -> Model:
     """Train a model on trees as distributed, or as the transforms left them.
 
@@ -57,11 +65,18 @@ def train(
         if name not in taken and name not in _OFFERED:
             flag = "no-smoothing" if name == "smoothing" else name.replace("_", "-")
             raise UsageError(f"the {model} model does not take --{flag}; leave it out")
+    given = {
+        name: _checked(name, value, taken[name].default)
+        for name, value in settings.items()
+        if name in taken
+    }
     parts = {}
-    if full:
+    if _checked("full", full, False):
         trees = list(each_compact(trees))
-        parts["full"] = _class(PARTS["full"]).train(trees, settings.get("seed", 0))
-    trained = trainer(Treebank(trees), **{key: settings[key] for key in settings if key in taken})
+        parts["full"] = _class(PARTS["full"]).train(
+            trees, _checked("seed", settings.get("seed"), 0)
+        )
+    trained = trainer(Treebank(trees), **given)
     trained.parts = parts
     return trained
 
@@ -94,6 +109,22 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
     present = PARTS.keys() & {section.partition(".")[0] for section in file.spans}
     model.parts = {name: _class(PARTS[name]).from_file(file.part(name)) for name in sorted(present)}
     return model
+
+
+def _checked(name: str, value: Any, default: object) -> Any:
+    """A setting in the form that trainers take and model files hold."""
+    if name == "head_rules":
+        from treetool.trees.arguments import as_head_rules
+
+        return as_head_rules(value)
+    if value is None:
+        return default
+    if name in _RANGES:
+        check_integer(name, value, *_RANGES[name])
+        return int(value)
+    if isinstance(default, bool) and value not in (True, False):
+        raise UsageError(f"{name} is {value!r}; give True or False")
+    return bool(value) if isinstance(default, bool) else value
 
 
 def _class(path: str) -> Any:

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from treetool.grammar.binary import Rule
 from treetool.models.storage import ModelFile, Section, count
 from treetool.trees.binarization import factor_rule
-from treetool.trees.nodes import ROOT, escape_brackets
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import PHRASE, TAG, CompactTree
+from treetool.trees.nodes import ROOT, TreeLike, as_compact, escape_brackets
 
 Join = Callable[[str, list[str]], str]
 
@@ -24,20 +22,14 @@ class RuleCounts(NamedTuple):
     words: Mapping[tuple[str, str], float]  # by tag and word
 
     @classmethod
-    def of(cls, trees: Iterable[Tree]) -> RuleCounts:
+    def of(cls, trees: Iterable[TreeLike]) -> RuleCounts:
         """Count in trees in which every word has a tag."""
         rules: Counter[Rule] = Counter()
-        words: Counter[tuple[str, str]] = Counter()
-        for tree in trees:
-            nodes, expansions, tagged = [tree], [], []
-            for node in nodes:
-                if isinstance(first := next(iter(node)), str):
-                    tagged.append((node.label(), escape_brackets(first)))
-                else:
-                    expansions.append((node.label(), *[child.label() for child in node]))
-                    nodes.extend(node)
-            rules.update(expansions)
-            words.update(tagged)
+        words: Counter[Any] = Counter()
+        for tree in map(as_compact, trees):
+            rows = expansions(tree)
+            rules.update(tuple(rows[node]) for node in tree.nodes(PHRASE))
+            words.update(tuple(rows[node]) for node in tree.nodes(TAG))
         return cls(dict(sorted(rules.items())), dict(sorted(words.items())))
 
     @classmethod
@@ -81,6 +73,17 @@ class RuleCounts(NamedTuple):
         for (parent, *children), number in self.rules.items():  # noqa: B007  (`join` reads it)
             join(parent, factor(parent, children, join) if len(children) > 2 else children)
         return binary
+
+
+def expansions(tree: CompactTree) -> list[list[str]]:
+    """For each node, its label and then those of its children."""
+    labels = tree.labels
+    if "(" in (text := "".join(labels)) or ")" in text:
+        labels = list(map(escape_brackets, labels))
+    rows = [[label] for label in labels]
+    for label, parent in zip(labels[1:], tree.parents[1:], strict=True):
+        rows[parent].append(label)
+    return rows
 
 
 def _short(number: float) -> float:

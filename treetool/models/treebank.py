@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.cleaning import clean_compact
-from treetool.trees.compact import ROOT, CompactTree
+from treetool.trees.compact import BLANKS, ROOT, WORD, CompactTree, escape_brackets
 from treetool.trees.marks import restore
 from treetool.trees.nodes import TreeLike, each_compact
 
 if TYPE_CHECKING:
     from nltk import Tree
+
+_UNUSUAL = re.compile(f"[{BLANKS}()\0]")
 
 
 class Treebank:
@@ -46,6 +49,7 @@ class Treebank:
             if not (tree := clean_compact(tree, **keep)):
                 continue
             tree.require_tags()
+            _require_tokens(tree)
             if tree.has_wrapper:
                 self._roots[tree.labels[0] or ROOT] += 1
                 yield tree.remade([ROOT, *tree.labels[1:]])
@@ -55,3 +59,14 @@ class Treebank:
         if not self._roots:
             message = "no trees with words to train on; give a file or folder of bracketed trees"
             raise TreetoolError(message, place and Place(place.file))
+
+
+def _require_tokens(tree: CompactTree) -> None:
+    """Refuse a word or a label, in a tree that a program built, that no model file could hold."""
+    tokens = tree.labels[tree.has_wrapper :]
+    if all(tokens) and not _UNUSUAL.search("".join(tokens)):
+        return
+    for token, kind in zip(tokens, tree.kinds[tree.has_wrapper :], strict=True):
+        if not token or _UNUSUAL.search(escape_brackets(token) if kind == WORD else token):
+            rule = "none may be empty or hold white space, and no label a bracket"
+            raise TreetoolError(f"{token!r} cannot be a word or a label; {rule}", tree.place)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -62,6 +62,9 @@ class Written(Model):
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [_WrittenSearch(self.queries, sentence, options) for sentence in batch]
 
+    def labels(self) -> Mapping[str, bool]:
+        return dict.fromkeys(self.grammar.by_parent, False)
+
     def too_long(self, sentence: Sentence) -> str:
         return self.queries.too_long(sentence)
 
@@ -101,16 +104,21 @@ class _WrittenSearch(Search):
     def __init__(self, queries: WrittenQueries, sentence: Sentence, options: Options) -> None:
         super().__init__(sentence, options)
         self.queries = queries
+        self.details: dict[str, int] = {}  # of the attempt
 
     def presets(self) -> Sequence[str]:
         return (EXACT,)
 
     def attempt(self, preset: str, widening: float) -> Iterator[Candidate]:
+        if self.sentence.constraints:
+            return self.queries.constrained(self.sentence)
         chart = self.queries.search(self.sentence, self.options)
         self.details = chart.details
         return self.queries.candidates(chart)
 
     def fallback(self) -> Candidate:
+        if self.sentence.constraints and self.queries.count(self.sentence):
+            return Candidate.failure("no parse holds all these brackets; drop or change some")
         if self.options.algorithm == "beam" and self.queries.count(self.sentence):
             return Candidate.failure(
                 "no parse within the beam; widen it with --beam", **self.details

@@ -30,6 +30,9 @@ class Parser(Protocol):
     def finishing(self) -> Sequence[FinishingStep]:
         """What is done to its trees before they are written, in order."""
 
+    def labels(self) -> Mapping[str, bool]:
+        """Each label that a constraint may name, and whether it is a tag."""
+
     def too_long(self, sentence: Sentence) -> str:
         """What to tell the user if the sentence is too long to search, or else nothing."""
 

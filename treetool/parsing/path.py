@@ -1,12 +1,32 @@
 """From a batch of sentences to their parses: search, finish, and write once."""
 
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from itertools import chain, islice
 
+from treetool.errors import TreetoolError, UsageError
 from treetool.parsing.options import Options
 from treetool.parsing.parser import Parser
 from treetool.parsing.parses import Candidate, Parse
+from treetool.trees.constraints import ANY, holds, imposed
 from treetool.trees.sentences import Sentence
+
+
+def checked(parser: Parser, sentence: Sentence, options: Options) -> Sentence:
+    """The sentence, unless the parser could not honour its constraints."""
+    if not sentence.constraints:
+        return sentence
+    if sentence.tags:
+        raise UsageError("tags and constraints do not go together; put the tags in the brackets")
+    if options.algorithm not in (None, "cky"):
+        raise UsageError("--constraints needs --algorithm cky")
+    labels = parser.labels()
+    for label, _, _ in sentence.constraints:
+        if not isinstance(label, str) or (label != ANY and label not in labels):
+            near = get_close_matches(str(label).upper(), labels, 1, 0.4)
+            advice = "".join(f"{name}, or " for name in near) + f"{ANY} for any label"
+            raise TreetoolError(f"the model has no label {label!r}; try {advice}", sentence.place)
+    return sentence
 
 
 def parse_batch(
@@ -18,7 +38,10 @@ def parse_batch(
     """
     sentences = [sentence.escaped() for sentence in sentences]
     ranked = _candidates(parser, sentences, options)
-    best = finished(parser, sentences, [next(candidates) for candidates in ranked], options)
+    firsts = [
+        _obeying(parser, each, next(found)) for each, found in zip(sentences, ranked, strict=True)
+    ]
+    best = _finished(parser, sentences, firsts, options)
     if options.kbest == 1:
         return [iter([parse]) for parse in best]
     return [
@@ -27,7 +50,7 @@ def parse_batch(
     ]
 
 
-def finished(
+def _finished(
     parser: Parser, sentences: Sequence[Sentence], candidates: list[Candidate], options: Options
 ) -> list[Parse]:
     """A candidate for each sentence, taken through the finishing steps and written."""
@@ -59,8 +82,18 @@ def _without_search(parser: Parser, sentence: Sentence) -> Candidate | None:
     return parser.last_resort(sentence, reason) if reason else None
 
 
+def _obeying(parser: Parser, sentence: Sentence, candidate: Candidate) -> Candidate:
+    """The candidate, with the sentence's constraints imposed on it if it is a fallback."""
+    constraints, tree = sentence.constraints, candidate.tree
+    if not (constraints and tree) or candidate.status != "fallback" or holds(tree, constraints):
+        return candidate
+    tags = {label for label, is_tag in parser.labels().items() if is_tag}
+    note = f"{candidate.note}; put the missing brackets into it"
+    return candidate._replace(tree=imposed(tree, constraints, tags), note=note)
+
+
 def _runners_up(
     parser: Parser, sentence: Sentence, candidates: Iterator[Candidate], options: Options
 ) -> Iterator[Parse]:
     for candidate in islice(candidates, options.kbest and options.kbest - 1):
-        yield from finished(parser, [sentence], [candidate], options)
+        yield from _finished(parser, [sentence], [candidate], options)

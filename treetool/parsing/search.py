@@ -9,6 +9,7 @@ from itertools import islice
 
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
+from treetool.trees.constraints import Constraint, holds
 from treetool.trees.sentences import Sentence
 
 EXACT, ACCURATE, DEFAULT, FAST = "exact", "accurate", "default", "fast"  # the presets
@@ -68,11 +69,16 @@ class Search(ABC):
         return Candidate.fallback(best.tree, best.note or note)
 
 
-def distinct(candidates: Iterable[Candidate]) -> Iterator[Candidate]:
-    """Each tree at its first derivation, where a model derives one tree in many ways."""
+def distinct(
+    candidates: Iterable[Candidate], constraints: Sequence[Constraint] = ()
+) -> Iterator[Candidate]:
+    """Each tree at its first derivation, where there are many, if it holds the constraints."""
     seen, repeats = set(), 0
     for candidate in candidates:
-        if (key := (tree := candidate.tree) and (tree.shape, *tree.labels)) not in seen:
+        tree = candidate.tree
+        assert tree is not None
+        key = (tree.shape, *tree.labels)
+        if key not in seen and (not constraints or holds(tree, constraints)):
             seen.add(key)
             repeats = 0
             yield candidate

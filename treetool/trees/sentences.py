@@ -1,12 +1,20 @@
 """Reading sentences: tokenized, tagged or raw."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, display_name, expand, read_lines
-from treetool.trees.nodes import BLANKS, escape_brackets
+from treetool.trees.constraints import Constraint, in_order, read_partial_tree
+from treetool.trees.nodes import BLANKS, TreeLike, escape_brackets, format_tree
+
+if TYPE_CHECKING:
+    # A partial tree, or triples of a label, a start and an end.
+    Constraints = TreeLike | Iterable[tuple[str, int, int]]
 
 _TOKEN = re.compile(f"[^{BLANKS}]+")
 _OPENING = r"\([A-Z][^\s()a-z]*+"
@@ -24,19 +32,32 @@ class Sentence(NamedTuple):
     id: str | None = None
     number: int | None = None  # in its file, from 1
     offsets: list[tuple[int, int]] | None = None  # of each word, in the characters of its text
+    constraints: Sequence[Constraint] = ()  # the brackets that its parse must hold
 
     @classmethod
-    def of(cls, words: "Sequence[str] | Sentence", tags: Sequence[str] | None = None) -> "Sentence":
+    def of(
+        cls,
+        words: Sequence[str] | Sentence,
+        tags: Sequence[str] | None = None,
+        constraints: Constraints | None = None,
+    ) -> Sentence:
         """A caller's words or sentence, unless they could not stand in a tree."""
-        sentence = words if isinstance(words, Sentence) else cls(words)  # type: ignore[arg-type]
-        tokens, tags = _tokens(sentence.words, "word"), sentence.tags if tags is None else tags
+        given = words if isinstance(words, Sentence) else cls(words)  # type: ignore[arg-type]
+        tokens, tags = _tokens(given.words, "word"), given.tags if tags is None else tags
         tags = None if tags is None else _tokens(tags, "tag")
         if tags is not None and len(tags) != len(tokens):
             raise TreetoolError(f"{len(tokens)} words but {len(tags)} tags; give one tag a word")
-        name = None if sentence.id is None else str(sentence.id)
-        return sentence._replace(words=tokens, tags=tags, id=name)
+        brackets: Any = given.constraints if constraints is None else constraints
+        if isinstance(brackets, str) or hasattr(brackets, "label"):
+            text = brackets if isinstance(brackets, str) else format_tree(brackets)
+            leaves, brackets = read_partial_tree(text)
+            if leaves != list(map(escape_brackets, tokens)):
+                raise TreetoolError("the partial tree has other words than the sentence; give all")
+        name = None if given.id is None else str(given.id)
+        brackets = in_order(brackets, len(tokens))
+        return given._replace(words=tokens, tags=tags, id=name, constraints=brackets)
 
-    def escaped(self) -> "Sentence":
+    def escaped(self) -> Sentence:
         """The sentence with its words and tags as a tree holds them."""
         if not self.tags and "(" not in (text := "".join(self.words)) and ")" not in text:
             return self
@@ -54,25 +75,69 @@ class Sentence(NamedTuple):
 
 
 def read_sentences(
-    *paths: PathLike, tagged: bool = False, raw: bool = False, encoding: str | None = None
+    *paths: PathLike,
+    tagged: bool = False,
+    raw: bool = False,
+    encoding: str | None = None,
+    ids: bool = False,
+    constraints: bool = False,
 ) -> Iterator[Sentence]:
     """One sentence for each line, blank ones too, as soon as the line arrives.
 
     `raw` text is split and tokenized instead, a paragraph at a time.
+    With `ids`, a line begins with an ID and a tab. With `constraints`, it is a partial tree,
+    which may go on in indented lines.
     """
-    if tagged and raw:
-        raise UsageError("--tagged and --raw are two kinds of input; give one")
+    kinds = list(compress(("tagged", "raw", "constraints"), (tagged, raw, constraints)))
+    if len(kinds) > 1:
+        raise UsageError(f"--{kinds[0]} and --{kinds[1]} are two kinds of input; give one")
+    if ids and raw:
+        raise UsageError("--ids is for one sentence a line, and --raw is not; give one")
     for path in expand(paths):
         name = display_name(path)
-        lines = _unless_trees(read_lines(path, encoding), name)
+        lines = read_lines(path, encoding)
+        lines = lines if constraints else _unless_trees(lines, name)
         if raw:
             from treetool.trees.tokenization import split_text
 
             yield from (Sentence(words, None, Place(name, at)) for at, words in split_text(lines))
             continue
-        for number, line in enumerate(lines, 1):
-            tokens, place = _TOKEN.findall(line), Place(name, number)
-            yield _tagged(tokens, place) if tagged else Sentence(tokens, None, place)
+        for number, line in _whole_trees(lines) if constraints else enumerate(lines, 1):
+            place = Place(name, number)
+            key, line = _split_id(line, place) if ids else (None, line)
+            if constraints:
+                words, brackets = read_partial_tree(line, place)
+                yield Sentence(words, None, place, key, constraints=brackets)
+            else:
+                tokens = _TOKEN.findall(line)
+                words, tags = _split_tags(tokens, place) if tagged else (tokens, None)
+                yield Sentence(words, tags, place, key)
+
+
+def _split_id(line: str, place: Place) -> tuple[str | None, str]:
+    key, tab, rest = line.partition("\t")
+    if line.strip(BLANKS) and not (tab and key.strip()):
+        message = "the line does not begin with an ID and a tab; add them, or leave out --ids"
+        raise TreetoolError(message, place)
+    return key.strip() or None, rest
+
+
+def _whole_trees(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Each line with its number, and with the indented lines that close its brackets."""
+    numbered, several = enumerate(lines, 1), False
+    for first, text in numbered:
+        if several and not text.strip(BLANKS):
+            continue  # a blank line after a tree of several lines is layout, and no sentence
+        parts, depth = [text], _depth(text)
+        while depth > 0 and (line := next(numbered, (0, ""))[1])[:1].isspace():
+            parts.append(line)
+            depth += _depth(line)
+        several = len(parts) > 1
+        yield first, " ".join(parts)
+
+
+def _depth(text: str) -> int:
+    return text.count("(") - text.count(")")
 
 
 def _tokens(given: Iterable[str], kind: str) -> list[str]:
@@ -87,7 +152,7 @@ def _tokens(given: Iterable[str], kind: str) -> list[str]:
     return tokens
 
 
-def _tagged(tokens: list[str], place: Place) -> Sentence:
+def _split_tags(tokens: list[str], place: Place) -> tuple[list[str], list[str]]:
     """The tag follows the last slash, so a word may hold slashes."""
     words, tags = [], []
     for token in tokens:
@@ -97,7 +162,7 @@ def _tagged(tokens: list[str], place: Place) -> Sentence:
             raise TreetoolError(message, place)
         words.append(word)
         tags.append(tag)
-    return Sentence(words, tags, place)
+    return words, tags
 
 
 def _unless_trees(lines: Iterable[str], name: str) -> Iterator[str]:
@@ -106,7 +171,8 @@ def _unless_trees(lines: Iterable[str], name: str) -> Iterator[str]:
     for number, line in enumerate(lines, 1):
         if in_header and _TREE.match(line):
             raise TreetoolError(
-                "these are trees, not sentences; get their words with `treetool sentences`",
+                "these are trees, not sentences; get their words with `treetool sentences`, "
+                "or parse them with --constraints",
                 Place(name, number),
             )
         if in_header and line.startswith("treetool-model "):

@@ -130,3 +130,22 @@ def test_another_language_needs_no_settings(treetool, kind, shared, tmp_path):
     words = treetool("sentences", trees).out.split("\n")[1].split()
     parse = load(tmp_path / "model").parse(words)
     assert (parse.status, parse.tree.leaves()) == ("parsed", words)
+
+
+@pytest.mark.parametrize("kind", ["left-corner", "lr"])
+def test_in_the_plain_model_a_word_depends_on_its_tag_alone(kind, tmp_path):
+    tree = "(S (NP (NN {})) (VP (VB hunt) (NN {})))".format
+    treebank = [tree("owls", "today")] * 200
+
+    def log_odds(model):
+        return model.tree_logprob(tree("owls", "today")) - model.tree_logprob(tree("today", "owls"))
+
+    train(treebank, kind, plain=True).save(tmp_path / "model")
+    assert log_odds(load(tmp_path / "model")) == pytest.approx(0, abs=1e-9)
+    assert log_odds(train(treebank, kind)) > 1
+
+
+@pytest.mark.parametrize("text", ["(ROOT (S (ROOT a) (B b)))", "(ROOT (ROOT a))"])
+def test_a_word_whose_tag_is_root_is_kept(kind, text):
+    words = parse_tree(text).leaves()
+    assert train([text] * 20, kind).parse(words).tree.leaves() == words

@@ -62,7 +62,7 @@ def test_an_unbounded_beam_equals_enumeration(kind, algorithm, sentence):
 def test_a_lattice_that_outgrows_its_room_gets_more(model, monkeypatch):
     words = ["the", "owl", "hunts", "at", "night", "."]
     expected = model.parse(words)
-    monkeypatch.setattr(search, "FIRST_ROOM", 2)
+    monkeypatch.setattr(search, "FIRST_CAPACITY", 2)
     assert model.parse(words) == expected
 
 

@@ -162,9 +162,9 @@ def test_a_sentence_without_a_derivation_falls_back(two_trees):
 def test_a_full_chart_is_enlarged_and_then_given_up(model, gold, monkeypatch):
     words = gold[0].leaves()
     roomy = model.parse(words)
-    monkeypatch.setattr(fragments, "ROOMS", (5, 100_000))
+    monkeypatch.setattr(fragments, "CAPACITIES", (5, 100_000))
     assert model.parse(words) == roomy
-    monkeypatch.setattr(fragments, "ROOMS", (5,))
+    monkeypatch.setattr(fragments, "CAPACITIES", (5,))
     parse = model.parse(words)
     assert (parse.status, parse.text) == ("fallback", model.pcfg.parse(words).text)
 

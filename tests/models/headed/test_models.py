@@ -50,16 +50,36 @@ def test_two_trees_are_enough_to_tell_the_attachments_apart(kind):
     assert [model.parse(words(parse_tree(text))).text for text in texts] == texts
 
 
-def test_held_out_trees_are_mostly_found_and_all_have_a_score(trained, kind, samples):
+def test_held_out_trees_are_mostly_found_and_outscore_their_words_reversed(trained, kind, samples):
     model, gold = trained(kind), list(read_trees(samples / "test.mrg"))
     assert evaluate(gold, [model.parse(words(tree)).tree for tree in gold]).f1 > 85
-    assert all(-math.inf < model.tree_score(tree) < 0 for tree in gold[:10])
+    for tree in map(clean, gold[:10]):
+        scrambled = tree.copy(deep=True)
+        for place, word in zip(tree.treepositions("leaves"), tree.leaves()[::-1], strict=True):
+            scrambled[place] = word
+        assert model.tree_score(scrambled) < model.tree_score(tree) < 0
     assert model.tree_score(parse_tree("(S (NEW (NN owl)) (VB hunt))")) == -math.inf
 
 
-def test_only_generative_models_give_a_tree_a_probability(trained, samples):
+@pytest.mark.parametrize("kind", ["collins1", "collins2", "collins3"])
+def test_a_modifiers_word_has_the_probability_worked_out_by_hand(kind):
+    eats, sees = "(VP (VB eat) (NN {}))".format, "(VP (VB see) (NN {}))".format
+    model = train([eats("fish")] * 3 + [eats("mice")] + [sees("mice")] * 2, kind)
+    lexicon = model.pruner.lexicon
+
+    def probability(word, given_the_verb):
+        """Collins's weights: c / (c + 5u) for c sightings of a context, with u = 2 outcomes."""
+        estimate = lexicon.emissions([word])[0, lexicon.tags.index("NN")]
+        for sightings, share in [(6, 3 / 6), (6, 3 / 6), (4, given_the_verb)]:
+            estimate += sightings / (sightings + 10) * (share - estimate)
+        return estimate
+
+    odds = math.exp(model.tree_logprob(eats("fish")) - model.tree_logprob(eats("mice")))
+    assert odds == pytest.approx(probability("fish", 3 / 4) / probability("mice", 1 / 4), rel=1e-4)
+
+
+def test_a_conditional_model_gives_a_tree_no_probability(trained, samples):
     tree = next(read_trees(samples / "test.mrg"))
-    assert trained("collins2").tree_logprob(tree) == trained("collins2").tree_score(clean(tree))
     with pytest.raises(UsageError):
         trained("collins96").tree_logprob(tree)
 
@@ -98,9 +118,9 @@ def test_exact_search_is_no_worse_and_says_when_it_prunes(trained, monkeypatch):
     model, sentence = trained("collins2"), ["The", "ferry", "leaves", "."]
     exact = model.parse(sentence, exact=True)
     assert exact.note == "" and exact.logprob >= model.parse(sentence).logprob
-    monkeypatch.setattr(head_chart, "ROOMS", (256,))
+    monkeypatch.setattr(head_chart, "CAPACITIES", (256,))
     assert "pruned" in model.parse(sentence, exact=True).note
-    monkeypatch.setattr(head_chart, "ROOMS", (2,))
+    monkeypatch.setattr(head_chart, "CAPACITIES", (2,))
     assert model.parse(sentence).status == "fallback"
 
 

@@ -3,7 +3,7 @@
 The skeleton prunes the dense chart to a forest. Ever finer grammars then rescore and prune it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,6 @@ from treetool.decoding.chart.substates import Rescorer, Words
 from treetool.decoding.forest import RULE, SAME, Forest
 from treetool.grammar.logarithms import quiet_log
 from treetool.grammar.refined import RefinedGrammar
-
-WIDENINGS = (1.0, 1e-2, 1e-5)  # what thresholds are multiplied by, until a parse survives
 
 
 class Thresholds(NamedTuple):
@@ -50,23 +48,6 @@ class CoarseToFine:
             forest = forest and step.posteriors(forest, words)
             forest = forest and forest.pruned(thresholds.refined)
         return forest
-
-    def forests(
-        self, words: Words, thresholds: Thresholds, mask: Mask | None = None
-    ) -> Iterator[Forest]:
-        """Ever wider forests."""
-        for widening in WIDENINGS:
-            wider = Thresholds(thresholds.skeleton * widening, thresholds.refined * widening)
-            if forest := self.forest(words, wider, mask):
-                yield forest
-
-    def max_rule(self, forest: Forest, words: Words) -> tuple[Forest, Forest] | None:
-        """The parse with the greatest product of posteriors, and the forest with their means."""
-        scored = [final.posteriors(forest, words) for final in self.finals]
-        if not (posteriors := [each.posterior for each in scored if each]):
-            return None
-        best = max_rule_parse(forest, posteriors)
-        return best and (best, forest._replace(posterior=np.mean(posteriors, axis=0)))
 
 
 def max_rule_parse(forest: Forest, posteriors: Sequence[np.ndarray]) -> Forest | None:

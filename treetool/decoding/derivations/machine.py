@@ -54,7 +54,7 @@ MOST_CHILDREN = 6  # `children` and `span` count no further
 LONGEST_SPAN = 20
 
 
-class Machine(NamedTuple):
+class StackMachine(NamedTuple):
     """A transition system, as tables."""
 
     actions: np.ndarray  # (actions, 5) int32

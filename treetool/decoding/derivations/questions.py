@@ -17,7 +17,7 @@ from treetool.decoding.derivations.machine import (
     LINKS,
     POSITION,
     SELF,
-    Machine,
+    StackMachine,
     act,
 )
 
@@ -99,7 +99,7 @@ def classify(
 
 @kernel
 def replay(
-    machine: Machine, features: np.ndarray, derivation: np.ndarray, tokens: np.ndarray
+    machine: StackMachine, features: np.ndarray, derivation: np.ndarray, tokens: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The stack before each action, and its (actions, features) values, as far as it is legal."""
     actions, claims, goto = machine

@@ -2,7 +2,7 @@
 
 There is a queue of hypotheses for each number of words read. Beam search empties them from left to
 right. Stack decoding (Jelinek 1969) always takes the best hypothesis of any length. Stacks that the
-model can never again tell apart are merged, so the result is a lattice of derivations.
+model can never again tell apart are merged, so the result is a graph of derivations.
 """
 
 import math
@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import inline, kernel
-from treetool.decoding.derivations.lattice import ACTION, EARLIER, SOURCE, TARGET, Lattice
 from treetool.decoding.derivations.machine import (
     BELOW,
     CELL,
@@ -21,98 +20,99 @@ from treetool.decoding.derivations.machine import (
     PHASE,
     POSITION,
     READS,
-    Machine,
+    StackMachine,
     act,
     is_whole,
 )
 from treetool.decoding.derivations.questions import TOKEN, Questions, classify
+from treetool.decoding.derivations.stack_graph import ACTION, EARLIER, SOURCE, TARGET, StackGraph
 
 PATIENCE = 4  # a queue may take this many widths to get one hypothesis past its word
 MARGIN = 1.5  # drop what is less likely than the best by a factor of width ** MARGIN
 WIDEST = 1 << 40
-FIRST_ROOM = 1 << 17
+FIRST_CAPACITY = 1 << 17
 
 
-class Input(NamedTuple):
+class EncodedSentence(NamedTuple):
     """A sentence as the search sees it. The end of the sentence is read like one more word."""
 
     tokens: np.ndarray  # (words + 1, TOKEN_FIELDS) int32
     scores: np.ndarray  # (words + 1, actions): log weights that the word adds to the actions
     # (words + 2, actions): an estimate of the log probability of reading the word, after an action
-    outlook: np.ndarray
+    lookahead: np.ndarray
 
 
 def search(
-    machine: Machine,
+    machine: StackMachine,
     questions: Questions,
-    sentence: Input,
+    sentence: EncodedSentence,
     width: int,
     *,
-    debt: float = 0.0,
+    depth_cost: float = 0.0,
     stack: bool = False,
     only_best: bool = True,
-) -> Lattice:
+) -> StackGraph:
     """The derivations that are found by taking up to `width` hypotheses from each queue.
 
-    A hypothesis is ranked as if each node on its stack would cost it `debt` in log probability.
+    A hypothesis is ranked as if each node on its stack lowered its score by `depth_cost`.
     """
     width = min(width, WIDEST)
     best_readings = sentence.scores[:, machine.actions[:, READS] == 1].max(axis=1)
     ceiling = np.append(np.cumsum(best_readings[::-1])[::-1], [0.0, 0.0])
     features = questions.features
     fields = int(features[features[:, 0] != TOKEN, -1].max(initial=MARK)) + 1
-    limits = width, MARGIN * math.log(width + 1), debt, stack, only_best
-    room = min(PATIENCE * width * len(ceiling), FIRST_ROOM)
+    limits = width, MARGIN * math.log(width + 1), depth_cost, stack, only_best
+    capacity = min(PATIENCE * width * len(ceiling), FIRST_CAPACITY)
     while True:
-        found = _search(machine, questions, sentence, ceiling, fields, room, *limits)
-        lattice = Lattice(*found, len(sentence.tokens))
-        if len(lattice.arcs) < room:
-            return lattice
-        room *= 4
+        found = _search(machine, questions, sentence, ceiling, fields, capacity, *limits)
+        graph = StackGraph(*found, len(sentence.tokens))
+        if len(graph.arcs) < capacity:
+            return graph
+        capacity *= 4
 
 
 @kernel
 def _search(
-    machine: Machine,
+    machine: StackMachine,
     questions: Questions,
-    sentence: Input,
+    sentence: EncodedSentence,
     ceiling: np.ndarray,
     fields: int,
-    room: int,
+    capacity: int,
     width: int,
     margin: float,
-    debt: float,
+    depth_cost: float,
     stack: bool,
     only_best: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The fields of a `Lattice` of at most `room` arcs.
+    """The fields of a `StackGraph` of at most `capacity` arcs.
 
     `ceiling` (words + 3,) bounds what the words from each position on can add to a score. Only the
     first `fields` columns of a cell matter to the model.
     """
     actions, claims, goto = machine
     features, nodes, ranks, starts, choices, logprobs = questions
-    tokens, scores, outlook = sentence
+    tokens, scores, lookahead = sentence
     end = len(tokens)
-    cells, best = np.empty((room + 1, CELL), np.int32), np.empty(room + 1)
-    latest, depths = np.empty(room + 1, np.int32), np.empty(room + 1, np.int32)
-    arcs, weights = np.empty((room, 4), np.int32), np.empty(room)
-    hashes, table = np.empty(room + 1, np.int64), np.zeros(2 * room + 1, np.int32)
+    cells, best = np.empty((capacity + 1, CELL), np.int32), np.empty(capacity + 1)
+    latest, depths = np.empty(capacity + 1, np.int32), np.empty(capacity + 1, np.int32)
+    arcs, weights = np.empty((capacity, 4), np.int32), np.empty(capacity)
+    hashes, table = np.empty(capacity + 1, np.int64), np.zeros(2 * capacity + 1, np.int32)
     cells[0], best[0], latest[0], hashes[0], depths[0] = 0, 0.0, -1, 0, 0
     queues = [[(0.0, 0, 0) for _ in range(0)] for _ in range(end + 1)]  # -priority, cell, choice
     tops = np.full(end + 1, -np.inf)  # the best priority in each queue
     leaders = np.full(end + 2, -np.inf)  # the best score to reach each
     taken = np.zeros(end + 1, np.int64)
     cell, cell_count, arc_count, position = 0, 1, 0, 0
-    while arc_count < room:
+    while arc_count < capacity:
         if cell >= 0:  # it is new: queue the actions that may follow
             node = classify(features, nodes, ranks, cells, cell, tokens)
-            standing = best[cell] - debt * depths[cell]
+            standing = best[cell] - depth_cost * depths[cell]
             for choice in range(starts[node], starts[node + 1]):
                 action = choices[choice]
                 reads = actions[action, READS]
                 score = standing + logprobs[choice] + scores[position, action]
-                priority = score + outlook[position + reads, action]
+                priority = score + lookahead[position + reads, action]
                 if (score if reads else priority) > leaders[position + 1] - margin:
                     after = position + reads
                     if after == end and not is_whole(cells, cell):

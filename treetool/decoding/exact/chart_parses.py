@@ -67,13 +67,12 @@ class TreeReader:
         """The log weight and tree of each derivation from the start symbol."""
         words = self._words(scores.arcs)
         root = self.grammar.binary.start, 0, scores.arcs.length
-        found = best_first(root, lambda item: self._incoming(scores, words, item), self._build)
+        found = best_first(root, lambda item: self._incoming(scores, words, item), self.build)
         return ((score, nodes.tree()) for score, nodes in found)
 
-    def best_edges(self, scores: Scores, items: list[Item]) -> Iterator[Edge]:
-        """How each item is best built. An edge's label is its symbol and its word or ""."""
-        words = self._words(scores.arcs)
-        return (next(self._incoming(scores, words, item)) for item in items)
+    def edges(self, scores: Scores, item: Item) -> Iterator[Edge]:
+        """The ways to build an item, best first. An edge's label is its symbol and word, or ""."""
+        return self._incoming(scores, self._words(scores.arcs), item)
 
     def _words(self, arcs: Arcs) -> dict[tuple[int, int], list[int]]:
         words = defaultdict(list)
@@ -109,7 +108,7 @@ class TreeReader:
             below: tuple[Item, ...] = ((left, start, start + split), (right, start + split, end))
             yield best, self._weights.item(first + rule), below[: 1 + (right >= 0)], (symbol, "")
 
-    def _build(self, label: tuple[int, str], parts: list[Siblings]) -> Siblings:
+    def build(self, label: tuple[int, str], parts: list[Siblings]) -> Siblings:
         """A node alone, or a hidden symbol's children."""
         symbol, word = label
         nodes = Siblings.word(word) if word else reduce(Siblings.before, parts or [Siblings()])

@@ -16,7 +16,7 @@ from treetool.decoding.exact.semiring_kernels import (
     row,
     split_factor,
 )
-from treetool.decoding.exact.semirings import Filler
+from treetool.decoding.exact.semirings import Arcs, Filler, log
 from treetool.grammar.equations import closure, derivative, propagate
 
 
@@ -52,6 +52,15 @@ def add_sentence(
     words = [row(at, at + 1) for at in range(length)]
     tags = outside[words, : sums.grammar.binary.tag_count]
     return np.ldexp(tags, -cells.exponent[words, None])
+
+
+def inside_outside(sums: Filler, arcs: Arcs) -> tuple[np.ndarray, np.ndarray]:
+    """A sentence's log inside and outside probabilities, both (rows of the chart, symbols)."""
+    cells, whole = sums.chart(arcs), row(0, arcs.length)
+    outside, scale = np.zeros(cells.values.shape), cells.exponent[:, None] * np.log(2)
+    outside[whole, sums.grammar.binary.start] = 1
+    _outside(sums.rules, sums.uses, cells, arcs.length, outside, Gradient.zeros(sums))
+    return log(cells.values) + scale, log(outside) + scale[whole] - scale
 
 
 def expected_counts(sums: Filler, total: Gradient) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ from treetool.grammar.substitution import SubstitutionGrammar
 SOURCE = RULE  # the column of a step that names its edge of the forest, or -1
 
 
-class Input(NamedTuple):
+class WordStates(NamedTuple):
     """What may stand over a sentence's words, and over the items of a forest."""
 
     first_leaf: np.ndarray  # (words * tags + 1,) int64: where each `WORD` edge's leaves begin
@@ -39,8 +39,8 @@ class Matches(NamedTuple):
 
 
 class _Chart(NamedTuple):
-    state: np.ndarray  # (room,) int32, of each entry
-    inside: np.ndarray  # (room,) float64, of each entry, scaled by its item
+    state: np.ndarray  # (capacity,) int32, of each entry
+    inside: np.ndarray  # (capacity,) float64, of each entry, scaled by its item
     # (states, 3) int32: each state's entry in the item at hand and in its children, or rubbish
     entry: np.ndarray
     steps: np.ndarray
@@ -75,17 +75,19 @@ def _add(
 
 
 @kernel
-def match(forest: Forest, grammar: SubstitutionGrammar, given: Input, room: int) -> Matches:
-    """Find every derivation in the forest. The result is void if it has `room` steps.
+def match(
+    forest: Forest, grammar: SubstitutionGrammar, given: WordStates, capacity: int
+) -> Matches:
+    """Find every derivation in the forest. The result is void if it has `capacity` steps.
 
     No step names a `SAME` edge that is its item's only one.
     """
     chart = _Chart(
-        np.empty(room, np.int32),
-        np.empty(room, np.float64),
+        np.empty(capacity, np.int32),
+        np.empty(capacity, np.float64),
         np.empty((len(grammar.site), 3), np.int32),
-        np.empty((room, 4), np.int32),
-        np.empty(room, np.float64),
+        np.empty((capacity, 4), np.int32),
+        np.empty(capacity, np.float64),
         np.zeros(2, np.int64),
     )
     items, first_edge, edges, _ = forest
@@ -127,7 +129,7 @@ def _scale(edges: np.ndarray, scale: np.ndarray, edge: int) -> float:
 @borrowing
 def _add_leaves(
     grammar: SubstitutionGrammar,
-    given: Input,
+    given: WordStates,
     chart: _Chart,
     item: int,
     tagged_word: int,
@@ -162,7 +164,7 @@ def _copy(
 @borrowing
 def _apply(
     grammar: SubstitutionGrammar,
-    given: Input,
+    given: WordStates,
     chart: _Chart,
     edges: np.ndarray,
     low: np.ndarray,

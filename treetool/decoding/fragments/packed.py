@@ -8,11 +8,11 @@ import numpy as np
 
 from treetool.decoding.forest import LEFT, PARENT, RULE, SAME, SYMBOL, WORD, Forest
 from treetool.decoding.fragments import walks
-from treetool.decoding.fragments.kernels import Input, Matches, match
+from treetool.decoding.fragments.kernels import Matches, WordStates, match
 from treetool.decoding.kbest import Edge, best_first
 from treetool.grammar.substitution import SubstitutionGrammar
 
-ROOMS = (1 << 20, 1 << 24)  # for the steps of one sentence, at 36 bytes each
+CAPACITIES = (1 << 20, 1 << 24)  # for the steps of one sentence, at 36 bytes each
 SAMPLES_AT_ONCE = 1000
 
 
@@ -26,12 +26,12 @@ class Derivations:
 
     @classmethod
     def find(
-        cls, forest: Forest, grammar: SubstitutionGrammar, given: Input
+        cls, forest: Forest, grammar: SubstitutionGrammar, given: WordStates
     ) -> "Derivations | None":
         """None if there are none, or too many to hold."""
-        for room in ROOMS:
-            matches = match(forest, grammar, given, room)
-            if len(matches.steps) < room:
+        for capacity in CAPACITIES:
+            matches = match(forest, grammar, given, capacity)
+            if len(matches.steps) < capacity:
                 return cls(forest, matches) if matches.logprob > -np.inf else None
         return None
 

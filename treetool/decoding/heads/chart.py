@@ -16,15 +16,15 @@ from treetool.decoding.heads.kernels import (
     MOVE,
     PARENT,
     ROLE,
-    Chart,
+    GrowingChart,
     expand,
     intern,
 )
-from treetool.decoding.heads.tables import Machine
+from treetool.decoding.heads.tables import HeadMachine
 from treetool.decoding.kbest import Edge, best_first
 
 Value = TypeVar("Value")
-ROOMS = (1 << 15, 1 << 18, 1 << 22)  # the numbers of edges to try
+CAPACITIES = (1 << 15, 1 << 18, 1 << 22)  # the numbers of edges to try
 
 
 class HeadChart(NamedTuple):
@@ -35,13 +35,13 @@ class HeadChart(NamedTuple):
     steps: np.ndarray  # (steps, STEP_WIDTH) int32
 
     @classmethod
-    def of(cls, forest: Forest, machine: Machine) -> "HeadChart | None":
+    def of(cls, forest: Forest, machine: HeadMachine) -> "HeadChart | None":
         """The chart over a forest such as `expand` takes, or None if it would be too large."""
-        for room in ROOMS:
-            chart = Chart(
-                np.empty((room, at.STATE_WIDTH), np.int32),
-                np.empty((room, 6), np.int32),
-                np.full(2 * room, -1, np.int32),
+        for capacity in CAPACITIES:
+            chart = GrowingChart(
+                np.empty((capacity, at.STATE_WIDTH), np.int32),
+                np.empty((capacity, 6), np.int32),
+                np.full(2 * capacity, -1, np.int32),
                 np.zeros(3, np.int64),
             )
             if (goal := expand(chart, machine, forest)) >= 0:
@@ -77,7 +77,7 @@ class HeadChart(NamedTuple):
 
 
 @kernel
-def _pack(chart: Chart, goal: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _pack(chart: GrowingChart, goal: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The fields of a `HeadChart`, from the edges that lead to the goal."""
     found = chart.edges[: chart.sizes[EDGES]]
     useful = np.zeros(goal + 2, np.bool_)  # the last serves for absent parts

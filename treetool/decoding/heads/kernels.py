@@ -13,18 +13,18 @@ from treetool.compiling import inline, kernel
 from treetool.decoding import forest as plain
 from treetool.decoding.forest import Forest
 from treetool.decoding.heads import tables as at
-from treetool.decoding.heads.tables import LEFT, RIGHT, Machine
+from treetool.decoding.heads.tables import LEFT, RIGHT, HeadMachine
 
-PARENT, CORE, CHILD, MOVE, ROLE, DETAIL = range(6)  # the columns of `Chart.edges`
-STATES, EDGES, GROUP = range(3)  # the entries of `Chart.sizes`
+PARENT, CORE, CHILD, MOVE, ROLE, DETAIL = range(6)  # the columns of `GrowingChart.edges`
+STATES, EDGES, GROUP = range(3)  # the entries of `GrowingChart.sizes`
 
 
-class Chart(NamedTuple):
+class GrowingChart(NamedTuple):
     """The hypergraph as it grows. The row after the last state is the draft of the next."""
 
-    states: np.ndarray  # (room, STATE_WIDTH) int32
-    edges: np.ndarray  # (room, 6) int32; DETAIL is a step's SPLIT or CONTEXT
-    slots: np.ndarray  # (2 * room,) int32, at first -1: a hash table of the current group
+    states: np.ndarray  # (capacity, STATE_WIDTH) int32
+    edges: np.ndarray  # (capacity, 6) int32; DETAIL is a step's SPLIT or CONTEXT
+    slots: np.ndarray  # (2 * capacity,) int32, at first -1: a hash table of the current group
     sizes: np.ndarray  # (3,) int64: GROUP is where the current group begins
 
 
@@ -55,8 +55,8 @@ def _draft(states: np.ndarray, draft: int, source: int, inherit: bool) -> None:
 
 
 @inline
-def _add(chart: Chart, core: int, child: int, move: int, role: int, detail: int) -> None:
-    """Add an edge to the drafted state, if there is room."""
+def _add(chart: GrowingChart, core: int, child: int, move: int, role: int, detail: int) -> None:
+    """Add an edge to the drafted state, if it fits."""
     states, edges, slots, sizes = chart
     edge = sizes[EDGES]
     if edge < len(edges) - 1:
@@ -76,7 +76,12 @@ def _heads(rank: np.ndarray, parent: int, head: int, other: int, side: int) -> b
 
 @kernel
 def _attach(
-    chart: Chart, machine: Machine, cores: np.ndarray, children: np.ndarray, side: int, split: int
+    chart: GrowingChart,
+    machine: HeadMachine,
+    cores: np.ndarray,
+    children: np.ndarray,
+    side: int,
+    split: int,
 ) -> None:
     """Join each state of one group to each closed phrase of another, where an arc allows it."""
     states, sizes, arcs, category = chart.states, chart.sizes, machine.arcs, machine.category
@@ -117,7 +122,7 @@ def _begin_side(states: np.ndarray, new: int, side: int, traits: np.ndarray) -> 
 
 
 @kernel
-def _move_in_place(chart: Chart, machine: Machine) -> None:
+def _move_in_place(chart: GrowingChart, machine: HeadMachine) -> None:
     """Extend the current group by the moves that take no words."""
     states, sizes, arcs = chart.states, chart.sizes, machine.arcs
     for side, move in ((RIGHT, at.TRACE), (RIGHT, at.STOP), (LEFT, at.TRACE)):
@@ -136,7 +141,7 @@ def _move_in_place(chart: Chart, machine: Machine) -> None:
 
 
 @kernel
-def _open(chart: Chart, machine: Machine, heads: np.ndarray, category: int) -> None:
+def _open(chart: GrowingChart, machine: HeadMachine, heads: np.ndarray, category: int) -> None:
     """Begin a phrase of this category over each closed phrase of a group."""
     states, first = chart.states, machine.first_opening
     for head in range(heads[0], heads[1]):
@@ -154,7 +159,7 @@ def _open(chart: Chart, machine: Machine, heads: np.ndarray, category: int) -> N
 
 @kernel
 def _stop(
-    chart: Chart, machine: Machine, cores: np.ndarray, context: int, start: int, end: int
+    chart: GrowingChart, machine: HeadMachine, cores: np.ndarray, context: int, start: int, end: int
 ) -> None:
     """Close each state of a group that may stop on the left."""
     states, arcs = chart.states, machine.arcs
@@ -185,7 +190,12 @@ class _Groups(NamedTuple):
 
 @kernel
 def _closed(
-    chart: Chart, machine: Machine, forest: Forest, groups: _Groups, item: int, context: int
+    chart: GrowingChart,
+    machine: HeadMachine,
+    forest: Forest,
+    groups: _Groups,
+    item: int,
+    context: int,
 ) -> np.ndarray:
     """The group of an item's finished phrases in a context."""
     group, states, sizes = groups.closed[item, context], chart.states, chart.sizes
@@ -215,7 +225,9 @@ def _closed(
 
 
 @inline
-def _core_and_child(machine: Machine, forest: Forest, edge: int, side: int) -> tuple[int, int, int]:
+def _core_and_child(
+    machine: HeadMachine, forest: Forest, edge: int, side: int
+) -> tuple[int, int, int]:
     """An edge's category, and its children if the modifier is on `side`; -1 if it cannot be."""
     parent, left, right, rule = forest.edges[edge]
     symbols = forest.items[:, plain.SYMBOL]
@@ -234,8 +246,8 @@ def _core_and_child(machine: Machine, forest: Forest, edge: int, side: int) -> t
 
 
 @kernel
-def expand(chart: Chart, machine: Machine, forest: Forest) -> int:
-    """Fill the chart, and return its goal state, or -1 if the room ran out.
+def expand(chart: GrowingChart, machine: HeadMachine, forest: Forest) -> int:
+    """Fill the chart, and return its goal state, or -1 if it does not fit.
 
     The forest's symbols are categories, or for the pieces of a rule their bitwise complements.
     """

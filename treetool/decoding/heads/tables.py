@@ -14,7 +14,7 @@ HEAD = 1  # the label of the head child
 WORD, TAG = 2, 3  # the position and the tag of the head word
 SIDE = 4  # where modifiers now go
 FRAME = 5  # the state of the model's automaton
-PREVIOUS = 6  # what `Machine.memory` keeps of the last modifier on this side, or START
+PREVIOUS = 6  # what `HeadMachine.memory` keeps of the last modifier on this side, or START
 VERB = 7  # whether the modifiers on this side hold a verb
 LAST_WORD, LAST_TAG = 8, 9  # in a CHAINED phrase, the head of the last child
 BEFORE, AFTER = 10, 11  # the words in the head word's CHUNK up to it and from it, or 0 if none
@@ -27,7 +27,7 @@ CHILD = 13  # the label of a modifier, or one of the moves below
 ROLE = 14  # 1 for a complement
 CHILD_WORD, CHILD_TAG, CHILD_BEFORE, CHILD_AFTER, CHILD_ENDS = range(15, 20)
 SPLIT = 20  # with chunks, the position at which a modifier meets the phrase
-CONTEXT = 21  # at the left STOP, the phrase's `Machine.context`
+CONTEXT = 21  # at the left STOP, the phrase's `HeadMachine.context`
 STEP_WIDTH = 22
 
 RIGHT, LEFT = range(2)
@@ -43,7 +43,7 @@ CHUNK = 4
 BOUND = 8  # it is a modifier only where an arc names it
 
 
-class Machine(NamedTuple):
+class HeadMachine(NamedTuple):
     """A model's unlexicalized side, in int32 arrays. The first labels are the plain categories."""
 
     category: np.ndarray  # (labels,)

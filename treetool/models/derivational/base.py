@@ -11,13 +11,13 @@ import numpy as np
 
 from treetool.decoding.derivations.machine import POSITION
 from treetool.decoding.derivations.questions import replay
-from treetool.decoding.derivations.search import Input, search
+from treetool.decoding.derivations.search import EncodedSentence, search
 from treetool.errors import UsageError
 from treetool.models.base import Model
 from treetool.models.derivational.conditional import Conditional, addresses
 from treetool.models.derivational.growing import Grower, back_off, feature_names, grow
 from treetool.models.derivational.steps import build_tree
-from treetool.models.derivational.system import System
+from treetool.models.derivational.system import TransitionSystem
 from treetool.models.storage import ModelFile, Section
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
@@ -43,7 +43,7 @@ class Derivational(Model):
     flags = frozenset({"kbest", "beam", "fast", "accurate"})
     algorithms = ("beam", "stack")
 
-    system_class: ClassVar[type[System]]
+    system_class: ClassVar[type[TransitionSystem]]
     grower: ClassVar[Grower] = back_off
     diversity: ClassVar[float] = 3.0  # see `Conditional.smoothed`
     thinning: ClassVar[float] = 1.0
@@ -52,7 +52,7 @@ class Derivational(Model):
     def __init__(
         self,
         settings: dict[str, Any],
-        system: System,
+        system: TransitionSystem,
         conditional: Conditional,
         following: np.ndarray,
     ) -> None:
@@ -62,20 +62,23 @@ class Derivational(Model):
         self.questions = conditional.smoothed(self.diversity, self.thinning)
         # P(the next tag read | action), which ranks hypotheses that have yet to read their word.
         self.next_tags = np.zeros((len(system.lexicon.tags) + 1, len(system.steps)))
-        self.next_tags[following[:, 1], following[:, 0]] = following[:, 2]
-        self.next_tags += (
-            (self.next_tags.sum(axis=1, keepdims=True) + 1) / following[:, 2].sum() / 10
-        )
+        action, tag, times = following.T
+        self.next_tags[tag, action] = times
+        self.next_tags += (self.next_tags.sum(axis=1, keepdims=True) + 1) / times.sum() / 10
         self.next_tags /= self.next_tags.sum(axis=0)
 
     @classmethod
-    def train(cls, treebank: Treebank, *, workers: Workers | None = None) -> Self:
-        """Count the steps that derive the trees."""
-        return cls._learn(treebank, workers)
+    def train(
+        cls, treebank: Treebank, *, plain: bool = False, workers: Workers | None = None
+    ) -> Self:
+        """Count the steps that derive the trees. The `plain` model does not split their tags."""
+        return cls._learn(treebank, workers, plain)
 
     @classmethod
-    def _learn(cls, treebank: Treebank, workers: Workers | None, **settings: Any) -> Self:
-        trees = list(map(cls.system_class.prepare, treebank.trees()))
+    def _learn(
+        cls, treebank: Treebank, workers: Workers | None, plain: bool = False, **settings: Any
+    ) -> Self:
+        trees = [cls.system_class.prepare(tree, plain) for tree in treebank.trees()]
         system = cls.system_class.learn(trees, **settings)
         names = feature_names(system.decisions)
         features, derivations, values = addresses(names), [], []
@@ -93,7 +96,8 @@ class Derivational(Model):
             workers or Workers(1),
         )
         conditional = Conditional.from_tree(names, root)
-        return cls({"root": treebank.root}, system, conditional, _following(system, actions))
+        kept = {"root": treebank.root, "plain": plain}
+        return cls(kept, system, conditional, _following(system, actions))
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
@@ -125,7 +129,7 @@ class Derivational(Model):
     def derivation_logprob(self, tree: Tree) -> float:
         """The score that the search gives to a treebank tree."""
         system, questions = self.system, self.questions
-        tree = system.prepare(next(Treebank([tree]).trees()))
+        tree = system.prepare(next(Treebank([tree]).trees()), self.settings.get("plain", False))
         try:
             derivation = system.actions(tree)
         except KeyError:
@@ -155,13 +159,13 @@ class _BeamSearch(Search):
     def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
         model, options, system = self.model, self.options, self.model.system
         tokens, emissions, scores = system.encode(self.sentence.words, self.sentence.tags)
-        outlook = np.vstack([np.log(emissions @ model.next_tags), np.zeros(len(system.steps))])
+        lookahead = np.vstack([np.log(emissions @ model.next_tags), np.zeros(len(system.steps))])
         self.found = found = search(
             system.machine,
             model.questions,
-            Input(tokens, scores, outlook),
+            EncodedSentence(tokens, scores, lookahead),
             (options.beam or int(model.width * WIDTHS[preset])) * int(widening),
-            debt=DEPTH_COSTS[widening],
+            depth_cost=DEPTH_COSTS[widening],
             stack=options.algorithm == "stack",
             only_best=options.kbest == 1,
         )
@@ -187,7 +191,7 @@ class _BeamSearch(Search):
         return build_tree(system.moves, steps, self.sentence.words, guesses)
 
 
-def _following(system: System, actions: np.ndarray) -> np.ndarray:
+def _following(system: TransitionSystem, actions: np.ndarray) -> np.ndarray:
     """How often each action comes before the reading of each tag, with no other read between."""
     columns = system.columns[actions]
     reading = np.flatnonzero(columns >= 0)

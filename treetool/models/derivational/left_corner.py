@@ -9,7 +9,7 @@ from treetool.decoding.derivations.machine import JOIN, NOTE, PUSH, REDUCE
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import Move, Step
-from treetool.models.derivational.system import FINISH, System, split_tags
+from treetool.models.derivational.system import FINISH, TransitionSystem, split_tags
 from treetool.trees.nodes import is_tag
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 PROJECTED, SEEKING, FOUND = range(3)  # what is on top of the stack
 
 
-class LeftCornerSystem(System):
+class LeftCornerSystem(TransitionSystem):
     """Shift, project and attach. A projected rule names its goals one at a time, then ends.
 
     A goal is the mark of the phrase that seeks it.
@@ -39,8 +39,8 @@ class LeftCornerSystem(System):
     )
 
     @classmethod
-    def prepare(cls, tree: Tree) -> Tree:
-        return split_tags(tree)
+    def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
+        return tree if plain else split_tags(tree)
 
     def derive(self, tree: Tree) -> Iterator[Step]:
         yield Step("seek", tree.label())

@@ -11,7 +11,7 @@ import numpy as np
 from treetool.errors import import_extra
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import decision_tree
-from treetool.models.derivational.system import System, Tables, natural
+from treetool.models.derivational.system import Tables, TransitionSystem, natural
 from treetool.models.derivational.word_classes import RARE_CLASS, learn_classes
 from treetool.models.treebank import Treebank
 from treetool.trees.heads import COLLINS, HeadRules
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from nltk import Tree
 
 
-class LexicalSystem(System):
+class LexicalSystem(TransitionSystem):
     """A system whose nodes carry the classes of their head words."""
 
     schema: ClassVar = {"classes": (str, natural), "heads": (str, str, natural)}
@@ -61,7 +61,7 @@ class DecisionTreeModel(Derivational):
     thinning = 4.0
 
     @classmethod
-    def train(
+    def train(  # type: ignore[override]
         cls,
         treebank: Treebank,
         *,

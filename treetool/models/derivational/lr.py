@@ -13,7 +13,7 @@ from treetool.grammar.lr_automaton import lr_automaton
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import NOTHING, Move, Step
-from treetool.models.derivational.system import FINISH, System, Tables, split_tags
+from treetool.models.derivational.system import FINISH, Tables, TransitionSystem, split_tags
 from treetool.trees.binarization import factor_rule
 from treetool.trees.marks import category
 from treetool.trees.nodes import ROOT, is_tag, like, subtrees
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 SHIFTED, LOOKING = range(2)  # before and after the look-ahead is known
 
 
-class LrSystem(System):
+class LrSystem(TransitionSystem):
     """Shift and reduce. The look-ahead is the mark on top of the stack.
 
     Only a state that a shift has entered predicts the look-ahead, and a reduction keeps it. So each
@@ -46,8 +46,8 @@ class LrSystem(System):
     schema: ClassVar = {"rules": (str, str, str)}
 
     @classmethod
-    def prepare(cls, tree: Tree) -> Tree:
-        return _factor(split_tags(tree))
+    def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
+        return _factor(tree if plain else split_tags(tree))
 
     @classmethod
     def learn_tables(cls, trees: Sequence[Tree]) -> Tables:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from treetool.decoding.derivations.machine import ACCEPT, Machine
+from treetool.decoding.derivations.machine import ACCEPT, StackMachine
 from treetool.decoding.derivations.questions import TOKEN_FIELDS
 from treetool.grammar.lexicon import Lexicon
 from treetool.grammar.logarithms import quiet_log
@@ -29,7 +29,7 @@ FINISH = Move(ACCEPT, then=0, reads=True, final=True)
 UNLIKELY = 1e-9  # P(word | tag), where the user gives a tag that the lexicon would not
 
 
-class System(ABC):
+class TransitionSystem(ABC):
     """The steps and the words of a treebank, numbered for the machine. Phase 0 comes first."""
 
     moves: ClassVar[Mapping[str, Move]]
@@ -43,8 +43,8 @@ class System(ABC):
         self._categories = np.array([category(tag) for tag in self.lexicon.tags], object)
 
     @classmethod
-    def prepare(cls, tree: Tree) -> Tree:
-        """The tree with the labels that this system derives."""
+    def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
+        """The tree with the labels that this system derives; if `plain`, with the given tags."""
         return tree
 
     @abstractmethod
@@ -84,7 +84,7 @@ class System(ABC):
         self.symbols = {name: number for number, name in enumerate(names)}
         rows = [(self.moves[step.name], self.symbols[step.symbol]) for step in steps]
         actions = [(m.operation, symbol, m.size, m.reads, m.then) for m, symbol in rows]
-        self.machine = Machine(np.array(actions, np.int32), self._claims(), self._goto())
+        self.machine = StackMachine(np.array(actions, np.int32), self._claims(), self._goto())
         # The column of the emissions that each action reads, or -1. The last is for the end.
         end = len(self.lexicon.tags)
         self.columns = np.array([(s - 1 if s else end) if m.reads else -1 for m, s in rows])
@@ -92,11 +92,11 @@ class System(ABC):
         return self
 
     def _claims(self) -> np.ndarray:
-        """`Machine.claims`, for a system that has no use for heads."""
+        """`StackMachine.claims`, for a system that has no use for heads."""
         return np.zeros((len(self.symbols), len(self.symbols)), np.int32)
 
     def _goto(self) -> np.ndarray:
-        """`Machine.goto`, for a system that has no LR states."""
+        """`StackMachine.goto`, for a system that has no LR states."""
         return np.zeros((1, len(self.symbols), 2), np.int32)
 
     def actions(self, tree: Tree) -> np.ndarray:
@@ -114,7 +114,7 @@ class System(ABC):
     def encode(
         self, words: Sequence[str], tags: Sequence[str] | None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The tokens, the (words + 1, tags + 1) emissions, and the scores of an `Input`."""
+        """Tokens, (words + 1, tags + 1) emissions and scores; see `EncodedSentence`."""
         emissions = np.zeros((len(words) + 1, len(self.lexicon.tags) + 1))
         emissions[:-1, :-1], emissions[-1, -1] = self.emissions(words), 1
         for row, tag in zip(emissions[:-1, :-1], tags or (), strict=False):

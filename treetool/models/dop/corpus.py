@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from treetool.models.rule_counts import RuleCounts
-from treetool.trees.nodes import escape_brackets, is_tag
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.models.rule_counts import RuleCounts, expansions
+from treetool.trees.compact import TAG, WORD
+from treetool.trees.nodes import TreeLike, as_compact
 
 # A fragment is the numbers of its productions, parents first and left to right, with this in
 # place of each node that is left open for substitution.
@@ -19,7 +17,7 @@ SITE = -1
 Fragment = Sequence[int]
 
 
-class Production(NamedTuple):
+class Expansion(NamedTuple):
     """A node with the labels of its children, or a tag with its word."""
 
     label: str
@@ -37,28 +35,26 @@ class Nodes(NamedTuple):
     children: np.ndarray
 
 
-class Corpus:
+class NumberedTrees:
     """Fully tagged trees, with their productions numbered."""
 
-    def __init__(self, trees: Iterable[Tree]) -> None:
+    def __init__(self, trees: Iterable[TreeLike]) -> None:
         numbers: dict[tuple, int] = {}
         rows: list[int] = []
-        for tree in trees:
-            stack = [(tree, -1)]
-            while stack:
-                node, parent = stack.pop()
-                if is_tag(node):
-                    key = (node.label(), (), escape_brackets(node[0]))
-                else:
-                    key = (node.label(), tuple([child.label() for child in node]), "")
-                    stack += [(child, len(rows) // 2) for child in reversed(node)]
-                rows += (numbers.setdefault(key, len(numbers)), parent)
+        for tree in map(as_compact, trees):
+            row_of = {-1: -1}
+            nodes = zip(tree.kinds, tree.parents, expansions(tree), strict=True)
+            for node, (kind, parent, (label, *below)) in enumerate(nodes):
+                if kind != WORD:
+                    key = (label, (), below[0]) if kind == TAG else (label, tuple(below), "")
+                    row_of[node] = len(rows) // 2
+                    rows += (numbers.setdefault(key, len(numbers)), row_of[parent])
         production, parent_of = np.array(rows, np.int32).reshape(-1, 2).T
         children = np.argsort(parent_of, kind="stable")
         first_child = np.searchsorted(parent_of[children], np.arange(len(children) + 1))
         columns = (production, np.cumsum(parent_of < 0), parent_of, first_child, children)
         self.nodes = Nodes(*[column.astype(np.int32) for column in columns])
-        self.productions = [Production(*key) for key in numbers]
+        self.productions = [Expansion(*key) for key in numbers]
 
     def counts(self) -> RuleCounts:
         """How often each rule and each tagged word occurs."""

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from treetool.models.dop.corpus import SITE, Corpus, Fragment
+from treetool.models.dop.corpus import SITE, Fragment, NumberedTrees
 from treetool.models.dop.recurring import recurring_fragments
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.nodes import TreeLike
 
 
 class CountedFragment(NamedTuple):
@@ -25,10 +23,10 @@ class CountedFragment(NamedTuple):
 
 
 def commonest_fragments(
-    trees: Iterable[Tree], *, recurring: bool = True, label: str | None = None
+    trees: Iterable[TreeLike], *, recurring: bool = True, label: str | None = None
 ) -> Iterator[CountedFragment]:
     """The `recurring` fragments of tagged trees, or lazily all. `label` chooses their root."""
-    corpus = Corpus(trees)
+    corpus = NumberedTrees(trees)
     if not corpus.productions:
         return
     roots = np.array([label in (None, each.label) for each in corpus.productions])
@@ -41,7 +39,7 @@ def commonest_fragments(
         yield CountedFragment(corpus.format(fragment), count, len(used), words)
 
 
-def _all_fragments(corpus: Corpus, roots: np.ndarray) -> Iterator[tuple[Fragment, int]]:
+def _all_fragments(corpus: NumberedTrees, roots: np.ndarray) -> Iterator[tuple[Fragment, int]]:
     """Best first, since no fragment is commoner than a part of it.
 
     A fragment grows only after its last production. Its table has a row for each open node there,

@@ -7,7 +7,7 @@ import numpy as np
 
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import SYMBOL, Forest
-from treetool.decoding.fragments.kernels import Input
+from treetool.decoding.fragments.kernels import WordStates
 from treetool.decoding.fragments.packed import Derivations
 from treetool.grammar.substitution import SubstitutionGrammar
 from treetool.models.dop.estimators import Weights, normalized, reduction
@@ -21,7 +21,7 @@ def skeleton_rules(table: FragmentTable, pcfg: Pcfg) -> np.ndarray:
     return pcfg.skeleton.find(symbols[table.phrases])
 
 
-class Matcher:
+class FragmentMatcher:
     """Finds derivations. Threads can share it.
 
     Its grammar has the table's states, whose labels are the PCFG's, and then for each tag a state
@@ -57,7 +57,7 @@ class Matcher:
             site[order], np.concatenate(root_weight)[order], rules, rule_weights, start
         )
 
-    def given(self, tokens: Sequence[str], words: Words) -> Input:
+    def given(self, tokens: Sequence[str], words: Words) -> WordStates:
         """The states that can stand over each word."""
         emissions = self._refined.flat_emissions(*words)
         position, tag = np.nonzero(emissions)
@@ -69,12 +69,13 @@ class Matcher:
         leaves = np.column_stack([position, tag, self._any_word + tag])
         leaves = np.vstack([leaves, np.array(known, np.int64).reshape(-1, 3)])
         weights = np.append(emissions[position, tag], np.ones(len(known)))
-        keys = leaves[:, 0] * words.weights.shape[1] + self._refined.symbol_of[leaves[:, 1]]
+        position, tag, state = leaves.T
+        keys = position * words.weights.shape[1] + self._refined.symbol_of[tag]
         order = np.argsort(keys, kind="stable")
         first = np.searchsorted(keys[order], np.arange(words.weights.size + 1))
-        return Input(first, leaves[order, 2], weights[order], np.empty(0), np.empty(0))
+        return WordStates(first, state[order], weights[order], np.empty(0), np.empty(0))
 
-    def everything(self, forest: Forest, given: Input) -> Derivations | None:
+    def everything(self, forest: Forest, given: WordStates) -> Derivations | None:
         """All the derivations in a forest."""
         offset = np.zeros(len(forest.items), np.int64)
         allowed = np.ones(len(self._refined.symbol_of), bool)
@@ -83,7 +84,7 @@ class Matcher:
         )
 
     def likely(
-        self, forest: Forest, given: Input, words: Words, threshold: float
+        self, forest: Forest, given: WordStates, words: Words, threshold: float
     ) -> Derivations | None:
         """Those whose labels all have a posterior above the threshold under the PCFG."""
         offset, posterior = self._rescorer.substate_posteriors(forest, words)

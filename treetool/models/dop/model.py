@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, product, starmap
@@ -18,9 +18,9 @@ from treetool.decoding.kbest import forest_parses
 from treetool.decoding.tree_forest import TreeForests
 from treetool.errors import UsageError
 from treetool.models.base import Model
-from treetool.models.dop.corpus import Corpus
+from treetool.models.dop.corpus import NumberedTrees
 from treetool.models.dop.estimators import ESTIMATORS
-from treetool.models.dop.matcher import Matcher, skeleton_rules
+from treetool.models.dop.matcher import FragmentMatcher, skeleton_rules
 from treetool.models.dop.recurring import recurring_fragments
 from treetool.models.dop.table import FragmentTable
 from treetool.models.pcfg import Pcfg
@@ -65,7 +65,7 @@ class Dop(Model):
 
     def __init__(self, pcfg: Pcfg, table: FragmentTable) -> None:
         self.settings, self.pcfg, self.table = pcfg.settings, pcfg, table
-        self.matcher = Matcher(table, ESTIMATORS[self.settings["estimator"]](table), pcfg)
+        self.matcher = FragmentMatcher(table, ESTIMATORS[self.settings["estimator"]](table), pcfg)
         self.is_phrase = np.array([bool(chain) for chain in pcfg.chains])
 
     @classmethod
@@ -81,7 +81,9 @@ class Dop(Model):
         """Cut fragments from annotated and markovized trees, or from the `plain` ones."""
         if estimator not in ESTIMATORS:
             raise UsageError(f"unknown estimator {estimator!r}; use {', '.join(ESTIMATORS)}")
-        corpus = Corpus(tree if plain else _refine(tree, head_rules) for tree in treebank.trees())
+        corpus = NumberedTrees(
+            tree if plain else _refine(tree, head_rules) for tree in treebank.trees()
+        )
         settings = {"estimator": estimator, "plain": plain, "smoothing": smoothing}
         pcfg = Pcfg({"root": treebank.root, **settings}, corpus.counts())
         labels = pcfg.refined.names
@@ -131,6 +133,9 @@ class Dop(Model):
         search = _FragmentSearch(self, sentence, Options(accurate=True))
         attempts = starmap(search.derivations, product(search.presets(), search.widenings))
         return next((found.logprob for found in attempts if found), -math.inf)
+
+    def labels(self) -> Mapping[str, bool]:
+        return self.pcfg.labels()
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [_FragmentSearch(self, sentence, options) for sentence in batch]

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from treetool.compiling import kernel
-from treetool.models.dop.corpus import SITE, Corpus, Fragment, Nodes
+from treetool.models.dop.corpus import SITE, Fragment, Nodes, NumberedTrees
 
 
-def recurring_fragments(corpus: Corpus) -> Iterator[tuple[Fragment, int]]:
+def recurring_fragments(corpus: NumberedTrees) -> Iterator[tuple[Fragment, int]]:
     """Every production and every recurring fragment, each with how often it occurs."""
     nodes = corpus.nodes
     for number, count in enumerate(np.bincount(nodes.production).tolist()):

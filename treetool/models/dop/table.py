@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.models.dop.corpus import SITE, Corpus, Fragment
+from treetool.models.dop.corpus import SITE, Fragment, NumberedTrees
 from treetool.models.storage import ModelFile, Section
 from treetool.trees.binarization import factor_rule
 
@@ -23,14 +23,14 @@ class FragmentTable(NamedTuple):
 
     @classmethod
     def of_fragments(
-        cls, corpus: Corpus, labels: Sequence[str], fragments: Iterable[tuple[Fragment, int]]
+        cls, corpus: NumberedTrees, labels: Sequence[str], fragments: Iterable[tuple[Fragment, int]]
     ) -> FragmentTable:
         """These fragments, with these counts."""
         packer = _Packer(corpus, labels)
         return packer.table({[*packer.states(parts)][-1]: count for parts, count in fragments})
 
     @classmethod
-    def of_subtrees(cls, corpus: Corpus, labels: Sequence[str]) -> FragmentTable:
+    def of_subtrees(cls, corpus: NumberedTrees, labels: Sequence[str]) -> FragmentTable:
         """Every whole subtree of the corpus, which stands for all the fragments at its root."""
         packer = _Packer(corpus, labels)
         return packer.table(Counter(packer.states(corpus.nodes.production.tolist())))
@@ -79,7 +79,7 @@ class FragmentTable(NamedTuple):
 class _Packer:
     """Numbers the nodes of fragments. Long rules are factored to the right, losing nothing."""
 
-    def __init__(self, corpus: Corpus, labels: Sequence[str]) -> None:
+    def __init__(self, corpus: NumberedTrees, labels: Sequence[str]) -> None:
         self._productions = corpus.productions
         self._labels = {label: number for number, label in enumerate(labels)}
         tagged = sorted((label, word) for label, children, word in corpus.productions if word)

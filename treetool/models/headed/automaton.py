@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.heads import tables as at
-from treetool.decoding.heads.tables import Machine
+from treetool.decoding.heads.tables import HeadMachine
 from treetool.models.headed.phrases import Phrase
 from treetool.models.storage import ModelFile, Section
 from treetool.trees.heads import HeadRules
@@ -103,7 +103,7 @@ class Automaton(NamedTuple):
             ("arcs", self.arcs.tolist()),
         ]
 
-    def machine(self, scheme: Scheme, head_rules: HeadRules) -> Machine:
+    def machine(self, scheme: Scheme, head_rules: HeadRules) -> HeadMachine:
         """The automaton, the scheme and the head rules as the decoder takes them."""
         labels = self.labels
         number = {label: place for place, label in enumerate(labels)}
@@ -119,7 +119,7 @@ class Automaton(NamedTuple):
             [[scheme.context(name, False), scheme.context(name, True)] for name in categories]
         )
         traits = _table([scheme.traits(label) for label in labels])
-        return Machine(
+        return HeadMachine(
             category=plain,
             traits=traits,
             rank=_table([[head_rules.rank(a, b) for b in categories] for a in categories]),

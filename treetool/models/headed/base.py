@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -19,13 +19,14 @@ from treetool.models.headed.automaton import Automaton, Scheme
 from treetool.models.headed.phrases import Phrase, read_phrase
 from treetool.models.headed.steps import Deriver
 from treetool.models.headed.traces import TRACE_NODE, with_traces
-from treetool.models.headed.vocabulary import Vocabulary
+from treetool.models.headed.vocabulary import WordClasses
 from treetool.models.storage import ModelFile, Section, nested, settings_section
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search
 from treetool.progress import track
+from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.marks import category, parse_label
 from treetool.trees.sentences import Sentence
@@ -51,7 +52,7 @@ class HeadDriven(Model):
         settings: dict[str, Any],
         pruner: Annotated,
         automaton: Automaton,
-        vocabulary: Vocabulary,
+        vocabulary: WordClasses,
     ) -> None:
         """A model that cannot score until `estimate` is called."""
         self.settings, self.pruner = settings, pruner
@@ -86,8 +87,10 @@ class HeadDriven(Model):
         rules = HeadRules(head_rules.lines, first_conjunct=False)
         phrases: list[Phrase] = []
 
-        def trees() -> Iterator[Tree]:
-            for tree in treebank.trees(keep_empty=True, keep_function_tags=True, keep_indices=True):
+        def trees() -> Iterator[CompactTree]:
+            for tree in treebank.compact(
+                keep_empty=True, keep_function_tags=True, keep_indices=True
+            ):
                 if phrase := read_phrase(tree, rules, cls.scheme.traces):
                     phrases.append(phrase)
                 yield tree
@@ -95,7 +98,7 @@ class HeadDriven(Model):
         pruner = Annotated.train(Treebank(trees()), head_rules=rules, from_head=True)
         automaton = cls.scheme.mark(phrases, _categories(pruner))
         settings = {"root": treebank.root, "head_rules": rules.lines}
-        model = cls(settings, pruner, automaton, Vocabulary.of(pruner.lexicon))
+        model = cls(settings, pruner, automaton, WordClasses.of(pruner.lexicon))
         deriver = Deriver(automaton, model.machine)
         derivations = (
             (deriver.steps(phrase), model.vocabulary.classes(phrase.words()))
@@ -114,7 +117,7 @@ class HeadDriven(Model):
             raise file.damaged("settings")
         HeadRules(lines, file.name)
         automaton = Automaton.from_file(file, _categories(pruner))
-        model = cls(settings, pruner, automaton, Vocabulary.from_file(file, pruner.lexicon))
+        model = cls(settings, pruner, automaton, WordClasses.from_file(file, pruner.lexicon))
         model.estimate(model.read_table(file))
         return model
 
@@ -127,6 +130,9 @@ class HeadDriven(Model):
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         return self.pruner.guess_tags(words)
+
+    def labels(self) -> Mapping[str, bool]:
+        return self.pruner.labels()
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [HeadSearch(self, sentence, options) for sentence in batch]
@@ -169,8 +175,7 @@ class HeadDriven(Model):
 
     def tree_score(self, tree: Tree) -> float:
         """The score that `parse` would give a treebank tree, whatever its function tags say."""
-        (tree,) = Treebank([tree]).trees()
-        phrase = read_phrase(tree, self.head_rules)
+        phrase = read_phrase(next(Treebank([tree]).compact()), self.head_rules)
         assert phrase
         if not (forest := self.forest_of(phrase)):
             return -math.inf

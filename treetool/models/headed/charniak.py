@@ -27,7 +27,7 @@ from treetool.decoding.heads.tables import (
 )
 from treetool.models.headed.automaton import Arc, Automaton, Scheme
 from treetool.models.headed.distribution import Design
-from treetool.models.headed.generative import Events, Generative, drawn
+from treetool.models.headed.generative import Draws, Generative, drawn
 from treetool.models.headed.phrases import Phrase
 
 NEW_RULE = "new"  # frame 0, which allows any children
@@ -120,7 +120,7 @@ class Charniak(Generative):
             ),
         }
 
-    def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
+    def events(self, steps: np.ndarray, training: bool) -> Iterator[Draws]:
         move = steps[:, CHILD]
         spelled = (steps[:, LABEL] != TOP) & (training | (steps[:, FRAME] == 0))
         yield drawn(steps, (move == STOP) & (steps[:, SIDE] == LEFT), "rule")

@@ -33,7 +33,7 @@ from treetool.decoding.heads.tables import (
 )
 from treetool.models.headed.distribution import Design
 from treetool.models.headed.frames import ALONE, BASE_NP, CollinsScheme, bags
-from treetool.models.headed.generative import Events, Generative
+from treetool.models.headed.generative import Draws, Generative
 from treetool.models.headed.traces import GAP
 from treetool.trees.marks import parse_label, with_mark
 
@@ -89,7 +89,7 @@ class Collins1(Generative):
             ),
         }
 
-    def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
+    def events(self, steps: np.ndarray, training: bool) -> Iterator[Draws]:
         steps, owners = self._with_extra_nps(steps)
         rows = np.empty((len(steps), GAP_GOES + 1), np.int32)
         rows[:, :STEP_WIDTH] = steps
@@ -113,7 +113,7 @@ class Collins1(Generative):
             (("modifier",), move >= TRACE),
             (("tag", "word"), move >= 0),
         ):
-            yield Events(names, rows.compress(wanted, axis=0), owners[wanted])
+            yield Draws(names, rows.compress(wanted, axis=0), owners[wanted])
 
     def _with_extra_nps(self, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The steps, then those of the NPs that Collins puts above base NPs; and each one's owner.

@@ -21,7 +21,7 @@ _WORDS = [at.WORD, at.LAST_WORD, at.CHILD_WORD]
 _LARGEST = 2**31 - 1
 
 
-class Events(NamedTuple):
+class Draws(NamedTuple):
     """Draws from some distributions, each of which generates a part of every row."""
 
     names: tuple[str, ...]
@@ -40,7 +40,7 @@ class Generative(HeadDriven):
         """The distributions, by name."""
 
     @abstractmethod
-    def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
+    def events(self, steps: np.ndarray, training: bool) -> Iterator[Draws]:
         """What the steps generate. Each name comes once."""
 
     def tree_logprob(self, tree: Tree) -> float:
@@ -107,7 +107,7 @@ class Generative(HeadDriven):
         return steps
 
 
-def drawn(steps: np.ndarray, wanted: np.ndarray, *names: str) -> Events:
+def drawn(steps: np.ndarray, wanted: np.ndarray, *names: str) -> Draws:
     """One event for each wanted step."""
     owners = np.flatnonzero(wanted)
-    return Events(names, steps.take(owners, axis=0), owners)
+    return Draws(names, steps.take(owners, axis=0), owners)

@@ -6,15 +6,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from treetool.decoding.heads.tables import RIGHT
-from treetool.trees.cleaning import Extras, clean_label, clean_tag
+from treetool.trees.cleaning import clean_label, clean_tag, empty_words
+from treetool.trees.compact import TAG
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import escape_brackets, is_tag
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
 
 _INDEX = re.compile(r"-([0-9]+)\b")
 
@@ -62,25 +59,29 @@ class Phrase:
 THE_TRACE = Phrase("NP", complement=True)
 
 
-def read_phrase(tree: Tree, head_rules: HeadRules, traces: bool = False) -> Phrase | None:
+def read_phrase(given: TreeLike, head_rules: HeadRules, traces: bool = False) -> Phrase | None:
     """A fully tagged tree less its empty elements. With `traces`, gaps link WHNPs to theirs."""
-    extras = Extras(tree)
+    tree = as_compact(given)
+    labels, kinds, empty = tree.labels, tree.kinds, set(empty_words(tree))
     path: list[Phrase] = []
     binders: dict[str, Phrase] = {}  # the parent of each WHNP, by index
     sites: list[tuple[str, list[Phrase], int]] = []  # each trace's index, ancestors and place
 
-    def visit(node: Tree) -> Phrase | None:
-        if is_tag(node):
-            tag = clean_tag(node.label())
-            empty = extras.is_empty(node.label(), node[0])
-            return None if empty else Phrase(tag, escape_brackets(node[0]), label=tag)
-        category, functions, index = _parts(node.label())
+    def holds_only_a_trace(node: int) -> bool:
+        alone = kinds[node + 1] == TAG and tree.ends[node] == node + 3
+        return alone and labels[node + 2].startswith("*T*")
+
+    def visit(node: int) -> Phrase | None:
+        if kinds[node] == TAG:
+            tag, word = clean_tag(labels[node]), escape_brackets(labels[node + 1])
+            return None if node + 1 in empty else Phrase(tag, word, label=tag)
+        category, functions, index = _parts(labels[node])
         if traces and category == "WHNP" and index:
             binders[index] = path[-1]
-        elif traces and category == "NP" and _holds_only_a_trace(node):
-            sites.append((_index(node[0][0]) or index, path[:], len(path[-1].children)))
+        elif traces and category == "NP" and holds_only_a_trace(node):
+            sites.append((_index(labels[node + 2]) or index, path[:], len(path[-1].children)))
         path.append(phrase := Phrase(category, functions=functions, label=category))
-        for child in node:
+        for child in tree.children(node):
             if found := visit(child):
                 phrase.children.append(found)
         path.pop()
@@ -88,7 +89,7 @@ def read_phrase(tree: Tree, head_rules: HeadRules, traces: bool = False) -> Phra
             phrase.head = _head(head_rules, category, *[each.category for each in phrase.children])
         return phrase if phrase.children else None
 
-    root = visit(tree)
+    root = visit(0)
     taken: set[Phrase] = set()  # a phrase carries or binds one gap at most
     for index, ancestors, place in sites:
         if binders.get(index) in ancestors and ancestors[-1].children:
@@ -99,10 +100,6 @@ def read_phrase(tree: Tree, head_rules: HeadRules, traces: bool = False) -> Phra
                 for phrase in chain[1:]:
                     phrase.gapped = True
     return root
-
-
-def _holds_only_a_trace(node: Tree) -> bool:
-    return len(node) == 1 and is_tag(node[0]) and node[0][0].startswith("*T*")
 
 
 @lru_cache(maxsize=1 << 16)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from treetool.decoding.heads import tables as at
-from treetool.decoding.heads.tables import LEFT, RIGHT, Machine
+from treetool.decoding.heads.tables import LEFT, RIGHT, HeadMachine
 from treetool.models.headed.automaton import Automaton
 from treetool.models.headed.phrases import THE_TRACE, Phrase
 
@@ -13,7 +13,7 @@ _INHERITED = (at.WORD, at.TAG, at.BEFORE, at.AFTER, at.ENDS)
 class Deriver:
     """Takes marked trees through an automaton."""
 
-    def __init__(self, automaton: Automaton, machine: Machine) -> None:
+    def __init__(self, automaton: Automaton, machine: HeadMachine) -> None:
         self._labels = {label: number for number, label in enumerate(automaton.labels)}
         self._frames = {frame: number for number, frame in enumerate(automaton.frames)}
         self._arcs = {tuple(arc[:4]): arc[4] for arc in automaton.arcs.tolist()}

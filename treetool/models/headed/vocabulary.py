@@ -16,7 +16,7 @@ TOKENS_PER_COUNT = 20_000  # a small treebank cannot spare its words, so it asks
 UNSEEN_TAG = 1e-6  # the share of P(word | tag) that is spread over all of the lexicon's entries
 
 
-class Vocabulary:
+class WordClasses:
     """Classes of the lexicon's entries: one for each word in lower case, and one for rare words."""
 
     def __init__(self, words: Sequence[str], lexicon: Lexicon) -> None:
@@ -29,7 +29,7 @@ class Vocabulary:
         )
 
     @classmethod
-    def of(cls, lexicon: Lexicon) -> Vocabulary:
+    def of(cls, lexicon: Lexicon) -> WordClasses:
         """The words that are not rare, commonest first."""
         counts: Counter[str] = Counter()
         for (_, word), count in lexicon.counts.items():
@@ -39,7 +39,7 @@ class Vocabulary:
         return cls([RARE, *[word for _, word in known]], lexicon)
 
     @classmethod
-    def from_file(cls, file: ModelFile, lexicon: Lexicon) -> Vocabulary:
+    def from_file(cls, file: ModelFile, lexicon: Lexicon) -> WordClasses:
         """The model file's vocabulary."""
         words = file.names("vocabulary")
         if words[:1] != [RARE]:

@@ -11,7 +11,7 @@ import numpy as np
 SOURCE, TARGET, ACTION, EARLIER = range(4)
 
 
-class Lattice(NamedTuple):
+class StackGraph(NamedTuple):
     """A graph whose nodes are stacks and whose arcs are actions. Node 0 is the start."""
 
     arcs: np.ndarray  # (arcs, 4)
