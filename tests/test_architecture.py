@@ -9,7 +9,17 @@ import treetool
 
 PACKAGE = Path(treetool.__file__).parent
 # From the top down. The modules outside these packages are the ground that all of them stand on.
-LAYERS = ["cli", "models", "parsing", "decoding", "grammar", "scoring", "trees", "workers"]
+LAYERS = [
+    "cli",
+    "plugins",
+    "models",
+    "parsing",
+    "decoding",
+    "grammar",
+    "scoring",
+    "trees",
+    "workers",
+]
 GROUND = len(LAYERS)
 MODULES = [
     path.relative_to(PACKAGE) for path in sorted(PACKAGE.rglob("*.py")) if path.stem != "__main__"

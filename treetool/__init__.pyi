@@ -19,6 +19,8 @@ from .models.reestimation import random_grammar as random_grammar
 from .models.reestimation import reestimate as reestimate
 from .models.registry import load as load
 from .models.registry import train as train
+from .models.surprisal import WordSurprisal as WordSurprisal
+from .models.surprisal import surprisal as surprisal
 from .parsing.parses import Parse as Parse
 from .scoring.attachment import evaluate_dependencies as evaluate_dependencies
 from .scoring.comparison import Comparison as Comparison
@@ -52,5 +54,6 @@ from .trees.search import search as search
 from .trees.sentences import Sentence as Sentence
 from .trees.splitting import folds as folds
 from .trees.splitting import split as split
+from .trees.tokenization import tokenize as tokenize
 
 __version__: str

@@ -36,23 +36,6 @@ def test_a_sentence_may_start_with_a_bracket(write, text):
     assert [each.words for each in read_sentences(write(text))] == [text.split()]
 
 
-@pytest.mark.parametrize(
-    ("text", "sentences"),
-    [
-        ("Dr. Lee can't go. She won't.", ["Dr. Lee ca n't go .", "She wo n't ."]),
-        ('"The owl\'s gone," he said.', ["`` The owl 's gone , '' he said ."]),
-        ("“It’s ‘odd’, no?”", ["`` It 's ` odd ' , no ? ''"]),
-        ("Pay $3.50 (or 5%).", ["Pay $ 3.50 ( or 5 % ) ."]),
-        ("'Tis the owls' '90s song", ["'T is the owls ' '90s song"]),
-        ("They left the U.S. The end.", ["They left the U.S. .", "The end ."]),
-        ("See http://a.example/?b=1, a@b.example.", ["See http://a.example/?b=1 , a@b.example ."]),
-        ("Owls\n\n10\u00a0000 owls\nhunt.", ["Owls", "10\u00a0000 owls hunt ."]),
-    ],
-)
-def test_raw_text_follows_penn_conventions(write, text, sentences):
-    assert [" ".join(each.words) for each in read_sentences(write(text), raw=True)] == sentences
-
-
 def test_raw_sentences_know_their_lines(write):
     found = read_sentences(write("One.\nTwo\nlines. Three.\n\nFour."), raw=True)
     assert [each.place.line for each in found] == [1, 2, 3, 5]

@@ -20,6 +20,7 @@ from treetool.errors import TreetoolError, UsageError
 COMMANDS = {
     "Parsing": {
         "parse": ("parse", "Parse sentences with a model or a written grammar."),
+        "tokenize": ("tokenize", "Split running English text into sentences and words."),
         "train": ("train", "Train a model on a treebank."),
         "enrich": ("enrich", "Add function tags and empty elements to bare trees."),
     },

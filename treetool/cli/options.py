@@ -37,6 +37,8 @@ output = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write
 as_json = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 encoding = click.option("--encoding", metavar="NAME", help="The input's encoding, if not Unicode.")
 tagged = click.option("--tagged", is_flag=True, help="The input is word/TAG tokens.")
+raw = click.option("--raw", is_flag=True, help="The input is running text, not yet tokenized.")
+ids = click.option("--ids", is_flag=True, help="Each line is an ID, a tab and a sentence.")
 limit = click.option(
     "-m",
     "--limit",

@@ -45,8 +45,8 @@ _CONFLICTS = {
 @options.output
 @options.as_json
 @options.tagged
-@click.option("--raw", is_flag=True, help="The input is running text, not yet tokenized.")
-@click.option("--ids", is_flag=True, help="Each line is an ID, a tab and a sentence.")
+@options.raw
+@options.ids
 @click.option(
     "--constraints", is_flag=True, help="Keep the brackets of input like (_ the (NP old man) left)."
 )
@@ -139,7 +139,13 @@ def parse_command(
         )
     else:
         sentences = read_sentences(
-            *paths, tagged=tagged, raw=raw, encoding=encoding, ids=ids, constraints=constraints
+            *paths,
+            tagged=tagged,
+            raw=raw,
+            encoding=encoding,
+            ids=ids,
+            constraints=constraints,
+            style=model.style if raw else None,
         )
         items = (checked(model, sentence, settled) for sentence in sentences)
     run = Run(model_path, paths, resume, click.get_current_context().params)

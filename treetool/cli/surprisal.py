@@ -10,7 +10,8 @@ from treetool.cli import options
 from treetool.cli.loading import load_model
 from treetool.cli.records import finite, json_line
 from treetool.models.base import Model
-from treetool.models.queries import Prediction, queries_of
+from treetool.models.queries import queries_of
+from treetool.models.surprisal import WordSurprisal, surprisal, without_figures
 from treetool.parsing.streaming import Answer, stream_answers
 from treetool.tables import tsv_lines
 from treetool.trees.sentences import Sentence, read_sentences
@@ -32,7 +33,15 @@ COLUMNS = ("sentence", "position", "word", "prefix_logprob", "surprisal")
     metavar="N",
     help="Add the N words that were likeliest to come next, in each word's place.",
 )
+@click.option("--unknown", is_flag=True, help="Mark the words that the grammar does not know.")
+@click.option(
+    "--predictors",
+    is_flag=True,
+    help="Add each word's depth in the best tree, and the phrases that it opens and closes.",
+)
 @options.tagged
+@options.raw
+@options.ids
 @options.start
 @options.encoding
 @options.workers
@@ -42,31 +51,45 @@ def surprisal_command(
     output: str | None,
     as_json: bool,
     alternatives: int,
+    unknown: bool,
+    predictors: bool,
     tagged: bool,
+    raw: bool,
+    ids: bool,
     start: str | None,
     encoding: str | None,
     workers: Workers,
 ) -> None:
     """Write a table of each word's prefix probability and its surprisal in bits.
 
+    --raw, --ids and --predictors each imply --unknown.
+
     \b
     Example:
       echo "book the dinner flight" | treetool surprisal data/samples/flights.pcfg --next 2
+      treetool surprisal english --raw --ids --predictors stimuli.tsv -o words.tsv
     """
     model = load_model(model_path, start, encoding, weighs=True)
     queries = queries_of(model, "surprisal")
     if alternatives:
         alternatives = min(alternatives, len(queries.vocabulary.words) + 1)
-    sentences = read_sentences(*paths or ["-"], tagged=tagged, encoding=encoding)
-    stream_answers(
-        _answer, _Job(model, alternatives, as_json), _numbered(sentences), workers, output
+    style = model.style if raw else None
+    sentences = read_sentences(
+        *paths or ["-"], tagged=tagged, raw=raw, ids=ids, style=style, encoding=encoding
     )
+    marks = ["unknown"] * (unknown or raw or ids or predictors)
+    marks += ["depth", "opened", "closed"] * predictors
+    origin = ["id"] * ids + ["file", "file_sentence", "start", "end"] * raw
+    job = _Job(model, alternatives, as_json, marks, origin)
+    stream_answers(_answer, job, _numbered(sentences), workers, output)
 
 
 class _Job(NamedTuple):
     model: Model
     alternatives: int
     as_json: bool
+    marks: list[str]  # the further fields of `WordSurprisal` to write
+    origin: list[str]  # the columns that lead back to the text
 
 
 def _numbered(sentences: Iterator[Sentence]) -> Iterator[tuple[int, Sentence]]:
@@ -78,30 +101,47 @@ def _numbered(sentences: Iterator[Sentence]) -> Iterator[tuple[int, Sentence]]:
 def _answer(job: _Job, item: tuple[int, Sentence]) -> Answer:
     number, sentence = item
     queries = queries_of(job.model, "surprisal")
-    rows = queries.predictions(sentence, job.alternatives) if sentence.words else []
-    warning = ""
+    if note := queries.too_long(sentence):
+        rows = without_figures(job.model, sentence)
+    else:
+        predictors = "depth" in job.marks
+        rows = surprisal(job.model, sentence, next=job.alternatives, predictors=predictors)
     if stuck := next((at for at, row in enumerate(rows, 1) if row.surprisal == math.inf), 0):
-        where = f"the probability is 0 from position {stuck}"
-        warning = f"{sentence.place}: {queries.why_not(sentence)}; {where}"
+        note = f"{queries.why_not(sentence)}; the probability is 0 from position {stuck}"
     if job.as_json:
         words = [_record(position, row, job) for position, row in enumerate(rows, 1)]
-        line = json_line({"sentence": number, "words": words})
-        return Answer([line] if sentence.place else [], warning)
-    ranks = range(1, job.alternatives + 1)
-    header = [
-        *COLUMNS,
-        *(name for rank in ranks for name in (f"next_{rank}", f"probability_{rank}")),
-    ]
-    table: list[list[Any]] = [header] if number == 1 else []
-    for position, (word, prefix, bits, likeliest) in enumerate(rows, 1):
-        padded = likeliest + [("", 0.0)] * (job.alternatives - len(likeliest))
-        table.append([number, position, word, prefix, bits, *(x for pair in padded for x in pair)])
-    return Answer(list(tsv_lines(table)), warning)
+        record = {"sentence": number, "words": words, **sentence.origin()}
+        lines = [json_line(record)] if sentence.place else []
+    else:
+        lines = list(tsv_lines(_table(job, number, sentence, rows)))
+    return Answer(lines, note and f"{sentence.place}: {note}")
 
 
-def _record(position: int, row: Prediction, job: _Job) -> dict[str, Any]:
+def _table(
+    job: _Job, number: int, sentence: Sentence, rows: list[WordSurprisal]
+) -> Iterator[list[Any]]:
+    if number == 1:
+        ranks = range(1, job.alternatives + 1)
+        ranked = [name for rank in ranks for name in (f"next_{rank}", f"probability_{rank}")]
+        yield [*COLUMNS, *ranked, *job.marks, *job.origin]
+    file = sentence.place and sentence.place.file
+    source = {"id": sentence.id, "file": file, "file_sentence": sentence.number}
+    offsets = dict(enumerate(sentence.offsets or [], 1))
+    for position, row in enumerate(rows, 1):
+        likeliest = row.likeliest + [("", 0.0)] * (job.alternatives - len(row.likeliest))
+        source["start"], source["end"] = offsets.get(position, (None, None))
+        marked = row._asdict() | {"unknown": int(row.unknown)}
+        yield [
+            *(number, position, row.word, row.prefix_logprob, row.surprisal),
+            *(field for pair in likeliest for field in pair),
+            *(marked[name] for name in job.marks),
+            *(source[name] for name in job.origin),
+        ]
+
+
+def _record(position: int, row: WordSurprisal, job: _Job) -> dict[str, Any]:
     figures = finite(row.prefix_logprob), finite(row.surprisal)
     record: dict[str, Any] = dict(zip(COLUMNS[1:], [position, row.word, *figures], strict=True))
     if job.alternatives:
         record["next"] = [{"word": word, "probability": share} for word, share in row.likeliest]
-    return record
+    return record | {name: getattr(row, name) for name in job.marks}

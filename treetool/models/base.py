@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, runtime_checkable
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from nltk import Tree
 
     from treetool.trees.sentences import Constraints
+    from treetool.trees.tokenization import Style
 
 LONGEST_SENTENCE = 500
 
@@ -131,6 +133,19 @@ class Model(ABC):
     @abstractmethod
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         """A likely tag for each word, for a sentence that cannot be searched."""
+
+    def known_words(self) -> Sequence[str]:
+        """The distinct words that it was trained on."""
+        return ()
+
+    @cached_property
+    def style(self) -> Style:
+        """How to tokenize text for it: as its words show, unless the setting "tokens" is "wsj"."""
+        from treetool.trees.tokenization import Style
+
+        words = self.known_words()
+        pinned = self.settings.get("tokens") == "wsj"
+        return Style(known=frozenset(words)) if pinned else Style.of(words)
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         """A search for each sentence. Work that is best done for a whole batch goes here."""

@@ -73,6 +73,9 @@ class ChartModel(ChartGrammar, Model):
         tokens = [tag if self.settings.get("tags") else word for word, tag in tree.pos()]
         return self._scorer.logprob(tree, *self.words(Sentence([*map(escape_brackets, tokens)])))
 
+    def known_words(self) -> Sequence[str]:
+        return self.lexicon.words
+
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         scores = self.lexicon.tag_probabilities(words) + 1e-20 * self.lexicon.tag_totals
         return [self.lexicon.tags[tag] for tag in scores.argmax(axis=1)]

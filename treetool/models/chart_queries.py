@@ -49,6 +49,12 @@ class ChartQueries(Queries):
     def emissions(self, sentence: Sentence) -> np.ndarray:
         return self.model.emissions(sentence)
 
+    def unknown(self, sentence: Sentence) -> list[bool]:
+        lexicon = self.model.lexicon
+        tokens = sentence.tags if sentence.tags and self.model.settings.get("tags") else None
+        rows = map(lexicon.row, tokens or sentence.words)
+        return [row is None or row >= len(lexicon.words) for row in rows]
+
     def ranked_by_cky(self, sentence: Sentence) -> Iterator[Candidate]:
         """Every derivation, best first. Among equals, the first is the one that CKY gives alone."""
         model, emissions = self.model, self.emissions(sentence)

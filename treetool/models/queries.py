@@ -126,6 +126,10 @@ class Queries(ABC):
             before = prefix
         return rows
 
+    def unknown(self, sentence: Sentence) -> list[bool]:
+        """Whether the grammar lacks each word, whose brackets are escaped."""
+        return (~self.emissions(Sentence(sentence.words)).any(axis=1)).tolist()
+
     def why_not(self, sentence: Sentence) -> str:
         """What to tell the user about a sentence that has no parse."""
         known = self.weights_of(sentence).any(axis=1)

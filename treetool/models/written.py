@@ -55,6 +55,9 @@ class Written(Model):
     def save(self, path: PathLike | None) -> None:
         write_lines(notation_lines(self.grammar), path)
 
+    def known_words(self) -> Sequence[str]:
+        return self.queries.vocabulary.words
+
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         best = self.queries.emissions(Sentence(list(words))).argmax(axis=1)
         return [self.queries.grammar.binary.symbols[tag].strip() for tag in best]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress
+from itertools import compress, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
@@ -13,6 +14,8 @@ from treetool.trees.constraints import Constraint, in_order, read_partial_tree
 from treetool.trees.nodes import BLANKS, TreeLike, escape_brackets, format_tree
 
 if TYPE_CHECKING:
+    from treetool.trees.tokenization import Style, Tokenized
+
     # A partial tree, or triples of a label, a start and an end.
     Constraints = TreeLike | Iterable[tuple[str, int, int]]
 
@@ -81,27 +84,24 @@ def read_sentences(
     encoding: str | None = None,
     ids: bool = False,
     constraints: bool = False,
+    style: Style | None = None,
 ) -> Iterator[Sentence]:
     """One sentence for each line, blank ones too, as soon as the line arrives.
 
-    `raw` text is split and tokenized instead, a paragraph at a time.
+    `raw` text is split and tokenized instead, in a `style`; a folder's sentences get IDs.
     With `ids`, a line begins with an ID and a tab. With `constraints`, it is a partial tree,
     which may go on in indented lines.
     """
     kinds = list(compress(("tagged", "raw", "constraints"), (tagged, raw, constraints)))
     if len(kinds) > 1:
         raise UsageError(f"--{kinds[0]} and --{kinds[1]} are two kinds of input; give one")
-    if ids and raw:
-        raise UsageError("--ids is for one sentence a line, and --raw is not; give one")
+    if raw:
+        yield from _raw_sentences(list(map(os.fspath, paths)), ids, style, encoding)
+        return
     for path in expand(paths):
         name = display_name(path)
         lines = read_lines(path, encoding)
         lines = lines if constraints else _unless_trees(lines, name)
-        if raw:
-            from treetool.trees.tokenization import split_text
-
-            yield from (Sentence(words, None, Place(name, at)) for at, words in split_text(lines))
-            continue
         for number, line in _whole_trees(lines) if constraints else enumerate(lines, 1):
             place = Place(name, number)
             key, line = _split_id(line, place) if ids else (None, line)
@@ -112,6 +112,41 @@ def read_sentences(
                 tokens = _TOKEN.findall(line)
                 words, tags = _split_tags(tokens, place) if tagged else (tokens, None)
                 yield Sentence(words, tags, place, key)
+
+
+def _raw_sentences(
+    paths: list[str], ids: bool, style: Style | None, encoding: str | None
+) -> Iterator[Sentence]:
+    """If a folder is read, each ID is the file's name, a comma and the sentence's number."""
+    from treetool.trees.tokenization import Style, split_lines
+
+    style, has_folder = style or Style(), any(map(os.path.isdir, paths))
+    for path in expand(paths):
+        name = display_name(path)
+        short = os.path.relpath(path, paths[0]) if has_folder and len(paths) == 1 else name
+        lines = _unless_trees(read_lines(path, encoding), name)
+        found = (
+            _split_items(lines, name, style)
+            if ids
+            else zip(repeat(None), split_lines(lines, style))
+        )
+        for number, (key, words) in enumerate(found, 1):
+            key = key or (f"{short},{number}" if has_folder else None)
+            yield Sentence(list(words), None, Place(name, words.line), key, number, words.offsets)
+
+
+def _split_items(
+    lines: Iterable[str], name: str, style: Style
+) -> Iterator[tuple[str | None, Tokenized]]:
+    """The sentences of each line's text, with that line's ID."""
+    from treetool.trees.tokenization import Passage, split_passage
+
+    end = 0
+    for number, line in enumerate(lines, 1):
+        key, text = _split_id(line, Place(name, number))
+        passage = Passage(text, end + len(line) - len(text), number)
+        yield from zip(repeat(key), split_passage(passage, style))
+        end += len(line) + 1
 
 
 def _split_id(line: str, place: Place) -> tuple[str | None, str]:

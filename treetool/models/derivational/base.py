@@ -112,6 +112,9 @@ class Derivational(Model):
         yield from self._conditional.sections()
         yield "following", self._following.tolist()
 
+    def known_words(self) -> Sequence[str]:
+        return self.system.lexicon.words
+
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         return self.system.guess_tags(words)
 

@@ -109,6 +109,9 @@ class Dop(Model):
     def sections(self) -> Iterable[Section]:
         return [*self.pcfg.sections(), *self.table.sections()]
 
+    def known_words(self) -> Sequence[str]:
+        return self.pcfg.known_words()
+
     def guess_tags(self, words: Iterable[str]) -> list[str]:
         return self.pcfg.guess_tags(list(words))
 

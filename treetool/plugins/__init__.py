@@ -1,0 +1,1 @@
+"""treetool as a part of other tools."""
