@@ -36,6 +36,7 @@ help:
 	@echo 'make learning-curve    F1 by the size of the training set, with a plot'
 	@echo 'make cross-validation  F1 over FOLDS folds of TRAIN'
 	@echo 'make benchmark         measure the figures in docs/benchmarks.md: CRAFT=FOLDER'
+	@echo 'make english-data      fetch and prepare what the English models learn from'
 	@echo 'make clean             remove results, builds and compiled kernels'
 
 test: | $(call needs,dev)
@@ -64,6 +65,6 @@ benchmark: | $(call needs,learn) $(call needs,plot)
 # numba keeps its compiled kernels in __pycache__. An OUT of your own is left alone.
 clean:
 	rm -rf out build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
-	find treetool tests benchmarks experiments -name __pycache__ -prune -exec rm -rf {} +
+	find treetool tests benchmarks experiments recipes -name __pycache__ -prune -exec rm -rf {} +
 
-include experiments/rules.mk
+include experiments/rules.mk recipes/english/rules.mk

@@ -1,0 +1,1 @@
+"""Prepares the data of the English models. rules.mk runs these scripts."""

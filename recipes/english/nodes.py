@@ -1,0 +1,36 @@
+"""Walks over a tree that is being rewritten in place."""
+
+import re
+from collections.abc import Callable
+
+from nltk import Tree
+
+from treetool.trees.nodes import is_tag, subtrees
+
+EMPTY = "-NONE-"
+PUNCTUATION = {",", ".", ":", "``", "''", "-LRB-", "-RRB-"}
+
+
+def category(node: Tree) -> str:
+    """The label without function tags and indices."""
+    return re.split("[-=]", node.label())[0] or node.label()
+
+
+def phrases(root: Tree) -> list[Tree]:
+    """Children come before their parents, and the root is last."""
+    return [node for node in subtrees(root) if not is_tag(node)][::-1]
+
+
+def tags(root: Tree, empty: bool = False) -> list[Tree]:
+    """The nodes over the words, left to right; with `empty`, over empty elements too."""
+    return [node for node in subtrees(root) if is_tag(node) and (empty or node.label() != EMPTY)]
+
+
+def splice(root: Tree, unwanted: Callable[[Tree], bool]) -> None:
+    """Replace some phrases by their children."""
+    for phrase in phrases(root):
+        phrase[:] = [
+            node
+            for child in phrase
+            for node in (child if not is_tag(child) and unwanted(child) else [child])
+        ]
