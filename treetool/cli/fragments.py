@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -62,7 +63,7 @@ def fragments_command(
 
     def lines() -> Iterator[str]:
         text = None
-        for text, count, rules, words in islice(large, top or None):
+        for text, count, rules, words in islice(large, min(top, sys.maxsize) or None):
             record = {"fragment": text, "count": count, "rules": rules, "words": words}
             yield from [json_line(record)] if as_json else tsv_lines([[count, text]], also_quote="")
         if text is None:

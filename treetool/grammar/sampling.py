@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from bisect import bisect
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,7 +18,7 @@ from treetool.trees.nodes import as_tree, escape_brackets
 if TYPE_CHECKING:
     from nltk import Tree
 
-MOST_STEPS = 1_000_000  # for one sentence, with the draws that were too large
+MOST_STEPS = 500_000  # for one sentence, with the draws that were too large
 _STEPS_PER_WORD = 100
 
 _Choices = dict[str, tuple[list[tuple[str | Word, ...]], list[float]]]  # with running weights
@@ -86,6 +87,7 @@ def _draw(
         else:
             expansions, weights = choices[node]
             chain = parse_label(node).chain if grammar.marked else [node]
-            pieces.append("".join(f" ({name}" for name in chain))
-            pending += [len(chain), *reversed(rng.choices(expansions, cum_weights=weights)[0])]
+            pieces.append(" (".join(["", *chain]))
+            chosen = bisect(weights, rng.random() * weights[-1], hi=len(weights) - 1)
+            pending += [len(chain), *reversed(expansions[chosen])]
     return words, pieces
