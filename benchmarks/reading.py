@@ -1,42 +1,51 @@
-"""How reading grows, and how long scoring takes: `python -m benchmarks.reading --craft DIR`."""
+"""How fast trees are read, and how that grows: `python -m benchmarks.reading --craft DIR`."""
 
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks.setting import craft_option, run
+from benchmarks.setting import craft_option, run, timed
 
-SCORING_SECONDS = 2
 COPIES = 10
+RUNS = 3
 
 
-def row(title: str, *arguments: str | Path, runs: int = 1, target: str = "") -> str:
+def row(title: str, *arguments: str | Path, earlier: Path | None = None, runs: int = RUNS) -> str:
     """The best run of a whole command, as a line of the table."""
-    cost = run(*arguments, runs=runs)
-    return f"| {title} | {cost.cpu_seconds:.1f} | {target} | {cost.peak_megabytes:.0f} |"
+    cost, ratio = run(*arguments, runs=runs), ""
+    if earlier:
+        before = timed(sys.executable, "-m", "treetool", *arguments, runs=runs, cwd=earlier)
+        ratio = f"{before.cpu_seconds / cost.cpu_seconds:.1f}"
+    return f"| {title} | {cost.cpu_seconds:.2f} | {ratio} | {cost.peak_megabytes:.0f} |"
 
 
 @click.command()
 @craft_option
 @click.option(
     "--parses",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    type=click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path),
     help="A parser's trees for dev.mrg (default: the gold trees themselves).",
 )
-def main(craft: Path, parses: Path | None) -> None:
-    """Time `clean` on the training set and on ten copies of it, and scoring on the dev set."""
-    train, dev = craft / "train.mrg", craft / "dev.mrg"
-    print("| Command | CPU seconds | Target | Peak MB |\n|---|---|---|---|")
-    print(row("`clean`, training set", "clean", train))
+@click.option(
+    "--earlier",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A checkout of an earlier release, to time beside this one.",
+)
+def main(craft: Path, parses: Path | None, earlier: Path | None) -> None:
+    """Time the commands that read the training set, ten copies of it, and scoring."""
+    train, dev = craft.resolve() / "train.mrg", craft.resolve() / "dev.mrg"
+    print("| Command | CPU seconds | Times as fast as the earlier | Peak MB |\n|---|---|---|---|")
+    for command in [["clean"], ["sentences"], ["stats"], ["search", "NP < PP"]]:
+        print(row(f"`{' '.join(command)}`, training set", *command, train, earlier=earlier))
     with TemporaryDirectory() as folder:
         large = Path(folder, "large.mrg")
         with large.open("wb") as file:
             file.writelines([train.read_bytes()] * COPIES)
-        print(row(f"`clean`, {COPIES} times the training set", "clean", large, target="linear"))
+        print(row(f"`clean`, {COPIES} times the training set", "clean", large, runs=1))
     for name, *flags in [["eval"], ["evalb", "-e", "10000"]]:
-        arguments: list[str | Path] = [name, *flags, dev, parses or dev]
-        print(row(f"`{name}`, dev set", *arguments, runs=3, target=str(SCORING_SECONDS)))
+        print(row(f"`{name}`, dev set", name, *flags, dev, parses or dev, earlier=earlier))
 
 
 if __name__ == "__main__":

@@ -42,6 +42,10 @@ from .trees.derivations import derive as derive
 from .trees.drawing import draw as draw
 from .trees.editing import Script as Script
 from .trees.editing import edit as edit
+from .trees.expansions import expansions as expansions
+from .trees.formats.writers import convert as convert
+from .trees.head_learning import learn_head_rules as learn_head_rules
+from .trees.heads import HeadRules as HeadRules
 from .trees.marks import restore as restore
 from .trees.nodes import format_tree as format_tree
 from .trees.reader import read_trees as read_trees
@@ -51,9 +55,12 @@ from .trees.search import Pattern as Pattern
 from .trees.search import count_hits as count_hits
 from .trees.search import read_patterns as read_patterns
 from .trees.search import search as search
+from .trees.selection import select as select
 from .trees.sentences import Sentence as Sentence
 from .trees.splitting import folds as folds
 from .trees.splitting import split as split
+from .trees.statistics import Statistics as Statistics
+from .trees.statistics import stats as stats
 from .trees.tokenization import tokenize as tokenize
 
 __version__: str

@@ -1,5 +1,7 @@
 """Collins's head table, and tables from files."""
 
+import re
+
 import pytest
 
 from treetool import binarize
@@ -49,3 +51,20 @@ def test_bad_head_rules_name_their_line(treetool, write, rules, place):
     table = write(rules, "rules")
     status, _, err = treetool("annotate", "--heads", "--head-rules", table, write("(A a)"))
     assert status == 1 and err.startswith(f"{table}{place}")
+
+
+SAGA = """(IP (NP (N-N a)) (VBDI b) (NP (D c) (N-A d)) (PP (P e) (NP (N-D f))) (. .))
+(IP (VBPI g) (NP (ADJ h) (ADJ i) (N-N j)) (. .))
+(IP (NP (N-N k)) (VBDI l) (ADV m) (ADV n))
+(IP (VBDI o) (NP (N-A p)))
+"""
+
+
+def test_a_table_that_does_not_fit_is_told_and_one_is_learned(treetool, write, tmp_path, samples):
+    trees, table = write(SAGA * 3), tmp_path / "table"
+    for command in [["dependencies"], ["annotate", "--heads"], ["binarize", "--factor", "head"]]:
+        assert "treetool heads" in treetool(*command, trees).err
+    assert treetool("annotate", "--heads", samples / "test.mrg").err == ""
+    assert treetool("heads", trees, "-o", table).status == 0
+    _, out, err = treetool("annotate", "--heads", "--head-rules", table, trees)
+    assert ("".join(re.findall(r"head=(\w)", out))[:13], err) == ("badefgjlkopba", "")

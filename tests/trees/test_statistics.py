@@ -3,6 +3,7 @@ from collections import Counter
 
 import pytest
 
+from treetool import select, stats
 from treetool.trees.cleaning import clean
 from treetool.trees.expansions import expansions
 from treetool.trees.reader import read_trees
@@ -80,3 +81,10 @@ def test_tables_line_up_around_wide_characters(treetool, write):
 def test_wrong_calls(treetool, path, flags, status):
     outcome = treetool("stats", path, *flags)
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (status, "", 1)
+
+
+def test_the_public_functions_take_strings():
+    given = ["(S (NP-SBJ (-NONE- *)) (VP go (NP (N home))))", "(N a)"]
+    assert stats(given).rules == {("S", "VP"): 1, ("VP", "'go'", "NP"): 1, ("NP", "N"): 1}
+    assert stats(given, as_is=True).depths == {4: 1, 1: 1}
+    assert [tree.label() for tree in select(given, max_length=1)] == ["N"]

@@ -44,6 +44,7 @@ COMMANDS = {
         "split": ("split", "Divide a treebank into train, dev and test files."),
         "sentences": ("corpus", "Write the words of each tree."),
         "dependencies": ("dependencies", "Convert trees to CoNLL-U by head rules."),
+        "heads": ("heads", "Learn head rules from a treebank."),
     },
     "Scoring": {
         "eval": ("eval", "Score parses against gold trees."),

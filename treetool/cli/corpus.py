@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from treetool.cli import options
-from treetool.errors import UsageError
 from treetool.files import write_lines
-from treetool.progress import log
 from treetool.trees import selection
 from treetool.trees.cleaning import tagged_words, words
 from treetool.trees.compact import CompactTree
@@ -56,12 +54,4 @@ def select_command(
     Example:
       treetool select --max-length 40 --sample 100 dev.mrg
     """
-    if min_length is not None and max_length is not None and min_length > max_length:
-        raise UsageError("--min-length is above --max-length, so no tree fits; swap them")
-    if min_length is not None or max_length is not None:
-        trees = selection.within_length(trees, min_length, max_length)
-    if sample is not None:
-        trees = selection.sample(trees, sample, seed)
-        if len(trees) < sample:
-            log.warning(f"there are only {len(trees)} trees to sample from; wrote them all")
-    write_trees(trees, output)
+    write_trees(selection.selected(trees, min_length, max_length, sample, seed), output)

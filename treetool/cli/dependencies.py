@@ -37,8 +37,8 @@ def dependencies_command(
     """
 
     def lines() -> Iterator[str]:
-        for number, tree in enumerate(trees, 1):
-            rules = head_rules or COLLINS
+        rules = head_rules or COLLINS
+        for number, tree in enumerate(rules.watch(trees), 1):
             if sentence := list(conllu_lines(tree, number, rules, function_tags=function_tags)):
                 yield from sentence
             else:

@@ -13,7 +13,7 @@ from treetool.columns import aligned, cell, flush_right, width
 from treetool.files import write_lines
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
-from treetool.trees.heads import HeadRules
+from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.search import Hit, Pattern, count_hits, read_macros, read_patterns, search
 from treetool.trees.search.hits import Row, columns_of
 
@@ -132,6 +132,8 @@ def search_command(
     patterns = [Pattern(expand(each), head_rules, title=each.strip()) for each in given]
     for file in files:
         patterns += read_patterns(file, head_rules=head_rules, macros=macros, encoding=encoding)
+    if any(pattern.uses_heads for pattern in patterns):
+        trees = (head_rules or COLLINS).watch(trees)
     choices = {"nodes": names, "all_matches": all_matches, "whole_trees": whole, "invert": invert}
     # The columns that tell results apart, where there is more than one value for them.
     labels = ["pattern"] * (len(patterns) > 1 and not (whole or invert)) + ["node"] * (

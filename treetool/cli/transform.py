@@ -64,6 +64,8 @@ def annotate_command(
     if vertical is None and not any(marks.values()):
         raise UsageError("nothing to mark; give --parent, --vertical N, --split-tags or --heads")
     settings: dict[str, Any] = {"vertical": vertical or 1, "head_rules": head_rules or COLLINS}
+    if marks["heads"] or marks["split_tags"]:
+        trees = settings["head_rules"].watch(trees)
     write_trees((annotate(tree, **settings, **marks) for tree in trees), output)
 
 
@@ -89,6 +91,8 @@ def binarize_command(
       treetool clean train.mrg | treetool binarize --horizontal 2
     """
     settings["head_rules"] = head_rules or COLLINS
+    if settings["factor"] == "head":
+        trees = settings["head_rules"].watch(trees)
     write_trees((binarize(tree, **settings) for tree in trees), output)
 
 

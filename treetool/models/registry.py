@@ -70,6 +70,8 @@ def train(
         for name, value in settings.items()
         if name in taken
     }
+    if "head_rules" in taken:
+        trees = given.get("head_rules", taken["head_rules"].default).watch(each_compact(trees))
     parts = {}
     if _checked("full", full, False):
         trees = list(each_compact(trees))

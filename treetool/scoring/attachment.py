@@ -48,7 +48,7 @@ def evaluate_dependencies(
     ignored, table = ignored_tags(keep_punctuation, punctuation), as_head_rules(head_rules)
     rules = ScoringRules(max_length=max_length)
     sentences = failed = words = heads = relations = 0
-    for number, (gold_tree, test_tree) in enumerate(pair_trees(gold, test), 1):
+    for number, (gold_tree, test_tree) in enumerate(pair_trees(table.watch(gold), test), 1):
         wanted = dependencies(gold_tree.to_nltk(), table)
         found = dependencies(test_tree.to_nltk(), table) if test_tree else []
         gold_words, test_words = ([each.word for each in side] for side in (wanted, found))

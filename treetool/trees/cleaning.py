@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-import weakref
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
-from treetool.trees.marks import PIECE_KEYS, Label, category, chain_of, parse_label, real_children
-from treetool.trees.nodes import TreeLike, as_compact, is_tag, subtrees
+from treetool.trees.marks import PIECE_KEYS, Label, category, chain_of, parse_label
+from treetool.trees.nodes import TreeLike, as_compact
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -229,28 +228,6 @@ def _strip(name: str, keep_names: bool, keep_indices: bool, keep_notes: bool) ->
         if (keep_indices if _INDEX.fullmatch(suffix) else keep_names)
     ]
     return "".join([match[1], *kept, match[3] if keep_notes else ""])
-
-
-class Extras:
-    """Tells which nodes of one tree are no part of its sentence."""
-
-    def __init__(self, tree: Tree) -> None:
-        # Recursive closures hold this object, and would keep the tree until the next collection.
-        self._tree = weakref.proxy(tree)
-
-    def is_metadata(self, node: Tree) -> bool:
-        """Whether a node with one of the `METADATA` labels is that, and not a category."""
-        if node.label() == "ID":
-            return id(node) in self._under_root
-        return node.label() != "COMMENT" or (is_tag(node) and node[0].startswith("{"))
-
-    def is_empty(self, tag: str, word: str) -> bool:
-        """Whether a tagged word is an empty element."""
-        return is_empty(tag, word, lambda: (node.label() for node in subtrees(self._tree)))
-
-    @cached_property
-    def _under_root(self) -> set[int]:
-        return set(map(id, real_children(self._tree)))
 
 
 @lru_cache(maxsize=1 << 16)

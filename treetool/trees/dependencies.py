@@ -5,10 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from treetool.trees.cleaning import clean, clean_label, clean_tag, suffixes_of
+from treetool.files import PathLike
+from treetool.trees.arguments import as_head_rules
+from treetool.trees.cleaning import clean, clean_compact, clean_label, clean_tag, suffixes_of
+from treetool.trees.compact import WordNotes
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.marks import restore
-from treetool.trees.nodes import ROOT, escape_brackets, is_tag, is_wrapper, place_of, require_tags
+from treetool.trees.nodes import (
+    ROOT,
+    TreeLike,
+    as_compact,
+    as_tree,
+    escape_brackets,
+    is_tag,
+    is_wrapper,
+    place_of,
+    require_tags,
+)
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -24,13 +37,16 @@ class Dependency(NamedTuple):
 
 
 def dependencies(
-    tree: Tree, head_rules: HeadRules = COLLINS, *, function_tags: bool = False
+    tree: TreeLike, head_rules: HeadRules | PathLike = COLLINS, *, function_tags: bool = False
 ) -> list[Dependency]:
     """One for each word of the tree, once it is restored and cleaned.
 
     With `function_tags`, a relation ends with those of its modifier: S_VP_NP-SBJ.
     """
-    return [dependency for dependency, _ in _link(tree, head_rules, function_tags)]
+    return [
+        dependency
+        for dependency, _ in _link(as_tree(tree), as_head_rules(head_rules), function_tags)
+    ]
 
 
 def conllu_lines(
@@ -42,11 +58,17 @@ def conllu_lines(
     """
     if not (sentence := _link(tree, head_rules, function_tags)):
         return
-    yield f"# sent_id = {number}"
+    cleaned = clean_compact(as_compact(tree))
+    yield f"# sent_id = {' '.join((cleaned.id or str(number)).split())}"
     yield f"# text = {' '.join(dependency.word for dependency, _ in sentence)}"
     for position, ((word, tag, head, relation), functions) in enumerate(sentence, 1):
-        misc = f"Function={','.join(functions)}" if functions else "_"
-        yield f"{position}\t{word}\t_\t_\t{tag or '_'}\t_\t{head}\t{relation}\t_\t{misc}"
+        notes = cleaned.notes[position - 1] if cleaned.notes else WordNotes()
+        lemma, morphology = (" ".join(note.split()) for note in notes)
+        features = morphology if "=" in morphology else ""  # FEATS takes only Name=Value
+        other = {"Function": ",".join(functions), "Morphology": "" if features else morphology}
+        misc = "|".join(f"{name}={value}" for name, value in other.items() if value)
+        columns = position, word, lemma, "", tag, features, head, relation, "", misc
+        yield "\t".join(str(column) or "_" for column in columns)
     yield ""
 
 

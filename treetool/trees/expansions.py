@@ -8,8 +8,10 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from treetool.errors import UsageError
+from treetool.files import PathLike
+from treetool.trees.arguments import as_head_rules
 from treetool.trees.cleaning import clean, clean_label
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.heads import HeadRules
 from treetool.trees.nodes import TreeLike, each_compact, is_tag, subtrees
 from treetool.trees.statistics import Rule, symbol
 
@@ -28,7 +30,7 @@ def expansions(
     trees: TreeLike | Iterable[TreeLike],
     label: str,
     by: str = "parent",
-    head_rules: HeadRules | None = None,
+    head_rules: HeadRules | PathLike | None = None,
 ) -> dict[str, Counter[Rule]]:
     """For each context, the rules that expand `label` there. The commonest context comes first.
 
@@ -37,11 +39,12 @@ def expansions(
     if by not in CONTEXTS:
         raise UsageError(f"there is no context {by!r}; choose from {', '.join(CONTEXTS)}")
     table: dict[str, Counter[Rule]] = defaultdict(Counter)
-    for tree in each_compact(trees):
+    rules, given = as_head_rules(head_rules), each_compact(trees)
+    for tree in rules.watch(given) if by in ("verb", "head") else given:
         for node, parent in _with_parents(clean(tree, keep_function_tags=True)):
             if not node or is_tag(node) or label not in (node.label(), _plain(node)):
                 continue
-            if context := _context(by, node, parent, head_rules or COLLINS):
+            if context := _context(by, node, parent, rules):
                 children = ("V" if by == "verb" and _is_verb(c) else _plain(c) for c in node)
                 table[context][label, *children] += 1
     if by == "position":

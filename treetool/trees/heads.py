@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, read_lines
-from treetool.trees.cleaning import clean_label
+from treetool.progress import log
+from treetool.trees.cleaning import clean_compact, clean_label
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.marks import category, parse_label, real_children
-from treetool.trees.nodes import is_tag
+from treetool.trees.nodes import AnyTree, as_compact, is_tag
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -50,6 +52,7 @@ WHPP right IN TO FW
 * left S VP NP
 """
 _DIRECTIONS = ("left", "right", "left-any", "right-any")
+_TREES_WATCHED, _FEWEST_PHRASES = 200, 10  # what a warning about the fit rests on
 _PUNCTUATION = frozenset({",", ":", ".", "``", "''", "-LRB-", "-RRB-", "HYPH", "-NONE-"})
 
 
@@ -149,6 +152,33 @@ class HeadRules:
             return children[0]
         categories = tuple([_child_category(labels[child], kinds[child]) for child in children])
         return children[_position(self, _parent_category(labels[node]), categories)]
+
+    def watch(self, trees: Iterable[AnyTree]) -> Iterator[AnyTree]:
+        """The same trees, with a warning if the table has no rule for most phrases in the first."""
+        rest, asked, missed = iter(trees), 0, 0
+        for given in islice(rest, _TREES_WATCHED):
+            yield given
+            tree = clean_compact(as_compact(given))
+            labels, kinds = tree.labels, tree.kinds
+            for node in islice(tree.nodes(PHRASE), tree.has_wrapper, None):
+                children = [_child_category(labels[at], kinds[at]) for at in tree.children(node)]
+                if len(children) > 1:
+                    asked += 1
+                    missed += not self._covers(_parent_category(labels[node]), children)
+        if asked >= _FEWEST_PHRASES and 2 * missed > asked:
+            log.warning(
+                f"the head rules do not fit these labels: {missed / asked:.0%} of phrases fall to "
+                "the default; learn a table with `treetool heads TREES -o FILE`, "
+                "and give it as --head-rules FILE"
+            )
+        yield from rest
+
+    def _covers(self, parent: str, children: list[str]) -> bool:
+        """Whether a line picks a child, or names only a side. Our own `*` is a mere default."""
+        searches = self._searches.get(
+            parent, [] if self is COLLINS else self._searches.get("*", [])
+        )
+        return any(not each.labels or each.find(children) is not None for each in searches)
 
     def head_child(self, tree: Tree) -> Tree | str:
         """The child that heads a node."""

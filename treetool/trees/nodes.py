@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from treetool.errors import Place, UsageError
 from treetool.files import PathLike, write_lines
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from nltk import Tree
 
 TreeLike: TypeAlias = "Tree | CompactTree | str"  # a string is a tree in brackets
+AnyTree = TypeVar("AnyTree", bound=TreeLike)
 
 
 def as_compact(tree: TreeLike) -> CompactTree:

@@ -2,24 +2,48 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
+from treetool.errors import UsageError
+from treetool.progress import log
 from treetool.trees.cleaning import words
-from treetool.trees.compact import CompactTree
+from treetool.trees.nodes import AnyTree, TreeLike, as_tree
+
+if TYPE_CHECKING:
+    from nltk import Tree
 
 Item = TypeVar("Item")
 
 
-def within_length(
-    trees: Iterable[CompactTree], shortest: int | None, longest: int | None
-) -> Iterator[CompactTree]:
-    """The trees whose number of words, as `words` gives them, lies within the bounds."""
-    for tree in trees:
-        length = len(words(tree))
-        if (shortest is None or shortest <= length) and (longest is None or length <= longest):
-            yield tree
+def select(
+    trees: Iterable[TreeLike],
+    *,
+    min_length: int | None = None,
+    max_length: int | None = None,
+    sample: int | None = None,
+    seed: int = 0,
+) -> Iterator[Tree]:
+    """The trees with so many words, or a random `sample` of those, in their order."""
+    return map(as_tree, selected(trees, min_length, max_length, sample, seed))
+
+
+def selected(
+    trees: Iterable[AnyTree], shortest: int | None, longest: int | None, size: int | None, seed: int
+) -> Iterable[AnyTree]:
+    """`select`, which leaves each tree in its own form."""
+    if any(not isinstance(n, int) or n < 0 for n in (shortest or 0, longest or 0, size or 0, seed)):
+        raise UsageError("lengths, the sample's size and the seed are counts; give 0 or more")
+    low, high = shortest or 0, math.inf if longest is None else longest
+    if low > high:
+        raise UsageError("--min-length is above --max-length, so no tree fits; swap them")
+    if low or longest is not None:
+        trees = (tree for tree in trees if low <= len(words(tree)) <= high)
+    if size is not None and len(trees := sample(trees, size, seed)) < size:
+        log.warning(f"there are only {len(trees)} trees to sample from; wrote them all")
+    return trees
 
 
 def sample(items: Iterable[Item], size: int, seed: int = 0) -> list[Item]:

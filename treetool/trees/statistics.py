@@ -39,21 +39,18 @@ class Statistics:
     def of(cls, trees: TreeLike | Iterable[TreeLike]) -> Statistics:
         """Count the trees as they are. Ties keep the order in which levels are met from the top."""
         counts = cls()
-        tagged: Counter[tuple[str, str]] = Counter()
         for tree in each_compact(trees):
             labels, shape = tree.labels, tree.shape
             if labels[0] in ROOT_LABELS or not tree:
                 labels, shape = labels[1:], shape[1:-1] if tree.has_wrapper or not tree else WORD
-            rules, words = _by_level(labels, shape)
+            rules, tags, words = _by_level(labels, shape)
             counts.rules.update(chain.from_iterable(rules))
-            tagged.update(chain.from_iterable(words))
+            counts.tags.update(chain.from_iterable(tags))
+            counts.words.update(chain.from_iterable(words))
             counts.lengths[shape.count(WORD)] += 1
-            counts.depths[len(rules)] += 1
+            counts.depths[len(rules) - (not tags[-1])] += 1
         for rule, count in counts.rules.items():
             counts.labels[rule[0]] += count
-        for (tag, word), count in tagged.items():
-            counts.words[word] += count
-            counts.tags.update({tag: count} if tag else {})
         return counts
 
     def summary(self) -> dict[str, float]:
@@ -91,18 +88,20 @@ class Statistics:
 
 def _by_level(
     labels: list[str], shape: str
-) -> tuple[list[list[Rule]], list[list[tuple[str, str]]]]:
-    """The rules and the tagged words at each level of sister trees. Only labels count as levels."""
+) -> tuple[list[list[Rule]], list[list[str]], list[list[str]]]:
+    """The rules, the tags and the words at each level of some sister trees."""
     label = iter(labels).__next__
     rules: list[list[Rule]] = [[]]
-    words: list[list[tuple[str, str]]] = [[], []]
+    tags: list[list[str]] = [[]]
+    words: list[list[str]] = [[], []]
     rule: list[str] = []  # of the open phrase, so far
     above = []
     level = 0
     for kind in shape.replace(TAG + WORD, TAG):
         if kind == TAG:
             rule.append(tag := label())
-            words[level + 1].append((tag, label()))
+            tags[level].append(tag)
+            words[level + 1].append(label())
         elif kind == PHRASE:
             above.append(rule)
             rule.append(name := label())
@@ -110,6 +109,7 @@ def _by_level(
             level += 1
             if level == len(rules):
                 rules.append([])
+                tags.append([])
                 words.append([])
         elif kind == END:
             level -= 1
@@ -117,8 +117,8 @@ def _by_level(
             rule = above.pop()
         else:
             rule.append(symbol(word := label()))
-            words[level].append(("", word))
-    return (rules if words[-1] else rules[:-1]), words
+            words[level].append(word)
+    return rules, tags, words
 
 
 def symbol(node: Tree | str) -> str:

@@ -54,7 +54,7 @@ _PENN = Convention()
 _ALIASES = {"negra": "export", "tiger-xml": "tiger"}
 _TREE = re.compile(r"\s*\(|.*>\s*\([^\s()<]*\s*(?:\(|$)|.*>\s*\([A-Z]+ [^\s()]+\)\s*<")
 _HEADER_LINES = 20_000  # TIGER lists all its tags before the first sentence
-_FIRST_TREES, _THEN_ONE_IN = 20, 100  # which trees of a file get a thorough look for signs
+_FIRST_TREES, _THEN_ONE_IN = 100, 100  # which trees of a file get a thorough look for signs
 _WORDS_AFTER_TREE = re.compile(r"(\(.*\))\t(.*)")
 _SINICA_LINE = re.compile(r"(?:#(\S+)\s+)?(.*?\))(?:#(.*))?")
 

@@ -41,13 +41,11 @@ def first_sign(tree: CompactTree, thorough: bool) -> Sign | None:
     """What the tree looks like, if not Penn's.
 
     Only a `thorough` look finds the conventions that leave one word under each tag. They show in
-    nearly every tree, so few need it.
+    many trees, so a sample will do.
     """
     irregular = tree.shape.count(TAG) < tree.shape.count(WORD) or "()" in tree.shape
     if irregular and (sign := next(_of_leaves(tree), None)):
         return sign
-    if not _ESCAPES.isdisjoint(tree.labels):
-        return Sign("escapes", min(_ESCAPES.intersection(tree.labels)), "a bracket")
     return next(_of_tokens(tree), None) if thorough else None
 
 
@@ -58,6 +56,8 @@ def _of_tokens(tree: CompactTree) -> Iterator[Sign]:
     pairs = [pair for pair in map(split_lemma, found) if pair[1]]
     if len(pairs) >= max(2, 0.7 * len(found)) and _are_lemmas(pairs):
         yield Sign("icepahc", "-".join(pairs[0]), "a word joined to its lemma")
+    for escape in sorted(_ESCAPES.intersection(tree.labels)):
+        yield Sign("escapes", escape, "a bracket")
     for label in filter(_STARRED.fullmatch, tree.labels_of(PHRASE)):
         yield Sign("star", label, "a label with a function tag")
 

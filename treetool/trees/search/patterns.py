@@ -39,6 +39,7 @@ class Pattern:
         parser = PatternParser(text, as_head_rules(head_rules))
         self._condition = parser.parse()
         self.title = title or " ".join(text.split())
+        self.uses_heads = "<#" in text or ">#" in text
         self.names = frozenset(parser.names)
         self.variables = self._condition.binds - self.names  # each with its %
 
