@@ -1,6 +1,7 @@
 """Running text to sentences and words."""
 
 import textwrap
+from collections import Counter
 from itertools import chain, count, islice
 
 import pytest
@@ -118,18 +119,16 @@ def test_text_without_blank_lines_streams():
 
 
 def test_a_treebanks_words_show_its_style():
-    text = 'The "wild-type" e-mail—n=5 [a/b]…'
-    words = [f"word{number}" for number in range(300)]
-    splitting = Style.of([*words, *["-", "/", "=", "“", "”", "—", "…", "-LSB-", "-RSB-", "e-mail"]])
-    assert cut(text, splitting) == "The “ wild - type ” e-mail — n = 5 -LSB- a / b -RSB- …"
-    joining = Style.of(
-        [*words, *["-", "/", "=", "a-b", "c-d", "and/or", "x=1", "``", "''", '"', "--"]]
-    )
-    assert cut(text, joining) == cut(text, Style.of([])) == cut(text)
+    text = 'The "wild-type" anti-owl-net e-mail—n=5 [a/b]…'
+    words = "- " * 9 + "/ = `` “ “ ” — … -LSB- -RSB- e-mail anti-a anti-b anti-c"
+    expected = "The “ wild - type ” anti-owl - net e-mail — n = 5 -LSB- a / b -RSB- …"
+    assert cut(text, Style.of(Counter(words.split()))) == expected
+    words = "- / = a-b c-d and/or x=1 `` '' \" --"
+    assert cut(text, Style.of(Counter(words.split()))) == cut(text, Style.of({})) == cut(text)
 
 
 def test_a_known_word_loses_the_hyphen_at_a_line_end():
-    assert cut("an exam-\nple, well-\nknown", Style.of(["example"])) == "an example , well-known"
+    assert cut("an exam-\nple, well-\nknown", Style.of({"example": 1})) == "an example , well-known"
 
 
 @pytest.mark.parametrize("arguments", [(b"owls",), (["owls"],), ("owls", "english")])

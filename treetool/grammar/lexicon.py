@@ -86,6 +86,13 @@ class Lexicon:
         self.tag_totals = joint.sum(axis=0)
         self.table = joint / self.tag_totals
 
+    def word_counts(self) -> dict[str, float]:
+        """How often each word was seen, under any tag."""
+        totals = dict.fromkeys(self.words, 0.0)
+        for (_, word), count in self.counts.items():
+            totals[word] += count
+        return totals
+
     def row(self, word: str) -> int | None:
         """The entry that stands for a word. Without smoothing an unknown word has none."""
         if word in self._rows:

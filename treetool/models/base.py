@@ -134,18 +134,17 @@ class Model(ABC):
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         """A likely tag for each word, for a sentence that cannot be searched."""
 
-    def known_words(self) -> Sequence[str]:
-        """The distinct words that it was trained on."""
-        return ()
+    def word_counts(self) -> Mapping[str, float]:
+        """How often it saw each word in training."""
+        return {}
 
     @cached_property
     def style(self) -> Style:
         """How to tokenize text for it: as its words show, unless the setting "tokens" is "wsj"."""
         from treetool.trees.tokenization import Style
 
-        words = self.known_words()
-        pinned = self.settings.get("tokens") == "wsj"
-        return Style(known=frozenset(words)) if pinned else Style.of(words)
+        counts = self.word_counts()
+        return Style(known=counts) if self.settings.get("tokens") == "wsj" else Style.of(counts)
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         """A search for each sentence. Work that is best done for a whole batch goes here."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -73,8 +73,8 @@ class ChartModel(ChartGrammar, Model):
         tokens = [tag if self.settings.get("tags") else word for word, tag in tree.pos()]
         return self._scorer.logprob(tree, *self.words(Sentence([*map(escape_brackets, tokens)])))
 
-    def known_words(self) -> Sequence[str]:
-        return self.lexicon.words
+    def word_counts(self) -> Mapping[str, float]:
+        return self.lexicon.word_counts()
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         scores = self.lexicon.tag_probabilities(words) + 1e-20 * self.lexicon.tag_totals

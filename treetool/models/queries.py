@@ -128,7 +128,7 @@ class Queries(ABC):
 
     def unknown(self, sentence: Sentence) -> list[bool]:
         """Whether the grammar lacks each word, whose brackets are escaped."""
-        return (~self.emissions(Sentence(sentence.words)).any(axis=1)).tolist()
+        return [not weights.any() for weights in self.emissions(Sentence(sentence.words))]
 
     def why_not(self, sentence: Sentence) -> str:
         """What to tell the user about a sentence that has no parse."""

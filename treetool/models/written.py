@@ -55,8 +55,8 @@ class Written(Model):
     def save(self, path: PathLike | None) -> None:
         write_lines(notation_lines(self.grammar), path)
 
-    def known_words(self) -> Sequence[str]:
-        return self.queries.vocabulary.words
+    def word_counts(self) -> Mapping[str, float]:
+        return dict.fromkeys(self.queries.vocabulary.words, 1)
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         best = self.queries.emissions(Sentence(list(words))).argmax(axis=1)

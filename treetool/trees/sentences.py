@@ -96,7 +96,7 @@ def read_sentences(
     if len(kinds) > 1:
         raise UsageError(f"--{kinds[0]} and --{kinds[1]} are two kinds of input; give one")
     if raw:
-        yield from _raw_sentences(list(map(os.fspath, paths)), ids, style, encoding)
+        yield from _raw_sentences([os.fspath(path) for path in paths], ids, style, encoding)
         return
     for path in expand(paths):
         name = display_name(path)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -112,8 +112,8 @@ class Derivational(Model):
         yield from self._conditional.sections()
         yield "following", self._following.tolist()
 
-    def known_words(self) -> Sequence[str]:
-        return self.system.lexicon.words
+    def word_counts(self) -> Mapping[str, float]:
+        return self.system.lexicon.word_counts()
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         return self.system.guess_tags(words)

@@ -109,8 +109,8 @@ class Dop(Model):
     def sections(self) -> Iterable[Section]:
         return [*self.pcfg.sections(), *self.table.sections()]
 
-    def known_words(self) -> Sequence[str]:
-        return self.pcfg.known_words()
+    def word_counts(self) -> Mapping[str, float]:
+        return self.pcfg.word_counts()
 
     def guess_tags(self, words: Iterable[str]) -> list[str]:
         return self.pcfg.guess_tags(list(words))

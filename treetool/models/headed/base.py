@@ -128,8 +128,8 @@ class HeadDriven(Model):
         yield "vocabulary", enumerate(self.vocabulary.words)
         yield self.section, map(np.ndarray.tolist, self.table)
 
-    def known_words(self) -> Sequence[str]:
-        return self.pruner.known_words()
+    def word_counts(self) -> Mapping[str, float]:
+        return self.pruner.word_counts()
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
         return self.pruner.guess_tags(words)

@@ -1,15 +1,16 @@
 """The ways in which treebanks differ in their words, and how a treebank's words show its way."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
-# The Wall Street Journal's spelling of a mark, and those of other treebanks, likeliest first.
+# The Wall Street Journal's spelling of a mark, and those of other treebanks.
 _SPELLINGS = {
     "``": ["“", '"', "„", "«"],
     "''": ["”", '"', "»"],
-    "`": ["‘", "'"],
-    "--": ["—", "–", "-"],
+    "`": ["‘"],
+    "--": ["—"],
     "...": ["…"],
     "[": ["-LSB-"],
     "]": ["-RSB-"],
@@ -17,12 +18,13 @@ _SPELLINGS = {
     "}": ["-RCB-"],
     **{
         clitic: [clitic.replace("'", "’")]
-        for clitic in ["'", "n't", "'s", "'m", "'d", "'ll", "'re", "'ve"]
+        for clitic in ("n't", "'s", "'m", "'d", "'ll", "'re", "'ve")
     },
 }
-# Marks that join the parts of a word. A treebank splits at them if it has the first as a word,
-# and if no more than this share of its distinct words have one inside.
-_JOINERS = {"-–": 0.005, "/": 0.001, "=<>±×": 0.0001}
+# These have other jobs too, so they serve only a treebank that has none of the above.
+_STAND_INS = {"`": ["'"], "--": ["–", "-"]}
+_JOINERS = ["-–", "/", "=<>±×"]  # the first mark of each group decides for all of them
+_FEWEST_WORDS_WITH_AN_AFFIX = 3
 
 
 @dataclass(frozen=True)
@@ -32,20 +34,51 @@ class Style:
     splits_at: str = ""  # the marks that are words of their own, even inside a word
     spellings: Mapping[str, str] = field(default_factory=dict)
     known: Collection[str] = frozenset()  # the treebank's words, which are never split
+    affixes: Collection[str] = frozenset()  # such as "anti-" and "-fold", which are never split off
 
     @classmethod
-    def of(cls, words: Collection[str]) -> "Style":
-        """The style of a treebank with these distinct words. With no evidence, the default."""
-        known, text = frozenset(words), "\n".join(words)
-        splits_at = "".join(
-            marks
-            for marks, share in _JOINERS.items()
-            if marks[0] in known
-            and len(re.findall(rf"\w{re.escape(marks[0])}\w.*", text)) <= share * len(known)
-        )
+    def of(cls, counts: Mapping[str, float]) -> "Style":
+        """The style of a treebank with these counts of words. With no evidence, the default."""
+        splits_at = "".join(marks for marks in _JOINERS if _stands_alone(marks[0], counts))
         spellings = {
-            mark: spelling
+            mark: _commonest([mark, *others], counts)
+            or _commonest(_STAND_INS.get(mark, []), counts)
+            or mark
             for mark, others in _SPELLINGS.items()
-            if mark not in known and (spelling := next(filter(known.__contains__, others), None))
         }
-        return cls(splits_at, spellings, known)
+        return cls(splits_at, spellings, counts, _affixes(counts))
+
+    def parts(self, word: str) -> list[str]:
+        """The pieces that the treebank would cut a word into, marks included."""
+        if not self.splits_at:
+            return [word]
+        pieces = re.split(f"([{re.escape(self.splits_at)}])", word)
+        parts = pieces[:1]
+        for before, mark, after in zip(pieces[::2], pieces[1::2], pieces[2::2], strict=False):
+            if before.lower() + mark in self.affixes or mark + after.lower() in self.affixes:
+                parts[-1] += mark + after
+            else:
+                parts += mark, after
+        return parts
+
+
+def _stands_alone(mark: str, counts: Mapping[str, float]) -> bool:
+    """Whether the mark is more often a word than inside one."""
+    inside = sum(count for word, count in counts.items() if mark in word[1:-1])
+    return counts.get(mark, 0) > inside
+
+
+def _commonest(words: Iterable[str], counts: Mapping[str, float]) -> str | None:
+    return max(filter(counts.__contains__, words), key=counts.__getitem__, default=None)
+
+
+def _affixes(counts: Mapping[str, float]) -> frozenset[str]:
+    """The beginnings and ends that more words have than there are uses of them alone."""
+    split = [word.lower().split("-") for word in counts if "-" in word[1:-1]]
+    words = Counter(affix for parts in split for affix in (f"{parts[0]}-", f"-{parts[-1]}"))
+    return frozenset(
+        affix
+        for affix, count in words.items()
+        if affix.strip("-").isalpha()
+        and count >= max(_FEWEST_WORDS_WITH_AN_AFFIX, counts.get(affix.strip("-"), 0))
+    )

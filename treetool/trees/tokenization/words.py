@@ -22,7 +22,7 @@ _TOKEN = regex.compile(
                  | (?<!\S) (?: [@\#]\p{L}\w* | [:;]-?[()DP](?![^\s.,!?]) | -[LR][RSC]B- )
                  | [A-Z]{1,3}\$ | [A-Z](?:\+\+|\#)(?!\w)
                  | (?<![^\s(\[=]) [-−+]? (?:\.\d+ | (?<=[-−+])\d+(?:[.,]\d+)*) (?![\w-]) )
-    | (?P<word>    (?: ['‘] (?= (?i: \d\d s? | tis | twas | em | till? | cause | bout | n'?
+    | (?P<word>    (?: ['‘] (?= (?i: \d\d s? | tis | twas | em | til | cause | bout | n'?
                                    | s | m | d | ll | re | ve ) (?![\w-]|(?<=\d)') ) )?
                    [^\W_]++
                    (?: (?: [-–/'‘&=<>±×+@·\xad] | _+ | \xad\s*\n\s* | \.-(?!-) | -'(?=\d)
@@ -30,7 +30,7 @@ _TOKEN = regex.compile(
                          | (?<=\d) [,:] (?=\d)
                          | \. (?! (?<=\p{Ll}{3}\.) (?:\p{Lu}\p{Ll}|I\b) ) )  # but not "end.Next"
                        [^\W_]++ )*+
-                   (?: (?<='n)' | -(?=,?\s+(?:and|or|to)\b) )? )
+                   (?: (?<='n)' | [-+]/[-+] | -(?=,?\s+(?:and|or|to)\b) )? )
     | (?P<dots>    \.(?:[^\S\n]?\n?\.){2,} | \.\. | …+ )
     | (?P<dash>    -{2,} | [–—―‒]+ )
     | (?P<quote>   `` | '' | ["“”„«»'‘‚`] )
@@ -116,12 +116,10 @@ def _pieces(word: str, start: int, style: Style) -> Iterator[Token]:
         word = word[: clitic.start()]
     if cut := english.FUSED.get(word.lower()):
         parts = [word[:cut], word[cut:]]
-    elif word.isalnum():
+    elif word.isalnum() or _joined(word, style) in style.known:
         parts = [word]
-    elif style.splits_at and _joined(word, style) not in style.known:
-        parts = regex.split(f"([{regex.escape(style.splits_at)}])", word)
     else:
-        parts = [word]
+        parts = style.parts(word)
     for part in parts:
         if visible := part.strip():
             first = start + part.index(visible)
