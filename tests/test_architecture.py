@@ -11,6 +11,7 @@ PACKAGE = Path(treetool.__file__).parent
 # From the top down. The modules outside these packages are the ground that all of them stand on.
 LAYERS = [
     "cli",
+    "checking",
     "plugins",
     "models",
     "parsing",

@@ -1,5 +1,7 @@
 # The public API, one name a line. docs/python.md describes it.
 
+from .checking import Finding as Finding
+from .checking import check as check
 from .errors import TreetoolError as TreetoolError
 from .grammar.checks import Diagnosis as Diagnosis
 from .grammar.sampling import Sample as Sample

@@ -148,6 +148,15 @@ def test_the_command_counts_the_edits_of_each_rule(treetool, write):
     ]
 
 
+@pytest.mark.parametrize("flags", [[], ["--from", "icepahc"]])
+def test_ids_and_lemmas_come_through(treetool, write, flags):
+    path = write("( (IP (NP (N-N hús-hús)) (VBDI brann-brenna) (NP *con*)) (ID a,.1))")
+    out = treetool("edit", "VBDI=x", "relabel x V", *flags, path).out
+    assert " ".join(out.split()).endswith(
+        " (IP (NP (N-N hús-hús)) (V brann-brenna) (NP *con*)) (ID a,.1))"
+    )
+
+
 def test_what_is_lost_is_told(treetool, write):
     outcome = treetool("edit", "-q", "B=x", "delete x", write(f"(B b)\n{TREE}"))
     assert outcome.out == "(S A (C c) (D d))\n"

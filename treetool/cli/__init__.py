@@ -27,6 +27,7 @@ COMMANDS = {
     "Searching and editing": {
         "search": ("search", "Find nodes with a Tregex pattern."),
         "edit": ("edit", "Change trees with a Tsurgeon script."),
+        "check": ("check", "List likely annotation errors."),
     },
     "Looking at trees": {
         "stats": ("stats", "Count sizes, labels, rules and expansions."),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 import click
 
@@ -13,6 +14,7 @@ from treetool.files import write_lines
 from treetool.progress import log
 from treetool.trees.compact import CompactTree
 from treetool.trees.editing import Script, differences
+from treetool.trees.formats.writers import TARGETS, converted_lines
 from treetool.trees.heads import HeadRules
 
 
@@ -30,6 +32,12 @@ from treetool.trees.heads import HeadRules
 )
 @macros_option
 @click.option("--diff", is_flag=True, help="Write what would change, in place of the trees.")
+@click.option(
+    "--to",
+    "target",
+    type=click.Choice(TARGETS),
+    help="The format to write (default: penn, or psd for trees with lemmas).",
+)
 @click.option("-q", "--quiet", is_flag=True, help="Leave out the count of each rule's edits.")
 @options.head_rules
 @options.output
@@ -41,6 +49,7 @@ def edit_command(
     macros: str | None,
     trees: Iterable[CompactTree],
     diff: bool,
+    target: str | None,
     quiet: bool,
     head_rules: HeadRules | None,
     output: str | None,
@@ -70,18 +79,20 @@ def edit_command(
     edits, touched = Counter[int](), Counter[int]()  # by the rule's position
     total = Counter[str]()
 
-    def lines() -> Iterator[str]:
+    def edited() -> Iterator[tuple[CompactTree, CompactTree | None]]:
         for old in trees:
             new, counts, emptied = script.apply(old)
             edits.update(dict(enumerate(counts)))
             touched.update(rule for rule, count in enumerate(counts) if count)
             total.update(read=1, changed=new != old, deleted=new is None, emptied=emptied)
-            if diff:
-                yield from _diff(old, new) if new != old else ()
-            elif new is not None:
-                yield str(new)
+            yield old, new
 
-    write_lines(lines(), output)
+    if diff:
+        lines = (line for old, new in edited() if new != old for line in _diff(old, new))
+        write_lines(lines, output)
+    else:
+        kept = (new for _, new in edited() if new is not None)
+        write_lines(_written(kept, target, reading["tree_format"] == "icepahc"), output)
     if not quiet:
         rows = [[rule, edits[at], touched[at]] for at, rule in enumerate(script.rules)]
         log.info("\n".join(aligned([["rule", "edits", "trees"], *rows])))
@@ -95,6 +106,14 @@ def edit_command(
             f"nodes that lost all their children, and so became words: {total['emptied']}; "
             "prune and moveprune remove such nodes"
         )
+
+
+def _written(trees: Iterator[CompactTree], target: str | None, icepahc: bool) -> Iterator[str]:
+    """Unless the user chose a format, trees with lemmas get one that has a place for them."""
+    first = list(islice(trees, 1))
+    has_lemmas = icepahc or any(note.lemma for tree in first for note in tree.notes)
+    target = target or ("psd" if has_lemmas else "penn")
+    return converted_lines(chain(first, trees), target, hyphen_lemmas=icepahc)
 
 
 def _diff(old: CompactTree, new: CompactTree | None) -> Iterator[str]:

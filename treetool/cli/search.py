@@ -10,7 +10,7 @@ import click
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.columns import aligned, cell, flush_right, width
-from treetool.files import write_lines
+from treetool.files import write_lines, write_whole
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
@@ -161,7 +161,11 @@ def search_command(
                 f"{_place(hit) if location else ''}{hit.node.words if as_words else hit.node}"
                 for hit in hits
             )
-    write_lines(lines, output)
+    if "-" in (click.get_current_context().params["paths"] or ["-"]):
+        write_lines(lines, output)  # each as it comes, for whoever is waiting
+    else:
+        with write_whole(output) as stream:
+            stream.writelines(line + "\n" for line in lines)
 
 
 def _place(hit: Hit) -> str:

@@ -243,13 +243,19 @@ class CompactTree:
 
     def subtree(self, node: int) -> CompactTree:
         """A phrase or a tag as a tree of its own."""
-        end, kinds, parents = self.ends[node], self.kinds, self.parents
-        # Before it stand the earlier nodes, and the END of each phrase that is no ancestor.
-        start, above = node + kinds.count(PHRASE, 0, node), node
-        while (above := parents[above]) >= 0:
-            start -= 1
-        shape = self.shape[start : start + end - node + kinds.count(PHRASE, node, end)]
-        return CompactTree(self.labels[node:end], shape, self.place, self.id)
+        # Counting brackets in strides is far quicker than working out `ends` for one node.
+        shape, end, to_pass = self.shape, 0, node + 1
+        while to_pass:
+            end, to_pass = end + to_pass, shape.count(END, end, end + to_pass)
+        start = end - 1
+        depth = int(shape[start] == PHRASE)
+        end += shape[start] == TAG
+        while depth:
+            stop = shape.index(END, end + depth - 1) + 1
+            depth += shape.count(PHRASE, end, stop) - shape.count(END, end, stop)
+            end = stop
+        size = end - start - shape.count(END, start, end)
+        return CompactTree(self.labels[node : node + size], shape[start:end], self.place, self.id)
 
     def without(self, words: Iterable[int]) -> CompactTree:
         """The tree less these word nodes and all that is left with no words, but for the root."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from treetool.errors import TreetoolError
 from treetool.trees.cleaning import id_of
@@ -94,5 +94,5 @@ class Draft:
         leaves = (node for node in self.nodes if not node.children)
         notes = [leaf.notes or WordNotes() for leaf in leaves] if old.notes else ()
         text = with_tags("".join(shape[:-1])) if len(labels) > 1 else PHRASE + END
-        self.tree = CompactTree(labels, text, old.place, old.id, notes)
+        self.tree = replace(old, labels=labels, shape=text, notes=notes)
         self.tree.id = id_of(self.tree) or old.id

@@ -124,7 +124,9 @@ def excise(site: Site, top: str, bottom: str) -> None:
     """Put the children of the bottom node in the place of the top one."""
     upper, lower = site.node(top), site.node(bottom)
     if lower not in upper.walk():
-        raise TreetoolError(f"{bottom} is not under {top}; name the upper node first")
+        if upper in lower.walk():
+            raise TreetoolError(f"{bottom} is above {top}; name the upper node first")
+        lower = lower.copy()
     too_many = upper is site.draft.root and len(lower.children) > 1  # Tsurgeon drops the tree
     site.draft.replace(upper, [] if too_many else lower.children)
 

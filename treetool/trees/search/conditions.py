@@ -91,11 +91,16 @@ class Condition(ABC):
 class Labelled(Condition):
     """`NP`, `/^V/`, `@NP`: a test of the label."""
 
-    def __init__(self, accepts: LabelTest) -> None:
-        self.accepts = accepts
+    def __init__(self, accepts: LabelTest, only: str | None = None) -> None:
+        """`only` is the label, if it accepts just one."""
+        self.accepts, self.only = accepts, only
 
     def possible(self, matcher: Matcher) -> set[int]:
-        return set(compress(count(), map(self.accepts, matcher.tree.labels)))
+        labels = matcher.tree.labels
+        if self.only is None:
+            return set(compress(count(), map(self.accepts, labels)))
+        node = -1
+        return {node := labels.index(self.only, node + 1) for _ in range(labels.count(self.only))}
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         yield bindings
@@ -185,6 +190,11 @@ class Both(Condition):
 
     def possible(self, matcher: Matcher) -> set[int]:
         first, second = self.parts
+        if isinstance(first, Labelled):  # testing a few nodes is quicker than testing all
+            labels, accepts = matcher.tree.labels, first.accepts
+            if not any(map(accepts, labels)):
+                return set()
+            return {node for node in matcher.possible(second) if accepts(labels[node])}
         nodes = matcher.possible(first)
         return nodes and nodes & matcher.possible(second)
 

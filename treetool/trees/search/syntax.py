@@ -212,7 +212,9 @@ class PatternParser:
         elif label.text == "__":
             condition = _ANYTHING
         else:
-            condition = Labelled(self._label_test(label, False, key))
+            is_plain = label.kind == "name" and "|" not in label.text and key is str
+            test = self._label_test(label, False, key)
+            condition = Labelled(test, label.text if is_plain else None)
         while self._take("#"):
             condition = Both(condition, self._variable(label, key))
         return Not(condition) if negated else condition

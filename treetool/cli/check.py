@@ -1,0 +1,86 @@
+"""`treetool check`."""
+
+from collections.abc import Iterable
+
+import click
+
+from treetool.checking import KINDS, Finding, check
+from treetool.cli import options
+from treetool.cli.records import json_line
+from treetool.columns import printable
+from treetool.files import write_lines
+from treetool.progress import log
+from treetool.tables import tsv_lines
+from treetool.trees.compact import CompactTree
+from treetool.workers import Workers
+
+_WORDS_SHOWN = 8
+
+
+@click.command("check")
+@click.option(
+    "--top",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="How many findings to list (default: 0, for all).",
+)
+@click.option(
+    "--kind", "kinds", multiple=True, type=click.Choice(KINDS), help="Look only for this."
+)
+@click.option(
+    "--model",
+    "model_path",
+    type=options.INPUT,
+    metavar="MODEL",
+    help="Also list the trees that this model disputes.",
+)
+@click.option("--tsv", is_flag=True, help="Write a table.")
+@options.as_json
+@options.output
+@options.workers
+@options.compact_input
+def check_command(
+    trees: Iterable[CompactTree],
+    top: int,
+    kinds: tuple[str, ...],
+    model_path: str | None,
+    tsv: bool,
+    as_json: bool,
+    output: str | None,
+    workers: Workers,
+) -> None:
+    """List likely annotation errors, likeliest first.
+
+    The treebank is judged by its own habits, so give all of it at once.
+
+    \b
+    Examples:
+      treetool check --top 50 train.mrg
+      treetool check --model latent.model --tsv corpus/ -o findings.tsv
+    """
+    if tsv and as_json:
+        raise click.UsageError("--tsv does not go with --json")
+    model = None
+    if model_path:
+        from treetool.cli.loading import load_model
+
+        model = load_model(model_path, None, None, weighs=True)
+    findings = check(trees, model, kinds=kinds, workers=workers)[: top or None]
+    if as_json:
+        write_lines((json_line(finding._asdict()) for finding in findings), output)
+    else:
+        write_lines(
+            tsv_lines([Finding._fields, *findings]) if tsv else map(_line, findings), output
+        )
+    if not findings:
+        log.info("found no likely errors")
+
+
+def _line(finding: Finding) -> str:
+    words = finding.words.split(" ")
+    if len(words) > _WORDS_SHOWN:
+        words[_WORDS_SHOWN // 2 : -_WORDS_SHOWN // 2] = "…"
+    where = " ".join(words) or f"after word {finding.start}"
+    place = f"{finding.file}:{finding.line}"
+    return printable(f"{place}: {finding.kind} {finding.score:.1f} [{where}] {finding.message}")
