@@ -7,7 +7,7 @@ import pytest
 from benchmarks.checking import plant
 from treetool import TreetoolError, train
 from treetool.checking import check
-from treetool.checking.habits import Expansion, Habits
+from treetool.checking.habits import Habits, LocalTree
 from treetool.trees.sources import read_compact
 
 
@@ -69,7 +69,7 @@ def test_one_error_is_one_finding_and_evidence_adds_up():
 
 
 def test_a_rule_does_not_vouch_for_itself():
-    common, rare = Expansion("NP", ("DT", "NN")), Expansion("NP", ("NN", "DT"))
+    common, rare = LocalTree("NP", ("DT", "NN")), LocalTree("NP", ("NN", "DT"))
     habits = Habits(Counter({common: 9, rare: 1}))
     before = habits.logprob(rare)
     with habits.without([rare]):

@@ -15,7 +15,7 @@ EDGE = ""  # stands before the first child and after the last
 _LETTERS = [(re.compile(r"[A-Z]+"), "A"), (re.compile(r"[a-z]+"), "a"), (re.compile(r"\d+"), "0")]
 
 
-class Expansion(NamedTuple):
+class LocalTree(NamedTuple):
     """A label with the labels of its children, or a tag with its word as a plain string."""
 
     label: str
@@ -33,32 +33,32 @@ class Habits:
     tag backs off from the word to its ending and its shape.
     """
 
-    def __init__(self, counts: Counter[Expansion]) -> None:
+    def __init__(self, counts: Counter[LocalTree]) -> None:
         self.counts = counts
         self._outcomes: defaultdict[Hashable, Counter[Hashable]] = defaultdict(Counter)
         self._totals = Counter[Hashable]()
         self._labels_over: defaultdict[Hashable, list[str]] = defaultdict(list)
-        for expansion, count in counts.most_common():
-            self._count(expansion, count)
-            self._labels_over[expansion.below].append(expansion.label)
+        for local, count in counts.most_common():
+            self._count(local, count)
+            self._labels_over[local.below].append(local.label)
 
-    def __contains__(self, expansion: Expansion) -> bool:
-        return self.counts.get(expansion, 0) > 0
+    def __contains__(self, local: LocalTree) -> bool:
+        return self.counts.get(local, 0) > 0
 
     def labels_over(self, below: tuple[str, ...] | str) -> list[str]:
         """The labels that these children or this word have had, commonest first."""
         return self._labels_over.get(below, [])
 
     @contextmanager
-    def without(self, expansions: list[Expansion]) -> Iterator[None]:
+    def without(self, local_trees: list[LocalTree]) -> Iterator[None]:
         """Forget one use of each for a while, so that none vouches for itself."""
-        self._add(expansions, -1)
+        self._add(local_trees, -1)
         yield
-        self._add(expansions, 1)
+        self._add(local_trees, 1)
 
-    def logprob(self, expansion: Expansion) -> float:
+    def logprob(self, local: LocalTree) -> float:
         """Of the children given the label, or, but for a constant, of the word given the tag."""
-        label, below = expansion
+        label, below = local
         if isinstance(below, str):
             prior = self._mixed(label, ["tag"], 1e-4)
             return math.log(self._mixed(label, _word_contexts(below), prior) / prior)
@@ -75,13 +75,13 @@ class Habits:
                 estimate = (seen.get(outcome, 0) + len(seen) * estimate) / (total + len(seen))
         return estimate
 
-    def _add(self, expansions: list[Expansion], change: int) -> None:
-        for expansion in expansions:
-            self.counts[expansion] += change
-            self._count(expansion, change)
+    def _add(self, local_trees: list[LocalTree], change: int) -> None:
+        for local in local_trees:
+            self.counts[local] += change
+            self._count(local, change)
 
-    def _count(self, expansion: Expansion, change: int) -> None:
-        for context, outcome in _events(expansion):
+    def _count(self, local: LocalTree, change: int) -> None:
+        for context, outcome in _events(local):
             self._totals[context] += change
             seen = self._outcomes[context]
             seen[outcome] += change
@@ -89,8 +89,8 @@ class Habits:
                 del seen[outcome]
 
 
-def _events(expansion: Expansion) -> Iterator[tuple[Hashable, Hashable]]:
-    label, below = expansion
+def _events(local: LocalTree) -> Iterator[tuple[Hashable, Hashable]]:
+    label, below = local
     if isinstance(below, str):
         yield from ((context, label) for context in ("tag", *_word_contexts(below)))
         return

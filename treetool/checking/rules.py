@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from treetool.checking.habits import Expansion, Habits
+from treetool.checking.habits import Habits, LocalTree
 from treetool.checking.suspects import CheckedTree, Suspect
 from treetool.trees.compact import TAG
 
@@ -28,32 +28,32 @@ class Repair(NamedTuple):
     first: int  # the first child in the row
     last: int
     labels: tuple[str, ...]  # of the children that take their place
-    old: list[Expansion]  # the children's own expansions that go
-    new: list[Expansion]  # and those that come
+    old: list[LocalTree]  # the children's own local trees that go
+    new: list[LocalTree]  # and those that come
     advice: str
 
 
 def odd_rules(corpus: list[CheckedTree]) -> Iterator[Suspect]:
     """For each phrase that is rare or has a rare child, its best repair."""
-    habits = Habits(Counter(e for checked in corpus for e in _expansions(checked).values()))
+    habits = Habits(Counter(e for checked in corpus for e in _local_trees(checked).values()))
     counts = habits.counts
     for checked in corpus:
-        expansions = _expansions(checked)
-        rare = {node for node, expansion in expansions.items() if counts[expansion] <= RARE}
+        local_trees = _local_trees(checked)
+        rare = {node for node, local in local_trees.items() if counts[local] <= RARE}
         phrases = {checked.tree.parents[node] for node in rare if node} | rare
         suspects = []
-        with habits.without([expansions[node] for node in rare]):
+        with habits.without([local_trees[node] for node in rare]):
             for phrase in sorted(phrases):
-                below = expansions[phrase].below
+                below = local_trees[phrase].below
                 if not isinstance(below, str) and 0 < len(below) <= WIDEST:
-                    suspects += _best_repair(habits, checked, expansions, phrase, rare)
+                    suspects += _best_repair(habits, checked, local_trees, phrase, rare)
         yield from suspects
 
 
-def _expansions(checked: CheckedTree) -> dict[int, Expansion]:
+def _local_trees(checked: CheckedTree) -> dict[int, LocalTree]:
     labels, kinds, children = checked.labels, checked.tree.kinds, checked.tree.children
     return {
-        node: Expansion(
+        node: LocalTree(
             labels[node],
             labels[node + 1] if kinds[node] == TAG else tuple([labels[c] for c in children(node)]),
         )
@@ -64,21 +64,21 @@ def _expansions(checked: CheckedTree) -> dict[int, Expansion]:
 def _best_repair(
     habits: Habits,
     checked: CheckedTree,
-    expansions: dict[int, Expansion],
+    local_trees: dict[int, LocalTree],
     phrase: int,
     rare: set[int],
 ) -> list[Suspect]:
-    rule, children = expansions[phrase], checked.tree.children(phrase)
+    rule, children = local_trees[phrase], checked.tree.children(phrase)
     row = tuple(rule.below)
     repairs = list(_groupings(habits, row)) if phrase in rare else []
     for at, child in enumerate(children):
-        if child in expansions and (phrase in rare or child in rare):
-            repairs += _changes(habits, row, at, expansions[child])
+        if child in local_trees and (phrase in rare or child in rare):
+            repairs += _changes(habits, row, at, local_trees[child])
     best, best_gain, before = None, LEAST_GAIN, habits.logprob(rule)
     for repair in repairs:
-        mended = Expansion(rule.label, row[: repair.first] + repair.labels + row[repair.last + 1 :])
+        mended = LocalTree(rule.label, row[: repair.first] + repair.labels + row[repair.last + 1 :])
         cures = mended in habits or not rare.isdisjoint(children[repair.first : repair.last + 1])
-        if cures and all(expansion in habits for expansion in repair.new):
+        if cures and all(local in habits for local in repair.new):
             after = sum(map(habits.logprob, [mended, *repair.new]))
             if (gain := after - before - sum(map(habits.logprob, repair.old))) > best_gain:
                 best, best_gain = (repair, mended), gain
@@ -96,13 +96,13 @@ def _best_repair(
     return [Suspect(score, checked, *span, message)] if score > 0 else []
 
 
-def _changes(habits: Habits, row: tuple[str, ...], at: int, child: Expansion) -> Iterator[Repair]:
+def _changes(habits: Habits, row: tuple[str, ...], at: int, child: LocalTree) -> Iterator[Repair]:
     """The edits to one child: another label, no bracket, or a bracket that ends elsewhere."""
     label, below = child
     for other in habits.labels_over(below)[:_ALTERNATIVES]:
         if other != label:
             advice = f"change {label} to {other}"
-            yield Repair("relabel", at, at, (other,), [child], [Expansion(other, below)], advice)
+            yield Repair("relabel", at, at, (other,), [child], [LocalTree(other, below)], advice)
     if isinstance(below, str):
         return
     yield Repair("dissolve", at, at, below, [child], [], f"remove the bracket {label}")
@@ -111,7 +111,7 @@ def _changes(habits: Habits, row: tuple[str, ...], at: int, child: Expansion) ->
         first: int, last: int, labels: tuple[str, ...], inside: tuple[str, ...], what: str
     ) -> Repair:
         return Repair(
-            "move", first, last, labels, [child], [Expansion(label, inside)], f"move {what} {label}"
+            "move", first, last, labels, [child], [LocalTree(label, inside)], f"move {what} {label}"
         )
 
     if len(below) > 1:
@@ -130,4 +130,4 @@ def _groupings(habits: Habits, row: tuple[str, ...]) -> Iterator[Repair]:
             inside = row[first : last + 1]
             for label in habits.labels_over(inside)[:_ALTERNATIVES]:
                 advice = f"put {label} around {' '.join(inside)}"
-                yield Repair("group", first, last, (label,), [], [Expansion(label, inside)], advice)
+                yield Repair("group", first, last, (label,), [], [LocalTree(label, inside)], advice)

@@ -141,7 +141,7 @@ class Variable(Condition):
             yield {**bindings, self.name: value}
 
 
-class Reference(Condition):
+class BackReference(Condition):
     """`=name` or `~name`: the node that has this name, or one whose `key` is the same."""
 
     def __init__(self, name: str, key: Value) -> None:

@@ -18,6 +18,7 @@ from treetool.trees.compact import CompactTree
 from treetool.trees.heads import HeadRules
 from treetool.trees.search.conditions import (
     Anything,
+    BackReference,
     Both,
     Condition,
     Either,
@@ -25,7 +26,6 @@ from treetool.trees.search.conditions import (
     Labelled,
     Named,
     Not,
-    Reference,
     Related,
     Variable,
     basic_category,
@@ -190,11 +190,11 @@ class PatternParser:
     def _description(self) -> Condition:
         negated, key = self._modifiers()
         if self._take("="):
-            same = Reference(self._known_name(), _itself)
+            same = BackReference(self._known_name(), _itself)
             return Not(same) if negated else same
         condition: Condition
         if self._take("~"):
-            alike = Reference(self._known_name(), lambda tree, node: key(tree.labels[node]))
+            alike = BackReference(self._known_name(), lambda tree, node: key(tree.labels[node]))
             condition = Not(alike) if negated else alike
         else:
             condition = self._labelled(negated, key)
