@@ -76,7 +76,7 @@ def main(masc: Path) -> None:
         cost = run("tokenize", large)
     words, sentences = (200 * counts[f"right_{u}"] / counts[u] for u in ("words", "sentences"))
     speed = size * COPIES / cost.cpu_seconds
-    print("| Words | Word F1 | Sentence F1 | Words a second |\n---|---|---|---|")
+    print("| Words | Word F1 | Sentence F1 | Words a second |\n|---|---|---|---|")
     print(f"| {size:,} | {words:.1f} | {sentences:.1f} | {speed:,.0f} |")
 
 

@@ -23,7 +23,7 @@ _SPELLINGS = {
 }
 # These have other jobs too, so they serve only a treebank that has none of the above.
 _STAND_INS = {"`": ["'"], "--": ["–", "-"]}
-_JOINERS = ["-–", "/", "=<>±×"]  # the first mark of each group decides for all of them
+_JOINERS = ["-–", "/", "=<>±×+"]  # the first mark of each group decides for all of them
 _FEWEST_WORDS_WITH_AN_AFFIX = 3
 
 
