@@ -61,6 +61,7 @@ benchmark-flags.parsers = $(if $(BERKELEY_JAR),--berkeley-jar "$(BERKELEY_JAR)")
 benchmark: | $(call needs,learn) $(call needs,plot)
 	$(foreach name,$(BENCHMARKS),$(python) -m benchmarks.$(name) \
 		$(if $(CRAFT),--craft "$(CRAFT)") $(benchmark-flags.$(name)) &&) true
+	$(if $(MASC_DEV_TREES),$(python) -m benchmarks.tokenizing --masc "$(MASC_DEV_TREES)")
 
 # numba keeps its compiled kernels in __pycache__. An OUT of your own is left alone.
 clean:

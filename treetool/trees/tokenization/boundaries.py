@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from treetool.trees.tokenization import english
-from treetool.trees.tokenization.words import Token
+from treetool.trees.tokenization.words import TextWord
 
 _STOPS = {".", "?", "!", "。", "？", "！"}
 _CLOSERS = {"''", "'", ")", "]", "}", "-RRB-"}
@@ -15,7 +15,7 @@ _LONGEST_ABBREVIATION = 4
 _LOOK_AHEAD = 5
 
 
-def sentences_of(tokens: list[Token]) -> Iterator[list[Token]]:
+def sentences_of(tokens: list[TextWord]) -> Iterator[list[TextWord]]:
     """The tokens of each sentence. The full stop of a last abbreviation serves twice."""
     words = [token.word for token in tokens]
     start = end = 0
@@ -29,7 +29,7 @@ def sentences_of(tokens: list[Token]) -> Iterator[list[Token]]:
             continue
         sentence = tokens[start:end]
         if word != "..." and _STOPS.isdisjoint(words[at:end]):
-            stop = Token(".", tokens[at].end - 1, tokens[at].end)
+            stop = TextWord(".", tokens[at].end - 1, tokens[at].end)
             sentence.insert(at + 1 - start, stop)
         yield sentence
         start = end
@@ -37,7 +37,7 @@ def sentences_of(tokens: list[Token]) -> Iterator[list[Token]]:
         yield tokens[start:]
 
 
-def _trails(before: Token, token: Token) -> bool:
+def _trails(before: TextWord, token: TextWord) -> bool:
     """Whether a token after a stop still belongs to that stop's sentence."""
     touches = before.end == token.start and token.word in ("_", "*", "...")
     return touches or token.word in _STOPS or token.word in _CLOSERS

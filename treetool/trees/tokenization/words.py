@@ -47,7 +47,7 @@ _LINE_BREAK = regex.compile(r"\s+|\xad")
 _QUOTES = {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "‚": "`"}
 
 
-class Token(NamedTuple):
+class TextWord(NamedTuple):
     """A word, and the characters of the passage that it stands for."""
 
     word: str
@@ -55,15 +55,15 @@ class Token(NamedTuple):
     end: int
 
 
-def tokens_of(text: str, style: Style) -> list[Token]:
+def tokens_of(text: str, style: Style) -> list[TextWord]:
     """The words of a passage. An abbreviation keeps its full stop."""
     text = text.translate(_PLAIN)
-    tokens: list[Token] = []
+    tokens: list[TextWord] = []
     quoted = False
     for match in _TOKEN.finditer(text):
         kind, word, (start, end) = match.lastgroup, match[0], match.span()
         if kind == "plain" and word.lower() not in english.FUSED:
-            tokens.append(Token(word, start, end))
+            tokens.append(TextWord(word, start, end))
         elif tokens and start < tokens[-1].end:
             continue  # an abbreviation took this full stop
         elif kind in ("plain", "word"):
@@ -72,23 +72,23 @@ def tokens_of(text: str, style: Style) -> list[Token]:
             tokens += _pieces(word.replace("‘", "'"), start, style)
         elif kind == "dots":
             if word.count(".") == 4:  # an ellipsis and a full stop
-                tokens += Token("...", start, start + len(word[:-1].rstrip())), _last(".", end)
+                tokens += TextWord("...", start, start + len(word[:-1].rstrip())), _last(".", end)
             else:
-                tokens.append(Token("...", start, end))
+                tokens.append(TextWord("...", start, end))
         elif kind == "quote":
             word = _quote(word, text[start - 1 : start], text[end : end + 1], quoted)
             quoted = word == "``" or (quoted and word != "''")
-            tokens.append(Token(word, start, end))
+            tokens.append(TextWord(word, start, end))
         else:
-            tokens.append(Token("--" if kind == "dash" else "".join(word.split()), start, end))
+            tokens.append(TextWord("--" if kind == "dash" else "".join(word.split()), start, end))
     return tokens
 
 
-def _last(word: str, end: int) -> Token:
-    return Token(word, end - len(word), end)
+def _last(word: str, end: int) -> TextWord:
+    return TextWord(word, end - len(word), end)
 
 
-def _is_abbreviation(word: str, text: str, end: int, tokens: list[Token]) -> bool:
+def _is_abbreviation(word: str, text: str, end: int, tokens: list[TextWord]) -> bool:
     """Whether the full stop at `end` belongs to the word, which follows `tokens`."""
     word = word.rpartition("-")[2] if "." in word else word
     before = tokens[-1].word if tokens else ""
@@ -108,9 +108,9 @@ def _is_abbreviation(word: str, text: str, end: int, tokens: list[Token]) -> boo
     return known or bool(_INITIALS.fullmatch(word))
 
 
-def _pieces(word: str, start: int, style: Style) -> Iterator[Token]:
+def _pieces(word: str, start: int, style: Style) -> Iterator[TextWord]:
     """A word without its clitics, in parts if the treebank splits it, and then the clitics."""
-    clitics: list[Token] = []
+    clitics: list[TextWord] = []
     while "'" in word and len(clitics) < 3 and (clitic := _CLITIC.search(word)):
         clitics.insert(0, _last(clitic[0], start + len(word)))
         word = word[: clitic.start()]
@@ -123,7 +123,7 @@ def _pieces(word: str, start: int, style: Style) -> Iterator[Token]:
     for part in parts:
         if visible := part.strip():
             first = start + part.index(visible)
-            yield Token(_joined(visible, style), first, first + len(visible))
+            yield TextWord(_joined(visible, style), first, first + len(visible))
         start += len(part)
     yield from clitics
 
