@@ -10,7 +10,7 @@ from itertools import compress
 from operator import eq
 from typing import TYPE_CHECKING
 
-from treetool.arguments import check_choice, check_integer
+from treetool.arguments import check_choice, check_number
 from treetool.errors import UsageError
 from treetool.scoring.brackets import (
     Bracket,
@@ -46,7 +46,7 @@ class ScoringRules:
 
     def __post_init__(self) -> None:
         if self.max_length is not None:
-            check_integer("max_length", self.max_length)
+            check_number("max_length", self.max_length)
         if self.full and not self.labeled:
             raise UsageError("function tags belong to labels; drop --unlabeled or --full")
 
@@ -57,10 +57,12 @@ class ScoringRules:
 
 def ignored_tags(keep_punctuation: bool, punctuation: Collection[str]) -> frozenset[str]:
     """The tags to leave out, from the arguments of `evaluate`."""
+    if keep_punctuation:
+        return frozenset()
     is_name = isinstance(punctuation, str) and any(map(str.isalpha, punctuation))
     if is_name or not isinstance(punctuation, Iterable):
         raise UsageError(f"punctuation is {punctuation!r}; give a list of tags")
-    return frozenset(() if keep_punctuation else punctuation)
+    return frozenset(punctuation)
 
 
 @dataclass(frozen=True)

@@ -57,10 +57,12 @@ def evalb(
     settings = Parameters()
     if parameters is not None:
         settings.read(parameters)
-    for key, name, value in ("max_error", "max_error", max_error), ("cutoff_len", "cutoff", cutoff):
-        if value is not None:
-            check_integer(name, value)
-            setattr(settings, key, value)
+    if max_error is not None:
+        check_integer("max_error", max_error)
+        settings.max_error = max_error
+    if cutoff is not None:
+        check_integer("cutoff", cutoff)
+        settings.cutoff_len = cutoff
     totals = Totals(), Totals()
     lines = report(_lines(gold, "gold", encoding), _lines(test, "test", encoding), settings, totals)
     text = "".join(f"{line}\n" for line in lines)
