@@ -8,7 +8,7 @@ from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.scoring.brackets import Bracket
-from treetool.scoring.repair import Draft, Edit, repair, smallest_around
+from treetool.scoring.repair import Edit, Repair, repair, smallest_around
 
 if TYPE_CHECKING:
     from treetool.scoring.parseval import SentenceScore
@@ -73,7 +73,7 @@ def label_confusions(sentences: Iterable[SentenceScore]) -> Confusions:
     """How often a gold label came out as another over the same words. None is no bracket."""
     confusions: Confusions = Counter()
     for sentence in sentences:
-        _, wrong, missing = Draft.of(sentence.gold_brackets, sentence.test_brackets)
+        _, wrong, missing = Repair.of(sentence.gold_brackets, sentence.test_brackets)
         for wanted in missing:
             found = next((bracket for bracket in wrong if bracket[1:] == wanted[1:]), None)
             if found:

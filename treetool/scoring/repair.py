@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from treetool.scoring.brackets import Bracket
 
 
-class Draft(NamedTuple):
+class Repair(NamedTuple):
     """A parse on its way to the gold tree."""
 
     brackets: list[Bracket]  # of two over the same words, the inner one comes first
@@ -20,7 +20,7 @@ class Draft(NamedTuple):
     missing: list[Bracket]
 
     @classmethod
-    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Draft:
+    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Repair:
         """The test brackets, each matched to a gold one if one is left."""
         draft = cls([], [], list(gold))
         for bracket in test:
@@ -32,9 +32,9 @@ class Draft(NamedTuple):
         """How many brackets are wrong or missing."""
         return len(self.wrong) + len(self.missing)
 
-    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Draft:
+    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Repair:
         """A copy with new brackets in the places of wrong ones. None stands for no bracket."""
-        draft = Draft(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
+        draft = Repair(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
         for old, new in changes:
             place = len(draft.brackets)
             if old:
@@ -58,8 +58,8 @@ class Edit(NamedTuple):
 
     action: Literal["relabel", "move", "add", "remove"]
     target: Bracket
-    before: Draft
-    after: Draft
+    before: Repair
+    after: Repair
 
     @property
     def mended(self) -> int:
@@ -69,14 +69,14 @@ class Edit(NamedTuple):
 
 def repair(gold: Iterable[Bracket], test: Iterable[Bracket]) -> Iterator[Edit]:
     """The edits that turn the test brackets into the gold ones. None touches a right bracket."""
-    draft = Draft.of(gold, test)
+    draft = Repair.of(gold, test)
     while draft.faults:
         edit = max(_exchanges(draft), key=lambda edit: edit.mended, default=None) or _single(draft)
         yield edit
         draft = edit.after
 
 
-def _exchanges(draft: Draft) -> Iterator[Edit]:
+def _exchanges(draft: Repair) -> Iterator[Edit]:
     """The edits that turn a wrong bracket into a missing one, by its label or by one edge."""
     shifts: dict[tuple[int, int], None] = {}  # a set that keeps its order
     for wrong in draft.wrong:
@@ -92,7 +92,7 @@ def _exchanges(draft: Draft) -> Iterator[Edit]:
     yield from filter(None, (_move(draft, old, new) for old, new in shifts))
 
 
-def _move(draft: Draft, old: int, new: int) -> Edit | None:
+def _move(draft: Repair, old: int, new: int) -> Edit | None:
     """Carry the sisters between two boundaries across the wrong brackets at the `old` one."""
     movers = Bracket("", min(old, new), max(old, new))
     if _crosses(movers, draft.brackets):
@@ -117,7 +117,7 @@ def _move(draft: Draft, old: int, new: int) -> Edit | None:
     return Edit("move", movers, draft, after)
 
 
-def _passed(movers: Bracket, boundary: int, draft: Draft) -> list[Bracket]:
+def _passed(movers: Bracket, boundary: int, draft: Repair) -> list[Bracket]:
     """The brackets at one edge of the movers: those they would leave, then those they enter."""
 
     def order(bracket: Bracket) -> tuple[bool, int, bool]:
@@ -128,7 +128,7 @@ def _passed(movers: Bracket, boundary: int, draft: Draft) -> list[Bracket]:
     return sorted(at_edge, key=order)
 
 
-def _single(draft: Draft) -> Edit:
+def _single(draft: Repair) -> Edit:
     """Add a missing bracket that fits or, if none does, remove a wrong one."""
     for bracket in draft.missing:
         if not _crosses(bracket, draft.wrong):

@@ -32,7 +32,7 @@ STANDARD = {
 }
 
 
-class Pairs(set[tuple[str, str]]):
+class Equivalences(set[tuple[str, str]]):
     """Strings that count as equal. A is B and B is C does not make A equal to C."""
 
     def alike(self, one: str, other: str) -> bool:
@@ -51,8 +51,8 @@ class Parameters:
     delete_label: set[str] = field(default_factory=set)
     delete_label_for_length: set[str] = field(default_factory=set)
     quote_label: set[str] = field(default_factory=set)
-    eq_label: Pairs = field(default_factory=Pairs)
-    eq_word: Pairs = field(default_factory=Pairs)
+    eq_label: Equivalences = field(default_factory=Equivalences)
+    eq_word: Equivalences = field(default_factory=Equivalences)
 
     def read(self, path: PathLike) -> None:
         """Add the settings of a file or, if there is none, of the `STANDARD` set of that name.

@@ -9,7 +9,7 @@ from treetool.scoring.brackets import Bracket
 from treetool.scoring.error_kinds import Mistake
 from treetool.scoring.flattening import Flat
 from treetool.scoring.parseval import Scores, SentenceScore
-from treetool.scoring.repair import Draft
+from treetool.scoring.repair import Repair
 
 Record = dict[str, Any]
 
@@ -22,7 +22,7 @@ def sentence_records(systems: Sequence[Scores]) -> Iterator[Record]:
     """
     for index, rows in enumerate(zip(*(each.by_sentence for each in systems), strict=True)):
         first = rows[0]
-        drafts = [Draft.of(row.gold_brackets, row.test_brackets) for row in rows]
+        drafts = [Repair.of(row.gold_brackets, row.test_brackets) for row in rows]
         missing = [draft.missing for draft in drafts]
         yield {
             "number": first.number,
@@ -36,7 +36,7 @@ def sentence_records(systems: Sequence[Scores]) -> Iterator[Record]:
         }
 
 
-def _parse(row: SentenceScore, draft: Draft, found: list[Mistake]) -> Record:
+def _parse(row: SentenceScore, draft: Repair, found: list[Mistake]) -> Record:
     places = list(compress(count(), row.scored))
     return {
         "tree": None if row.failed else _tree(row.test_tree, row, row.test_brackets, [draft.wrong]),
