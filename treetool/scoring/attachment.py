@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from treetool.files import PathLike
 from treetool.scoring.brackets import percent
-from treetool.scoring.pairing import Trees, mismatch, pair_trees
+from treetool.scoring.pairing import Trees, each_tree, mismatch, pair_trees
 from treetool.scoring.parseval import PUNCTUATION, ScoringRules, ignored_tags
 from treetool.scoring.tables import html_table, titled
 from treetool.trees.arguments import as_head_rules
@@ -48,7 +48,8 @@ def evaluate_dependencies(
     ignored, table = ignored_tags(keep_punctuation, punctuation), as_head_rules(head_rules)
     rules = ScoringRules(max_length=max_length)
     sentences = failed = words = heads = relations = 0
-    for number, (gold_tree, test_tree) in enumerate(pair_trees(table.watch(gold), test), 1):
+    pairs = pair_trees(table.watch(each_tree(gold)), test)
+    for number, (gold_tree, test_tree) in enumerate(pairs, 1):
         wanted = dependencies(gold_tree.to_nltk(), table)
         found = dependencies(test_tree.to_nltk(), table) if test_tree else []
         gold_words, test_words = ([each.word for each in side] for side in (wanted, found))
