@@ -1,12 +1,17 @@
-"""The model file: a version line, named sections of tab-separated rows, and an end line."""
+"""The model file: a version line, named sections of tab-separated rows, and an end line.
+
+From version 2 a section may hold arrays, one a row, with their bytes in Base64.
+"""
 
 from __future__ import annotations
 
+import base64
 import json
 import re
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -16,20 +21,26 @@ from treetool.files import PathLike, write_whole
 from treetool.trees.nodes import ROOT_LABELS
 
 MAGIC = "treetool-model"
-VERSION = 1
+VERSION = 2
 ANY_INTEGER = (-1, 2**31)  # for `ModelFile.integers`; -1 stands for none
 
 Row = Sequence[str | int | float]  # two fields or more, with no tab, line end or last space
-Section = tuple[str, Iterable[Row]]
+Section = tuple[str, Iterable[Row] | Mapping[str, np.ndarray]]
+
+_ARRAY_TYPES = {"float16": "<f2", "float32": "<f4"}
 
 _HEADING = re.compile(r"\n\[([^\t\n]+)\](?=\n)")
 
 
 def write_model(path: PathLike | None, kind: str, sections: Iterable[Section]) -> None:
     """Write a model file, whole or not at all. Floats read back to the same bits."""
+    sections = list(sections)
+    # A file has the lowest version that can hold it, so that older releases read what they can.
+    version = 2 if any(isinstance(content, Mapping) for _, content in sections) else 1
     with write_whole(path) as stream:
-        stream.write(f"{MAGIC} {VERSION} {kind}\n")
-        for name, rows in sections:
+        stream.write(f"{MAGIC} {version} {kind}\n")
+        for name, content in sections:
+            rows = starmap(_array_row, content.items()) if isinstance(content, Mapping) else content
             stream.write(f"[{name}]\n")
             stream.writelines("\t".join(map(str, row)) + "\n" for row in rows)
         stream.write("[end]\n")
@@ -159,6 +170,16 @@ class ModelFile:
         )
         return table.astype(dtype)
 
+    def arrays(self, section: str) -> dict[str, np.ndarray]:
+        """A section of arrays, by name."""
+        arrays = {}
+        for number, (name, *fields) in enumerate(self.rows(section, *[str] * 5)):
+            try:
+                arrays[name] = _array(*fields)
+            except (KeyError, ValueError):
+                raise self.damaged(section, number) from None
+        return arrays
+
     def check(self, section: str, sound: np.ndarray | Sequence[bool]) -> None:
         """Refuse the first row that is not sound. Kernels trust every index that they are given."""
         if not np.all(sound):
@@ -171,6 +192,19 @@ class ModelFile:
             f"the model's [{self.prefix}{section}] section is damaged; copy or train it again",
             Place(self.name, line),
         )
+
+
+def _array_row(name: str, array: np.ndarray) -> Row:
+    data = array.astype(_ARRAY_TYPES[array.dtype.name]).tobytes()
+    shape = "x".join(map(str, array.shape))
+    return name, array.dtype.name, shape, zlib.crc32(data), base64.b64encode(data).decode()
+
+
+def _array(kind: str, shape: str, checksum: str, encoded: str) -> np.ndarray:
+    data = base64.b64decode(encoded)
+    if zlib.crc32(data) != int(checksum):
+        raise ValueError(checksum)
+    return np.frombuffer(data, _ARRAY_TYPES[kind]).reshape([*map(int, shape.split("x"))])
 
 
 def _json(field: str) -> Any:
