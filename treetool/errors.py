@@ -7,6 +7,7 @@ from typing import NamedTuple
 EXTRAS = {
     "cluster": "dask[distributed]>=2025.4.1",
     "learn": "scikit-learn>=1.5",
+    "neural": "torch>=2.13 transformers>=5.27.1",
     "plot": "matplotlib>=3.9",
 }
 
@@ -42,7 +43,8 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        packages = " ".join(f"'{package}'" for package in EXTRAS[extra].split())
         raise TreetoolError(
             f"this needs the extra [{extra}]; run pip install '.[{extra}]' in treetool's folder, "
-            f"or pip install '{EXTRAS[extra]}' anywhere"
+            f"or pip install {packages} anywhere"
         ) from error

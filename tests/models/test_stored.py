@@ -20,8 +20,10 @@ def each_file(folder):
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}-{p.stem}")
 
 
-def test_every_kind_has_a_file_of_the_current_version():
-    assert {load(path).kind for path in STORED.glob(f"{VERSION}/*.model")} == set(MODELS)
+def test_every_kind_and_version_has_a_file():
+    firsts = [path.read_text().split(maxsplit=3) for path in STORED.glob("*/*.model")]
+    assert {first[2] for first in firsts} == set(MODELS)
+    assert {int(first[1]) for first in firsts} == set(range(1, VERSION + 1))
 
 
 @each_file("*")
@@ -34,7 +36,7 @@ def test_a_stored_model_parses_as_it_did(path):
         assert parse.logprob == pytest.approx(record["logprob"], abs=1e-3)
 
 
-@each_file(VERSION)
+@each_file("*")
 def test_loading_loses_nothing(path, tmp_path):
     load(path).save(tmp_path / "again")
     assert (tmp_path / "again").read_text() == path.read_text()

@@ -32,15 +32,30 @@ if TYPE_CHECKING:
     "--cycles",
     type=click.IntRange(0, 7),
     metavar="N",
-    help="latent: split-merge cycles (default: 3 to 6, by the treebank's size).",
+    help="latent, neural: split-merge cycles (default: 3 to 6, by the treebank's size).",
 )
 @click.option(
-    "--grammars", type=click.IntRange(1, 100), metavar="N", help="latent: a product of N."
+    "--grammars", type=click.IntRange(1, 100), metavar="N", help="latent, neural: a product of N."
 )
-@click.option("--dev", type=options.INPUT, help="latent: keep the best cycle on these trees.")
 @click.option(
-    "--resume", is_flag=True, default=None, help="latent: go on from the last cycle saved."
+    "--dev", type=options.INPUT, help="latent, neural: choose the cycle or epoch on these trees."
 )
+@click.option(
+    "--resume", is_flag=True, default=None, help="latent, neural: go on from the checkpoint."
+)
+@click.option(
+    "--epochs",
+    type=click.IntRange(1, 10_000),
+    metavar="N",
+    help="neural: passes over the trees (default: up to 40, by the treebank's size).",
+)
+@click.option(
+    "--width", type=click.IntRange(32, 2048), metavar="N", help="neural: of a layer (default: 256)."
+)
+@click.option(
+    "--encoder", metavar="NAME", help="neural: a transformer on the Hugging Face hub, or a folder."
+)
+@click.option("--fine-tune", is_flag=True, default=None, help="neural: train the encoder too.")
 @click.option("--estimator", metavar="NAME", help="dop: recurring, dop1, equal-weights or bonnema.")
 @click.option(
     "--plain",
@@ -66,6 +81,7 @@ def train_command(
     Example:
       treetool train --parent --horizontal 2 train.mrg -o parent.pcfg
       treetool train --model latent train.mrg -o latent.gz
+      treetool train --model neural --full train.mrg -o neural.model
     """
     check_output(output)
     if no_smoothing:
@@ -75,7 +91,7 @@ def train_command(
     checkpoint = _checkpoint(output)
     given = {name: value for name, value in settings.items() if value is not None}
     train(trees, model, checkpoint=checkpoint, **given).save(output)
-    if checkpoint and model == "latent":
+    if checkpoint and model in ("latent", "neural"):
         checkpoint.unlink(missing_ok=True)
 
 

@@ -41,7 +41,7 @@ class ChartModel(ChartGrammar, Model):
     """A model that is such a grammar."""
 
     flags = frozenset({"exact", "fast", "accurate", "confidence", "kbest", "beam"})
-    algorithms = CHART_ALGORITHMS
+    algorithms: ClassVar[tuple[str, ...]] = CHART_ALGORITHMS
     objectives: ClassVar[tuple[str, ...]] = ("max-rule", "viterbi")  # the first is the default
     thresholds: ClassVar[dict[str, Thresholds]]  # for "fast", "default" and "accurate"
     counted: RuleCounts

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Iterable
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from treetool.arguments import check_integer
@@ -20,6 +22,7 @@ MODELS = {
     "pcfg": "pcfg.Pcfg",
     "annotated": "annotated.Annotated",
     "latent": "latent.Latent",
+    "neural": "neural.Neural",
     "collins1": "headed.collins.Collins1",
     "collins2": "headed.collins.Collins2",
     "collins3": "headed.collins.Collins3",
@@ -32,6 +35,8 @@ MODELS = {
     "spatter": "derivational.spatter.Spatter",
 }
 
+BUILT_IN = ("english", "english-large")  # trained models, in the folder built_in
+
 # What any model may carry beside its own tables (see `base.Part`), by the prefix of its sections.
 PARTS = {"full": "enricher.Enricher"}
 
@@ -43,6 +48,8 @@ _RANGES = {
     "horizontal": (0,),
     "cycles": (0, 7),
     "grammars": (1, 100),
+    "epochs": (1, 10_000),
+    "width": (32, 2048),
     "seed": (0,),
 }
 
@@ -84,13 +91,15 @@ def train(
 
 
 def load(path: PathLike, start: str | None = None, encoding: str | None = None) -> Model:
-    """The model in a model file, or a written grammar.
+    """The model in a model file, a written grammar, or a built-in model such as "english".
 
     `start` overrides a grammar's start symbol, and `encoding` is tried if it is not UTF-8.
     """
     from treetool.grammar.notation import UNDECODED
     from treetool.models.storage import MAGIC, ModelFile
 
+    if path in BUILT_IN and not os.path.isfile(path):
+        path = Path(__file__).with_name("built_in") / f"{path}.model.gz"
     name, text = display_name(path), read_text(path, keep_bytes=True)
     if not text.startswith(MAGIC):
         from treetool.grammar.reading import read_grammar

@@ -1,0 +1,120 @@
+"""The network in torch and without it, and its training."""
+
+import numpy as np
+import pytest
+
+import treetool
+from treetool.models.neural.inventory import Inventory, binary_spans
+from treetool.models.neural.network import Sizes
+from treetool.trees.nodes import as_compact
+from treetool.workers import Workers
+
+torch = pytest.importorskip("torch")
+SMALL = {"width": 32, "epochs": 3, "cycles": 0}
+
+
+def test_a_tree_is_binarized_to_the_left_with_its_unary_chains():
+    tree = as_compact("(ROOT (S (VP (V a) (NP (N b)) (R c) (R d))))")
+    words = {(0, 1): (), (1, 2): ("NP",), (2, 3): (), (3, 4): ()}
+    assert binary_spans(tree) == {**words, (0, 2): (), (0, 3): (), (0, 4): ("S", "VP")}
+
+
+@pytest.mark.parametrize("encoder", [0, 5])
+def test_both_runtimes_give_the_same_scores(attachments, encoder):
+    from treetool.models.neural.module import SpanModule
+
+    trees = [as_compact(tree) for tree in attachments(20, 1)]
+    torch.manual_seed(0)
+    module = SpanModule(Inventory.of(trees), Sizes(64, 2, 16, 32, encoder)).half().float()
+    network, sentences = module.network(), [tree.words() for tree in trees]
+    vectors = [torch.randn(len(words) + 2, encoder) for words in sentences]
+    opinions = network(sentences, [each.numpy() for each in vectors])
+    encoded = network.inventory.encode(sentences)
+    for features, given, opinion in zip(encoded, vectors, opinions, strict=True):
+        with torch.no_grad():
+            scores, labels, tags = module(
+                torch.tensor(features)[:, None], given[:, None] if encoder else None
+            )
+            chains = module.chains((labels[0, 0, :32] + labels[-1, 0, 32:]).relu()).softmax(0)
+        assert opinion.scores == pytest.approx(scores[0].numpy(), abs=1e-4)
+        assert opinion.tags == pytest.approx(tags[:, 0].softmax(1).numpy(), abs=1e-5)
+        assert opinion.chains[opinion.rows[0, -1]] == pytest.approx(chains.numpy(), abs=1e-5)
+
+
+def test_our_lstm_has_the_outputs_and_gradients_of_torchs():
+    from treetool.models.neural.recurrence import both_ways
+
+    torch.manual_seed(0)
+    lstm, inputs = torch.nn.LSTM(32, 16, bidirectional=True), torch.randn(5, 7, 32) * 4
+    blame, weights = torch.randn(5, 7, 32), [inputs.requires_grad_(), *lstm.parameters()]
+    ours, theirs = both_ways(lstm, inputs), lstm(inputs)[0]
+    torch.testing.assert_close(ours, theirs, atol=1e-4, rtol=0)
+    gradients = [torch.autograd.grad((each * blame).sum(), weights) for each in (ours, theirs)]
+    torch.testing.assert_close(*gradients, atol=2e-3, rtol=0)
+
+
+def test_an_opinion_does_not_depend_on_the_batch(tiny, attachments):
+    sentences = [treetool.words(tree) for tree in attachments(15, 2)]
+    for words, opinion in zip(sentences, tiny.pair.network(sentences), strict=True):
+        (alone,) = tiny.pair.network([words])
+        assert all(map(np.array_equal, alone, opinion))
+
+
+def saved(model, path):
+    model.save(path)
+    return path.read_bytes()
+
+
+def test_training_depends_on_the_seed_and_not_on_the_jobs(attachments, tmp_path):
+    first, second, other = (
+        saved(
+            treetool.train(attachments(30, 0), "neural", workers=Workers(jobs), seed=seed, **SMALL),
+            tmp_path / "model",
+        )
+        for jobs, seed in [(1, 0), (2, 0), (2, 1)]
+    )
+    assert first == second
+    assert first.partition(b"[network.weights]")[2] != other.partition(b"[network.weights]")[2]
+
+
+def test_a_run_that_was_stopped_goes_on_to_the_same_model(attachments, tmp_path, monkeypatch):
+    from treetool.models.neural.fitting import Fitting
+
+    trees, settings = attachments(30, 0), {"checkpoint": tmp_path / "saved", **SMALL}
+    whole, run_epoch, begun = treetool.train(trees, "neural", **SMALL), Fitting.run_epoch, []
+
+    def stop_once(fitting, epoch):
+        begun.append(epoch)
+        if len(begun) == 3:
+            raise KeyboardInterrupt
+        run_epoch(fitting, epoch)
+
+    monkeypatch.setattr(Fitting, "run_epoch", stop_once)
+    with pytest.raises(KeyboardInterrupt):
+        treetool.train(trees, "neural", **settings)
+    with pytest.raises(treetool.TreetoolError, match="other trees or settings"):
+        treetool.train(trees[1:], "neural", resume=True, **settings)
+    resumed = treetool.train(trees, "neural", resume=True, **settings)
+    assert begun == [0, 1, 2, 2]
+    assert saved(resumed, tmp_path / "resumed") == saved(whole, tmp_path / "whole")
+
+
+@pytest.mark.parametrize("tree", ["(ROOT (X (T a)))", "(ROOT (T a))", "(S (T a) (T b))"])
+def test_one_tree_is_enough_to_train_on(tree, tmp_path):
+    treetool.train([tree], "neural", **SMALL).save(tmp_path / "model")
+    model = treetool.load(tmp_path / "model")
+    assert model.parse(treetool.words(tree)).text == tree
+    assert model.parse(list("wxyz")).tree.leaves() == list("wxyz")
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"width": 40}, "multiple of 32"),
+        ({"epochs": 0}, "epochs"),
+        ({"fine_tune": True}, "--encoder"),
+    ],
+)
+def test_wrong_settings_are_refused(settings, message):
+    with pytest.raises(treetool.TreetoolError, match=message):
+        treetool.train(["(S (T a))"], "neural", **settings)

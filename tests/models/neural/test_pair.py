@@ -1,0 +1,95 @@
+"""Parsing with the network and the grammar together."""
+
+import json
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from treetool import TreetoolError, load, words
+from treetool.models.neural.blend import Blend
+
+HIGH = ["owls", "see", "mice", "with", "zumbrella"]  # the phrase attaches to the verb
+
+
+@pytest.fixture(scope="module")
+def path(tiny, tmp_path_factory):
+    path = tmp_path_factory.mktemp("neural") / "tiny.model"
+    tiny.save(path)
+    return path
+
+
+def test_the_network_learns_what_the_grammar_cannot(tiny, attachments):
+    def share_right(**options):
+        trees = attachments(100, 7)
+        return np.mean([tiny.parse(words(tree), **options).text == tree for tree in trees])
+
+    assert share_right(objective="grammar") < 0.7
+    assert min(share_right(), share_right(fast=True), share_right(accurate=True)) > 0.95
+
+
+def test_the_k_best_are_distinct_in_order_and_a_distribution(tiny):
+    sentence = [*HIGH, "with", "kolinsky"]
+    parses = list(tiny.parses(sentence, kbest=500))
+    logprobs = [parse.logprob for parse in parses]
+    assert parses[0].text == tiny.parse(sentence).text
+    assert len({parse.text for parse in parses}) == len(parses) > 4
+    assert logprobs == sorted(logprobs, reverse=True)
+    assert 0.99 < sum(map(math.exp, logprobs)) < 1.0001
+
+
+def test_tags_and_constraints_overrule_the_network(treetool, path, write):
+    low = "(NP (NP (N mice)) (PP (P with) (NP (N zumbrella))))"
+    assert low not in treetool("parse", path, write(" ".join(HIGH))).out
+    for preset in ([], ["--fast"]):
+        partial = write("(_ owls see (NP mice with zumbrella))")
+        assert low in treetool("parse", path, "--constraints", partial, *preset).out
+        tagged = treetool("parse", path, "--tagged", write("see/N owls/V with/D fox/N"), *preset)
+        assert tagged.out == "(ROOT (S (NP (N see)) (VP (V owls) (NP (D with) (N fox)))))\n"
+
+
+def test_confidence_is_lower_where_the_two_disagree(treetool, path, write):
+    lines = write("owls see mice with kolinsky")
+    record = json.loads(treetool("parse", path, lines, "--json", "--confidence").out)
+    found = {(b["label"], b["start"], b["end"]): b["posterior"] for b in record["brackets"]}
+    assert len(found) == 12
+    assert 0.6 < found["NP", 2, 5] < found["PP", 3, 5] <= 1
+
+
+def test_the_blend_finds_the_weights_behind_its_data():
+    random = np.random.default_rng(0)
+    evidence = np.column_stack([random.normal(0, 3, (20_000, 2)), np.ones(20_000)])
+    right = random.random(20_000) < 1 / (1 + np.exp(-evidence @ [0.9, 0.1, -0.5]))
+    assert Blend.fit(evidence, right) == pytest.approx([0.9, 0.1, -0.5], abs=0.06)
+
+
+def test_a_plain_install_parses_and_says_what_training_needs(path, tiny, attachments, write):
+    def run(*arguments):
+        program = "import sys; sys.modules['torch'] = None; from treetool.cli import main; main()"
+        command = [sys.executable, "-c", program, *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    sentences = [words(tree) for tree in attachments(70, 3)]
+    parsed = run("parse", path, write("\n".join(map(" ".join, sentences))), "--jobs=2", "--json")
+    records = [json.loads(line) for line in parsed.stdout.splitlines()]
+    expected = [(parse.text, parse.logprob) for parse in map(tiny.parse, sentences)]
+    assert [(record["tree"], record["logprob"]) for record in records] == expected
+    refused = run("train", "--model=neural", write("(S (T a))"))
+    assert (refused.returncode, "[neural]" in refused.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "section"),
+    [
+        ("\t32\t", "\t16x2\t", "network.weights"),
+        ("AA", "AB", "network.weights"),
+        ("[network.sizes]\n32", "[network.sizes]\n48", "network.sizes"),
+        ("[network.tags]\n0\tD", "[network.tags]\n0\tE", "network.tags"),
+    ],
+)
+def test_a_damaged_network_is_refused(path, write, old, new, section):
+    grammar, mark, network = path.read_text().partition("[blend]")
+    with pytest.raises(TreetoolError, match=rf"\[{section}\] section is damaged"):
+        load(write(grammar + mark + network.replace(old, new, 1)))

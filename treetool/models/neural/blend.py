@@ -1,0 +1,113 @@
+"""One probability for a phrase, from what the network and the grammar each think of it.
+
+The unit is a claim: a phrase over a span, with the phrase right under it if that has the same
+span. Judging the pair keeps a likely label from being counted twice in one unary chain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from treetool.decoding.forest import LEFT, PARENT, RIGHT, RULE, SAME, SYMBOL, Forest
+from treetool.models.neural.inventory import Chain, binary_spans
+from treetool.models.neural.network import Opinion
+from treetool.trees.compact import ROOT, CompactTree
+
+NOTHING = -1  # under a phrase that branches, or is right over a tag
+DOUBT = 1e-4  # neither model is believed to be surer than this
+
+
+class Claims(NamedTuple):
+    """The distinct claims of a forest's edges."""
+
+    rows: np.ndarray  # (claims, 4): start, end, symbol and the symbol under it
+    evidence: np.ndarray  # (claims, 3): the network's log odds, the grammar's, and 1
+    edges: np.ndarray  # the edges that make a claim
+    of_edges: np.ndarray  # and which claim each of those makes
+
+
+class Blend(NamedTuple):
+    """The weights of a logistic regression on a claim's evidence."""
+
+    network: float = 0.5
+    grammar: float = 0.3
+    bias: float = 0.0
+
+    def odds(self, claims: Claims) -> np.ndarray:
+        """The log odds that each claim is right."""
+        return (claims.evidence * self).sum(axis=1)
+
+    @classmethod
+    def fit(cls, evidence: np.ndarray, right: np.ndarray) -> Self:
+        """By Newton's method. A prior keeps the weights near the defaults if claims are few."""
+        weights = prior = np.array(cls())
+        strength = 20.0
+        for _ in range(25):
+            chances = probability(evidence @ weights)
+            gradient = evidence.T @ (right - chances) - strength * (weights - prior)
+            curvature = (evidence.T * chances * (1 - chances)) @ evidence + strength * np.eye(3)
+            weights = weights + np.linalg.solve(curvature, gradient) / 2
+        return cls(*weights.round(3).tolist())
+
+
+class Correspondence:
+    """Which of the network's chains of labels bear out which claim."""
+
+    def __init__(self, symbols: Sequence[Chain], tag_count: int, chains: Sequence[Chain]) -> None:
+        """`symbols` has the label of each symbol of the grammar, or none for a piece of a rule."""
+        self.phrases = {
+            labels[0]: symbol
+            for symbol, labels in enumerate(symbols)
+            if symbol >= tag_count and labels
+        }
+        self._is_phrase = np.zeros(len(symbols), bool)
+        self._is_phrase[[*self.phrases.values()]] = True
+        self._root = self.phrases[ROOT]
+        pairs = [self.pairs(chain) for chain in chains]
+        distinct = sorted(set().union(*pairs))
+        self._pair = np.full((len(symbols), len(symbols) + 1), -1, np.int32)  # the last: NOTHING
+        self._holds = np.zeros((len(distinct) + 1, len(chains)), np.float32)  # the last: no pair
+        for number, pair in enumerate(distinct):
+            self._pair[pair] = number
+            self._holds[number] = [pair in each for each in pairs]
+
+    def pairs(self, chain: Chain) -> set[tuple[int, int]]:
+        """Each symbol of a chain, with the one under it."""
+        symbols = [self.phrases.get(label, self._root) for label in chain]
+        return set(zip(symbols, [*symbols[1:], NOTHING], strict=False))
+
+    def borne_out(self, claims: Claims, tree: CompactTree) -> list[bool]:
+        """Whether each claim is true of a tree."""
+        spans = binary_spans(tree).items()
+        true = {(*span, *pair) for span, chain in spans for pair in self.pairs(chain)}
+        return [tuple(row) in true for row in claims.rows.tolist()]
+
+    def claims(self, forest: Forest, opinion: Opinion) -> Claims:
+        """Those of a forest that holds the grammar's posteriors. The root makes none."""
+        parents = forest.edges[:, PARENT]
+        phrasal = self._is_phrase[forest.items[parents, SYMBOL]] & (forest.edges[:, RULE] != SAME)
+        edges = np.flatnonzero(phrasal & (parents < len(forest.items) - 1))
+        chosen = forest.edges[edges]
+        under = forest.items[chosen[:, LEFT], SYMBOL]
+        under[(chosen[:, RIGHT] >= 0) | ~self._is_phrase[under]] = NOTHING
+        rows = np.column_stack([forest.items[chosen[:, PARENT]], under])
+        keys = np.ravel_multi_index(rows.T, opinion.scores.shape + self._pair.shape, mode="wrap")
+        _, firsts, of_edges = np.unique(keys, return_index=True, return_inverse=True)
+        start, end, symbol, under = rows[firsts].T
+        by_chain = opinion.chains[opinion.rows[start, end]] * self._holds[self._pair[symbol, under]]
+        evidence = np.full((len(firsts), 3), 1.0)
+        evidence[:, 0] = _log_odds(opinion.posteriors[start, end] * by_chain.sum(axis=1))
+        evidence[:, 1] = _log_odds(np.bincount(of_edges, forest.posterior[edges]))
+        return Claims(rows[firsts], evidence, edges, of_edges)
+
+
+def probability(odds: np.ndarray) -> np.ndarray:
+    """From log odds."""
+    return (1 + np.tanh(odds / 2)) / 2
+
+
+def _log_odds(chances: np.ndarray) -> np.ndarray:
+    return np.log((chances + DOUBT) / (np.maximum(1 - chances, 0) + DOUBT))

@@ -1,0 +1,101 @@
+"""What a network reads and what it predicts: features of words, tags, and chains of labels."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+import numpy as np
+
+from treetool.grammar.lexicon import shape
+from treetool.models.storage import ModelFile, Section
+from treetool.trees.compact import CompactTree, escape_brackets
+
+Chain = tuple[str, ...]  # the labels of the phrases over one span, top down
+
+ABSENT, UNKNOWN, BEFORE, AFTER = range(4)  # no feature; a rare word; the two ends of a sentence
+FIRST_FEATURE = 4
+AFFIX_SIZES = (1, 2, 3, 4)
+FEATURES_OF_A_WORD = 2 + 2 * len(AFFIX_SIZES)
+LEAST_WORD_COUNT, LEAST_AFFIX_WORDS = 2, 3
+MOST_WORDS, MOST_AFFIXES = 20_000, 12_000  # these bound the size of the model
+
+_DIGIT = re.compile(r"\d")
+
+
+def word_features(word: str) -> list[str]:
+    """The word in lower case, then its shape, prefixes and suffixes. Those hold a space."""
+    word = unicodedata.normalize("NFC", escape_brackets(word))
+    form = _DIGIT.sub("0", word.lower())
+    prefixes = [f"{form[:size]} *" if size < len(form) else "" for size in AFFIX_SIZES]
+    suffixes = [f"* {form[-size:]}" if size < len(form) else "" for size in AFFIX_SIZES]
+    return [form, f"{shape(word)} shape", *prefixes, *suffixes]
+
+
+def binary_spans(tree: CompactTree) -> dict[tuple[int, int], Chain]:
+    """The spans of a tree under `ROOT`, when it is binarized to the left as latent grammars are.
+
+    A piece of a longer rule has the empty chain, and so has a word with only its tag.
+    """
+    brackets = tree.brackets()
+    length = brackets[-1][2]
+    spans: dict[tuple[int, int], Chain] = {(word, word + 1): () for word in range(length)}
+    reach = list(range(1, length + 1))  # the end of the widest span so far from each start
+    for number, (label, start, end) in enumerate(brackets, 1):
+        while reach[start] < end:
+            reach[start] = reach[reach[start]]
+            spans[start, reach[start]] = ()
+        if number < len(brackets):
+            spans[start, end] = (label, *spans[start, end])
+    return spans
+
+
+class Inventory:
+    """Features, tags and chains, each numbered. The first chain is the empty one."""
+
+    def __init__(self, features: list[str], tags: list[str], chains: list[Chain]) -> None:
+        self.features, self.tags, self.chains = features, tags, chains
+        self.feature_count = FIRST_FEATURE + len(features)
+        self._numbers = {name: number for number, name in enumerate(features, FIRST_FEATURE)}
+
+    @classmethod
+    def of(cls, trees: Sequence[CompactTree]) -> Self:
+        """Those of the training trees, less the features that are too rare to learn from."""
+        forms: Counter[str] = Counter()
+        affixes: Counter[str] = Counter()
+        for word, count in Counter(word for tree in trees for word in tree.words()).items():
+            form, word_shape, *parts = word_features(word)
+            forms[form] += count
+            affixes.update({word_shape: count, **dict.fromkeys(filter(None, parts), 1)})
+        features = [form for form, n in forms.most_common(MOST_WORDS) if n >= LEAST_WORD_COUNT]
+        features += [
+            name for name, n in affixes.most_common(MOST_AFFIXES) if n >= LEAST_AFFIX_WORDS
+        ]
+        tags = {tag for tree in trees for tag in tree.tags()}
+        chains = {chain for tree in trees for chain in binary_spans(tree).values()}
+        return cls(features, sorted(tags), sorted({(), *chains}))
+
+    @classmethod
+    def from_file(cls, file: ModelFile) -> Self:
+        """The reverse of `sections`."""
+        chains = [(), *[tuple(name.split(" ")) for name in file.names("chains")]]
+        return cls(file.names("features"), file.names("tags"), chains)
+
+    def sections(self) -> Iterator[Section]:
+        """The three lists, as sections of a model file."""
+        yield "features", enumerate(self.features)
+        yield "tags", enumerate(self.tags)
+        yield "chains", enumerate(map(" ".join, self.chains[1:]))
+
+    def encode(self, sentences: Sequence[Sequence[str]]) -> list[np.ndarray]:
+        """For each sentence, the (words + 2, `FEATURES_OF_A_WORD`) numbers of its features."""
+        distinct = dict.fromkeys((word for words in sentences for word in words), 0)
+        table = np.full((2 + len(distinct), FEATURES_OF_A_WORD), ABSENT, np.int32)
+        table[:2, 0] = BEFORE, AFTER
+        for row, word in enumerate(distinct, 2):
+            numbers = [self._numbers.get(name, ABSENT) for name in word_features(word)]
+            distinct[word], table[row] = row, [numbers[0] or UNKNOWN, *numbers[1:]]
+        return [table[[0, *map(distinct.__getitem__, words), 1]] for words in sentences]

@@ -1,0 +1,144 @@
+"""The neural model: what it holds, and its file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from treetool.errors import UsageError, import_extra
+from treetool.files import PathLike
+from treetool.models.latent import Latent
+from treetool.models.neural.blend import Blend
+from treetool.models.neural.network import Network
+from treetool.models.neural.search import Pair, PairSearch
+from treetool.models.storage import ModelFile, Section, nested
+from treetool.models.treebank import Treebank
+from treetool.parsing.options import Options
+from treetool.parsing.search import Search
+from treetool.trees.sentences import Sentence
+from treetool.workers import Workers
+
+if TYPE_CHECKING:
+    from treetool.models.neural.encoder import Encoder
+    from treetool.trees.nodes import TreeLike
+
+
+class Neural(Latent):
+    """A latent grammar with a network beside it. Questions of probability go to the grammar."""
+
+    kind = "neural"
+    flags = Latent.flags - {"exact", "beam"}
+    algorithms: ClassVar = ()
+    objectives: ClassVar = ("blend", "grammar")
+
+    def __init__(
+        self,
+        grammar: Latent,
+        network: Network,
+        blend: Blend,
+        tuned: Mapping[str, np.ndarray],
+    ) -> None:
+        """It takes over all that `grammar` holds. `tuned` has a fine-tuned encoder's weights."""
+        vars(self).update(vars(grammar))
+        self.pair, self.tuned = Pair(self, network, blend), tuned
+
+    @classmethod
+    def train(
+        cls,
+        treebank: Treebank,
+        *,
+        encoder: PathLike | None = None,
+        fine_tune: bool = False,
+        epochs: int | None = None,
+        width: int = 256,
+        cycles: int | None = None,
+        grammars: int = 1,
+        seed: int = 0,
+        dev: Iterable[TreeLike] | None = None,
+        checkpoint: PathLike | None = None,
+        resume: bool = False,
+        workers: Workers | None = None,
+    ) -> Neural:
+        """Train the network, then the grammar, then the blend of the two.
+
+        `dev` trees, or else some that are held out, choose the epoch and the blend. Each epoch is
+        saved to `checkpoint`, from which `resume` goes on.
+        """
+        if fine_tune and encoder is None:
+            raise UsageError("--fine-tune is for a pretrained encoder; name one with --encoder")
+        if width % 32:
+            raise UsageError(f"width is {width}; give a multiple of 32")
+        import_extra("torch", "neural")
+        from treetool.models.neural.training import PairTraining
+
+        training = PairTraining(treebank, dev, seed, workers or Workers())
+        fitted = training.network(encoder, fine_tune, epochs, width, checkpoint, resume)
+        grammar = training.grammar(cycles, grammars)
+        model = cls(grammar, fitted.best, Blend(), fitted.best_encoder)
+        model.settings |= training.settings
+        model.pair.blend = training.blend(model.searches)
+        return model
+
+    @classmethod
+    def from_file(cls, file: ModelFile) -> Self:
+        grammar, network = Latent.from_file(file), Network.from_file(file.part("network"))
+        blend = file.numbers("blend", len(Blend._fields))
+        named = [isinstance(grammar.settings.get(key), str) for key in ("encoder", "revision")]
+        if len(blend) != 1 or not np.isfinite(blend).all():
+            raise file.damaged("blend")
+        if network.inventory.tags != grammar.lexicon.tags:
+            raise file.part("network").damaged("tags")
+        if network.sizes.encoder and not all(named):
+            raise file.damaged("settings")
+        return cls(grammar, network, Blend(*blend[0].tolist()), file.arrays("encoder"))
+
+    def sections(self) -> Iterable[Section]:
+        network = nested("network", self.pair.network.sections())
+        return [
+            *super().sections(),
+            ("blend", [self.pair.blend]),
+            *network,
+            ("encoder", self.tuned),
+        ]
+
+    def check_options(self, options: Options) -> Options:
+        checked = super().check_options(options)
+        if options.objective != "grammar":
+            _ = self.encoder  # loaded once, before any workers start
+        return checked
+
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        if options.objective == "grammar":
+            return super().prepare(batch, replace(options, objective="max-rule"))
+        sentences = [sentence.words for sentence in batch]
+        masks = map(self.mask, batch)
+        opinions = self.pair.network(
+            sentences,
+            self.encoder.read(sentences) if self.encoder else (),
+            [mask and mask.weight == 0 for mask in masks],
+        )
+        return [
+            PairSearch(self.pair, sentence, options, opinion)
+            for sentence, opinion in zip(batch, opinions, strict=True)
+        ]
+
+    @cached_property
+    def encoder(self) -> Encoder | None:
+        """The pretrained transformer under the network, if there is one."""
+        if not (width := self.pair.network.sizes.encoder):
+            return None
+        import_extra("torch", "neural")
+        import_extra("transformers", "neural")
+        from treetool.models.neural.encoder import Encoder
+
+        return Encoder.for_parsing(
+            self.settings["encoder"], self.settings["revision"], width, self.tuned
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Each worker of a cluster loads the encoder for itself."""
+        return {name: value for name, value in vars(self).items() if name != "encoder"}

@@ -1,0 +1,50 @@
+"""A BiLSTM layer in training. On a CPU our kernels take a quarter less time than torch's."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from treetool.decoding.spans.lstm import Route, run_lstm, run_lstm_back
+from treetool.decoding.spans.products import packed
+
+
+def both_ways(lstm: nn.LSTM, inputs: Tensor) -> Tensor:
+    """What the layer gives for (longest, sentences, width) inputs."""
+    if not inputs.is_cpu:
+        return lstm(inputs)[0]
+    longest, count, _ = inputs.shape
+    firsts, lengths = np.arange(count), np.full(count, longest)
+    routes = Route(firsts, lengths, count), Route(firsts + (longest - 1) * count, lengths, -count)
+    halves = []
+    for route, tables in zip(routes, lstm.all_weights, strict=True):
+        weights, recurrent, bias, recurrent_bias = tables
+        gates = functional.linear(inputs.flatten(0, 1), weights, bias + recurrent_bias)
+        halves.append(_Recurrence.apply(gates, recurrent, route))
+    return torch.cat(halves, dim=1).unflatten(0, (longest, count))
+
+
+class _Recurrence(torch.autograd.Function):
+    """From the inputs' share of the gates to the outputs. It uses up the gates."""
+
+    @staticmethod
+    def forward(context: Any, gates: Tensor, recurrent: Tensor, route: Route) -> Tensor:
+        values, weights = gates.detach().numpy(), recurrent.detach().numpy()
+        outputs, cells = run_lstm(values, packed(weights), route)
+        context.kept = values, weights, outputs, cells, route
+        return torch.from_numpy(outputs)
+
+    @staticmethod
+    def backward(context: Any, blame: Tensor) -> tuple[Tensor, Tensor, None]:
+        values, weights, outputs, cells, route = context.kept
+        found = run_lstm_back(blame.contiguous().numpy(), values, cells, packed(weights.T), route)
+        gradients, outputs, stride = (
+            torch.from_numpy(found),
+            torch.from_numpy(outputs),
+            route.stride,
+        )
+        if stride > 0:
+            return gradients, gradients[stride:].T @ outputs[:-stride], None
+        return gradients, gradients[:stride].T @ outputs[-stride:], None

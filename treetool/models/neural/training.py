@@ -1,0 +1,116 @@
+"""Training the pair: a network, a grammar, and the weights that blend them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from treetool.errors import TreetoolError, import_extra
+from treetool.files import PathLike
+from treetool.models.base import LONGEST_SENTENCE
+from treetool.models.latent import Latent
+from treetool.models.neural.blend import Blend
+from treetool.models.neural.epochs import Epochs
+from treetool.models.neural.fitting import Recipe
+from treetool.models.neural.network import BATCH, Sizes
+from treetool.models.neural.search import PairSearch
+from treetool.models.treebank import Treebank
+from treetool.parsing.options import Options
+from treetool.progress import log
+from treetool.trees.compact import CompactTree
+from treetool.trees.sentences import Sentence
+from treetool.workers import Workers
+
+if TYPE_CHECKING:
+    from treetool.trees.nodes import TreeLike
+
+MOST_HELD_OUT, HELD_OUT_RUNS = 400, 4
+MOST_EPOCHS, BATCH_WORDS = 40, 600
+USUAL_WORDS = 480_000  # the size of treebank for which the numbers of epochs below are meant
+
+
+class PairTraining:
+    """The trees, split into those that teach and those that choose."""
+
+    def __init__(
+        self, treebank: Treebank, dev: Iterable[TreeLike] | None, seed: int, workers: Workers
+    ) -> None:
+        self.seed, self.workers = seed, workers
+        self.trees = _usable(treebank)
+        if dev is None:
+            self.trees, self.held_out = hold_out(self.trees)
+        else:
+            self.held_out = _usable(Treebank(dev))
+        self.settings: dict[str, Any] = {"root": treebank.root}
+
+    def network(
+        self,
+        name: PathLike | None,
+        fine_tune: bool,
+        epochs: int | None,
+        width: int,
+        checkpoint: PathLike | None,
+        resume: bool,
+    ) -> Epochs:
+        """The finished run of the network, on the encoder of this name if there is one."""
+        encoder = None
+        if name is not None:
+            import_extra("transformers", "neural")
+            from treetool.models.neural.encoder import Encoder
+
+            encoder = Encoder.for_training(os.fspath(name), fine_tune)
+            self.settings |= {"encoder": encoder.name, "revision": encoder.revision}
+        words = sum(len(tree.words()) for tree in self.trees)
+        # An encoder has done most of the work, so it needs fewer layers above it and fewer epochs.
+        layers, usual_epochs = (2, 6.5) if encoder else (3, 18)
+        epochs = epochs or min(round(usual_epochs * (USUAL_WORDS / words) ** 0.5) or 1, MOST_EPOCHS)
+        dropout = 0.3 if encoder else min(round(0.11 + epochs / 128, 2), 0.35)
+        sizes = Sizes(width, layers, width // 2, width // 2, encoder.width if encoder else 0)
+        recipe = Recipe(epochs, min(words // 30 + 1, BATCH_WORDS), dropout, fine_tune, self.seed)
+        run = Epochs(self.trees, self.held_out, sizes, recipe, encoder, checkpoint)
+        if resume:
+            run.resume()
+        run.run(self.workers.jobs)
+        self.settings["epochs"] = epochs
+        return run
+
+    def grammar(self, cycles: int | None, grammars: int) -> Latent:
+        """The latent grammar of the same trees."""
+        trees, seed, workers = Treebank(self.trees), self.seed, self.workers
+        return Latent.train(trees, cycles=cycles, grammars=grammars, seed=seed, workers=workers)
+
+    def blend(self, searches: Callable[[Sequence[Sentence], Options], Sequence[Any]]) -> Blend:
+        """The weights that best tell the right claims about the held-out trees from the wrong."""
+        evidence, right = [np.empty((0, len(Blend._fields)))], []
+        for first in range(0, len(self.held_out), BATCH):
+            trees = self.held_out[first : first + BATCH]
+            batch: Sequence[PairSearch] = searches([Sentence(t.words()) for t in trees], Options())
+            for tree, search in zip(trees, batch, strict=True):
+                if claims := search.claims():
+                    evidence.append(claims.evidence)
+                    right += search.pair.correspondence.borne_out(claims, tree)
+        blend = Blend.fit(np.vstack(evidence), np.array(right))
+        log.info(f"weights: network {blend.network:.2f}, grammar {blend.grammar:.2f}")
+        return blend
+
+
+def hold_out(trees: Sequence[CompactTree]) -> tuple[list[CompactTree], list[CompactTree]]:
+    """Trees to train on, and a twentieth to choose by. A tiny treebank serves as both.
+
+    They are held out in a few runs, as a sentence amid its own text is easier than a new one.
+    """
+    run, part = min(len(trees) // 20, MOST_HELD_OUT) // HELD_OUT_RUNS, len(trees) // HELD_OUT_RUNS
+    held = {end * part - back - 1 for end in range(1, HELD_OUT_RUNS + 1) for back in range(run)}
+    kept = [tree for number, tree in enumerate(trees) if number not in held]
+    return kept, [trees[number] for number in sorted(held)] or kept
+
+
+def _usable(treebank: Treebank) -> list[CompactTree]:
+    """The trees that are short enough to parse."""
+    trees = [tree for tree in treebank.compact() if len(tree.words()) <= LONGEST_SENTENCE]
+    if not trees:
+        raise TreetoolError(f"every tree has over {LONGEST_SENTENCE} words; give shorter ones")
+    return trees
