@@ -9,6 +9,7 @@ EXTRAS = {
     "learn": "scikit-learn>=1.5",
     "neural": "torch>=2.13 transformers>=5.27.1",
     "plot": "matplotlib>=3.9",
+    "spacy": "spacy>=3.8.21",
 }
 
 
