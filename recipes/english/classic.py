@@ -26,6 +26,8 @@ TAGS = """CC CD DT EX FW IN JJ JJR JJS LS MD NN NNP NNPS NNS PDT POS PRP PRP$ RB
     UH VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB $ # -NONE-"""
 LABELS = {*PHRASES.split(), *TAGS.split(), *PUNCTUATION}
 NEWER_FUNCTIONS = re.compile(r"-(?:UNF|IMP|SEZ|ETC|FRM)\b")
+MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*[.]?"
+DATE = re.compile(rf"(?:\d\d?[a-z]* {MONTH}|{MONTH}(?: \d\d?[a-z]*)?)(?: ,)? \d{{4}}(?: ,)?")
 INDEX = re.compile(r"-(\d+)")
 TRACES = {"*", "*T*", "*ICH*", "*RNR*", "*EXP*"}
 NEWER_TAGS = {"-LSB-": "-LRB-", "-RSB-": "-RRB-", "NFP": ":", "ADD": "NN", "AFX": "JJ", "HYPH": ":"}
@@ -50,6 +52,7 @@ def classic(tree: Tree) -> Tree | None:
     _respell(root)
     _pair_quotes(root)
     _mend_phrases(root)
+    flatten_dates(root)
     _drop_lone_indices(root)
     labels = {*map(Tree.label, tags(root, empty=True)), *map(category, phrases(root)[:-1])}
     return root if labels <= LABELS and len(root) == 1 and not is_tag(root[0]) else None
@@ -145,6 +148,13 @@ def _mend_phrases(root: Tree) -> None:
             first.set_label("WHNP")
         if category(phrase) != "PRN":
             _wrap_parentheses(phrase)
+
+
+def flatten_dates(root: Tree) -> None:
+    """A classic date is one flat noun phrase."""
+    for phrase in phrases(root):
+        if category(phrase) == "NP" and DATE.fullmatch(" ".join(phrase.leaves())):
+            phrase[:] = tags(phrase)
 
 
 def _wrap_parentheses(phrase: Tree) -> None:

@@ -1,4 +1,5 @@
-# The data of the English models. Each source is fetched unless its variable names your own copy.
+# `make english` rebuilds the two built-in models.
+# Each source is fetched unless its variable names your own copy.
 
 ENGLISH = $(OUT)/english
 SOURCES = $(ENGLISH)/sources
@@ -69,3 +70,25 @@ $(ENGLISH)/varied/%.mrg: $(ENGLISH)/%.mrg
 
 $(ENGLISH)/text.txt: $(ENGLISH)/masc.mrg $(ENGLISH)/masc-dev.mrg $(HELD_OUT) | $(NLTK_CORPORA)
 	$(call recipe,unlabelled) $(NLTK_CORPORA) --held-out $(MASC_DEV) --not $^ -o $@
+
+$(ENGLISH)/science.mrg: $(ENGLISH)/varied/craft.mrg
+	$(python) -m treetool select --max-length 40 --sample 2000 $< -o $@
+
+english-trees = $(ENGLISH)/varied/masc.mrg $(ENGLISH)/varied/gum.mrg $(ENGLISH)/science.mrg
+train-neural = $(python) -m treetool train --model neural --cycles 5 --resume --dev $^ -o $@
+
+$(ENGLISH)/english-large.model: $(ENGLISH)/masc-dev.mrg $(english-trees) | $(call needs,neural)
+	$(train-neural) --encoder FacebookAI/roberta-base --epochs 10
+
+# The first million words of the text, model-labelled by the teacher.
+$(ENGLISH)/taught.mrg: $(ENGLISH)/english-large.model $(ENGLISH)/text.txt
+	head -n 54000 $(ENGLISH)/text.txt > $(ENGLISH)/taught.txt
+	$(python) -m treetool parse $< $(ENGLISH)/taught.txt --resume -o $@
+
+$(ENGLISH)/english.model: $(ENGLISH)/masc-dev.mrg $(english-trees) $(ENGLISH)/varied/taught.mrg
+	$(train-neural) --epochs 8
+
+.PHONY: english
+english: $(ENGLISH)/english.model $(ENGLISH)/english-large.model
+	$(call recipe,finish) $^ --annotated $(ENGLISH)/varied/masc.mrg $(ENGLISH)/science.mrg \
+		--into treetool/models/built_in
