@@ -286,10 +286,10 @@ def test_nltk_s_corpora_are_read_by_their_conventions(treetool, write, tmp_path,
     assert found == (0, "Vio búhos .\nVoa .\n鳥 飛\n", "")
 
 
-def test_a_corpus_that_nltk_declines_is_not_called_missing(treetool, monkeypatch):
-    def declining(name):
-        raise PermissionError("the folder is world-writable")
-
-    monkeypatch.setattr(nltk.data, "find", declining)
-    status, _, err = treetool("sentences", "nltk:mine")
-    assert status == 1 and "permissions" in err and "downloader" not in err
+def test_a_corpus_that_nltk_declines_is_not_called_missing(treetool, write, tmp_path, monkeypatch):
+    write("(N a)", "corpora/mine/a.mrg").parent.chmod(0o777)
+    monkeypatch.setattr(nltk.data, "path", [str(tmp_path)])
+    status, out, err = treetool("sentences", "nltk:mine")
+    if (status, out) == (0, "a\n"):
+        pytest.skip("this nltk reads a folder that anyone may write")
+    assert "permissions" in err and str(tmp_path) in err and "downloader" not in err

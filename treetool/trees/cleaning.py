@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
+from itertools import compress, count
 from typing import TYPE_CHECKING
 
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
@@ -20,6 +20,7 @@ _SUFFIX = re.compile(r"[-=][^-=]*")
 _INDEX = re.compile(r"[-=][0-9]+")
 _WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
 _PHRASE_WITH_SUFFIX = re.compile(r"(?:WH?)?(?:NP|PP|VP|QP|IP|CP|ADJP|ADVP)[-=;]")
+_MARKED = re.compile(r"[-=;#{]|^[*0]")  # all suffixes, notes, marks and empty elements have one
 _MARKS_OF_LABELS = ("over", "parent", *PIECE_KEYS)
 
 # CorpusSearch treebanks have no -NONE-: an empty element is known by its word.
@@ -55,14 +56,14 @@ def clean_compact(
     keep_metadata: bool = False,
 ) -> CompactTree:
     """`clean` for a compact tree."""
-    of_phrase, of_tag = _cleaners(keep_function_tags, keep_indices)
-    given, metadata, empty = tree.labels, metadata_nodes(tree), empty_words(tree)
-    labels = [
-        label if kind == WORD else of_tag[label] if kind == TAG else of_phrase[label]
-        for label, kind in zip(given, tree.kinds, strict=True)
-    ]
+    given, kinds, marked = tree.labels, tree.kinds, _marked_nodes(tree)
+    metadata, empty = _metadata_among(marked, tree), _empty_among(marked, tree)
+    labels, keep = list(given), (keep_function_tags, keep_indices)
+    for node in marked:
+        if kinds[node] != WORD:
+            labels[node] = (clean_tag if kinds[node] == TAG else clean_label)(given[node], *keep)
     for word in empty if keep_empty else ():
-        labels[word - 1] = of_phrase[given[word - 1]]
+        labels[word - 1] = clean_label(given[word - 1], *keep)
         labels[word] = given[word] if keep_indices else _WORD_INDEX.sub("", given[word])
     dropped = set(() if keep_empty else empty)
     for node in metadata:
@@ -75,22 +76,22 @@ def clean_compact(
     return tree.remade(labels).without(dropped) or tree.without(tree.nodes(WORD))
 
 
-class _Cleaned(dict[str, str]):
-    """Labels and what they become. It is asked about every node, and is quicker than a cache."""
+class _Marked(dict[str, bool]):
+    """Whether cleaning has to look at a label or a word. A dict answers quicker than a cache."""
 
-    def __init__(self, cleaner: Callable[[str, bool, bool], str], *keep: bool) -> None:
-        self._cleaner, self._keep = cleaner, keep
-
-    def __missing__(self, label: str) -> str:
+    def __missing__(self, label: str) -> bool:
         if len(self) > 1 << 16:
             self.clear()
-        self[label] = cleaned = self._cleaner(label, *self._keep)
-        return cleaned
+        self[label] = marked = label in METADATA or bool(_MARKED.search(label))
+        return marked
 
 
-@cache
-def _cleaners(*keep: bool) -> list[_Cleaned]:
-    return [_Cleaned(cleaner, *keep) for cleaner in (clean_label, clean_tag)]
+_is_marked = _Marked().__getitem__
+
+
+def _marked_nodes(tree: CompactTree) -> list[int]:
+    """The few nodes that cleaning may change or drop, found with no Python code for the rest."""
+    return list(compress(count(), map(_is_marked, tree.labels)))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -141,54 +142,54 @@ def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
 
 def extra_words(tree: CompactTree) -> set[int]:
     """The word nodes that are no part of the sentence: empty elements and metadata."""
-    found, metadata = set(empty_words(tree)), metadata_nodes(tree)
-    return found.union(_words_under(tree, metadata)) if metadata else found
+    marked = _marked_nodes(tree)
+    return {*_empty_among(marked, tree), *_words_under(tree, _metadata_among(marked, tree))}
 
 
 def empty_words(tree: CompactTree) -> list[int]:
     """The word nodes of the empty elements."""
-    labels = tree.labels
-    return [
-        tag + 1
-        for tag in tree.nodes(TAG)
-        if labels[tag] < "." or labels[tag + 1] < "1"  # quick, and true of -NONE-, * and 0
-        if labels[tag].startswith("-NONE-") or labels[tag + 1][:1] in "*0"
-        if is_empty(labels[tag], labels[tag + 1], labels=lambda: _labels_of_nodes(tree))
-    ]
-
-
-def is_empty(tag: str, word: str, labels: Callable[[], Iterable[str]]) -> bool:
-    """Whether a tagged word is an empty element. In doubt, its tree's `labels` decide."""
-    if tag.startswith("-NONE-"):
-        return True
-    if word[:1] not in "*0":
-        return False
-    if _TRACE.fullmatch(word):
-        return True
-    if not _TRACE_OR_WORD.fullmatch(word) or _plain(tag) in _TAGS_OF_SYMBOLS:
-        return False
-    phrase = bool(_PHRASE_WITH_SUFFIX.match(tag))
-    return phrase or not _CORPUS_SEARCH_LABELS.isdisjoint(map(_plain, labels()))
+    return _empty_among(_marked_nodes(tree), tree)
 
 
 def metadata_nodes(tree: CompactTree) -> list[int]:
     """The nodes with one of the `METADATA` labels that are that, and not a category."""
-    labels = tree.labels
-    if METADATA.isdisjoint(labels):
-        return []
-    kinds, found = tree.kinds, []
-    for node in [node for node, label in enumerate(labels) if label in METADATA]:
-        if kinds[node] == WORD:
-            continue
-        if labels[node] == "ID":
-            parent = tree.parents[node]
-            while parent > 0 and not chain_of(labels[parent]):  # a piece that `binarize` made
-                parent = tree.parents[parent]
-            if parent == 0:
+    return [] if METADATA.isdisjoint(tree.labels) else _metadata_among(_marked_nodes(tree), tree)
+
+
+def _empty_among(marked: list[int], tree: CompactTree) -> list[int]:
+    labels, kinds, found = tree.labels, tree.kinds, []
+    doubtful = []  # empty only in a tree with CorpusSearch's labels
+    for node in marked:
+        label = labels[node]
+        if kinds[node] == TAG and label.startswith("-NONE-"):
+            found.append(node + 1)
+        elif label[0] in "*0" and kinds[node - 1] == TAG and found[-1:] != [node]:
+            tag = labels[node - 1]
+            if _TRACE.fullmatch(label):
                 found.append(node)
-        elif labels[node] != "COMMENT" or (kinds[node] == TAG and labels[node + 1][:1] == "{"):
-            found.append(node)
+            elif _TRACE_OR_WORD.fullmatch(label) and _plain(tag) not in _TAGS_OF_SYMBOLS:
+                (found if _PHRASE_WITH_SUFFIX.match(tag) else doubtful).append(node)
+    if doubtful:
+        categories = map(_plain, {*tree.labels_of(PHRASE), *tree.labels_of(TAG)})
+        return found if _CORPUS_SEARCH_LABELS.isdisjoint(categories) else sorted(found + doubtful)
     return found
+
+
+def _metadata_among(marked: list[int], tree: CompactTree) -> list[int]:
+    labels = tree.labels
+    return [node for node in marked if labels[node] in METADATA and _is_metadata(node, tree)]
+
+
+def _is_metadata(node: int, tree: CompactTree) -> bool:
+    labels, kind = tree.labels, tree.kinds[node]
+    if labels[node] == "COMMENT":
+        return kind == TAG and labels[node + 1].startswith("{")
+    if labels[node] == "ID" and kind != WORD:
+        parent = tree.parents[node]
+        while parent > 0 and not chain_of(labels[parent]):  # a piece that `binarize` made
+            parent = tree.parents[parent]
+        return parent == 0
+    return kind != WORD
 
 
 def id_of(tree: CompactTree) -> str | None:
@@ -201,12 +202,8 @@ def id_of(tree: CompactTree) -> str | None:
 
 
 def _words_under(tree: CompactTree, nodes: list[int]) -> list[int]:
-    kinds = tree.kinds
+    kinds = tree.kinds if nodes else ""
     return [at for node in nodes for at in range(node, tree.ends[node]) if kinds[at] == WORD]
-
-
-def _labels_of_nodes(tree: CompactTree) -> set[str]:
-    return {*tree.labels_of(PHRASE), *tree.labels_of(TAG)}
 
 
 @lru_cache(maxsize=1 << 16)

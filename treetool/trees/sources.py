@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -20,6 +21,9 @@ from treetool.trees.notation import Doubt, past_limits
 # as its reader of brackets serves several conventions, from the corpus's name.
 _NLTK_READERS = {"SinicaTreebankCorpusReader": "sinica", "AlpinoCorpusReader": "alpino"}
 _NLTK_CORPORA = {"cess_esp": "cess", "cess_cat": "cess", "floresta": "floresta"}
+_DECLINED = re.compile(
+    r"(?s)(?:Refused, writable|permission denied).*?\n +- ([^\n]+)"
+)  # in its error
 _XML_ENCODING = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", re.IGNORECASE)
 
 
@@ -123,9 +127,11 @@ def _installed(corpus: str, encoding: str | None) -> Iterator[_File]:
 
     place = Place(f"nltk:{corpus}")
     try:
-        known = getattr(nltk.corpus, corpus, None)
-        if not hasattr(known, "fileids"):
-            yield from _files([str(nltk.data.find(f"corpora/{corpus}"))], encoding)
+        with warnings.catch_warnings(action="ignore"):  # our error says what nltk would
+            known = getattr(nltk.corpus, corpus, None)
+            folder = None if hasattr(known, "fileids") else nltk.data.find(f"corpora/{corpus}")
+        if folder:
+            yield from _files([str(folder)], encoding)
             return
         format = _NLTK_READERS.get(type(known).__name__) or _NLTK_CORPORA.get(corpus)
         if not format and not isinstance(known, BracketParseCorpusReader):
@@ -137,9 +143,12 @@ def _installed(corpus: str, encoding: str | None) -> Iterator[_File]:
             codec = encoding or (None if declared == "ascii" else declared)
             yield _File(name, decode_lines(data, name, codec), format)
     except (LookupError, ValueError, OSError) as error:
-        if isinstance(error, PermissionError) or "Security Violation" in str(error):
-            reason = " ".join(str(error).split())
-            message = f"nltk declines the corpus for its permissions or links ({reason})"
-            raise TreetoolError(f"{message}; mend them, or name its folder", place) from None
+        if (declined := _DECLINED.search(str(error))) or isinstance(error, PermissionError):
+            what = declined[1] if declined else f"the corpus ({error})"
+            raise TreetoolError(
+                f"nltk declines {what} for its permissions; let only its owner write it "
+                "(chmod go-w) and let you read it, or give its path in place of nltk:NAME",
+                place,
+            ) from None
         message = f"nltk has no such corpus here; run: python -m nltk.downloader {corpus}"
         raise TreetoolError(message, place) from None

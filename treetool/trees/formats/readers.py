@@ -40,7 +40,7 @@ FORMATS = {
     "corenlp-xml": Format("xml_trees.read_corenlp_xml", r".*<sentences>\s*$|.*<CharacterOffsetB"),
     "corenlp": Format("readers.read_corenlp", r"Sentence #\d+ \(\d+ tokens"),
     "sinica": Format("readers.read_sinica", r"(?:#\d\S*\s+)?[^\s()<#%;/{]+\([^\s()]+:\S+\)(?:#|$)"),
-    "json": Format("readers.read_json", r'\s*\{.*"tree"\s*:'),
+    "json": Format("readers.read_json", r'\s*(?:\[\s*)?\{\s*(?:"|$)|\s*\[\s*$'),
 }
 EXTENSIONS = {
     "export": "export",

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from treetool.errors import Place, TreetoolError
+from treetool.trees.cleaning import id_of
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.graphs import Graph, Node
 from treetool.trees.notation import parse_compact
@@ -46,14 +47,17 @@ def from_json(line: str, place: Place) -> CompactTree | Graph:
     try:
         record = json.loads(line)
         given = record["tree"]
-        tree = parse_compact(given) if isinstance(given, str) else Graph(_root(given))
+        tree = parse_compact(_text(given)) if isinstance(given, str) else Graph(_root(given))
         tree.place = place
         tree.id = None if record.get("id") is None else _text(str(record["id"]))
         tree.comments = tuple("\n".join(map(_text, record.get("comments", ()))).splitlines())
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (ValueError, OverflowError, LookupError, TypeError, AttributeError, RecursionError):
         message = "not a tree in JSON; write one object a line, as `convert --to json` does"
         raise TreetoolError(message, place) from None
-    return tree.checked() if isinstance(tree, Graph) else tree
+    if isinstance(tree, Graph):
+        return tree.checked()
+    tree.id = tree.id or id_of(tree)
+    return tree
 
 
 def _root(given: dict[str, Any]) -> Node:
