@@ -36,7 +36,7 @@ help:
 	@echo 'make learning-curve    F1 by the size of the training set, with a plot'
 	@echo 'make cross-validation  F1 over FOLDS folds of TRAIN'
 	@echo 'make benchmark         measure the figures in docs/benchmarks.md: CRAFT=FOLDER'
-	@echo 'make english-data      fetch and prepare what the English models learn from'
+	@echo 'make english           rebuild the built-in English models from public sources'
 	@echo 'make clean             remove results, builds and compiled kernels'
 
 test: | $(call needs,dev)
@@ -53,12 +53,12 @@ lint: | $(call needs,dev)
 	$(python) -m ruff format --check .
 	$(python) -m mypy treetool
 
-BENCHMARKS = parsers earnings headed grammars reading looking scale
+BENCHMARKS = parsers neural earnings headed grammars reading looking scale
 benchmark-flags.parsers = $(if $(BERKELEY_JAR),--berkeley-jar "$(BERKELEY_JAR)") \
 	$(if $(BERKELEY_GRAMMAR),--berkeley-grammar "$(BERKELEY_GRAMMAR)")
 
 # One at a time, even under make -j, or they would time each other.
-benchmark: | $(call needs,learn) $(call needs,plot)
+benchmark: | $(call needs,neural) $(call needs,learn) $(call needs,plot)
 	$(foreach name,$(BENCHMARKS),$(python) -m benchmarks.$(name) \
 		$(if $(CRAFT),--craft "$(CRAFT)") $(benchmark-flags.$(name)) &&) true
 	$(if $(MASC_DEV_TREES),$(python) -m benchmarks.tokenizing --masc "$(MASC_DEV_TREES)")

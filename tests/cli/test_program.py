@@ -78,4 +78,5 @@ def test_messages_name_the_packages_of_each_extra():
     setup = configparser.ConfigParser()
     setup.read(PROJECT / "setup.cfg")
     extras = setup["options.extras_require"]
-    assert {name: extras[name] for name in extras if name != "dev"} == errors.EXTRAS
+    packages = {name: " ".join(extras[name].split()) for name in extras if name != "dev"}
+    assert packages == errors.EXTRAS

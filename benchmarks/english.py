@@ -1,0 +1,44 @@
+"""The built-in models on everyday English, by genre, and their annotation on MASC."""
+
+from pathlib import Path
+
+import click
+
+import treetool
+from benchmarks.neural import parsed
+from benchmarks.parsers import Entrant
+from benchmarks.setting import craft_option, dev_set
+from treetool.models.registry import BUILT_IN
+
+GENRES = ("Dialogue", "Forums", "Law", "Fiction", "Reviews")  # equal parts of the file, in order
+TREES = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command()
+@craft_option
+@click.option("--everyday", default="../shared/english/everyday-dev.mrg", type=TREES)
+@click.option(
+    "--masc", default="out/english/masc-dev.mrg", type=TREES, help="Of make english-data."
+)
+@click.option("--speed", is_flag=True, help="Also time them on CRAFT's sentences.")
+def main(craft: Path, everyday: Path, masc: Path, speed: bool) -> None:
+    """Print a row for each model."""
+    columns = ["Model", "All", *GENRES, "MASC", "Function tags", "Empty elements", "Antecedents"]
+    print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+    gold = list(treetool.read_trees(everyday))
+    size = len(gold) // len(GENRES)
+    parts = [slice(None), *[slice(first, first + size) for first in range(0, len(gold), size)]]
+    for name in BUILT_IN:
+        trees = [record["tree"] for record in parsed(Path(name), everyday, "")]
+        figures = [treetool.evaluate(gold[part], trees[part]).f1 for part in parts]
+        trees = [record["tree"] for record in parsed(Path(name), masc, "--full")]
+        full = treetool.evaluate(treetool.read_trees(masc), trees, full=True)
+        figures += [full.f1, full.function_tag_f1, full.empty_f1, full.antecedent_f1]
+        print(f"| `{name}` | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
+    for name in BUILT_IN if speed else ():
+        point, _ = Entrant(name, Path(name)).parse("", *dev_set(craft))
+        print(f"{point.name} parses {point.speed:.0f} of CRAFT's sentences a second.")
+
+
+if __name__ == "__main__":
+    main()
