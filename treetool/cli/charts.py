@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from treetool import columns
-from treetool.decoding.exact.chart_parses import Filled, Item, Scores
+from treetool.decoding.exact.chart_parses import BestScores, Filled, Item
 from treetool.decoding.exact.earley_trace import earley_states
 from treetool.decoding.exact.outside import inside_outside
 from treetool.decoding.exact.semiring_kernels import row
@@ -50,7 +50,7 @@ def displays(
 
 
 def _describer(
-    queries: Queries, sentence: Sentence, scores: Scores, show: Sequence[str]
+    queries: Queries, sentence: Sentence, scores: BestScores, show: Sequence[str]
 ) -> Callable[[Item], str]:
     """What gives an item's line in its cell, such as `NP 0.002 inside 0.003 <- Det[0,1] N[1,2]`."""
     names, sums = queries.grammar.binary.symbols, {}
@@ -84,7 +84,9 @@ def _describer(
     return describe
 
 
-def _triangle(queries: Queries, scores: Scores, describe: Callable[[Item], str]) -> Iterator[str]:
+def _triangle(
+    queries: Queries, scores: BestScores, describe: Callable[[Item], str]
+) -> Iterator[str]:
     """The CKY table. A row is a start and a column an end, under the word that ends there."""
     length = scores.arcs.length
     rows = [[[word] for word in scores.arcs.words]]
@@ -108,7 +110,7 @@ def _triangle(queries: Queries, scores: Scores, describe: Callable[[Item], str])
 
 
 def _cell(
-    queries: Queries, scores: Scores, describe: Callable[[Item], str], start: int, end: int
+    queries: Queries, scores: BestScores, describe: Callable[[Item], str], start: int, end: int
 ) -> list[str]:
     """The span, and a line for each symbol over it, best first."""
     values, names = scores.of_span(start, end), queries.grammar.binary.symbols

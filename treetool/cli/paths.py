@@ -19,7 +19,7 @@ IN_PLACE = {
 }
 
 
-class _File(click.Path):
+class _GuardedPath(click.Path):
     """Notes each name as click reads it, and checks it against those that came before."""
 
     def __init__(self, written: bool) -> None:
@@ -39,7 +39,7 @@ class _File(click.Path):
         return path
 
 
-INPUT, OUTPUT = _File(written=False), _File(written=True)
+INPUT, OUTPUT = _GuardedPath(written=False), _GuardedPath(written=True)
 
 
 def is_input(context: click.Context, path: str) -> bool:

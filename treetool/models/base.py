@@ -177,6 +177,14 @@ class Model(ABC):
         """Each label that a constraint may name, and whether it is a tag."""
         raise UsageError(f"the {self.kind} model does not take --constraints; leave it out")
 
+    def analyses(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
+        """`parses`, for options that have been checked."""
+        return parse_batch(self, [sentence], options)[0]
+
+    def flat(self, sentence: Sentence, reason: str) -> Parse:
+        """`last_resort`, for a subclass's own `search` to give."""
+        return self.last_resort(sentence, reason).written()
+
     def too_long(self, sentence: Sentence) -> str:
         """What to tell the user if the sentence is too long to search, or else nothing."""
         length = len(sentence.words)

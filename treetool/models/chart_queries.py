@@ -9,7 +9,7 @@ import numpy as np
 
 from treetool.decoding.chart.cky import Chart
 from treetool.decoding.chart.tables import cell
-from treetool.decoding.exact.chart_parses import Scores, TreeReader
+from treetool.decoding.exact.chart_parses import BestScores, TreeReader
 from treetool.decoding.exact.semirings import Arcs, log
 from treetool.grammar.factored import Factored, Vocabulary
 from treetool.grammar.written import Production, Word, WrittenGrammar
@@ -97,7 +97,7 @@ class ChartQueries(Queries):
                 yield Production(parent, tuple(children), weight)
 
 
-def _scores(chart: Chart, arcs: Arcs) -> Scores:
+def _scores(chart: Chart, arcs: Arcs) -> BestScores:
     start, end = np.indices((arcs.length + 1, arcs.length + 1))
     cells = cell(arcs.length, start, end - start)  # type: ignore[arg-type]  # it takes arrays too
-    return Scores(arcs, chart.scores.T, np.where(start < end, cells, -1))
+    return BestScores(arcs, chart.scores.T, np.where(start < end, cells, -1))

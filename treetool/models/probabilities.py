@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import NamedTuple, TypeAlias
 
 from treetool.errors import Place, UsageError
-from treetool.models.base import Model
+from treetool.models.base import Model, SumsOverTrees
 from treetool.models.queries import check_model, queries_of
 from treetool.models.written import Written
 from treetool.trees import cleaning
@@ -67,14 +67,6 @@ class Likelihood:
         return None if bits is None or bits > 1000 else 2**bits
 
 
-@runtime_checkable
-class SumsAfterPruning(Protocol):
-    """A model that cannot sum over all the trees of a sentence, but over those that it keeps."""
-
-    def sentence_logprob(self, sentence: Sentence) -> float:
-        """The log of that sum."""
-
-
 def probability(model: Model, item: SentenceOrTree) -> Probability:
     """The probability of a list of words, summed over its trees, or that of a tree."""
     check_model(model)
@@ -91,7 +83,7 @@ def probabilities(
 
 def check_sums(model: Model) -> None:
     """Refuse a model that gives no probability to a sentence without its tree."""
-    if not isinstance(model, SumsAfterPruning):
+    if not isinstance(model, SumsOverTrees):
         queries_of(model, "without --trees, probability")
 
 
@@ -119,7 +111,7 @@ def _probability(model: Model, item: Sentence | CompactTree) -> Probability:
 
 
 def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
-    if isinstance(model, SumsAfterPruning):
+    if isinstance(model, SumsOverTrees):
         if (note := model.too_long(sentence)) or not sentence.words:
             return -math.inf, note
         logprob = model.sentence_logprob(sentence.escaped())

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from treetool.decoding.exact.chart_parses import Filled, Scores, TreeReader, rows_by_end
+from treetool.decoding.exact.chart_parses import BestScores, Filled, TreeReader, rows_by_end
 from treetool.decoding.exact.counting import DerivationCounter
 from treetool.decoding.exact.semirings import Arcs, Filler, log, longest
 from treetool.errors import TreetoolError, UsageError
@@ -88,11 +88,11 @@ class Queries(ABC):
         exhaust = options.kbest != 1
         return self._agenda.search(arcs, str(options.algorithm), options.beam, exhaust)
 
-    def best_scores(self, arcs: Arcs, earley: bool = False) -> Scores:
+    def best_scores(self, arcs: Arcs, earley: bool = False) -> BestScores:
         """The Viterbi chart of a sentence or a lattice."""
         table = self.best.chart(arcs, earley).values
         table[-1] = log(self.best.nulls)
-        return Scores(arcs, table, rows_by_end(arcs.length))
+        return BestScores(arcs, table, rows_by_end(arcs.length))
 
     def count(self, sentence: Sentence, earley: bool = False) -> float:
         """The number of derivations: an integer of any size, or infinity."""

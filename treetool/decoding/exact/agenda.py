@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import kernel
-from treetool.decoding.exact.chart_parses import Filled, Scores, rows_by_end
+from treetool.decoding.exact.chart_parses import BestScores, Filled, rows_by_end
 from treetool.decoding.exact.semiring_kernels import BEST, close
 from treetool.decoding.exact.semirings import Arcs, Filler, log
 
@@ -68,7 +68,7 @@ class Agenda:
         uses = self._alone, self._as_left, self._as_right
         finished, built = _search(*uses, arcs.weights, outside, spans, rows, room, goal, table)
         table[-1] = log(self.best.nulls)
-        return Filled(Scores(arcs, table, rows), finished, built)
+        return Filled(BestScores(arcs, table, rows), finished, built)
 
 
 class OutsideEstimates:

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from treetool.decoding.exact.chart_parses import Item, Scores, TreeReader
+from treetool.decoding.exact.chart_parses import BestScores, Item, TreeReader
 from treetool.decoding.exact.semirings import Arcs
 from treetool.decoding.kbest import Edge, best_first
 from treetool.decoding.siblings import Siblings
@@ -19,7 +19,7 @@ from treetool.trees.constraints import ANY, Constraint
 
 def bracketed_trees(
     reader: TreeReader,
-    fill: Callable[[Arcs], Scores],
+    fill: Callable[[Arcs], BestScores],
     sentence: Arcs,
     constraints: Sequence[Constraint],
 ) -> Iterator[tuple[float, CompactTree]]:
@@ -27,7 +27,7 @@ def bracketed_trees(
     grammar, waiting = reader.grammar, list(reversed(constraints))
     weights = np.full((sentence.length, grammar.size), -np.inf)
     weights[:, : sentence.weights.shape[1]] = sentence.weights
-    charts: dict[str, Scores] = {}  # by the word that stands for each; no real word has a space
+    charts: dict[str, BestScores] = {}  # by the word that stands for each; no real word has a space
 
     @cache
     def having(label: str) -> list[bool]:

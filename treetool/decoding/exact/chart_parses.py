@@ -19,7 +19,7 @@ Item = tuple[int, int, int]  # symbol, start, end
 LARGEST_TREE = 1_000_000  # nodes
 
 
-class Scores(NamedTuple):
+class BestScores(NamedTuple):
     """The best log score of each symbol over each span."""
 
     arcs: Arcs
@@ -34,7 +34,7 @@ class Scores(NamedTuple):
 class Filled(NamedTuple):
     """A chart of best scores, and for a search with an agenda, how it went."""
 
-    scores: Scores
+    scores: BestScores
     finished: np.ndarray | None = None  # (items, 3) symbol, start, end, as they left the agenda
     built: int | None = None  # how many items were ever on the agenda
 
@@ -46,7 +46,7 @@ class Filled(NamedTuple):
 
 @lru_cache(maxsize=64)
 def rows_by_end(length: int) -> np.ndarray:
-    """The `Scores.rows` of a `Filler`'s chart, whose last row is for empty spans."""
+    """The `BestScores.rows` of a `Filler`'s chart, whose last row is for empty spans."""
     start, end = np.indices((length + 1, length + 1))
     return np.where(start < end, end * (end - 1) // 2 + start, length * (length + 1) // 2)
 
@@ -63,14 +63,14 @@ class TreeReader:
         self._children = np.ascontiguousarray(rules[order, 1:])
         self._weights, self._empty = log(weights[order]), log(grammar.empty).tolist()
 
-    def trees(self, scores: Scores) -> Iterator[tuple[float, CompactTree]]:
+    def trees(self, scores: BestScores) -> Iterator[tuple[float, CompactTree]]:
         """The log weight and tree of each derivation from the start symbol."""
         words = self._words(scores.arcs)
         root = self.grammar.binary.start, 0, scores.arcs.length
         found = best_first(root, lambda item: self._incoming(scores, words, item), self.build)
         return ((score, nodes.tree()) for score, nodes in found)
 
-    def edges(self, scores: Scores, item: Item) -> Iterator[Edge]:
+    def edges(self, scores: BestScores, item: Item) -> Iterator[Edge]:
         """The ways to build an item, best first. An edge's label is its symbol and word, or ""."""
         return self._incoming(scores, self._words(scores.arcs), item)
 
@@ -81,7 +81,7 @@ class TreeReader:
         return words
 
     def _incoming(
-        self, scores: Scores, words: dict[tuple[int, int], list[int]], item: Item
+        self, scores: BestScores, words: dict[tuple[int, int], list[int]], item: Item
     ) -> Iterator[Edge]:
         symbol, start, end = item
         arcs, first = scores.arcs, self._first[symbol]

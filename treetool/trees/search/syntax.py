@@ -40,7 +40,7 @@ from treetool.trees.search.relations import (
     chained,
     of_heads,
 )
-from treetool.trees.search.tokens import Token, pattern_error, tokenize
+from treetool.trees.search.tokens import PatternToken, pattern_error, tokenize
 
 DEEPEST_PATTERN = 60  # brackets and negations within one another
 _CLOSERS = {"(": ")", "[": "]"}
@@ -69,24 +69,24 @@ class PatternParser:
         return condition
 
     @property
-    def _next(self) -> Token:
+    def _next(self) -> PatternToken:
         return self._tokens[-1]
 
-    def _take(self, *kinds: str) -> Token | None:
+    def _take(self, *kinds: str) -> PatternToken | None:
         return self._tokens.pop() if self._next.kind in kinds else None
 
-    def _expect(self, kind: str, complaint: str) -> Token:
+    def _expect(self, kind: str, complaint: str) -> PatternToken:
         if token := self._take(kind):
             return token
         raise self._error(complaint)
 
-    def _close(self, opener: Token) -> None:
+    def _close(self, opener: PatternToken) -> None:
         closer = _CLOSERS[opener.kind]
         self._expect(
             closer, f"expected {closer} to close the {opener.text} at column {opener.start + 1}"
         )
 
-    def _error(self, message: str, token: Token | None = None) -> UsageError:
+    def _error(self, message: str, token: PatternToken | None = None) -> UsageError:
         return pattern_error(self.text, (token or self._next).start, message)
 
     def _at_condition(self, skip: int = 0) -> bool:
@@ -219,14 +219,16 @@ class PatternParser:
             condition = Both(condition, self._variable(label, key))
         return Not(condition) if negated else condition
 
-    def _label(self) -> Token:
+    def _label(self) -> PatternToken:
         if token := self._take("name", "regex", "keyword"):
             return token
         if self._next.kind == "/":
             raise self._error("this regular expression is not closed; end it with /")
         raise self._error(f"expected a node such as NP, /^V/ or __; {_QUOTING}")
 
-    def _label_test(self, token: Token, negated: bool, key: Callable[[str], str]) -> LabelTest:
+    def _label_test(
+        self, token: PatternToken, negated: bool, key: Callable[[str], str]
+    ) -> LabelTest:
         test: Callable[[str], object]
         if token.kind == "name":
             test = frozenset(token.text.split("|")).__contains__
@@ -236,7 +238,7 @@ class PatternParser:
             test = self._expression(token).search
         return lru_cache(1 << 16)(lambda label: bool(test(key(label))) != negated)
 
-    def _expression(self, token: Token) -> Expression:
+    def _expression(self, token: PatternToken) -> Expression:
         """The regular expression of a token. A name or a keyword captures the whole label."""
         try:
             return Expression(token.text[1:-1] if token.kind == "regex" else ".*")
@@ -244,7 +246,7 @@ class PatternParser:
             position = token.start + min(1 + error.position, len(token.text) - 1)
             raise pattern_error(self.text, position, error.message) from error
 
-    def _variable(self, label: Token, key: Callable[[str], str]) -> Condition:
+    def _variable(self, label: PatternToken, key: Callable[[str], str]) -> Condition:
         """`1%name`: what a group of the label's expression captures."""
         complaint = "expected a group and a variable, as in /-(\\d+)$/#1%index"
         number = self._expect("number", complaint)
@@ -279,7 +281,7 @@ def _itself(_tree: CompactTree, node: int) -> int:
     return node
 
 
-def _integer(token: Token) -> int:
+def _integer(token: PatternToken) -> int:
     """A number. Any that is too long to read is as good as another that is too large."""
     return int(token.text) if len(token.text) < 100 else sys.maxsize
 

@@ -11,7 +11,7 @@ _RELATIONS = sorted(SYMBOLS, key=len, reverse=True)
 _RESERVED = r"\s()/@!#%&=?\[\]><~.,$:"
 
 
-class Token(NamedTuple):
+class PatternToken(NamedTuple):
     """A piece of a pattern. The kind of a sign, such as `(`, is the sign itself."""
 
     kind: str
@@ -19,7 +19,7 @@ class Token(NamedTuple):
     start: int
 
 
-def tokenize(pattern: str) -> list[Token]:
+def tokenize(pattern: str) -> list[PatternToken]:
     """The tokens of a pattern, and then one of the kind `end`."""
     reserved = _RESERVED + ("{};" if "<..." in pattern else "")
     token = rf"""(?P<relation>{"|".join(map(re.escape, _RELATIONS))})
@@ -29,8 +29,10 @@ def tokenize(pattern: str) -> list[Token]:
         | (?P<name>[^{reserved}|_{{}};][^{reserved}]*)
         | \S"""
     pieces = re.finditer(token, pattern, re.VERBOSE | re.ASCII)
-    tokens = [Token(piece.lastgroup or piece[0], piece[0], piece.start()) for piece in pieces]
-    return [*tokens, Token("end", "", len(pattern.rstrip()))]
+    tokens = [
+        PatternToken(piece.lastgroup or piece[0], piece[0], piece.start()) for piece in pieces
+    ]
+    return [*tokens, PatternToken("end", "", len(pattern.rstrip()))]
 
 
 def pattern_error(pattern: str, position: int, message: str, what: str = "pattern") -> UsageError:
