@@ -2,10 +2,12 @@
 
 from .checking import Finding as Finding
 from .checking import check as check
+from .decoding.exact.lattice_files import read_lattices as read_lattices
 from .errors import TreetoolError as TreetoolError
 from .grammar.checks import Diagnosis as Diagnosis
 from .grammar.sampling import Sample as Sample
 from .models.base import Model as Model
+from .models.dop.listing import commonest_fragments as commonest_fragments
 from .models.enriching import enrich as enrich
 from .models.enriching import train_enricher as train_enricher
 from .models.grammars import check_grammar as check_grammar
@@ -13,10 +15,12 @@ from .models.grammars import chomsky_normal_form as chomsky_normal_form
 from .models.grammars import export_grammar as export_grammar
 from .models.grammars import generate as generate
 from .models.grammars import grammar_from_text as grammar_from_text
+from .models.lattices import parse_lattice as parse_lattice
 from .models.probabilities import Likelihood as Likelihood
 from .models.probabilities import Probability as Probability
 from .models.probabilities import probabilities as probabilities
 from .models.probabilities import probability as probability
+from .models.queries import count_parses as count_parses
 from .models.reestimation import random_grammar as random_grammar
 from .models.reestimation import reestimate as reestimate
 from .models.registry import load as load
@@ -59,6 +63,7 @@ from .trees.search import read_patterns as read_patterns
 from .trees.search import search as search
 from .trees.selection import select as select
 from .trees.sentences import Sentence as Sentence
+from .trees.sentences import read_sentences as read_sentences
 from .trees.splitting import folds as folds
 from .trees.splitting import split as split
 from .trees.statistics import Statistics as Statistics

@@ -1,11 +1,24 @@
 """The path of a sentence: checks, batches, presets, finishing, and models from outside."""
 
 import json
+import math
 import threading
 
 import pytest
 
-from treetool import Model, Parse, Sentence, TreetoolError, load, read_trees, train, words
+from treetool import (
+    Model,
+    Parse,
+    Sentence,
+    TreetoolError,
+    count_parses,
+    load,
+    parse_lattice,
+    read_lattices,
+    read_trees,
+    train,
+    words,
+)
 from treetool.errors import Place
 from treetool.models.pcfg import Pcfg
 from treetool.parsing.batches import batches
@@ -205,3 +218,11 @@ def test_the_chart_shows_back_pointers_and_inside_and_outside(treetool, samples,
         "parse", write("S -> 'a' S 'b' | 'c'", "g"), write("a c b"), *flags[:2]
     ).out
     assert "S <- 'a' S[1,2] 'b'" in long_rule
+
+
+def test_counts_and_lattices_from_python(samples):
+    model = load(samples / "telescope.pcfg")
+    assert count_parses(model, ["the", "man", "saw", "the", "dog", "with", "the", "telescope"]) == 2
+    lattice = next(read_lattices(samples / "flights.slf", kind="slf"))
+    with pytest.raises(TreetoolError, match="lm_scale is nan"):
+        parse_lattice(model, lattice, math.nan)

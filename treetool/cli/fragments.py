@@ -10,7 +10,6 @@ import click
 
 from treetool.cli import options
 from treetool.cli.records import json_line
-from treetool.errors import UsageError
 from treetool.files import write_lines
 from treetool.progress import log
 from treetool.tables import tsv_lines
@@ -56,24 +55,20 @@ def fragments_command(
     """
     from treetool.models.dop.listing import commonest_fragments
 
-    if every and (min_rules or min_words):
-        raise UsageError("--all has too many fragments to search by size; leave it out")
-    found = commonest_fragments(_tagged(trees, as_is), recurring=not every, label=label)
-    large = (f for f in found if f.rules >= (min_rules or 0) and f.words >= (min_words or 0))
+    found = commonest_fragments(
+        trees if as_is else map(clean_compact, trees),
+        recurring=not every,
+        label=label,
+        min_rules=min_rules or 0,
+        min_words=min_words or 0,
+    )
 
     def lines() -> Iterator[str]:
         text = None
-        for text, count, rules, words in islice(large, min(top, sys.maxsize) or None):
+        for text, count, rules, words in islice(found, min(top, sys.maxsize) or None):
             record = {"fragment": text, "count": count, "rules": rules, "words": words}
             yield from [json_line(record)] if as_json else tsv_lines([[count, text]], also_quote="")
         if text is None:
             log.warning("found no such fragments")
 
     write_lines(lines(), output)
-
-
-def _tagged(trees: Iterable[CompactTree], as_is: bool) -> Iterator[CompactTree]:
-    for given in trees:
-        if tree := given if as_is else clean_compact(given):
-            tree.require_tags()
-            yield tree

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, runtime_checkable
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 from treetool.errors import UsageError
 from treetool.files import PathLike
@@ -39,14 +39,6 @@ class Part(Protocol):
 
     def sections(self) -> Iterable[Section]:
         """Its tables, which its class method `from_file` reads."""
-
-
-@runtime_checkable
-class SumsOverTrees(Protocol):
-    """A model that has no exact `queries`, but can weigh a sentence."""
-
-    def sentence_logprob(self, sentence: Sentence) -> float:
-        """The log of the sum over the trees that survive pruning."""
 
 
 class Model(ABC):

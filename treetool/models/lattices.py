@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from treetool.arguments import check_number
 from treetool.decoding.exact.lattices import Lattice
 from treetool.decoding.exact.semirings import Arcs, log, longest
 from treetool.grammar.written import some
@@ -17,6 +18,7 @@ from treetool.trees.sentences import Sentence
 def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **options: bool) -> Parse:
     """The tree and path with the greatest path score + `lm_scale` * log probability."""
     queries = queries_of(model, "--lattice")
+    check_number("lm_scale", lm_scale, 0, 1e6)
     whole, lattice = lattice, lattice.within(longest(queries.grammar.size))
     notes = []
     if lattice is not whole:

@@ -232,6 +232,11 @@ def queries_of(model: Model, question: str) -> Queries:
     )
 
 
+def count_parses(model: Model, words: Sequence[str] | Sentence) -> float:
+    """How many derivations a sentence has: an integer of any size, or infinity."""
+    return queries_of(model, "counting").count(Sentence.of(words))
+
+
 def _largest(scores: np.ndarray, most: int) -> list[int]:
     """Where the highest finite scores are, highest first."""
     floor = np.partition(scores, -most)[-most] if most < len(scores) else -np.inf

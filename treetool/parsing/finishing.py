@@ -13,7 +13,7 @@ def restore_tags(
 ) -> list[CompactTree]:
     """Write the user's own tags, even those that the model never saw."""
     return [
-        _with_tags(tree, sentence.tags) if sentence.tags else tree
+        _with_tags(tree, sentence.tags, options.traces) if sentence.tags else tree
         for sentence, tree in zip(sentences, trees, strict=True)
     ]
 
@@ -46,10 +46,10 @@ def add_ids(
 FINISHING: Sequence[FinishingStep] = (restore_tags, enrich, restore_root, add_ids)
 
 
-def _with_tags(tree: CompactTree, tags: Sequence[str]) -> CompactTree:
+def _with_tags(tree: CompactTree, tags: Sequence[str], has_traces: bool) -> CompactTree:
     labels = tree.labels.copy()
-    nodes = [node for node in tree.nodes(TAG) if labels[node] != "-NONE-"]
-    for node, tag in zip(nodes, tags, strict=True):
+    nodes = [node for node in tree.nodes(TAG) if not (has_traces and labels[node] == "-NONE-")]
+    for node, tag in zip(nodes, tags, strict=False):
         labels[node] = tag
     return tree.remade(labels)
 

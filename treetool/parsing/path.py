@@ -1,5 +1,6 @@
 """From a batch of sentences to their parses: search, finish, and write once."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from itertools import chain, islice
@@ -37,17 +38,12 @@ def parse_batch(
     The best ones are found at once, and the others only when they are asked for.
     """
     sentences = [sentence.escaped() for sentence in sentences]
-    ranked = _candidates(parser, sentences, options)
-    firsts = [
-        _obeying(parser, each, next(found)) for each, found in zip(sentences, ranked, strict=True)
-    ]
-    best = _finished(parser, sentences, firsts, options)
-    if options.kbest == 1:
-        return [iter([parse]) for parse in best]
-    return [
-        chain([parse], _runners_up(parser, sentence, candidates, options))
-        for parse, sentence, candidates in zip(best, sentences, ranked, strict=True)
-    ]
+    best, others = [], []
+    for sentence, ranked in zip(sentences, _candidates(parser, sentences, options), strict=True):
+        best.append(_obeying(parser, sentence, next(ranked)))
+        others.append(() if options.kbest == 1 else _runners_up(parser, sentence, ranked, options))
+    written = _finished(parser, sentences, best, options)
+    return [chain([parse], rest) for parse, rest in zip(written, others, strict=True)]
 
 
 def _finished(
@@ -68,11 +64,12 @@ def _finished(
 
 def _candidates(
     parser: Parser, sentences: Sequence[Sentence], options: Options
-) -> list[Iterator[Candidate]]:
+) -> Iterator[Iterator[Candidate]]:
+    """Those of each sentence. No search is kept here, so each can go when it has been read."""
     settled = [_without_search(parser, sentence) for sentence in sentences]
     batch = [each for each, answer in zip(sentences, settled, strict=True) if not answer]
-    searches = iter(parser.searches(batch, options) if batch else ())
-    return [iter([answer]) if answer else next(searches).candidates() for answer in settled]
+    searches = deque(parser.searches(batch, options) if batch else ())
+    return (iter([answer]) if answer else searches.popleft().candidates() for answer in settled)
 
 
 def _without_search(parser: Parser, sentence: Sentence) -> Candidate | None:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from treetool.arguments import check_choice, check_number
 from treetool.decoding.exact.lattices import Arc, Lattice
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, expand, read_lines
@@ -47,6 +48,8 @@ def read_lattices(
 
     `own_lm_scale` overrides HTK's `lmscale=`, and scales Kaldi's graph costs.
     """
+    check_choice("kind of lattice", kind, ("slf", "fst"))
+    check_number("own_lm_scale", own_lm_scale or 0, 0, 1e6)
     for path in expand(paths):
         name, found = display_name(path), False
         numbered = enumerate(read_lines(path, encoding), 1)

@@ -42,6 +42,7 @@ class NumberedTrees:
         numbers: dict[tuple, int] = {}
         rows: list[int] = []
         for tree in map(as_compact, trees):
+            tree.require_tags()
             row_of = {-1: -1}
             nodes = zip(tree.kinds, tree.parents, expansions(tree), strict=True)
             for node, (kind, parent, (label, *below)) in enumerate(nodes):

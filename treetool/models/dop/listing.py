@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from treetool.arguments import check_integer
+from treetool.errors import UsageError
 from treetool.models.dop.corpus import SITE, Fragment, NumberedTrees
 from treetool.models.dop.recurring import recurring_fragments
-from treetool.trees.nodes import TreeLike
+from treetool.trees.nodes import TreeLike, each_compact
 
 
 class CountedFragment(NamedTuple):
@@ -23,10 +25,19 @@ class CountedFragment(NamedTuple):
 
 
 def commonest_fragments(
-    trees: Iterable[TreeLike], *, recurring: bool = True, label: str | None = None
+    trees: Iterable[TreeLike],
+    *,
+    recurring: bool = True,
+    label: str | None = None,
+    min_rules: int = 0,
+    min_words: int = 0,
 ) -> Iterator[CountedFragment]:
     """The `recurring` fragments of tagged trees, or lazily all. `label` chooses their root."""
-    corpus = NumberedTrees(trees)
+    check_integer("min_rules", min_rules)
+    check_integer("min_words", min_words)
+    if not recurring and (min_rules or min_words):
+        raise UsageError("--all has too many fragments to search by size; leave it out")
+    corpus = NumberedTrees(filter(None, each_compact(trees)))
     if not corpus.productions:
         return
     roots = np.array([label in (None, each.label) for each in corpus.productions])
@@ -36,7 +47,8 @@ def commonest_fragments(
     for fragment, count in found if recurring else _all_fragments(corpus, roots):
         used = [corpus.productions[part] for part in fragment if part != SITE]
         words = sum(not production.children for production in used)
-        yield CountedFragment(corpus.format(fragment), count, len(used), words)
+        if len(used) >= min_rules and words >= min_words:
+            yield CountedFragment(corpus.format(fragment), count, len(used), words)
 
 
 def _all_fragments(corpus: NumberedTrees, roots: np.ndarray) -> Iterator[tuple[Fragment, int]]:
