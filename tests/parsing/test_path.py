@@ -15,6 +15,7 @@ from treetool import (
     load,
     parse_lattice,
     read_lattices,
+    read_sentences,
     read_trees,
     train,
     words,
@@ -167,6 +168,14 @@ def test_ids(treetool, saved, write):
     assert [json.loads(line).get("id") for line in lines] == ["ch 1(a)", None, "7"]
     status, _, err = treetool("parse", "--ids", saved, write("1\towls\nowls hunt\n"))
     assert (status, "input:2: " in err) == (1, True)
+
+
+def test_ids_in_a_table_as_programs_save_it(write):
+    text = '"s1"\t"owls say "" hoo """\t\ns2\t" hoo "\n'
+    found = [(each.id, each.words) for each in read_sentences(write(text), ids=True)]
+    assert found == [("s1", ["owls", "say", '"', "hoo", '"']), ("s2", ['"', "hoo", '"'])]
+    with pytest.raises(TreetoolError, match="third column"):
+        list(read_sentences(write("s1\towls hunt\tremark"), ids=True))
 
 
 def test_a_tree_with_no_wrapper_gets_one_for_its_id(write):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     Constraints = TreeLike | Iterable[tuple[str, int, int]]
 
 _TOKEN = re.compile(f"[^{BLANKS}]+")
+_QUOTED = re.compile(r'"(?! )(?:[^"]|"")++"')
 _OPENING = r"\([A-Z][^\s()a-z]*+"
 # Two opening brackets, a label stuck to one of them; or a root wrapper alone on its line.
 _TREE = re.compile(rf"\s*(?:(?:\(|{_OPENING})\s*{_OPENING}(?:[\s(]|$)|\((?:ROOT|TOP|S1|S)\s*$)")
@@ -109,7 +110,7 @@ def read_sentences(
                 words, brackets = read_partial_tree(line, place)
                 yield Sentence(words, None, place, key, constraints=brackets)
             else:
-                tokens = _TOKEN.findall(line)
+                tokens = _TOKEN.findall(_second_cell(line, place) if ids else line)
                 words, tags = _split_tags(tokens, place) if tagged else (tokens, None)
                 yield Sentence(words, tags, place, key)
 
@@ -154,7 +155,19 @@ def _split_id(line: str, place: Place) -> tuple[str | None, str]:
     if line.strip(BLANKS) and not (tab and key.strip()):
         message = "the line does not begin with an ID and a tab; add them, or leave out --ids"
         raise TreetoolError(message, place)
-    return key.strip() or None, rest
+    return _unquoted(key.strip()) or None, rest
+
+
+def _second_cell(rest: str, place: Place) -> str:
+    if "\t" in rest.strip(BLANKS):
+        message = "the line has a third column; keep the ID and the sentence alone, as with cut -f"
+        raise TreetoolError(message, place)
+    return _unquoted(rest.strip(BLANKS))
+
+
+def _unquoted(cell: str) -> str:
+    """A cell less the quotes that R or a spreadsheet put around it. A token's stand apart."""
+    return cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell
 
 
 def _whole_trees(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
