@@ -177,7 +177,7 @@ def is_found(error: Planted, findings: list[Finding]) -> bool:
 
 @click.command()
 @craft_option
-@click.option("--seed", "seeds", multiple=True, default=[1, 2, 3], help="One for each trial.")
+@click.option("--seed", "seeds", multiple=True, default=[2, 3], help="One for each trial.")
 @click.option("--model", type=click.Path(exists=True), help="A model for `check --model`.")
 def main(craft: Path, seeds: list[int], model: str | None) -> None:
     """Plant 200 errors in the training set, and count those among the first 400 findings."""

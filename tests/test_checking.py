@@ -88,7 +88,7 @@ def test_a_model_disputes_the_tree_that_it_finds_improbable():
 
 def test_the_command(treetool, write):
     path = write("\n".join([*SOUND, sentence("(NP-1 (DT the) (NN owl))")]))
-    line = f"{path}:31: index 14.3 [the owl] the index 1 of NP-1 has no partner\n"
+    line = f"{path}:31: index 19.3 [the owl] the index 1 of NP-1 has no partner\n"
     assert treetool("check", path) == (0, line, "")
     record = json.loads(treetool("check", path, "--json").out)
     assert (record["line"], record["start"], record["end"]) == (31, 0, 2)

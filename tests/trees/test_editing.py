@@ -35,6 +35,7 @@ TREE = "(S (A (B b)) (C c) (D d))"
         ("C=x", "replace x (E e) (F f)", "(S (A (B b)) (E e) (F f) (D d))"),
         ("S=x < A=y", "replace x y", "(A (B b))"),
         ("S < D=x < C=y", "createSubtree E x y", "(S (A (B b)) (E (C c) (D d)))"),
+        ("S < C=x", "createSubtree (E) x", "(S (A (B b)) (E (C c)) (D d))"),
         ("S < C=x", "createSubtree (E F@ g) x", "(S (A (B b)) (E (F (C c)) g) (D d))"),
         ("C=x", "adjoin (E F@ g) x", "(S (A (B b)) (E (F c) g) (D d))"),
         ("C=x < c", "adjoinH (E F@ g) x", "(S (A (B b)) (C (F c) g) (D d))"),

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from treetool.checking.suspects import INDEX, CheckedTree, Suspect
 
 COMMON = 5  # times as frequent as the misspelling
-_INDEX_PRIOR, _SLIP_PRIOR = 12.0, 16.0  # these are errors far more often than a rare rule is
+_INDEX_PRIOR, _SLIP_PRIOR = 17.0, 16.0  # these are errors far more often than a rare rule is
 _PART = re.compile(r"^-[^-]+-|^[^-=]+|[-=][^-=]*")  # a category, then each function tag
 _LONGEST_PART = 30
 

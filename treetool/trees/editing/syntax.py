@@ -103,7 +103,8 @@ class OperationParser:
                     sources.append(self._template())
                 return partial(operations.replace, name=name, sources=sources)
             case "createSubtree":
-                template = self._template(needs_foot=bool(self._take(r"(?=\()")))
+                is_label = self._take(rf"(?={_WORD}|\({_WORD}\s*\))")  # and so its own foot
+                template = self._template(needs_foot=not is_label)
                 return partial(operations.create_subtree, template=template, names=self._names(2))
             case "adjoin" | "adjoinH" | "adjoinF":
                 template = self._template(needs_foot=True)
