@@ -152,12 +152,12 @@ def write_whole(path: PathLike | None) -> Iterator[TextIO]:
             yield stream
 
 
-def write_lines(lines: Iterable[str], path: PathLike | None = None) -> None:
-    """Write each line as it comes, as `write_whole` does."""
+def write_lines(lines: Iterable[str], path: PathLike | None = None, *, flush: bool = True) -> None:
+    """Write the lines as `write_whole` does. With `flush`, each shows as soon as it comes."""
     with write_whole(path) as stream:
         for line in lines:
             stream.write(line + "\n")
-            if stream is sys.stdout:
+            if flush and stream is sys.stdout:
                 stream.flush()
 
 

@@ -30,7 +30,7 @@ def sentences_command(trees: Iterable[CompactTree], output: str | None, tagged: 
       treetool sentences dev.mrg | treetool parse model.pcfg
     """
     tokens = (map("/".join, tagged_words(tree)) if tagged else words(tree) for tree in trees)
-    write_lines(map(" ".join, tokens), output)
+    write_lines(map(" ".join, tokens), output, flush=options.input_may_wait())
 
 
 @click.command("select")

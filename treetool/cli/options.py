@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import logging
 import math
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -109,6 +110,12 @@ def trees_in(*paths: str) -> Iterator[CompactTree]:
     given = click.get_current_context().params.get
     skip, name = given("skip_bad", False), given("tree_format")
     return read_compact(*paths, encoding=given("encoding"), skip_bad=skip, format=name)
+
+
+def input_may_wait() -> bool:
+    """Whether trees may come slowly, through a pipe, so that output should not be held back."""
+    paths = click.get_current_context().params["paths"] or ["-"]
+    return not all(os.path.isfile(path) or os.path.isdir(path) for path in paths)
 
 
 def workers(command: Command) -> Command:

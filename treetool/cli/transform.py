@@ -9,6 +9,7 @@ import click
 
 from treetool.cli import options
 from treetool.errors import UsageError
+from treetool.files import write_lines
 from treetool.trees.annotation import annotate
 from treetool.trees.binarization import FACTORS, binarize
 from treetool.trees.cleaning import clean_compact
@@ -35,7 +36,8 @@ def clean_command(trees: Iterable[CompactTree], output: str | None, **keep: bool
     Example:
       treetool clean --keep-function-tags treebank/ -o clean.mrg
     """
-    write_trees((clean_compact(tree, **keep) for tree in trees), output)
+    lines = (str(clean_compact(tree, **keep)) for tree in trees)
+    write_lines(lines, output, flush=options.input_may_wait())
 
 
 @click.command("annotate")

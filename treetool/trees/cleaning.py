@@ -20,7 +20,8 @@ _SUFFIX = re.compile(r"[-=][^-=]*")
 _INDEX = re.compile(r"[-=][0-9]+")
 _WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
 _PHRASE_WITH_SUFFIX = re.compile(r"(?:WH?)?(?:NP|PP|VP|QP|IP|CP|ADJP|ADVP)[-=;]")
-_MARKED = re.compile(r"[-=;#{]|^[*0]")  # all suffixes, notes, marks and empty elements have one
+# Each suffix, note, mark and empty element has a byte that is not among these.
+_UNMARKED = bytes(byte for byte in range(256) if byte not in b"\0-=;#{*0")
 _MARKS_OF_LABELS = ("over", "parent", *PIECE_KEYS)
 
 # CorpusSearch treebanks have no -NONE-: an empty element is known by its word.
@@ -73,25 +74,19 @@ def clean_compact(
             dropped.difference_update(range(node, end))
         else:
             dropped.update(_words_under(tree, [node]))
-    return tree.remade(labels).without(dropped) or tree.without(tree.nodes(WORD))
-
-
-class _Marked(dict[str, bool]):
-    """Whether cleaning has to look at a label or a word. A dict answers quicker than a cache."""
-
-    def __missing__(self, label: str) -> bool:
-        if len(self) > 1 << 16:
-            self.clear()
-        self[label] = marked = label in METADATA or bool(_MARKED.search(label))
-        return marked
-
-
-_is_marked = _Marked().__getitem__
+    cleaned = tree.remade(labels).without(dropped)
+    return cleaned if len(cleaned.labels) > 1 else cleaned.remade(given[:1])
 
 
 def _marked_nodes(tree: CompactTree) -> list[int]:
     """The few nodes that cleaning may change or drop, found with no Python code for the rest."""
-    return list(compress(count(), map(_is_marked, tree.labels)))
+    text = "\0".join(tree.labels).encode(errors="replace")
+    marks = text.translate(None, _UNMARKED).split(b"\0")
+    if len(marks) > len(tree.labels):  # a caller's label holds our separator
+        return list(range(len(tree.labels)))
+    if b"ID" in text or b"CO" in text or b"META" in text:
+        return [node for node, label in enumerate(tree.labels) if marks[node] or label in METADATA]
+    return list(compress(count(), marks))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -142,7 +137,8 @@ def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
 
 def extra_words(tree: CompactTree) -> set[int]:
     """The word nodes that are no part of the sentence: empty elements and metadata."""
-    marked = _marked_nodes(tree)
+    if not (marked := _marked_nodes(tree)):
+        return set()
     return {*_empty_among(marked, tree), *_words_under(tree, _metadata_among(marked, tree))}
 
 
@@ -163,7 +159,7 @@ def _empty_among(marked: list[int], tree: CompactTree) -> list[int]:
         label = labels[node]
         if kinds[node] == TAG and label.startswith("-NONE-"):
             found.append(node + 1)
-        elif label[0] in "*0" and kinds[node - 1] == TAG and found[-1:] != [node]:
+        elif label.startswith(("*", "0")) and kinds[node - 1] == TAG and found[-1:] != [node]:
             tag = labels[node - 1]
             if _TRACE.fullmatch(label):
                 found.append(node)
