@@ -92,3 +92,8 @@ def test_the_command_takes_its_format_from_the_output_name(treetool, write, tmp_
     page = (tmp_path / "trees.HTML").read_text()
     assert re.findall("<bdi>(.*?)</bdi>", page) == ["&lt;a&gt;", "", "c"]
     assert page.count("<svg") == 3
+
+
+def test_latex_needs_no_recursion():
+    lines = draw("(S (A a) " * 1999 + "(B b)" + ")" * 1999, "latex").splitlines()
+    assert lines[-2] == "  " * 2000 + "[B [b]]" + "]" * 1999

@@ -21,7 +21,7 @@ _WIDEST_GROUP = 6
 _PRIORS = {"relabel": 10.0, "move": 12.0, "group": 13.0, "dissolve": 14.0}
 
 
-class Repair(NamedTuple):
+class Correction(NamedTuple):
     """An edit: what a row of a phrase's children becomes."""
 
     kind: str
@@ -96,21 +96,25 @@ def _best_repair(
     return [Suspect(score, checked, *span, message)] if score > 0 else []
 
 
-def _changes(habits: Habits, row: tuple[str, ...], at: int, child: LocalTree) -> Iterator[Repair]:
+def _changes(
+    habits: Habits, row: tuple[str, ...], at: int, child: LocalTree
+) -> Iterator[Correction]:
     """The edits to one child: another label, no bracket, or a bracket that ends elsewhere."""
     label, below = child
     for other in habits.labels_over(below)[:_ALTERNATIVES]:
         if other != label:
             advice = f"change {label} to {other}"
-            yield Repair("relabel", at, at, (other,), [child], [LocalTree(other, below)], advice)
+            yield Correction(
+                "relabel", at, at, (other,), [child], [LocalTree(other, below)], advice
+            )
     if isinstance(below, str):
         return
-    yield Repair("dissolve", at, at, below, [child], [], f"remove the bracket {label}")
+    yield Correction("dissolve", at, at, below, [child], [], f"remove the bracket {label}")
 
     def move(
         first: int, last: int, labels: tuple[str, ...], inside: tuple[str, ...], what: str
-    ) -> Repair:
-        return Repair(
+    ) -> Correction:
+        return Correction(
             "move", first, last, labels, [child], [LocalTree(label, inside)], f"move {what} {label}"
         )
 
@@ -123,11 +127,13 @@ def _changes(habits: Habits, row: tuple[str, ...], at: int, child: LocalTree) ->
         yield move(at, at + 1, (label,), (*below, row[at + 1]), f"{row[at + 1]} into")
 
 
-def _groupings(habits: Habits, row: tuple[str, ...]) -> Iterator[Repair]:
+def _groupings(habits: Habits, row: tuple[str, ...]) -> Iterator[Correction]:
     """The edits that put a new bracket around some children."""
     for first in range(len(row)):
         for last in range(first, min(first + _WIDEST_GROUP, len(row))):
             inside = row[first : last + 1]
             for label in habits.labels_over(inside)[:_ALTERNATIVES]:
                 advice = f"put {label} around {' '.join(inside)}"
-                yield Repair("group", first, last, (label,), [], [LocalTree(label, inside)], advice)
+                yield Correction(
+                    "group", first, last, (label,), [], [LocalTree(label, inside)], advice
+                )

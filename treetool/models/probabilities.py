@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from treetool.errors import Place, UsageError
-from treetool.models.base import Model, SumsOverTrees
+from treetool.models.base import Model
 from treetool.models.queries import check_model, queries_of
 from treetool.models.written import Written
 from treetool.trees import cleaning
@@ -65,6 +65,14 @@ class Likelihood:
         """Two to the power of the cross-entropy, if a float can hold it."""
         bits = self.cross_entropy
         return None if bits is None or bits > 1000 else 2**bits
+
+
+@runtime_checkable
+class SumsOverTrees(Protocol):
+    """A model that has no exact `queries`, but can weigh a sentence."""
+
+    def sentence_logprob(self, sentence: Sentence) -> float:
+        """The log of the sum over the trees that survive pruning."""
 
 
 def probability(model: Model, item: SentenceOrTree) -> Probability:

@@ -56,7 +56,7 @@ _TREES_WATCHED, _FEWEST_PHRASES = 200, 10  # what a warning about the fit rests 
 _PUNCTUATION = frozenset({",", ":", ".", "``", "''", "-LRB-", "-RRB-", "HYPH", "-NONE-"})
 
 
-class HeadSearch(NamedTuple):
+class HeadScan(NamedTuple):
     """One line of a head table.
 
     `left` and `right` scan from that side for each label in turn. `left-any` and `right-any`
@@ -89,7 +89,7 @@ class HeadRules:
         """With `first_conjunct`, a head that follows `X CC` gives way to X."""
         self.first_conjunct = first_conjunct
         self.lines: list[str] = []
-        self._searches: dict[str, list[HeadSearch]] = {}
+        self._searches: dict[str, list[HeadScan]] = {}
         for number, line in enumerate(lines, 1):
             fields = line.split()
             if not fields or fields[0].startswith("#"):
@@ -101,7 +101,7 @@ class HeadRules:
                     Place(source, number),
                 )
             self.lines.append(" ".join(fields))
-            search = HeadSearch(fields[1], tuple(fields[2:]))
+            search = HeadScan(fields[1], tuple(fields[2:]))
             for parent in fields[0].split(","):
                 self._searches.setdefault(parent, []).append(search)
         if not self.lines:
@@ -136,8 +136,8 @@ class HeadRules:
             passed += len(labels)
         return 2 * (passed + (child in _PUNCTUATION)) + direction.startswith("right")
 
-    def _searches_of(self, parent: str) -> list[HeadSearch]:
-        return self._searches.get(parent) or self._searches.get("*") or [HeadSearch("left", ())]
+    def _searches_of(self, parent: str) -> list[HeadScan]:
+        return self._searches.get(parent) or self._searches.get("*") or [HeadScan("left", ())]
 
     def head_position(self, label: str, children: Sequence[Tree | str]) -> int:
         """The same for nodes, whose labels may carry function tags and marks."""
