@@ -147,6 +147,7 @@ FILES = {
         "(ROOT (N a))",
     ),
     "sinica": (SINICA, "(S (NP-agent (Nab 鳥)) (VA11 飛))"),
+    "brackets in XML": ('<?xml version="1.0"?>\n<a><s>(NP red kites)</s></a>', "(NP red kites)"),
     "parse --json": ('{"tree": "(S (N a))", "logprob": -1}', "(S (N a))"),
 }
 

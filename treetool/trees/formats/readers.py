@@ -52,7 +52,8 @@ EXTENSIONS = {
 }
 _PENN = Convention()
 _ALIASES = {"negra": "export", "tiger-xml": "tiger"}
-_TREE = re.compile(r"\s*\(|.*>\s*\([^\s()<]*\s*(?:\(|$)|.*>\s*\([A-Z]+ [^\s()]+\)\s*<")
+_BEFORE_HEADER = re.compile(r"\s*$|[#%]|Document")
+_TREE_IN_MARKUP = re.compile(r">\s*\((?:[^\s()<]*\s*(?:\(|$)|[A-Z][-A-Z0-9$]*\s[^<]*\))")
 _HEADER_LINES = 20_000  # TIGER lists all its tags before the first sentence
 _FIRST_TREES, _THEN_ONE_IN = 100, 100  # which trees of a file get a thorough look for signs
 _WORDS_AFTER_TREE = re.compile(r"(\(.*\))\t(.*)")
@@ -75,26 +76,34 @@ def convention_named(names: str) -> Convention:
 
 def read_file(lines: Iterator[str], file: str, given: str | None, skip_bad: bool) -> Found:
     """The trees of a file and its faults, by the name `given`, its header or its extension."""
-    name, head = _ALIASES.get(given or "", given), []
+    name, head = _ALIASES.get(given or "", given), list[str]()
     if name not in FORMATS:
-        for line in islice(lines, _HEADER_LINES):
-            head.append(line)
-            if line.lstrip().startswith("("):
-                break
-            if found := [key for key, form in FORMATS.items() if re.match(form.header, line)]:
-                name = found[0]
-            if found or _TREE.match(line):
-                break
-        else:
-            if re.match(r"\s*<[?!\w]", "".join(head[:50])):
-                formats = "TIGER's, Alpino's or CoreNLP's, or trees in brackets"
-                raise TreetoolError(f"this XML holds no trees; give {formats}", Place(file, 1))
+        name = _named_by_header(lines, head, file) or name
     name = name or EXTENSIONS.get(file.lower().removesuffix(".gz").rpartition(".")[2], "penn")
     if name in FORMATS:
         module, function = FORMATS[name].reader.split(".")
         return getattr(import_module(f"{__package__}.{module}"), function)(chain(head, lines), file)
     watch = "penn" not in (given or "").split(",")
     return read_brackets(chain(head, lines), file, name, skip_bad, watch)
+
+
+def _named_by_header(lines: Iterator[str], head: list[str], file: str) -> str | None:
+    """The format that the lines before the first tree name, if any. They are added to `head`."""
+    is_markup = False
+    for line in islice(lines, _HEADER_LINES):
+        head.append(line)
+        if line.lstrip().startswith("("):
+            return None
+        for name, form in FORMATS.items():
+            if re.match(form.header, line):
+                return name
+        is_markup |= line.lstrip().startswith("<")
+        if _TREE_IN_MARKUP.search(line) or not (is_markup or _BEFORE_HEADER.match(line)):
+            return None
+    if is_markup:
+        formats = "TIGER's, Alpino's or CoreNLP's, or trees in brackets"
+        raise TreetoolError(f"this XML holds no trees; give {formats}", Place(file, 1))
+    return None
 
 
 def read_brackets(
