@@ -72,7 +72,8 @@ def test_the_page_lists_exactly_the_public_names():
 @pytest.mark.parametrize(("names", "members"), ROWS, ids=[row[0][:30] for row in ROWS])
 def test_each_row_matches_the_code(names, members):
     for name, arguments in CALL.findall(names):
-        assert (found := find(name)).__doc__
+        found = find(name)
+        assert found.__doc__
         assert_takes(found, arguments)
         for member, its_arguments in CALL.findall(members) if inspect.isclass(found) else ():
             declared = [inspect.get_annotations(base) for base in found.__mro__]
