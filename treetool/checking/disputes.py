@@ -31,13 +31,13 @@ def disputed_trees(
             continue
         given, preferred = clean_compact(checked.tree), clean_compact(as_compact(parse.text))
         ours, theirs = _brackets(given), _brackets(preferred)
-        lost, gained = sorted(ours - theirs), sorted(theirs - ours)
+        lost, gained = sorted(ours - theirs, key=_width), sorted(theirs - ours, key=_width)
         if not (lost or gained):
             continue
         odds = model.tree_logprob(preferred.to_nltk()) - model.tree_logprob(given.to_nltk())
         if odds > 0:
             odds = _IMPOSSIBLE if odds == math.inf else odds
-            start, end, _ = min(lost + gained, key=lambda bracket: bracket[1] - bracket[0])
+            start, end, _ = min(lost + gained, key=_width)
             message = f"the model has {_listed(gained)} in place of {_listed(lost)}"
             yield Suspect(odds / math.sqrt(len(lost + gained)), checked, start, end, message)
 
@@ -47,6 +47,10 @@ def _brackets(tree: CompactTree) -> Counter[tuple[int, int, str]]:
     phrases = tree.brackets()[: -1 if tree.has_wrapper else None]
     tags = [(at, at + 1, tag) for at, tag in enumerate(tree.tags())]
     return Counter([*tags, *((start, end, label) for label, start, end in phrases)])
+
+
+def _width(bracket: tuple[int, int, str]) -> int:
+    return bracket[1] - bracket[0]
 
 
 def _listed(brackets: list[tuple[int, int, str]]) -> str:
