@@ -86,7 +86,8 @@ $(OUT)/%/test.txt: $(OUT)/%/test.mrg
 
 # One model on one data set
 
-extra = $(if $(filter spatter,$(call model-flags,$1)),learn,base)
+extras = $(if $(filter spatter history,$1),learn,$(if $(filter neural,$1),neural,base))
+extra = $(call extras,$(call model-flags,$1))
 
 $(OUT)/%.model: $$(@D)/train.mrg $(settings)/train.$$(notdir $$*) $(code) \
 		| $$(call needs,$$(call extra,$$(notdir $$*)))
