@@ -88,15 +88,16 @@ def test_the_library_refuses_scores_of_different_sentences(files):
 
 def test_each_full_measure_has_its_own_test(treetool, write):
     tree = "(S (NP-SBJ-1 (N owls)) (VP (V try) (S (NP (-NONE- *-1)) (VP (V hunting)))))\n"
-    texts = {"gold": tree * 10, "a": tree.replace("*-1", "*") * 10, "b": tree * 10}
+    texts = {"gold": tree * 30, "a": tree.replace("*-1", "*") * 30, "b": tree * 30}
     files = [write(text, name) for name, text in texts.items()]
-    result = json.loads(treetool("compare", *files, "--full", "--json").out)
+    command = ["compare", *files, "--full", "--trials", 1000]
+    result = json.loads(treetool(*command, "--json").out)
     assert [result[key]["p_value"] for key in ("function_tag_f1", "empty_f1")] == [1, 1]
     assert (result["p_value"], result["a"]["antecedent_f1"]) == (1, 0)
     linked = result["antecedent_f1"]
     assert (linked["difference"], linked["difference_interval"]) == (100, [100, 100])
-    assert linked["p_value"] == pytest.approx(2 / 2**10, abs=0.0015)
+    assert linked["p_value"] == 1 / 1001  # only 2 of the 2**30 ways to swap are as far apart
     assert [list(row.values()) for row in result["by_antecedent"]] == [
-        ["*", 10, 0, 100, 100, 20, 0]
+        ["*", 30, 0, 100, 100, 60, 0]
     ]
-    assert "Antecedent F1: B is significantly better" in treetool("compare", *files, "--full").out
+    assert "Antecedent F1: B is significantly better" in treetool(*command).out
