@@ -25,13 +25,12 @@ from treetool.models.enricher.linear import (
     most_features,
     normalize,
     score,
-    shuffled_passes,
 )
 from treetool.models.enricher.table import WORD_INDEX, Table
 from treetool.models.storage import ModelFile, Section
 from treetool.trees.cleaning import suffixes_of
 
-_SCHEDULE = Schedule(passes=5, rate=0.1, penalty=0.5)
+_SCHEDULE = Schedule(bits=18, passes=5, rate=0.1, penalty=0.5)
 _MOST_CANDIDATES = 64
 _UNKNOWN = -2  # in place of the right antecedent
 
@@ -118,23 +117,25 @@ class Linker:
         linker = cls(Conventions.observe(table, links), Scorer(templates.ANTECEDENTS, _SCHEDULE))
         traces = linker._traces(table)
         traces[:, 2] = [links.get(row, NOTHING) for row in traces[:, 0].tolist()]
-        for order in shuffled_passes(len(table.roots) - 1, _SCHEDULE.passes, seed):
+        for order in _SCHEDULE.orders(len(table.roots) - 1, seed):
             linker._choose(table, traces, order)
         linker.scorer.finish()
         return linker
 
-    def apply(self, table: Table) -> list[int]:
-        """Add indices to the table's labels. Gives the word nodes of the traces left dangling."""
+    def apply(self, table: Table) -> list[list[int]]:
+        """Add indices to the table's labels. Gives each tree's dangling traces, as word nodes."""
         traces = self._traces(table)
         chosen = self._choose(table, traces, np.arange(len(table.roots) - 1))
-        kinds, dangling = self.conventions.kinds, []
+        kinds = self.conventions.kinds
+        dangling: list[list[int]] = [[] for _ in table.roots[1:]]
         shares: dict[int, int] = {}  # a phrase that takes the index of another
         marked: dict[int, int] = {}  # a node that gets an index, and the row whose index it is
         for row, antecedent in zip(traces[:, 0].tolist(), chosen.tolist(), strict=True):
-            kind, phrase = kinds[table.word(row)], int(table.cells[row, Link.PHRASE])
+            kind, phrase = kinds[_kind(table, row)], int(table.cells[row, Link.PHRASE])
             if antecedent == NOTHING or _top(shares, antecedent) == phrase:
                 if kind.needs_antecedent:
-                    dangling.append(int(table.nodes[row]) + 1)
+                    tree = np.searchsorted(table.first_rows, row, "right") - 1
+                    dangling[tree].append(int(table.nodes[row] - table.roots[tree]) + 1)
                 continue
             if not kind.index_on_word:
                 shares[phrase] = antecedent

@@ -19,7 +19,7 @@ from treetool.errors import TreetoolError
 from treetool.models.enricher import templates
 from treetool.models.enricher.antecedents import Conventions
 from treetool.models.enricher.features import NOTHING, Link, Value, code, joined
-from treetool.models.enricher.linear import Linear, Schedule, Scorer, shuffled_passes
+from treetool.models.enricher.linear import Linear, Schedule, Scorer
 from treetool.models.enricher.menu import Choices, Menu, Scratch, choose
 from treetool.models.enricher.table import GAP, WORD_INDEX, Table, function_tags
 from treetool.models.storage import ModelFile, Section
@@ -27,7 +27,7 @@ from treetool.trees.cleaning import clean_label
 from treetool.trees.compact import END, ROOT, WORD, CompactTree, WordNotes
 from treetool.trees.notation import parse_compact
 
-_SCHEDULE = Schedule(passes=3, rate=0.1, penalty=1.0)
+_SCHEDULE = Schedule(bits=21, passes=3, rate=0.1, penalty=1.5)
 _THRESHOLD = 0.35
 
 
@@ -89,15 +89,13 @@ class GapFiller:
         filler = cls(menu, Scorer(templates.EMPTY_ELEMENTS, _SCHEDULE), conventions)
         right = menu.choices.starts[bare.numbered(menu.contexts)[gaps.parents]]
         right[filled] = [menu.numbers.get(pair, NOTHING) for pair in seen]
-        for order in shuffled_passes(len(bare.roots) - 1, _SCHEDULE.passes, seed):
+        for order in _SCHEDULE.orders(len(bare.roots) - 1, seed):
             filler._choose(bare, gaps, order, right)
         filler.scorer.finish()
         return filler
 
-    def apply(
-        self, table: Table, trees: Sequence[CompactTree]
-    ) -> Iterator[tuple[int, CompactTree, list[int]]]:
-        """Each of the table's trees that gains empty elements: its number, and their word nodes."""
+    def apply(self, table: Table, trees: Sequence[CompactTree]) -> dict[int, CompactTree]:
+        """Those of the table's trees that gain empty elements, by their numbers."""
         gaps = Gaps.of(table)
         chosen = self._choose(
             table, gaps, np.arange(len(trees)), np.full_like(gaps.offsets, NOTHING)
@@ -108,8 +106,7 @@ class GapFiller:
         insertions = defaultdict(list)
         for owner, offset, outcome in np.transpose([owners, offsets, chosen[filled]]).tolist():
             insertions[owner].append((offset, _elements(self.menu.entries[outcome][1])))
-        for owner, elements in insertions.items():
-            yield owner, *_with_elements(trees[owner], elements)
+        return {owner: _with_elements(trees[owner], insertions[owner]) for owner in insertions}
 
     def _choose(self, table: Table, gaps: Gaps, order: np.ndarray, right: np.ndarray) -> np.ndarray:
         linear = self.scorer.linear
@@ -176,23 +173,21 @@ def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
     return held
 
 
-def _with_elements(
-    tree: CompactTree, insertions: list[tuple[int, CompactTree]]
-) -> tuple[CompactTree, list[int]]:
-    """The tree with `_elements` at offsets in its shape, and the word nodes of those."""
+def _with_elements(tree: CompactTree, insertions: list[tuple[int, CompactTree]]) -> CompactTree:
+    """The tree with `_elements` at offsets in its shape."""
     labels: list[str] = []
-    shape, words, done, node = "", [], 0, 0
+    shape, added, done, node = "", [], 0, 0
     for offset, elements in insertions:
         piece = tree.shape[done:offset]
         labels += tree.labels[node : (node := node + len(piece) - piece.count(END))]
-        words += [len(labels) + word - 1 for word in elements.nodes(WORD)]
+        added += [len(labels) + word - 1 for word in elements.nodes(WORD)]
         labels += elements.labels[1:]
         shape, done = shape + piece + elements.shape[1:-1], offset
     filled = tree.remade(labels + tree.labels[node:], shape + tree.shape[done:])
     if tree.notes:
-        notes, added = iter(tree.notes), set(words)
+        notes = iter(tree.notes)
         filled.notes = [WordNotes() if at in added else next(notes) for at in filled.nodes(WORD)]
-    return filled, words
+    return filled
 
 
 @kernel

@@ -11,6 +11,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterable
 from enum import IntEnum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +83,7 @@ def code(text: str) -> int:
     return zlib.crc32(text.encode(errors="surrogatepass")) >> 1
 
 
+@lru_cache(maxsize=1 << 10)
 def compile_template(template: str) -> list[Step]:
     """The steps for `collect`. Raises `ValueError` for a template that is not well formed."""
     plain, star, rest = template.upper().partition("*.")

@@ -11,12 +11,12 @@ import numpy as np
 from treetool.compiling import kernel
 from treetool.models.enricher import templates
 from treetool.models.enricher.features import NOTHING, Link, Value, code
-from treetool.models.enricher.linear import Linear, Schedule, Scorer, shuffled_passes
+from treetool.models.enricher.linear import Linear, Schedule, Scorer
 from treetool.models.enricher.menu import Choices, Menu, Scratch, choose
 from treetool.models.enricher.table import Table, function_tags
 from treetool.models.storage import ModelFile, Section
 
-_SCHEDULE = Schedule(passes=4, rate=0.1, penalty=1.5)
+_SCHEDULE = Schedule(bits=22, passes=3, rate=0.1, penalty=1.5)
 _THRESHOLD = 0.42
 _TAG = re.compile(r"-[^-=\s();]+")
 
@@ -38,7 +38,7 @@ class FunctionTagger:
         right = np.full(len(table.nodes), NOTHING, np.int32)
         right[rows] = [menu.numbers.get(pair, NOTHING) for pair in seen]
         given = table.cells[:, [Value.TAGS, Value.FULL]]
-        for order in shuffled_passes(len(table.roots) - 1, _SCHEDULE.passes, seed):
+        for order in _SCHEDULE.orders(len(table.roots) - 1, seed):
             tagger._choose(table, order, right)
         table.cells[:, [Value.TAGS, Value.FULL]] = given
         tagger.scorer.finish()

@@ -14,9 +14,8 @@ from treetool.compiling import borrowing
 from treetool.models.enricher.features import MOST_STOPS, compile_template, compile_templates
 from treetool.models.storage import ModelFile, Section
 
-SLOTS = 1 << 21
 MOST_OUTPUTS = 256
-UNIT = 1 / 64  # a saved weight is a whole number of these
+UNIT = 1 / 32  # a saved weight is a whole number of these
 
 _PAIRS = 16  # in a row of a file, which is padded with zeros
 _LEAST_ERROR = 0.005  # smaller ones are not learned from
@@ -25,19 +24,24 @@ _LEAST_ERROR = 0.005  # smaller ones are not learned from
 class Schedule(NamedTuple):
     """How a scorer is trained."""
 
+    bits: int  # of a slot's number
     passes: int = 0
     rate: float = 0.0
     penalty: float = 0.0  # L1, which keeps most weights at zero
 
-
-_TRAINED = Schedule()
+    def orders(self, trees: int, seed: int) -> Iterator[np.ndarray]:
+        """The order of the trees for each pass. A small treebank gets more passes."""
+        random = np.random.default_rng(seed)
+        for _ in range(max(self.passes, min(10_000 // trees, 50))):
+            yield random.permutation(trees)
 
 
 class Linear(NamedTuple):
-    """The arrays that kernels use."""
+    """What kernels use."""
 
     steps: np.ndarray  # the compiled templates
-    weights: np.ndarray  # float32 (SLOTS + MOST_OUTPUTS,)
+    mask: int  # from a hash to a slot
+    weights: np.ndarray  # float32 (slots + MOST_OUTPUTS,)
     sums: np.ndarray  # float32 (weights, 2): FTRL's z and n in training, and no rows after it
     rate: float
     penalty: float
@@ -46,11 +50,12 @@ class Linear(NamedTuple):
 class Scorer:
     """Templates and their weights."""
 
-    def __init__(self, templates: Sequence[str], schedule: Schedule = _TRAINED) -> None:
-        self.templates = templates
-        weights = np.zeros(SLOTS + MOST_OUTPUTS, np.float32)
-        sums = np.zeros((len(weights) * bool(schedule.passes), 2), np.float32)
-        self.linear = Linear(compile_templates(templates), weights, sums, *schedule[1:])
+    def __init__(self, templates: Sequence[str], schedule: Schedule) -> None:
+        self.templates, slots = templates, 1 << schedule.bits
+        weights = np.zeros(slots + MOST_OUTPUTS, np.float32)
+        sums = np.zeros((len(weights) if schedule.passes else 0, 2), np.float32)
+        steps = compile_templates(templates)
+        self.linear = Linear(steps, slots - 1, weights, sums, schedule.rate, schedule.penalty)
 
     def finish(self) -> None:
         """End training, with the weights as a file will hold them."""
@@ -60,6 +65,7 @@ class Scorer:
     def sections(self) -> Iterator[Section]:
         """The templates, and the weights but for zeros, each after its distance from the last."""
         yield "templates", enumerate(self.templates)
+        yield "table", [("bits", self.linear.mask.bit_length())]
         slots = np.flatnonzero(self.linear.weights)
         pairs = np.transpose([np.diff(slots, prepend=0), self.linear.weights[slots] / UNIT])
         padded = np.pad(pairs.astype(int), [(0, _PAIRS - len(pairs) % _PAIRS), (0, 0)])
@@ -68,7 +74,9 @@ class Scorer:
     @classmethod
     def from_file(cls, file: ModelFile) -> Scorer:
         """What `sections` wrote."""
-        scorer = cls([template for _, template in file.rows("templates", int, _template)])
+        bits = dict(file.rows("table", str, int)).get("bits", 0)
+        file.check("table", [0 < bits <= 24])
+        scorer = cls([each for _, each in file.rows("templates", int, _template)], Schedule(bits))
         weights = scorer.linear.weights
         table = file.integers("weights", [(0, len(weights)), (-(2**15), 2**15)] * _PAIRS)
         slots, units = np.cumsum(table[:, 0::2], dtype=np.int64), table[:, 1::2].ravel()
@@ -93,7 +101,7 @@ def score(linear: Linear, keys: np.ndarray, scores: np.ndarray) -> None:
     """Set the score of each output, given the features."""
     scores[:] = 0
     for key in keys:
-        weights = linear.weights[key & (SLOTS - 1) :]
+        weights = linear.weights[key & linear.mask :]
         for output in range(len(scores)):
             scores[output] += weights[output]
 
@@ -105,7 +113,7 @@ def learn(linear: Linear, keys: np.ndarray, output: int, error: float) -> None:
         return
     weights, sums, rate = linear.weights, linear.sums, linear.rate
     for key in keys:
-        slot = (key & (SLOTS - 1)) + output
+        slot = (key & linear.mask) + output
         squares = sums[slot, 1] + error * error
         root = np.sqrt(squares)
         total = sums[slot, 0] + error - (root - np.sqrt(sums[slot, 1])) / rate * weights[slot]
@@ -124,10 +132,3 @@ def normalize(scores: np.ndarray) -> None:
         total += scores[index]
     for index in range(len(scores)):
         scores[index] /= total
-
-
-def shuffled_passes(trees: int, passes: int, seed: int) -> Iterator[np.ndarray]:
-    """The order of the trees for each pass of training. A small treebank gets more passes."""
-    random = np.random.default_rng(seed)
-    for _ in range(max(passes, min(2_000 // trees, 50))):
-        yield random.permutation(trees)

@@ -14,7 +14,7 @@ from treetool.models.enricher.heads import Affinities
 from treetool.models.enricher.table import Table
 from treetool.models.storage import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
-from treetool.trees.cleaning import clean_compact, empty_words, words
+from treetool.trees.cleaning import clean_compact, empty_words
 from treetool.trees.compact import ROOT, CompactTree
 from treetool.trees.nodes import TreeLike
 
@@ -64,27 +64,36 @@ class Enricher:
         table = Table(wrapped, self.affinities)
         self.tagger.apply(table)
         results = table.trees(wrapped)
-        if empty and (filled := list(self.filler.apply(table, results))):
-            for number, tree in self._linked(filled):
-                # In rare trees `clean` would take an element such as (P 0) for a word.
-                if words(tree) == words(results[number]):
-                    results[number] = tree
+        filled = self.filler.apply(table, results) if empty else {}
+        while filled:
+            filled = self._link(filled, results)
         for place, tree in zip(places, results, strict=True):
             enriched[place] = _unwrapped(tree, trees[place])
         return enriched
 
-    def _linked(
-        self, filled: list[tuple[int, CompactTree, list[int]]]
-    ) -> Iterator[tuple[int, CompactTree]]:
-        """What the filler gave, with indices, and less the traces that found no antecedent."""
-        numbers, trees, empties = zip(*filled, strict=True)
-        table = Table(trees, self.affinities, empties)
-        dangling = self.linker.apply(table)
-        for number, tree, root in zip(
-            numbers, table.trees(trees), table.roots.tolist(), strict=False
-        ):
-            gone = [node - root for node in dangling if 0 <= node - root < len(tree.labels)]
-            yield number, tree.without(gone)
+    def _link(
+        self, filled: dict[int, CompactTree], results: list[CompactTree]
+    ) -> dict[int, CompactTree]:
+        """Put trees that have gained empty elements in their places in `results`, with indices.
+
+        A tree in which a trace finds no antecedent is given back without it, to be tried again.
+        """
+        sound = {}
+        for place, tree in filled.items():
+            # In a rare tree `clean` would take (P 0) for a word, or a word for an empty element.
+            if tree.without(nodes := empty_words(tree)) == results[place]:
+                sound[place] = nodes
+        if not sound:
+            return {}
+        trees = [filled[place] for place in sound]
+        table = Table(trees, self.affinities, list(sound.values()))
+        dangling, again = self.linker.apply(table), {}
+        for place, tree, nodes in zip(sound, table.trees(trees), dangling, strict=True):
+            if nodes:
+                again[place] = filled[place].without(nodes)
+            else:
+                results[place] = tree
+        return again
 
     def sections(self) -> Iterator[Section]:
         """Everything that was learned, as tables."""

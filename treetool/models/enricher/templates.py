@@ -31,6 +31,16 @@ parent.label head.case left.left*.full, parent.label head.case right.right*.head
 parent.label head.case left.stem right.stem, parent.label head.stem before.stem
 parent.parent.head.word parent.label, parent.top.parent.full parent.label
 left.head.word, right.head.word, left.head.word head.word, left.full head.word
+head.word last.first.right*.head.word, last.first.right*.head.prefix, head.word last.head.word
+head.word last.first.right*.label, head.word last.object.prefix, head.word object.before.word
+head.word before.word, head.word parent.head.label, head.word object.word parent.label
+head.word parent.main.word object.label, head.word parent.label left.head.word
+head.word left.label right.label, head.word parent.parent.full parent.label
+head.word parent.object.word, head.word object.case object.label last.size
+parent.head.word parent.parent.main.word, parent.full parent.head.word parent.parent.head.label
+parent.head.word parent.parent.head.label head.word, parent.label head.word parent.head.suffix
+parent.head.word parent.parent.head.label head.suffix, main.word parent.main.word
+start.word parent.main.word, end.prefix, end.suffix head.label
 quotes, quotes parent.full, parent.parent*.quotes, start.shape end.word parent.label
 """)
 
