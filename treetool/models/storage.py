@@ -138,13 +138,13 @@ class ModelFile:
                     raise self.damaged(section, number) from None
             raise
 
-    def numbers(self, section: str, columns: int) -> np.ndarray:
-        """A section of numbers alone, as float64 of shape (rows, columns)."""
+    def numbers(self, section: str, columns: int, dtype: type = np.float64) -> np.ndarray:
+        """A section of numbers alone, of shape (rows, columns). Integers are read sooner."""
         lines = self.body(section).split("\n")[:-1]
         if not lines:
             return np.empty((0, columns))
         try:
-            table = np.loadtxt(lines, delimiter="\t", comments=None, ndmin=2)
+            table = np.loadtxt(lines, dtype, delimiter="\t", comments=None, ndmin=2)
         except ValueError:
             table = np.empty(0)
         if table.shape != (len(lines), columns):  # the slow way finds the line
@@ -162,7 +162,7 @@ class ModelFile:
         self, section: str, ranges: Sequence[tuple[int, int]], dtype: type = np.int32
     ) -> np.ndarray:
         """A section of one row or more of integers, with each column in its half-open range."""
-        table, (low, high) = self.numbers(section, len(ranges)), np.transpose(ranges)
+        table, (low, high) = self.numbers(section, len(ranges), np.int64), np.transpose(ranges)
         if not len(table):
             raise self.damaged(section)
         self.check(
