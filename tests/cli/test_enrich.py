@@ -55,12 +55,11 @@ def test_cleaning_gives_the_bare_parse_and_enriching_it_the_full(treetool, write
 
 
 def test_it_goes_with_kbest_json_and_ids(treetool, write, model):
-    path = write(PASSIVE)
-    out = treetool("parse", model, path, "--full", "--json", "--kbest", 2).out
+    path = write(f"a.1\t{PASSIVE}")
+    out = treetool("parse", model, path, "--full", "--ids", "--json", "--kbest", 2).out
     best, second = (json.loads(line)["tree"] for line in out.split("\n") if line)
-    assert best == ANNOTATED and "NP-SBJ" in second and second != best
-    parse = api.load(model).parse(api.Sentence(PASSIVE.split(), id="a.1"), full=True)
-    assert parse.text == ANNOTATED[:-1] + " (ID a.1))"
+    assert best == ANNOTATED[:-1] + " (ID a.1))"
+    assert "NP-SBJ" in second and second != best
 
 
 def test_enrich_keeps_the_root_and_the_id(treetool, write, model):

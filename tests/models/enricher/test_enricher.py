@@ -3,9 +3,11 @@
 import random
 import re
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
+import treetool
 from treetool.models.enricher import Enricher
 from treetool.models.enricher.features import NOTHING, Link
 from treetool.models.enricher.table import Table
@@ -44,6 +46,12 @@ def enriched(enricher, *texts):
 @pytest.mark.parametrize("trees", [PENN, ON_LABELS, CORPUS_SEARCH])
 def test_a_treebanks_own_convention_comes_back(trees):
     assert enriched(Enricher.train(trees), *trees) == trees
+
+
+def test_a_stored_enricher_still_works():
+    """Never rewrite the file: it shows that hashes and table columns have kept their meaning."""
+    model = treetool.load(Path(__file__).with_name("stored.model"))
+    assert enriched(model.parts["full"], *PENN, *CORPUS_SEARCH) == PENN + CORPUS_SEARCH
 
 
 def test_an_element_that_would_read_as_a_word_is_left_out():
