@@ -34,7 +34,8 @@ def main(craft: Path) -> None:
         parser: Model = getattr(whole, pruner) if pruner else whole
         trees = (parse.tree for parse in parser.parse_many(map(words, gold), **options))
         title = f"The pruner of `{name}`" if pruner else f"`{name}`"
-        print(f"| {title} | {options or ''} | {evaluate(gold, trees).f1:.2f} |", flush=True)
+        flags = " ".join(f"`--{k} {v}`".replace(" True", "") for k, v in options.items())
+        print(f"| {title} | {flags} | {evaluate(gold, trees).f1:.2f} |", flush=True)
 
 
 if __name__ == "__main__":
