@@ -17,6 +17,7 @@ def main() -> None:
     parser.add_argument("--annotated", nargs="+", required=True)
     parser.add_argument("--into", type=Path, required=True)
     arguments = parser.parse_args()
+    arguments.into.mkdir(exist_ok=True)
     models = [treetool.load(path) for path in arguments.models]
     treetool.train_enricher(models[0], treetool.read_trees(*arguments.annotated))
     for path, model in zip(arguments.models, models, strict=True):

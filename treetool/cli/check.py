@@ -31,7 +31,7 @@ _WORDS_SHOWN = 8
 @click.option(
     "--model",
     "model_path",
-    type=options.INPUT,
+    type=options.MODEL,
     metavar="MODEL",
     help="Also list the trees that this model disputes.",
 )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from treetool.cli.paths import INPUT, OUTPUT
+from treetool.cli.paths import INPUT, MODEL, OUTPUT
 from treetool.errors import import_extra
 from treetool.progress import track
 
@@ -33,7 +33,7 @@ class NumberRange(click.FloatRange):
         return number
 
 
-model = click.argument("model_path", type=INPUT, metavar="MODEL")
+model = click.argument("model_path", type=MODEL, metavar="MODEL")
 output = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 encoding = click.option("--encoding", metavar="NAME", help="The input's encoding, if not Unicode.")

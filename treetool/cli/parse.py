@@ -80,7 +80,7 @@ _CONFLICTS = {
     help="SLF: the weight of the lattice's own l= scores (default: its lmscale).",
 )
 @click.option("--algorithm", metavar="NAME", help="cky, earley, astar, best-first, beam or stack.")
-@click.option("--objective", metavar="NAME", help="What to maximize, such as max-rule or viterbi.")
+@click.option("--objective", metavar="NAME", help="max-rule or viterbi; neural: blend or grammar.")
 @click.option("--beam", type=click.IntRange(1), metavar="N", help="The width of a beam search.")
 @click.option("--samples", type=click.IntRange(1), metavar="N", help="dop: derivations to sample.")
 @click.option("--confidence", is_flag=True, help="Give each bracket's posterior, in JSON.")
@@ -116,8 +116,11 @@ def parse_command(
 ) -> None:
     """Parse one tokenized sentence a line, and write one tree a line.
 
+    MODEL is a trained model, a written grammar, or `english` or `english-large`.
+
     \b
     Example:
+      treetool parse english --raw --function-tags novels/ -o novels.mrg
       echo "the owl hunts at night ." | treetool parse model.pcfg
       echo "book the dinner flight" | treetool parse data/samples/flights.pcfg --all --json
     """

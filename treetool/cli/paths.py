@@ -39,7 +39,17 @@ class _GuardedPath(click.Path):
         return path
 
 
+class _ModelPath(_GuardedPath):
+    """An input that may also be the name of a built-in model."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from treetool.models.registry import locate
+
+        return super().convert(locate(value), param, ctx)
+
+
 INPUT, OUTPUT = _GuardedPath(written=False), _GuardedPath(written=True)
+MODEL = _ModelPath(written=False)
 
 
 def is_input(context: click.Context, path: str) -> bool:

@@ -15,7 +15,7 @@ from treetool.trees.sentences import Sentence, read_sentences
 @click.option(
     "--model",
     "model_path",
-    type=options.INPUT,
+    type=options.MODEL,
     metavar="MODEL",
     help="Write words as this model's treebank does.",
 )

@@ -98,8 +98,7 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
     from treetool.grammar.notation import UNDECODED
     from treetool.models.storage import MAGIC, ModelFile
 
-    if path in BUILT_IN and not os.path.isfile(path):
-        path = Path(__file__).with_name("built_in") / f"{path}.model.gz"
+    path = locate(path)
     name, text = display_name(path), read_text(path, keep_bytes=True)
     if not text.startswith(MAGIC):
         from treetool.grammar.reading import read_grammar
@@ -120,6 +119,13 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
     present = PARTS.keys() & {section.partition(".")[0] for section in file.spans}
     model.parts = {name: _class(PARTS[name]).from_file(file.part(name)) for name in sorted(present)}
     return model
+
+
+def locate(path: PathLike) -> PathLike:
+    """The file of a built-in model, unless the user has a file of that name; else the path."""
+    if path in BUILT_IN and not os.path.isfile(path):
+        return Path(__file__).with_name("built_in") / f"{path}.model.gz"
+    return path
 
 
 def _checked(name: str, value: Any, default: object) -> Any:

@@ -202,9 +202,10 @@ def _array_row(name: str, array: np.ndarray) -> Row:
 
 def _array(kind: str, shape: str, checksum: str, encoded: str) -> np.ndarray:
     data = base64.b64decode(encoded)
-    if zlib.crc32(data) != int(checksum):
+    array = np.frombuffer(data, _ARRAY_TYPES[kind]).reshape([*map(int, shape.split("x"))])
+    if zlib.crc32(data) != int(checksum) or not np.isfinite(array).all():
         raise ValueError(checksum)
-    return np.frombuffer(data, _ARRAY_TYPES[kind]).reshape([*map(int, shape.split("x"))])
+    return array
 
 
 def _json(field: str) -> Any:

@@ -8,8 +8,9 @@ import sys
 import numpy as np
 import pytest
 
-from treetool import TreetoolError, load, words
-from treetool.models.neural.blend import Blend
+from treetool import Sentence, TreetoolError, load, train, words
+from treetool.models.neural.blend import NOTHING, Blend
+from treetool.parsing.options import Options
 
 HIGH = ["owls", "see", "mice", "with", "zumbrella"]  # the phrase attaches to the verb
 
@@ -56,6 +57,22 @@ def test_confidence_is_lower_where_the_two_disagree(treetool, path, write):
     found = {(b["label"], b["start"], b["end"]): b["posterior"] for b in record["brackets"]}
     assert len(found) == 12
     assert 0.6 < found["NP", 2, 5] < found["PP", 3, 5] <= 1
+
+
+def test_exact_questions_go_to_the_grammar(treetool, path, write):
+    lines = write(" ".join(HIGH))
+    every = treetool("parse", path, lines, "--all").out.split("\n")[:-2]
+    assert len(every) == int(treetool("parse", path, lines, "--count").out) > 1
+    arcs = "".join(f"{state} {state + 1} {word}\n" for state, word in enumerate(HIGH))
+    assert treetool("parse", path, write(f"{arcs}5\n"), "--lattice=fst").out == f"{every[0]}\n"
+
+
+def test_a_label_may_be_both_a_tag_and_a_phrase(attachments):
+    pytest.importorskip("torch")
+    trees = [tree.replace("(PP ", "(P ") for tree in attachments(30, 0)]
+    model = train(trees, "neural", width=32, epochs=1, cycles=0)
+    claims = model.prepare([Sentence(HIGH)], Options())[0].claims()
+    assert [3, 5, model.skeleton.index["P"], NOTHING] in claims.rows.tolist()
 
 
 def test_the_blend_finds_the_weights_behind_its_data():

@@ -11,7 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from treetool.decoding.forest import LEFT, PARENT, RIGHT, RULE, SAME, SYMBOL, Forest
+from treetool.decoding.forest import LEFT, PARENT, RIGHT, RULE, SYMBOL, Forest
+from treetool.models.chart_grammar import ChartGrammar
 from treetool.models.neural.inventory import Chain, binary_spans
 from treetool.models.neural.network import Opinion
 from treetool.trees.compact import ROOT, CompactTree
@@ -56,13 +57,10 @@ class Blend(NamedTuple):
 class Correspondence:
     """Which of the network's chains of labels bear out which claim."""
 
-    def __init__(self, symbols: Sequence[Chain], tag_count: int, chains: Sequence[Chain]) -> None:
-        """`symbols` has the label of each symbol of the grammar, or none for a piece of a rule."""
-        self.phrases = {
-            labels[0]: symbol
-            for symbol, labels in enumerate(symbols)
-            if symbol >= tag_count and labels
-        }
+    def __init__(self, grammar: ChartGrammar, chains: Sequence[Chain]) -> None:
+        symbols, self._tag_count = grammar.chains, grammar.skeleton.tag_count
+        parents = np.unique(grammar.skeleton.rules[:, 0]).tolist()  # of which some may be tags too
+        self.phrases = {symbols[symbol][0]: symbol for symbol in parents if symbols[symbol]}
         self._is_phrase = np.zeros(len(symbols), bool)
         self._is_phrase[[*self.phrases.values()]] = True
         self._root = self.phrases[ROOT]
@@ -88,11 +86,12 @@ class Correspondence:
     def claims(self, forest: Forest, opinion: Opinion) -> Claims:
         """Those of a forest that holds the grammar's posteriors. The root makes none."""
         parents = forest.edges[:, PARENT]
-        phrasal = self._is_phrase[forest.items[parents, SYMBOL]] & (forest.edges[:, RULE] != SAME)
+        phrasal = self._is_phrase[forest.items[parents, SYMBOL]] & (forest.edges[:, RULE] >= 0)
         edges = np.flatnonzero(phrasal & (parents < len(forest.items) - 1))
         chosen = forest.edges[edges]
-        under = forest.items[chosen[:, LEFT], SYMBOL]
-        under[(chosen[:, RIGHT] >= 0) | ~self._is_phrase[under]] = NOTHING
+        start, end, under = forest.items[chosen[:, LEFT]].T
+        over_tag = (under < self._tag_count) & (end - start == 1)
+        under[(chosen[:, RIGHT] >= 0) | over_tag] = NOTHING
         rows = np.column_stack([forest.items[chosen[:, PARENT]], under])
         keys = np.ravel_multi_index(rows.T, opinion.scores.shape + self._pair.shape, mode="wrap")
         _, firsts, of_edges = np.unique(keys, return_index=True, return_inverse=True)

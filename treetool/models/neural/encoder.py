@@ -54,9 +54,11 @@ class Encoder:
             if config.is_encoder_decoder or self.tokenizer.cls_token is None:
                 raise ValueError("it is not an encoder of BERT's kind")
             config.num_hidden_layers = max(round(config.num_hidden_layers * 2 / 3), 1)
-            self.model = AutoModel.from_pretrained(
-                name, config=config, dtype=torch.float32, **source
-            ).eval()
+            self.model, loaded = AutoModel.from_pretrained(
+                name, config=config, dtype=torch.float32, output_loading_info=True, **source
+            )
+            if missing := [key for key in loaded["missing_keys"] if "pooler" not in key]:
+                raise ValueError(f"it lacks the weights {min(missing)}")
         self.revision = self._digest() if folder else revision
         if revision not in (None, self.revision):
             raise TreetoolError(f"the encoder in {name} has changed; restore it, or train again")

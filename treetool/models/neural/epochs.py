@@ -56,7 +56,7 @@ class Epochs:
             return
         file = ModelFile.from_text(read_text(name), name)
         saved = file.settings()
-        if saved.get("run") != self._digest:
+        if saved.get("run") != self._digest or not {"epochs", "best_f1"} <= saved.keys():
             message = "saved by a run with other trees or settings; give those, or drop --resume"
             raise TreetoolError(message, Place(name))
         self.done, self.best_f1 = saved["epochs"], saved["best_f1"]

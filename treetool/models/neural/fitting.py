@@ -82,10 +82,8 @@ class Fitting:
         with torch_threads(min(self.jobs, BATCHES_A_STEP)) as pool:
             for first in track(firsts, f"epoch {epoch + 1}", len(firsts)):
                 gradients = pool.map(self._gradients, seeded[first : first + BATCHES_A_STEP])
-                for weight, total, *others in zip(self.weights, *gradients, strict=True):
-                    weight.grad = total
-                    for other in others:
-                        total += other
+                for weight, own, *others in zip(self.weights, *gradients, strict=True):
+                    weight.grad = sum(others, own) if others else own.clone()  # two may share one
                 self._step((epoch + (first + 1) / (len(batches) + 1)) / self.recipe.epochs)
 
     def state(self) -> dict[str, np.ndarray]:

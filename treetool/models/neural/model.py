@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -19,6 +20,7 @@ from treetool.models.storage import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.search import Search
+from treetool.trees.compact import ROOT
 from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
@@ -26,12 +28,14 @@ if TYPE_CHECKING:
     from treetool.models.neural.encoder import Encoder
     from treetool.trees.nodes import TreeLike
 
+_LOADING = threading.Lock()
+
 
 class Neural(Latent):
     """A latent grammar with a network beside it. Questions of probability go to the grammar."""
 
     kind = "neural"
-    flags = Latent.flags - {"exact", "beam"}
+    flags = Latent.flags - {"beam"}
     algorithms: ClassVar = ()
     objectives: ClassVar = ("blend", "grammar")
 
@@ -92,6 +96,8 @@ class Neural(Latent):
             raise file.damaged("blend")
         if network.inventory.tags != grammar.lexicon.tags:
             raise file.part("network").damaged("tags")
+        if not set().union(*network.inventory.chains) <= grammar.labels().keys() | {ROOT}:
+            raise file.part("network").damaged("chains")
         if network.sizes.encoder and not all(named):
             raise file.damaged("settings")
         return cls(grammar, network, Blend(*blend[0].tolist()), file.arrays("encoder"))
@@ -107,12 +113,14 @@ class Neural(Latent):
 
     def check_options(self, options: Options) -> Options:
         checked = super().check_options(options)
-        if options.objective != "grammar":
+        if options.confidence and options.kbest != 1:
+            raise UsageError("--confidence is for one tree a sentence; leave out --kbest")
+        if not _by_grammar(options):
             _ = self.encoder  # loaded once, before any workers start
         return checked
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
-        if options.objective == "grammar":
+        if _by_grammar(options):
             return super().prepare(batch, replace(options, objective="max-rule"))
         sentences = [sentence.words for sentence in batch]
         masks = map(self.mask, batch)
@@ -135,10 +143,17 @@ class Neural(Latent):
         import_extra("transformers", "neural")
         from treetool.models.neural.encoder import Encoder
 
-        return Encoder.for_parsing(
-            self.settings["encoder"], self.settings["revision"], width, self.tuned
-        )
+        with _LOADING:  # a cluster's threads share the model, and one copy will do
+            if "encoder" not in vars(self):
+                name, revision = self.settings["encoder"], self.settings["revision"]
+                self.encoder = Encoder.for_parsing(name, revision, width, self.tuned)
+        return vars(self)["encoder"]
 
     def __getstate__(self) -> dict[str, Any]:
         """Each worker of a cluster loads the encoder for itself."""
         return {name: value for name, value in vars(self).items() if name != "encoder"}
+
+
+def _by_grammar(options: Options) -> bool:
+    """Whether the network stays out of it, as it must for an exact search or for all parses."""
+    return options.objective == "grammar" or options.exact or options.kbest is None

@@ -20,7 +20,7 @@ from treetool.models.neural.blend import Blend, Claims, Correspondence, probabil
 from treetool.models.neural.network import Network, Opinion
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
-from treetool.parsing.search import ACCURATE, DEFAULT, FAST, MOST_REPEATS, Search, distinct
+from treetool.parsing.search import ACCURATE, DEFAULT, FAST, Search, distinct
 from treetool.trees.sentences import Sentence
 
 
@@ -50,9 +50,7 @@ class Pair:
 
     def __init__(self, grammar: ChartModel, network: Network, blend: Blend) -> None:
         self.grammar, self.network, self.blend = grammar, network, blend
-        self.correspondence = Correspondence(
-            grammar.chains, grammar.skeleton.tag_count, network.inventory.chains
-        )
+        self.correspondence = Correspondence(grammar, network.inventory.chains)
         self._tag_shares = grammar.lexicon.tag_totals / grammar.lexicon.tag_totals.sum()
 
     def words(self, sentence: Sentence, opinion: Opinion) -> Words:
@@ -80,7 +78,7 @@ class PairSearch(Search):
 
     def __init__(self, pair: Pair, sentence: Sentence, options: Options, opinion: Opinion) -> None:
         super().__init__(sentence, options)
-        self.pair, self.opinion, self.enough = pair, opinion, options.kbest or MOST_REPEATS
+        self.pair, self.opinion, self.enough = pair, opinion, options.kbest or 1
         self.grammar = pair.grammar
 
     def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:

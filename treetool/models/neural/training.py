@@ -73,7 +73,7 @@ class PairTraining:
         run = Epochs(self.trees, self.held_out, sizes, recipe, encoder, checkpoint)
         if resume:
             run.resume()
-        run.run(self.workers.jobs)
+        run.run(min(self.workers.jobs, Workers().jobs))  # a cluster's cores are not this machine's
         self.settings["epochs"] = epochs
         return run
 
@@ -84,6 +84,11 @@ class PairTraining:
 
     def blend(self, searches: Callable[[Sequence[Sentence], Options], Sequence[Any]]) -> Blend:
         """The weights that best tell the right claims about the held-out trees from the wrong."""
+        if self.held_out is self.trees:
+            log.info(
+                "too few trees to hold any out, so that F1 is of the training trees; see --dev"
+            )
+            return Blend()
         evidence, right = [np.empty((0, len(Blend._fields)))], []
         for first in range(0, len(self.held_out), BATCH):
             trees = self.held_out[first : first + BATCH]
