@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from treetool.parsing.parses import Parse
 from treetool.trees.sentences import Sentence
 
 
-def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **options: bool) -> Parse:
+def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **options: Any) -> Parse:
     """The tree and path with the greatest path score + `lm_scale` * log probability."""
     queries = queries_of(model, "--lattice")
     check_number("lm_scale", lm_scale, 0, 1e6)
