@@ -85,9 +85,7 @@ class PairTraining:
     def blend(self, searches: Callable[[Sequence[Sentence], Options], Sequence[Any]]) -> Blend:
         """The weights that best tell the right claims about the held-out trees from the wrong."""
         if self.held_out is self.trees:
-            log.info(
-                "too few trees to hold any out, so that F1 is of the training trees; see --dev"
-            )
+            log.info("too few trees to hold any out: that F1 is of the training trees; see --dev")
             return Blend()
         evidence, right = [np.empty((0, len(Blend._fields)))], []
         for first in range(0, len(self.held_out), BATCH):
