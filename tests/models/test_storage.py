@@ -81,3 +81,15 @@ def test_a_latent_model_must_count_every_word(write, tmp_path):
     *kept, _, end = read_text(tmp_path / "model").splitlines(keepends=True)
     with pytest.raises(TreetoolError, match=r"words\] section is damaged"):
         load(write("".join([*kept, end])))
+
+
+@pytest.mark.parametrize(
+    "odd", ["1e3", "1.2.3", "--1", "1-", "", ".", "1 ", "0." + "3" * 17, "1\t2"]
+)
+def test_plain_decimals_read_as_float_does_and_others_are_declined(odd):
+    from treetool.models.decimals import read_decimals
+
+    rows = [[f"{(n * 7919) ** 2 / 1000 * (-1) ** n:.{n % 4}f}", f"0.{n:05}"] for n in range(99)]
+    text = "".join("\t".join(row) + "\n" for row in rows)
+    assert read_decimals(text, 2).tolist() == [[*map(float, row)] for row in rows]
+    assert read_decimals(f"{text}1\t{odd}\n", 2) is None

@@ -11,7 +11,7 @@ import numpy as np
 from treetool.grammar.binary import BinaryGrammar, Rule
 from treetool.grammar.lexicon import Lexicon
 from treetool.grammar.refined import RefinedGrammar, pack_rows
-from treetool.grammar.row_kernels import add_rows, mix_rows, scale_rows
+from treetool.grammar.row_kernels import add_rows, merge_columns, mix_rows, scale_rows
 from treetool.grammar.word_tree import WordTree
 from treetool.trees.marks import skeleton as skeleton_label
 from treetool.trees.nodes import ROOT
@@ -47,7 +47,9 @@ class Counts:
         """From the rules and tagged words of binary trees. Marks on labels make substates."""
         tags = {tag for tag, _ in words}
         plain = {label: skeleton_label(label) for label in tags.union([ROOT], *rules)}
-        skeleton, lexicon = _plain_grammar(rules, words, plain, smoothing)
+        plain_words, pairs = _plain_words(words, plain)
+        lexicon = Lexicon(plain_words, smoothing)
+        skeleton = _plain_grammar(rules, lexicon, plain)
         symbol = {label: skeleton.index[name] for label, name in plain.items()}
         names = sorted(plain, key=lambda name: (symbol[name], name != ROOT, name not in tags, name))
         symbols = np.array([symbol[name] for name in names])
@@ -59,12 +61,9 @@ class Counts:
         entries = np.column_stack([found, states[flat]])
         rows, rule_counts = pack_rows(entries, np.array([*rules.values()], float), ROW_WIDTH)
 
-        pairs = {pair: number for number, pair in enumerate(lexicon.counts)}
         tag_states = states[[index[tag] for tag, _ in words]]
-        word_counts = np.zeros((len(pairs), tag_states.max() + 1))
-        word_counts[[pairs[plain[tag], word] for tag, word in words], tag_states] = [
-            *words.values()
-        ]
+        word_counts = np.zeros((len(lexicon.counts), tag_states.max() + 1))
+        word_counts[pairs, tag_states] = [*words.values()]
         tree = WordTree(lexicon)
         return cls(skeleton, tree, np.bincount(symbols), rows, rule_counts, word_counts, names)
 
@@ -87,18 +86,20 @@ class Counts:
         """
         tree, (group, firsts) = self.word_tree, self._row_groups
         scale = self._reciprocals(firsts, self.rules.shape[1]).astype(self.rules.dtype)
-        weights = self.rules * scale[group]
+        weights = scale[group]
+        weights *= self.rules
 
         # A symbol that is a phrase too gives words only their share.
         shares = self._tag_totals * self._reciprocals(self._first_tag_state, self.words.shape[1])
         if smoothing.rule_mix:
             parents = self.skeleton.rules[self.rows[:, 0], 0]
             mix_rows(weights, self.states[parents], smoothing.rule_mix)
+            shares = shares.astype(self.words.dtype)
             mix_rows(shares, self.states[: len(shares)], smoothing.rule_mix)
         leaves = tree.leaves(self.words, smoothing.word_prior, smoothing.class_prior)
         if smoothing.word_mix:
             mix_rows(leaves, self.states[tree.tag], smoothing.word_mix)
-        scale_rows(leaves, tree.tag, shares)
+        scale_rows(leaves, tree.tag, shares.astype(float))
         return RefinedGrammar(self.skeleton, self.states, self.rows, weights, leaves, self.names)
 
     def word_shares(self) -> np.ndarray:
@@ -108,7 +109,7 @@ class Counts:
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
         """The rule counts that are not zero, as `pack_rows` takes them."""
-        row, column = np.nonzero(self.rules)
+        row, column = np.divmod(np.flatnonzero(self.rules > 0), self.rules.shape[1])
         entries = self.rows[row]
         entries[:, 1] += column
         return entries, self.rules[row, column]
@@ -121,11 +122,10 @@ class Counts:
         symbols = self.skeleton.rules[entries[:, 0]]
         entries[:, 1:] = np.append(target, 0)[first[symbols] + entries[:, 1:]]
         rows, rules = pack_rows(entries, values, int(states.max()))
-        pair, state = np.nonzero(self.words)
-        width = states[: self.skeleton.tag_count].max()
-        cells = pair * width + target[first[self.word_tree.pair_tag[pair]] + state]
-        words = np.bincount(cells, self.words[pair, state], len(self.words) * width)
-        rules, words = rules.astype(self.rules.dtype), words.reshape(-1, width)
+        width, tags = states[: self.skeleton.tag_count].max(), self.word_tree.pair_tag
+        words = np.zeros((len(tags), width), self.words.dtype)
+        merge_columns(self.words, first[tags], self.states[tags], target, words)
+        rules = rules.astype(self.rules.dtype)
         return replace(self, states=states, rows=rows, rules=rules, words=words, names=())
 
     @cached_property
@@ -153,22 +153,26 @@ class Counts:
         return 1 / np.where(totals > 1e-30, totals, np.inf)
 
 
+def _plain_words(
+    words: Mapping[tuple[str, str], float], plain: Mapping[str, str]
+) -> tuple[Mapping[tuple[str, str], float], np.ndarray]:
+    """The counts when each tag is replaced by its plain form, and where each pair has gone."""
+    if all(label == name for label, name in plain.items()):
+        return words, np.arange(len(words))
+    numbers: dict[tuple[str, str], int] = {}
+    pairs = np.array([numbers.setdefault((plain[tag], word), len(numbers)) for tag, word in words])
+    return dict(zip(numbers, np.bincount(pairs, [*words.values()]).tolist(), strict=True)), pairs
+
+
 def _plain_grammar(
-    rules: Mapping[Rule, float],
-    words: Mapping[tuple[str, str], float],
-    plain: Mapping[str, str],
-    smoothing: bool,
-) -> tuple[BinaryGrammar, Lexicon]:
+    rules: Mapping[Rule, float], lexicon: Lexicon, plain: Mapping[str, str]
+) -> BinaryGrammar:
     """The relative frequencies when each label is replaced by its plain form."""
     plain_rules: dict[Rule, float] = defaultdict(float)
-    plain_words: dict[tuple[str, str], float] = defaultdict(float)
-    totals: dict[str, float] = defaultdict(float)
+    over_words = np.bincount(lexicon.pair_tag, [*lexicon.counts.values()]).tolist()
+    totals = defaultdict(float, zip(lexicon.tags, over_words, strict=True))
     for rule, count in rules.items():
-        plain_rules[tuple(plain[label] for label in rule)] += count
+        plain_rules[tuple(map(plain.__getitem__, rule))] += count
         totals[plain[rule[0]]] += count
-    for (tag, word), count in words.items():
-        plain_words[plain[tag], word] += count
-        totals[plain[tag]] += count
-    lexicon = Lexicon(dict(plain_words), smoothing)
     weights = {rule: count / totals[rule[0]] for rule, count in plain_rules.items()}
-    return BinaryGrammar.from_rules(weights, lexicon.tags, ROOT), lexicon
+    return BinaryGrammar.from_rules(weights, lexicon.tags, ROOT)

@@ -69,10 +69,13 @@ class RefinedGrammar:
 
 def pack_rows(entries: np.ndarray, values: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
     """Sum values into rows. `entries` is (values, 4): rule and parent, left and right substates."""
-    column = entries[:, 1] % width
-    heads = entries.astype(np.int64)
-    heads[:, 1] -= column
-    keys = np.ravel_multi_index(tuple(heads.T), heads.max(axis=0, initial=0) + 1)
-    _, first, row = np.unique(keys, return_index=True, return_inverse=True)
-    sums = np.bincount(row * width + column, values, len(first) * width)
-    return heads[first], sums.reshape(-1, width)
+    block, column = np.divmod(entries[:, 1], width)
+    heads = entries[:, 0], block, entries[:, 2], entries[:, 3]
+    shape = [int(each.max(initial=0)) + 1 for each in heads]
+    keys = np.ravel_multi_index(heads, shape)
+    order = np.argsort(keys, kind="stable")  # which is quick when they are nearly in order
+    is_new = np.diff(keys[order], prepend=-1) > 0
+    rows = entries[order[is_new]].astype(np.int64)
+    rows[:, 1] -= rows[:, 1] % width
+    cells = (np.cumsum(is_new) - 1) * width + column[order]
+    return rows, np.bincount(cells, values[order], len(rows) * width).reshape(-1, width)

@@ -5,7 +5,6 @@ import numpy as np
 from treetool.compiling import kernel
 
 
-@kernel
 def add_rows(
     targets: np.ndarray, values: np.ndarray, count: int, weights: np.ndarray | None = None
 ) -> np.ndarray:
@@ -14,12 +13,19 @@ def add_rows(
     `weights`, of shape (rows,), multiplies each row first.
     """
     sums = np.zeros((count, values.shape[1]))
-    for row in range(len(targets)):
-        target = targets[row]
-        for column in range(values.shape[1]):
-            value = values[row, column]
-            sums[target, column] += value if weights is None else weights[row] * value
+    weights = np.ones(len(targets)) if weights is None else weights.astype(float, copy=False)
+    _add_rows(sums, targets.astype(int, copy=False), np.ascontiguousarray(values), weights)
     return sums
+
+
+@kernel
+def _add_rows(
+    sums: np.ndarray, targets: np.ndarray, values: np.ndarray, weights: np.ndarray
+) -> None:
+    for row in range(len(targets)):
+        target, weight = targets[row], weights[row]
+        for column in range(values.shape[1]):
+            sums[target, column] += weight * values[row, column]
 
 
 @kernel
@@ -55,4 +61,14 @@ def back_off_rows(table: np.ndarray, parents: np.ndarray, priors: np.ndarray) ->
             table[row, column] += prior * table[parent, column]
             total += table[row, column]
         for column in range(table.shape[1]):
-            table[row, column] /= total
+            table[row, column] *= 1 / total
+
+
+@kernel
+def merge_columns(
+    table: np.ndarray, firsts: np.ndarray, states: np.ndarray, target: np.ndarray, sums: np.ndarray
+) -> None:
+    """Add the first `states[row]` values of each row to `sums`, at `target[firsts[row]:]`."""
+    for row in range(len(table)):
+        for column in range(min(states[row], table.shape[1])):
+            sums[row, target[firsts[row] + column]] += table[row, column]

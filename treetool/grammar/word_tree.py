@@ -18,23 +18,21 @@ class WordTree:
 
     def __init__(self, lexicon: Lexicon) -> None:
         self.lexicon = lexicon
-        columns = {tag: column for column, tag in enumerate(lexicon.tags)}
-        self.pair_tag = np.array([columns[tag] for tag, _ in lexicon.counts])
-        words = np.array([lexicon.row(word) for _, word in lexicon.counts])
+        words, self.pair_tag, tags = lexicon.pair_word, lexicon.pair_tag, len(lexicon.tags)
         self.pair_weight = lexicon.table[words, self.pair_tag]  # P(word | tag)
         self._teaches = lexicon.is_rare[words]
 
         # The node that speaks for each entry and tag. A wider class of -1 finds the last row.
-        self.nodes = np.tile(np.arange(len(columns), dtype=np.int32), (len(lexicon.entries) + 1, 1))
+        self.nodes = np.tile(np.arange(tags, dtype=np.int32), (len(lexicon.entries) + 1, 1))
         self._parents: list[np.ndarray] = []  # of the nodes at each depth
-        self._size = len(columns)
+        self._size = tags
         self._add_classes(words[self._teaches], self.pair_tag[self._teaches])
         self.nodes[: len(lexicon.words)] = self.nodes[lexicon.wider[: len(lexicon.words)]]
         self.first_pair = self._size
         self._add_level(words, self.pair_tag)
 
         self._mass = np.bincount(self.nodes[:-1].ravel(), lexicon.table.ravel(), self._size)
-        self.tag = np.arange(len(columns))  # of each node
+        self.tag = np.arange(tags)  # of each node
         for parents in self._parents:
             self.tag = np.append(self.tag, self.tag[parents])
 
@@ -47,11 +45,11 @@ class WordTree:
         firsts = np.cumsum([tags, *sizes])
         # A rare word teaches its classes as one sighting, however many it had.
         lessons = self._teaches / np.maximum(counts.sum(axis=1), 1)
-        table = add_rows(self._parents[-1], counts, self._size, lessons)
+        upper = add_rows(self._parents[-1], counts, self.first_pair, lessons)
         for first, parents in reversed(list(zip(firsts, self._parents[:-1], strict=False))):
-            table[:first] += add_rows(parents, table[first : first + len(parents)], first)
-        table[:tags] = add_rows(self.pair_tag, counts, tags)
-        table[self.first_pair :] = counts
+            upper[:first] += add_rows(parents, upper[first : first + len(parents)], first)
+        upper[:tags] = add_rows(self.pair_tag, counts, tags)
+        table = np.concatenate([upper, counts], dtype=counts.dtype)
         priors = np.repeat([0, class_prior, word_prior], np.diff([0, tags, *firsts[-2:]]))
         back_off_rows(table, np.concatenate([np.arange(tags), *self._parents]), priors)
         overall = add_rows(self.tag, table, tags, self._mass)
@@ -74,6 +72,6 @@ class WordTree:
             level = classes[np.isin(wider[classes], level)]
 
     def _add_level(self, entries: np.ndarray, tags: np.ndarray) -> None:
-        self._parents.append(self.nodes[entries, tags])
+        self._parents.append(self.nodes[entries, tags].astype(int))
         self.nodes[entries, tags] = self._size + np.arange(len(entries))
         self._size += len(entries)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from treetool.trees.compact import PHRASE, TAG, CompactTree
 from treetool.trees.nodes import ROOT, TreeLike, as_compact, escape_brackets
 
 Join = Callable[[str, list[str]], str]
+_PLAIN_WORDS = re.compile(r"(?:[^ ()\t\n]++\t[^ ()\t\n]++\t[1-9][0-9]{0,14}\n)*+")
 
 
 class RuleCounts(NamedTuple):
@@ -35,8 +37,14 @@ class RuleCounts(NamedTuple):
     @classmethod
     def from_file(cls, file: ModelFile) -> RuleCounts:
         """What `sections` wrote."""
-        rules, words = file.rows("rules", _rule, count), file.rows("words", _token, _token, count)
-        counts = cls(dict(rules), {(tag, word): number for tag, word, number in words})
+        rules = file.rows("rules", _rule, count)
+        if _PLAIN_WORDS.fullmatch(body := file.body("words")):
+            fields = body.replace("\n", "\t").split("\t")[:-1]
+            pairs = zip(fields[::3], fields[1::3], strict=True)
+            words = list(zip(pairs, map(int, fields[2::3]), strict=True))
+        else:  # the slow way takes any count, and finds a damaged line
+            words = [(row[:2], row[2]) for row in file.rows("words", _token, _token, count)]
+        counts = cls(dict(rules), dict(words))
         parents = {rule[0] for rule in counts.rules}
         if not words or len(counts.words) < len(words):
             raise file.damaged("words")

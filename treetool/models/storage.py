@@ -139,10 +139,12 @@ class ModelFile:
             raise
 
     def numbers(self, section: str, columns: int, dtype: type = np.float64) -> np.ndarray:
-        """A section of numbers alone, of shape (rows, columns). Integers are read sooner."""
-        lines = self.body(section).split("\n")[:-1]
-        if not lines:
-            return np.empty((0, columns))
+        """A section of numbers alone, of shape (rows, columns). Long ones are read as `dtype`."""
+        from treetool.models.decimals import read_decimals
+
+        if (table := read_decimals(body := self.body(section), columns)) is not None:
+            return table
+        lines = body.split("\n")[:-1]
         try:
             table = np.loadtxt(lines, dtype, delimiter="\t", comments=None, ndmin=2)
         except ValueError:

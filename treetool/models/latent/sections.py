@@ -71,9 +71,9 @@ def _read_member(file: ModelFile, counted: RuleCounts, unsplit: Counts) -> Hiera
 
     cells, word_values = _table(file, "words", 2, len(pair_tag))
     file.check("words", cells[:, 1] < states[pair_tag[cells[:, 0]]])
-    words = np.zeros((len(pair_tag), states[: skeleton.tag_count].max()))
+    words = np.zeros((len(pair_tag), states[: skeleton.tag_count].max()), np.float32)
     words[*cells.T] = word_values
-    if not words.any(axis=1).all():
+    if not np.bincount(cells[:, 0], words[*cells.T], len(words)).all():
         raise file.damaged("words")
     counts = _with_counts(replace(unsplit, states=states), entries, values, words)
     return Hierarchy(counts, [path[1:] for each in paths for path in each])
@@ -84,8 +84,8 @@ def _table(file: ModelFile, section: str, indices: int, size: int) -> tuple[np.n
     table = file.numbers(section, indices + 1)
     if not len(table):
         raise file.damaged(section)
-    in_range = (table >= 0).all(axis=1) & (table < 1e9).all(axis=1)
-    file.check(section, in_range & (table[:, 0] < size))
+    if table.min() < 0 or table.max() >= 1e9 or table[:, 0].max() >= size:
+        file.check(section, ((table >= 0) & (table < 1e9)).all(axis=1) & (table[:, 0] < size))
     return table[:, :-1].astype(np.int64), table[:, -1]
 
 
@@ -93,7 +93,8 @@ def _with_counts(
     counts: Counts, entries: np.ndarray, values: np.ndarray, words: np.ndarray
 ) -> Counts:
     rows, rules = pack_rows(entries, values, int(counts.states.max()))
-    return replace(counts, rows=rows, rules=rules.astype(np.float32), words=words, names=())
+    rules, words = rules.astype(np.float32), words.astype(np.float32, copy=False)
+    return replace(counts, rows=rows, rules=rules, words=words, names=())
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:

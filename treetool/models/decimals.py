@@ -1,0 +1,37 @@
+"""Reading the long tables of short numbers that make up most of a model file."""
+
+import numpy as np
+
+from treetool.compiling import kernel
+
+MOST_DIGITS = 15  # so the digits and the power of ten are exact, and their quotient rounds rightly
+_TAB, _LINE_END, _MINUS, _POINT, _ZERO, _NINE = b"\t\n-.09"
+
+
+def read_decimals(text: str, columns: int) -> np.ndarray | None:
+    """The (lines, columns) float64 table, if every field is as plain as `-12.5`."""
+    table = np.empty((text.count("\n"), columns))
+    return (
+        table if _fill(table.reshape(-1), np.frombuffer(text.encode(), np.uint8), columns) else None
+    )
+
+
+@kernel
+def _fill(values: np.ndarray, text: np.ndarray, columns: int) -> bool:
+    done = column = whole = digits = divisor = 0  # the divisor is 0 until the point
+    sign = 1.0
+    for character in text:
+        if _ZERO <= character <= _NINE:
+            whole, digits, divisor = whole * 10 + character - _ZERO, digits + 1, divisor * 10
+        elif character == _POINT and divisor == 0:
+            divisor = 1
+        elif character == _MINUS and digits == divisor == 0 and sign > 0:
+            sign = -1.0
+        else:
+            column = column + 1 if column + 1 < columns else 0
+            is_end = character == (_TAB if column else _LINE_END)
+            if not is_end or not 0 < digits <= MOST_DIGITS or done == len(values):
+                return False
+            values[done] = sign * whole / divisor if divisor else sign * whole
+            done, whole, digits, divisor, sign = done + 1, 0, 0, 0, 1.0
+    return done == len(values)
