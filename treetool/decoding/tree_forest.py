@@ -1,76 +1,153 @@
-"""The forest that holds one treebank tree, in each way that a skeleton can binarize it."""
+"""A treebank tree as a forest: all the derivations of a skeleton that restore to it."""
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
 from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import PARENT, WORD, Forest
 from treetool.grammar.binary import BinaryGrammar
+from treetool.grammar.refined import RefinedGrammar
+from treetool.grammar.row_kernels import add_rows
 from treetool.trees.marks import parse_label
 from treetool.trees.nodes import is_tag
 
 if TYPE_CHECKING:
     from nltk import Tree
 
-_Item = int | None  # None if the skeleton cannot build it
+_Cell = dict[int, int]  # the item of each symbol that can stand for a part of the tree
+_NO_CHILD = {-1: -1}
 
 
 class TreeForests:
-    """For a skeleton with one kind of piece, and no collapsed unary chains."""
+    """Works for any binarization, and any collapsing of unary chains."""
 
     def __init__(self, skeleton: BinaryGrammar) -> None:
         self.skeleton = skeleton
-        self._rules = {tuple(rule): number for number, rule in enumerate(skeleton.rules.tolist())}
-        labels = enumerate(map(parse_label, skeleton.symbols))
-        self._pieces = {label.category: symbol for symbol, label in labels if label.is_piece}
+        self.rules = {tuple(rule): number for number, rule in enumerate(skeleton.rules.tolist())}
+        self.symbols: dict[tuple[str, ...], int] = {}  # by the labels that they stand for
+        self.pieces: dict[tuple[str, ...], list[tuple[int, str]]] = defaultdict(list)
+        for symbol, label in enumerate(map(parse_label, skeleton.symbols)):
+            chain = (label.category, *label.marks.get("over", ()))
+            if label.is_piece:
+                self.pieces[chain] += [(symbol, key) for key in label.marks if key != "over"]
+            else:
+                self.symbols[chain] = symbol
 
     def of(self, tree: Tree) -> Forest | None:
         """The forest of a tagged tree under `ROOT`, unless the skeleton lacks it."""
-        skeleton, positions = self.skeleton, count()
-        items: list[tuple[int, int, int]] = []
-        edges: list[tuple[int, int, int, int]] = []
-
-        def build(symbol: int, ways: list[tuple[_Item, _Item]]) -> _Item:
-            span = None
-            for left, right in ways:
-                if left is None or right is None:
-                    continue
-                rule = (symbol, items[left][2], items[right][2] if right >= 0 else -1)
-                if rule in self._rules:
-                    edges.append((len(items), left, right, self._rules[rule]))
-                    span = (items[left][0], items[right if right >= 0 else left][1])
-            if span is None:
-                return None
-            items.append((*span, symbol))
-            return len(items) - 1
-
-        def visit(node: Tree) -> _Item:
-            symbol = skeleton.index.get(node.label(), -1)
-            if is_tag(node):
-                position = next(positions)
-                if not 0 <= symbol < skeleton.tag_count:
-                    return None
-                edges.append((len(items), position * skeleton.tag_count + symbol, -1, WORD))
-                items.append((position, position + 1, symbol))
-                return len(items) - 1
-            children, piece = [visit(child) for child in node], self._pieces.get(node.label(), -1)
-
-            def halves(start: int, end: int) -> list[tuple[_Item, _Item]]:
-                middles = sorted({start + 1, end - 1})
-                return [(part(start, middle), part(middle, end)) for middle in middles]
-
-            @cache
-            def part(start: int, end: int) -> _Item:
-                return children[start] if end - start == 1 else build(piece, halves(start, end))
-
-            return build(symbol, halves(0, len(node)) if len(node) > 1 else [(children[0], -1)])
-
-        if visit(tree) is None:
+        builder = _Builder(self)
+        if (root := builder.cell(tree, count()).get(self.skeleton.start)) is None:
             return None
-        table = np.array(edges, np.int32)
-        first = np.searchsorted(table[:, PARENT], np.arange(len(items) + 1)).astype(np.int32)
-        return Forest(np.array(items, np.int32), first, table, np.ones(len(edges), np.float32))
+        edges = np.array(builder.edges, np.int32)
+        edges = edges[edges[:, PARENT] <= root]
+        items = np.array(builder.items, np.int32)
+        return Forest.of_edges(items, edges, np.ones(len(edges), np.float32))
+
+
+class _Builder:
+    """The items and edges of one tree so far."""
+
+    def __init__(self, grammar: TreeForests) -> None:
+        self.grammar = grammar
+        self.items: list[tuple[int, int, int]] = []
+        self.edges: list[tuple[int, int, int, int]] = []
+
+    def cell(self, node: Tree, positions: Iterator[int]) -> _Cell:
+        """The symbols that can stand for a node. The unary chain under it is done in one go."""
+        nodes = [node]
+        while len(nodes[-1]) == 1 and not is_tag(nodes[-1]):
+            nodes.append(nodes[-1][0])
+        labels, bottom = tuple(each.label() for each in nodes), nodes[-1]
+        children = [] if is_tag(bottom) else [self.cell(child, positions) for child in bottom]
+        cells: list[_Cell] = [{} for _ in nodes]
+        if is_tag(bottom):
+            cells[-1] = self._word(labels[-1], next(positions))
+        for top in reversed(range(len(nodes))):
+            for end in range(top + 1, len(nodes) + 1):
+                if (symbol := self.grammar.symbols.get(labels[top:end])) is None:
+                    continue
+                if end < len(nodes):
+                    cells[top] |= self._built(symbol, [(cells[end], _NO_CHILD)])
+                elif children:
+                    cells[top] |= self._factored(symbol, labels[top:], children)
+        return cells[0]
+
+    def _word(self, label: str, position: int) -> _Cell:
+        tags, tag = self.grammar.skeleton.tag_count, self.grammar.symbols.get((label,), -1)
+        if not 0 <= tag < tags:
+            return {}
+        self.edges.append((len(self.items), position * tags + tag, -1, WORD))
+        self.items.append((position, position + 1, tag))
+        return {tag: len(self.items) - 1}
+
+    def _factored(self, symbol: int, chain: tuple[str, ...], children: list[_Cell]) -> _Cell:
+        """A symbol over several children, through its pieces. Each step takes one child off."""
+
+        def halves(start: int, end: int) -> list[tuple[_Cell, _Cell]]:
+            middles = sorted({start + 1, end - 1})
+            return [(part(start, middle), part(middle, end)) for middle in middles]
+
+        @cache
+        def part(start: int, end: int) -> _Cell:
+            if end - start == 1:
+                return children[start]
+            cell: _Cell = {}
+            for piece, key in self.grammar.pieces.get(chain, ()):
+                if not ((key == "from" and end < len(children)) or (key == "to" and start)):
+                    cell |= self._built(piece, halves(start, end))
+            return cell
+
+        return self._built(symbol, halves(0, len(children)))
+
+    def _built(self, symbol: int, ways: list[tuple[_Cell, _Cell]]) -> _Cell:
+        """A new item with an edge for each of the symbol's rules over these pairs of cells."""
+        edges = [
+            (len(self.items), left_item, right_item, rule)
+            for lefts, rights in ways
+            for left, left_item in lefts.items()
+            for right, right_item in rights.items()
+            if (rule := self.grammar.rules.get((symbol, left, right))) is not None
+        ]
+        if not edges:
+            return {}
+        item, left, right, _ = edges[0]
+        (start, _, _), (_, end, _) = self.items[left], self.items[left if right < 0 else right]
+        self.edges += edges
+        self.items.append((start, end, symbol))
+        return {symbol: item}
+
+
+def exact_logprob(forest: Forest, grammar: RefinedGrammar, words: Words) -> float:
+    """The log probability of a tree's forest. Unlike `Rescorer`, it keeps double precision."""
+    width, rule_of_row = grammar.weights.shape[1], np.ascontiguousarray(grammar.rows[:, 0])
+    inside = {-1: (np.ones(1), 0.0)}  # an item's scores, and the logarithm of their scale
+    for item, (_, _, symbol) in enumerate(forest.items.tolist()):
+        terms, states = [], grammar.states[symbol]
+        for _, left, right, rule in forest.edges[slice(*forest.first_edge[item : item + 2])]:
+            if rule == WORD:
+                values = grammar.leaves[words.rows.flat[left]] * words.weights.flat[left]
+                terms.append((np.pad(values, (0, states)), 0.0))
+                continue
+            (lefts, left_scale), (rights, right_scale) = inside[left], inside[right]
+            rows = slice(*np.searchsorted(rule_of_row, [rule, rule + 1]))
+            _, first_parent, left_state, right_state = grammar.rows[rows].T
+            children = lefts[left_state] * rights[right_state]
+            sums = add_rows(
+                first_parent // width, grammar.weights[rows], -(-states // width), children
+            )
+            terms.append((sums.ravel(), left_scale + right_scale))
+        inside[item] = np.zeros(states), 0.0
+        if terms := [(values, scale) for values, scale in terms if values.any()]:
+            highest = max(scale for _, scale in terms)
+            values = np.sum([each * math.exp(scale - highest) for each, scale in terms], axis=0)
+            inside[item] = values / values.max(), highest + math.log(values.max())
+    values, scale = inside[len(forest.items) - 1]
+    return math.log(values[0]) + scale if values[0] else -math.inf

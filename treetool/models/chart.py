@@ -15,6 +15,7 @@ from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_parse, m
 from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
+from treetool.decoding.tree_forest import TreeForests, exact_logprob
 from treetool.models.base import Model
 from treetool.models.chart_grammar import ChartGrammar, items_of
 from treetool.models.rule_counts import RuleCounts
@@ -29,7 +30,6 @@ from treetool.trees.sentences import Sentence
 if TYPE_CHECKING:
     from nltk import Tree
 
-    from treetool.grammar.tree_probability import TreeScorer
     from treetool.models.chart_queries import ChartQueries
 
 LARGEST_CHART = 900 << 20  # bytes, for one sentence
@@ -71,7 +71,9 @@ class ChartModel(ChartGrammar, Model):
         keep = self.settings.get("keep_function_tags", False)
         (tree,) = Treebank([tree]).trees(keep_function_tags=keep)
         tokens = [tag if self.settings.get("tags") else word for word, tag in tree.pos()]
-        return self._scorer.logprob(tree, *self.words(Sentence([*map(escape_brackets, tokens)])))
+        words = self.words(Sentence([*map(escape_brackets, tokens)]))
+        forest = self.tree_forests.of(tree)
+        return exact_logprob(forest, self.refined, words) if forest else -math.inf
 
     def word_counts(self) -> Mapping[str, float]:
         return self.lexicon.word_counts()
@@ -93,10 +95,9 @@ class ChartModel(ChartGrammar, Model):
         return Cky(self.skeleton)
 
     @cached_property
-    def _scorer(self) -> TreeScorer:
-        from treetool.grammar.tree_probability import TreeScorer
-
-        return TreeScorer(self.refined)
+    def tree_forests(self) -> TreeForests:
+        """What turns a treebank tree into a forest of the skeleton."""
+        return TreeForests(self.skeleton)
 
 
 class ChartSearch(Search):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice, product, starmap
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -15,7 +14,6 @@ from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_scores
 from treetool.decoding.forest import Forest
 from treetool.decoding.fragments.packed import Derivations, constituent_scores
 from treetool.decoding.kbest import forest_parses
-from treetool.decoding.tree_forest import TreeForests
 from treetool.errors import UsageError
 from treetool.models.base import Model
 from treetool.models.dop.corpus import NumberedTrees
@@ -127,7 +125,7 @@ class Dop(Model):
         (tree,) = Treebank([tree]).trees()
         tokens = [*map(escape_brackets, tree.leaves())]
         given = self.matcher.given(tokens, self.pcfg.words(Sentence(tokens)))
-        forest = self._tree_forests.of(tree)
+        forest = self.pcfg.tree_forests.of(tree)
         found = forest and self.matcher.everything(forest, given)
         return found.logprob if found else -math.inf
 
@@ -142,10 +140,6 @@ class Dop(Model):
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [_FragmentSearch(self, sentence, options) for sentence in batch]
-
-    @cached_property
-    def _tree_forests(self) -> TreeForests:
-        return TreeForests(self.pcfg.skeleton)
 
 
 class _FragmentSearch(Search):
