@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import click
@@ -20,7 +22,8 @@ VARIANTS = {  # the flags of `parse` that get a row of their own
     "latent": ["--fast", "--accurate"],
 }
 ALL_LENGTHS = ["parent", "latent"]
-ROUNDS = 3
+PARTS = ("training", "starting", "first-run", "parsing", "variants", "all-lengths", "small")
+FOLDER = click.Path(file_okay=False, path_type=Path)
 SMALL_TREEBANK = 3000
 SAMPLES = Path("data/samples/train.mrg")
 BERKELEY = "Berkeley Parser"
@@ -41,54 +44,78 @@ class Peer(NamedTuple):
         return Point(BERKELEY, scores.f1, scores.sentences / cost.cpu_seconds)
 
 
-def parse(title: str, path: Path, flags: str, gold: Path, text: Path) -> tuple[Point, str]:
-    """A model's point, and the cells for its fallbacks and its memory."""
-    command, sample = ["parse", "-j1", "--json", *flags.split(), path], OUT / "sample.txt"
-    sample.write_text("".join(text.read_text().splitlines(keepends=True)[:20]))
-    run(*command, sample)  # which compiles the kernels
-    cost = run(*command, text, "-o", OUT / "parses.json")
-    records = [json.loads(line) for line in (OUT / "parses.json").read_text().split("\n")[:-1]]
-    scores = treetool.evaluate(treetool.read_trees(gold), (parse_tree(r["tree"]) for r in records))
-    fallbacks = sum(record["status"] != "parsed" for record in records)
-    point = Point(title, scores.f1, len(records) / cost.cpu_seconds)
-    return point, f"{fallbacks} | {cost.peak_megabytes:.0f}"
+class Entrant(NamedTuple):
+    """A model file, and the treetool that runs it."""
+
+    name: str
+    path: Path
+    checkout: Path | None = None  # another than this one
+    note: str = ""
+
+    def title(self, flags: str = "") -> str:
+        """How the tables name it."""
+        return f"`{' '.join([self.name, *flags.split()])}`{self.note}"
+
+    def parse(self, flags: str, gold: Path, text: Path) -> tuple[Point, str]:
+        """Its point, and the cells for its fallbacks and its memory."""
+        command, sample = ["parse", "-j1", "--json", *flags.split(), self.path], OUT / "sample.txt"
+        sample.write_text("".join(text.read_text().splitlines(keepends=True)[:20]))
+        run(*command, sample, checkout=self.checkout)  # which compiles the kernels
+        cost = run(*command, text, "-o", OUT / "parses.json", checkout=self.checkout)
+        records = [json.loads(line) for line in (OUT / "parses.json").read_text().split("\n")[:-1]]
+        trees = (parse_tree(record["tree"]) for record in records)
+        scores = treetool.evaluate(treetool.read_trees(gold), trees)
+        fallbacks = sum(record["status"] != "parsed" for record in records)
+        point = Point(self.title(flags), scores.f1, len(records) / cost.cpu_seconds)
+        return point, f"{fallbacks} | {cost.peak_megabytes:.0f}"
 
 
 def table(
-    rows: list[tuple[str, str]], craft: Path, peer: Peer | None, files: tuple[Path, Path]
+    rows: list[tuple[Entrant, str]], peer: Peer | None, files: tuple[Path, Path], rounds: int
 ) -> list[Point]:
-    """Print a row for each model's name and flags. They take turns, as machines' speeds drift."""
+    """Print a row for each entrant and its flags. They take turns, as machines' speeds drift."""
 
     def each_once() -> Iterator[tuple[Point, str]]:
         if peer:
             yield peer.point(*files), "|"
-        for name, flags in rows:
-            yield parse(f"{name} {flags}".strip(), model(name, craft), flags, *files)
+        for entrant, flags in rows:
+            yield entrant.parse(flags, *files)
 
-    rounds = [list(each_once()) for _ in range(ROUNDS)]
-    best = [max(runs, key=lambda run: run[0].speed) for runs in zip(*rounds, strict=True)]
+    turns = [list(each_once()) for _ in range(rounds)]
+    best = [max(runs, key=lambda run: run[0].speed) for runs in zip(*turns, strict=True)]
     print("\n| Parser | F1 | Sentences a second | Times Berkeley | Fallbacks | Peak MB |")
     print("|---|---|---|---|---|---|")
     for point, rest in best:
-        name = point.name if point.name == BERKELEY else f"`{point.name}`"
         ratio = f"{point.speed / best[0][0].speed:.1f}" if peer else ""
-        print(f"| {name} | {point.f1:.2f} | {point.speed:.0f} | {ratio} | {rest} |", flush=True)
+        print(
+            f"| {point.name} | {point.f1:.2f} | {point.speed:.0f} | {ratio} | {rest} |", flush=True
+        )
     return [point for point, _ in best]
 
 
-def training_costs(names: list[str], craft: Path, text: Path) -> Iterator[str]:
-    """Train each model afresh, and time a run that parses one sentence with it."""
-    yield "| Model | Training, CPU s | Peak MB | File, MB | Load and parse one sentence, s |"
-    yield "|---|---|---|---|---|"
+def training_costs(names: list[str], craft: Path, folder: Path) -> Iterator[str]:
+    """Train each model afresh."""
+    yield "| Model | Training, CPU s | Peak MB |\n|---|---|---|"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        run(*training(name), SAMPLES)  # which compiles the kernels
+        cost = run(*training(name), craft / "train.mrg", "-o", folder / f"{name}.model")
+        yield f"| `{name}` | {cost.cpu_seconds:.1f} | {cost.peak_megabytes:.0f} |"
+
+
+def starting_costs(entrants: list[Entrant], text: Path, first_run: bool) -> Iterator[str]:
+    """Time a run that parses one sentence, and perhaps also one that must compile its kernels."""
+    yield "\n| Model | File, MB | Load and parse one sentence, s |" + " First run, s |" * first_run
+    yield "|---|---|---|" + "---|" * first_run
     one = OUT / "one.txt"
     one.write_text(text.read_text().split("\n")[2] + "\n")
-    for name in names:
-        path = OUT / f"{name}.model"
-        run(*training(name), SAMPLES)  # which compiles the kernels
-        cost = run(*training(name), craft / "train.mrg", "-o", path)
-        start = run("parse", path, one, runs=3).wall_seconds
-        sizes = f"{cost.peak_megabytes:.0f} | {path.stat().st_size / 1e6:.1f}"
-        yield f"| `{name}` | {cost.cpu_seconds:.1f} | {sizes} | {start:.1f} |"
+    for entrant in entrants:
+        parse = partial(run, "parse", entrant.path, one, checkout=entrant.checkout)
+        cells = f"{entrant.path.stat().st_size / 1e6:.1f} | {parse(runs=5).wall_seconds:.2f}"
+        if first_run:
+            with TemporaryDirectory() as empty:
+                cells += f" | {parse(NUMBA_CACHE_DIR=empty).wall_seconds:.1f}"
+        yield f"| {entrant.title()} | {cells} |"
     yield f"\n`treetool --help` takes {run('--help', runs=5).wall_seconds:.2f} s."
 
 
@@ -99,7 +126,8 @@ def small_treebank(craft: Path, files: tuple[Path, Path]) -> Iterator[str]:
     yield f"\n| Trained on {SMALL_TREEBANK:,} trees | F1 |\n|---|---|"
     for name, *flags in map(str.split, ["parent", "latent", "latent --cycles 6"]):
         run(*training(name), *flags, trees, "-o", path)
-        yield f"| `{' '.join([name, *flags])}` | {parse(name, path, '', *files)[0].f1:.2f} |"
+        point, _ = Entrant(" ".join([name, *flags]), path).parse("", *files)
+        yield f"| {point.name} | {point.f1:.2f} |"
 
 
 @click.command()
@@ -112,22 +140,61 @@ def small_treebank(craft: Path, files: tuple[Path, Path]) -> Iterator[str]:
     help="Its grammar, trained on train.mrg.",
 )
 @click.option("--only", type=click.Choice(NAMES), multiple=True, help="Measure just these models.")
+@click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, help="And just this.")
+@click.option("--rounds", default=3, type=click.IntRange(1), help="Turns for each parser.")
+@click.option(
+    "--models",
+    default=OUT,
+    type=FOLDER,
+    help="Where NAME.model is kept. Without the part `training`, only missing ones are trained.",
+)
+@click.option("--other", type=FOLDER, help="Another checkout of treetool, to time as well.")
+@click.option("--other-models", default=OUT / "other", type=FOLDER, help="The same, for that one.")
 def main(
-    craft: Path, berkeley_jar: Path | None, berkeley_grammar: Path, only: tuple[str, ...]
+    craft: Path,
+    berkeley_jar: Path | None,
+    berkeley_grammar: Path,
+    only: tuple[str, ...],
+    parts: tuple[str, ...],
+    rounds: int,
+    models: Path,
+    other: Path | None,
+    other_models: Path,
 ) -> None:
     """Print tables of training costs, F1 and speed, and plot F1 against speed."""
     names, files = [*only] or NAMES, dev_set(craft)
+    parts = parts or tuple(part for part in PARTS if part != "first-run")
     peer = Peer(berkeley_jar, berkeley_grammar) if berkeley_jar else None
-    for line in training_costs(names, craft, files[1]):
-        print(line, flush=True)
-    rows = [(name, flags) for name in names for flags in ["", *VARIANTS.get(name, [])]]
-    points = table(rows, craft, peer, files)
-    if peer:
-        plot(points, OUT / "speed.svg")
-    if long_rows := [(name, "") for name in names if name in ALL_LENGTHS]:
+    if "training" in parts:
+        _show(training_costs(names, craft, models))
+    entrants = []
+    for name in names:
+        entrants.append(Entrant(name, model(name, craft, models)))
+        if other:
+            theirs = model(name, craft, other_models, other)
+            entrants.append(Entrant(name, theirs, other, f", by {other.name}"))
+            if name == "latent":  # the one kind whose files differ
+                entrants.append(Entrant(name, theirs, None, f", a file of {other.name}"))
+    if "starting" in parts or "first-run" in parts:
+        _show(starting_costs(entrants, files[1], "first-run" in parts))
+    if "parsing" in parts or "variants" in parts:
+        variants = VARIANTS if "variants" in parts else {"latent": ["--fast"]}
+        rows = [(each, flags) for each in entrants for flags in ["", *variants.get(each.name, [])]]
+        points = table(rows, peer, files, rounds)
+        if peer:
+            ours = [
+                point for point, (each, _) in zip(points[1:], rows, strict=True) if not each.note
+            ]
+            plot([points[0], *ours], OUT / "speed.svg")
+    if "all-lengths" in parts and (rows := [(e, "") for e in entrants if e.name in ALL_LENGTHS]):
         print("\nSentences of all lengths:")
-        table(long_rows, craft, None, dev_set(craft, None))
-    for line in small_treebank(craft, files) if "latent" in names else ():
+        table(rows, None, dev_set(craft, None), rounds)
+    if "small" in parts and "latent" in names:
+        _show(small_treebank(craft, files))
+
+
+def _show(lines: Iterator[str]) -> None:
+    for line in lines:
         print(line, flush=True)
 
 

@@ -29,6 +29,7 @@ def plot(points: list[Point], path: Path) -> None:
     """The first point is the Berkeley Parser's, and speeds are relative to it."""
     berkeley, *ours = points
     stanford = Point("Stanford PCFG (not rerun)", STANFORD_F1, STANFORD_RATIO * berkeley.speed)
+    ours = [point._replace(name=point.name.strip("`")) for point in ours]
     shown = [point for point in ours if point.name not in LEFT_OUT]
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     axes = figure.subplots()
@@ -38,8 +39,8 @@ def plot(points: list[Point], path: Path) -> None:
         axes.scatter(*zip(*places, strict=True), color=colour, marker=marker, label=title)
         for point, place in zip(group, places, strict=True):
             axes.annotate(point.name, place, (6, -3), textcoords="offset points", fontsize=8)
-    ticks = [0.5, 1, 2, 5, 10, 20]
-    axes.set(xscale="log", xlim=(0.4, 30), ylabel="F1 on CRAFT dev, up to 40 words")
+    ticks = [0.5, 1, 2, 5, 10, 20, 50]
+    axes.set(xscale="log", xlim=(0.4, 90), ylabel="F1 on CRAFT dev, up to 40 words")
     axes.set_xlabel("Speed on one core, in multiples of the Berkeley Parser's")
     axes.set_xticks(ticks, [f"{tick}×" for tick in ticks])
     axes.minorticks_off()

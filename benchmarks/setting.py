@@ -1,5 +1,6 @@
 """What all benchmarks share: the corpus, the trained models, and the way to time a command."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import click
 
 from experiments.timing import Cost, measure
 
+HERE = Path(__file__).parents[1]
 OUT = Path("out/benchmark")
 LONGEST = 40  # words, in the sentences that most figures are for
 _FLAGS = {
@@ -29,21 +31,30 @@ craft_option = click.option(
 )
 
 
+# As in an installed package, Python's bytecode is kept from run to run.
+_ENVIRONMENT = {
+    **os.environ,
+    "PYTHONDONTWRITEBYTECODE": "",
+    "PYTHONPYCACHEPREFIX": str(OUT.absolute() / "bytecode"),
+}
+
+
 def timed(*command: object, runs: int = 1, **streams: object) -> Cost:
     """The best run of a whole process. Its messages are shown only if it fails."""
     OUT.mkdir(parents=True, exist_ok=True)
     messages = OUT / "messages.txt"
     try:
         with messages.open("w") as file:
-            streams = {"stdout": subprocess.DEVNULL, "stderr": file, **streams}
+            streams = {"stdout": subprocess.DEVNULL, "stderr": file, "env": _ENVIRONMENT, **streams}
             return min(measure(list(map(str, command)), **streams) for _ in range(runs))
     except subprocess.CalledProcessError as error:
         raise click.ClickException(f"{error}\n{messages.read_text()}") from None
 
 
-def run(*arguments: object, runs: int = 1) -> Cost:
-    """The same for a treetool command."""
-    return timed(sys.executable, "-m", "treetool", *arguments, runs=runs)
+def run(*arguments: object, runs: int = 1, checkout: Path | None = None, **settings: str) -> Cost:
+    """The same for a command of this treetool or another, with more environment variables."""
+    environment = {**_ENVIRONMENT, **settings, "PYTHONPATH": str(checkout or HERE)}
+    return timed(sys.executable, "-P", "-m", "treetool", *arguments, runs=runs, env=environment)
 
 
 def training(name: str) -> list[str]:
@@ -51,11 +62,12 @@ def training(name: str) -> list[str]:
     return ["train", *_FLAGS.get(name, f"--model {name}").split()]
 
 
-def model(name: str, craft: Path) -> Path:
+def model(name: str, craft: Path, folder: Path = OUT, checkout: Path | None = None) -> Path:
     """A model's file. It is trained if it is missing."""
-    path = OUT / f"{name}.model"
+    path = folder / f"{name}.model"
     if not path.exists():
-        run(*training(name), craft / "train.mrg", "-o", path)
+        folder.mkdir(parents=True, exist_ok=True)
+        run(*training(name), craft / "train.mrg", "-o", path, checkout=checkout)
     return path
 
 
