@@ -46,3 +46,19 @@ def test_workers_compile_once_between_them_though_the_folder_takes_no_cache(writ
     assert (first.stdout, first.stderr.count("compiling kernels")) == ("1\n", 1)
     assert (second.stdout, second.stderr) == ("0\n", "")
     assert any((tmp_path / "cache").rglob("*.nbi"))
+
+
+def test_a_kernel_is_compiled_again_when_a_module_behind_it_changes(write, tmp_path):
+    kernels = MODULE.replace("\n\n", "\nfrom treetool_middle import (\n    STEP,\n)\n\n")
+    write(kernels.replace("+ second", "+ STEP"), "package/treetool_toy.py")
+    write("from treetool_far import STEP", "package/treetool_middle.py")
+    path = f"{tmp_path / 'package'}{os.pathsep}{Path(__file__).parents[1]}"
+    settings = {**os.environ, "PYTHONPATH": path, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    program = "from treetool_toy import add; print(add(1, 0), len(add.stats.cache_misses))"
+
+    def result(step):
+        write(f"STEP = {step}", "package/treetool_far.py")
+        command = [sys.executable, "-B", "-c", program]
+        return subprocess.run(command, env=settings, capture_output=True, text=True).stdout
+
+    assert [result(1), result(1), result(2)] == ["2 1\n", "2 0\n", "3 1\n"]

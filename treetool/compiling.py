@@ -1,13 +1,21 @@
 """The one way in which kernels are compiled: cached on disk, and free of the GIL."""
 
+import hashlib
 import mmap
 import os
+import re
+import sys
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from treetool.progress import log
@@ -19,18 +27,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 unsigned: Any = np.uint64
 signed: Any = np.int64
 
+_IMPORT = re.compile(r"^(?:from|import) (treetool[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
+
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use.
 
-    numba caches beside the source, or in the user's cache folder if that is read-only. It
-    notices edits to the kernel's own file only, so `make clean` after editing a callee's.
+    numba caches beside the source, or in the user's cache folder if that is read-only.
     """
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(**options)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _Cache(function)
+    return compiled
 
 
 def inline(function: Function) -> Function:
@@ -44,6 +52,45 @@ def borrowing(function: Function) -> Function:
     Counting is atomic, and can cost more than all the rest of a loop that passes tuples around.
     """
     return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+
+
+class _Cache(FunctionCache):
+    """numba's own cache, but for two things.
+
+    It is named for all the source that can be compiled into a kernel, where numba watches only the
+    kernel's own file. And it loads machine code without first loading the whole compiler.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        digest = _digest(function.__module__)
+        name = f"{self._impl.filename_base}.{digest}"
+        self._cache_file = IndexDataCacheFile(self._cache_path, name, digest)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+@cache
+def _digest(module: str) -> str:
+    """Of the source of a module, and of all that it imports from this package, at any remove."""
+    reached = [module]
+    for name in reached:
+        reached += [each for each in _source(name)[1] if each not in reached]
+    return hashlib.sha256(b"".join(_source(name)[0] for name in reached)).hexdigest()[:12]
+
+
+@cache
+def _source(module: str) -> tuple[bytes, list[str]]:
+    """A loaded module's text, and the modules that its top level imports from this package."""
+    path = getattr(sys.modules.get(module), "__file__", None)
+    text = Path(path).read_bytes() if path else b""
+    names = []
+    for home, imported in _IMPORT.findall(text.decode()):
+        names += [home, *(f"{home}.{name}" for name in re.findall(r"\w+", imported))]
+    return text, [name for name in dict.fromkeys(names) if name in sys.modules]
 
 
 class _Notice(event.Listener):
