@@ -6,13 +6,13 @@ import pytest
 
 import treetool as api
 from treetool.grammar.counts import Smoothing
-from treetool.models.latent import training
+from treetool.models.latent import Latent, training
 from treetool.models.latent.corpus import Corpus
-from treetool.models.latent.cycle import SMOOTHING
 from treetool.models.latent.expectation import expect, merge_losses
-from treetool.models.latent.hierarchy import Hierarchy
+from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
 from treetool.models.treebank import Treebank
 from treetool.trees.reader import parse_tree
+from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 ALONE = Workers(1)
@@ -25,7 +25,7 @@ def trees(samples):
 
 @pytest.fixture(scope="module")
 def corpus(trees):
-    return Corpus.of(Treebank(trees).trees(), smoothing=False)
+    return Corpus.of(Treebank(trees).compact(), smoothing=False)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,7 @@ def test_em_never_lowers_the_likelihood(corpus):
 
 def test_expected_counts_add_up_to_the_treebanks(trees):
     """32 substates take two vectors."""
-    corpus = Corpus.of(Treebank(trees[:5]).trees(), smoothing=False)
+    corpus = Corpus.of(Treebank(trees[:5]).compact(), smoothing=False)
     counts, paths = split(corpus, 5)
     expected, _ = expect(corpus, counts, Smoothing(), ALONE)
     summed, plain = Hierarchy(expected, paths).at_cycle(0).counts, split(corpus, 0).counts
@@ -60,14 +60,14 @@ def test_expected_counts_add_up_to_the_treebanks(trees):
 
 
 def test_the_likelihood_is_the_sum_over_the_trees(trees):
-    corpus, model = Corpus.of(Treebank(trees).trees()), api.train(trees, "latent", cycles=1)
+    corpus, model = Corpus.of(Treebank(trees).compact()), api.train(trees, "latent", cycles=1)
     _, likelihood = expect(corpus, model.members[0].counts, SMOOTHING, ALONE)
     assert likelihood == pytest.approx(sum(map(model.tree_logprob, trees)), rel=1e-5)
 
 
 @pytest.mark.parametrize("smoothing", [Smoothing(), SMOOTHING])
 def test_split_and_merged_grammars_are_normalized(trees, smoothing):
-    corpus = Corpus.of(Treebank(trees).trees())
+    corpus = Corpus.of(Treebank(trees).compact())
     halves = split(corpus, 2)
     fitted = halves._replace(counts=expect(corpus, halves.counts, smoothing, ALONE)[0])
     merged = fitted.merge(merge_losses(corpus, fitted.counts, smoothing, ALONE), 0.5)
@@ -98,7 +98,7 @@ def test_held_out_sentences_parse_well(model, samples, options):
 
 def test_a_larger_treebank_gets_more_cycles(trees):
     def cycles(bank):
-        return training.Training(Treebank(bank), 1, 0, None, None).suitable_cycles()
+        return training.Training(Latent, Treebank(bank), 1, 0, None, None).suitable_cycles()
 
     assert [cycles(trees[:5]), cycles(trees * 12)] == [3, 4]
     assert api.train(trees[:5], "latent").settings["cycles"] == 3
@@ -111,6 +111,34 @@ def test_a_saved_product_parses_alike(trees, tmp_path):
     assert len({tuple(member.counts.totals) for member in loaded.members}) == 3
     for words in map(api.words, trees[:20]):
         assert loaded.parse(words, confidence=True) == product.parse(words, confidence=True)
+
+
+def test_the_corpus_knows_the_spans_of_its_binary_nodes():
+    trees = ["(S (NP (D a) (J b) (N c)) (VP (V d)))", "(X (N e))", "(S (N f) (VP (V g) (N h)))"]
+    text = Corpus.of(Treebank(trees).compact()).text
+    assert text.sentences.tolist() == [[0, 4], [4, 5], [5, 8]]
+    assert text.spans[[1, 2, 3, 6, 7]].tolist() == [[0, 2], [0, 3], [0, 4], [0, 3], [1, 3]]
+
+
+def test_a_span_filter_closes_spans_but_keeps_the_trees(trees, samples, tmp_path, monkeypatch):
+    monkeypatch.setattr(training, "FEWEST_TREES", 10)
+    for jobs in (1, 2):
+        trained = api.train(trees * 5, "latent", cycles=1, workers=Workers(jobs))
+        trained.save(tmp_path / str(jobs))
+    assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
+    model, gold = api.load(tmp_path / "1"), list(api.read_trees(samples / "test.mrg"))
+    closed = spans = 0
+    for sentence in map(Sentence, map(api.words, gold)):
+        weights = model.span_weights(model.words(sentence), sentence, "fast")
+        assert (weights == trained.span_weights(model.words(sentence), sentence, "fast")).all()
+        long = weights[np.triu_indices(len(weights), 2)]
+        closed, spans = closed + (long == 0).sum(), spans + len(long)
+    assert closed > spans / 4
+    filtered, whole = (
+        api.evaluate(gold, [model.parse(api.words(t), **options).tree for t in gold]).f1
+        for options in ({}, {"accurate": True})
+    )
+    assert filtered > whole - 2
 
 
 def test_confidence_names_each_node_of_the_tree(treetool, write, model, tmp_path):

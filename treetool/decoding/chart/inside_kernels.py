@@ -9,7 +9,7 @@ import numpy as np
 
 from treetool.compiling import borrowing, kernel, signed, unsigned
 from treetool.decoding.chart.mask import Mask, brackets_over
-from treetool.decoding.chart.strips import CHILD, PARENT, VECTOR, Strips
+from treetool.decoding.chart.strips import CHILD, NEXT, PARENT, VECTOR, Strips
 from treetool.decoding.lanes import (
     LANES,
     above,
@@ -53,16 +53,10 @@ class Splits(NamedTuple):
 
 
 @kernel
-def inside(grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits) -> Inside:
-    """Fill the chart from the (words, tags) weights of the words. `splits` is scratch."""
+def inside(grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits, chart: Inside) -> None:
+    """Fill a chart of zeros from the (words, tags) weights of the words. `splits` is scratch."""
     (length, tags), columns = words.shape, len(grammar.symbol)
-    rows = 1 + len(mask.spans)
-    for start in range(length):
-        for end in range(start + 1, length + 1):
-            rows += 2 * (mask.weight[start, end] > 0)
-    row = np.zeros((length + 1, length + 1), np.int32)
-    scores = zeros(rows * columns).reshape(rows, columns)
-    chart, sums = Inside(row, scores, np.zeros(rows, np.int32), tags), zeros(columns * LANES)
+    row, scores, sums = chart.row, chart.scores, zeros(columns * LANES)
     free = 2
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
@@ -145,20 +139,20 @@ def _apply_binary(grammar: Strips, splits: Splits, count: int, sums: np.ndarray)
         while present:
             pivot = pivots + lowest_bit(present)
             present &= present - 1
-            children, last = spread(0), width
-            for strip in range(grammar.first_of_pivot[pivot], grammar.first_of_pivot[pivot + 1]):
-                if strips[strip, VECTOR] != last:
-                    children, last = spread(0), strips[strip, VECTOR]
+            first = grammar.first_of_pivot[pivot]
+            while first < grammar.first_of_pivot[pivot + 1]:
+                vector, end = strips[first, VECTOR], strips[first, NEXT]
+                if above(load(splits.highest, vector), spread(0)):
+                    children = spread(0)
                     for split in splits_with(grammar, pivot, count):
-                        others = load(pairs, signed(split) * width + last)
-                        children = multiply_add(
-                            spread(pairs[split, unsigned(pivot)]), others, children
-                        )
-                parent, weights = (
-                    strips[strip, PARENT] * LANES,
-                    load(grammar.weights, strip * LANES),
-                )
-                store(sums, parent, multiply_add(children, weights, load(sums, parent)))
+                        others = load(pairs, signed(split) * width + vector)
+                        score = spread(pairs[split, unsigned(pivot)])
+                        children = multiply_add(score, others, children)
+                    for strip in range(first, end):
+                        parent = strips[strip, PARENT] * LANES
+                        weights = load(grammar.weights, strip * LANES)
+                        store(sums, parent, multiply_add(children, weights, load(sums, parent)))
+                first = end
 
 
 @borrowing

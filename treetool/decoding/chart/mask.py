@@ -41,9 +41,8 @@ class Mask(NamedTuple):
         `chains` has the labels that each symbol stands for, top down. Single words, the whole
         sentence and the brackets' spans stay open, and spans that cross a bracket are closed.
         """
-        weight = np.ones((length + 1, length + 1), np.float32)
-        if weights is not None:
-            weight[:] = weights
+        weight = _SPANS[: length + 1, : length + 1] if length < len(_SPANS) else _spans(length)
+        weight = np.multiply(weight, 1 if weights is None else weights, dtype=np.float32, order="C")
         if closed is not None:
             weight[closed] = 0
         weight.flat[1 :: length + 2] = weight[0, length] = 1
@@ -61,6 +60,12 @@ class Mask(NamedTuple):
         return cls(weight, spans, np.array(meets, np.int32))
 
 
+def _spans(length: int) -> np.ndarray:
+    """By start and end, whether the start comes first."""
+    return ~np.tri(length + 1, dtype=bool)
+
+
+_SPANS = _spans(64)  # made once, for all short sentences
 _NO_BRACKETS = np.zeros((0, 2), np.int32)
 
 

@@ -32,11 +32,17 @@ class Pruner:
 
     def inside(self, emissions: np.ndarray, mask: Mask | None = None) -> FirstPass:
         """The inside chart of a sentence, given the (words, tags) weights of its words."""
-        length, width = len(emissions), 2 * len(self._strips.symbol)
-        pairs = zeros((length + 1) * width).reshape(-1, width)
-        splits = Splits(np.empty(length, np.int32), np.empty(length, np.float32), pairs, pairs[-1])
+        (length, tags), columns = emissions.shape, len(self._strips.symbol)
         words, mask = np.ascontiguousarray(emissions, np.float32), mask or Mask.of(length)
-        return FirstPass(inside(self._strips, words, mask, splits), mask, splits)
+        pairs = zeros((length + 1) * 2 * columns).reshape(-1, 2 * columns)
+        splits = Splits(np.empty(length, np.int32), np.empty(length, np.float32), pairs, pairs[-1])
+        rows = 1 + 2 * np.count_nonzero(mask.weight) + len(mask.spans)
+        scores = zeros(rows * columns).reshape(rows, columns)
+        chart = Inside(
+            np.zeros(mask.weight.shape, np.int32), scores, np.zeros(rows, np.int32), tags
+        )
+        inside(self._strips, words, mask, splits, chart)
+        return FirstPass(chart, mask, splits)
 
     def forest(self, first_pass: FirstPass, threshold: float) -> Forest | None:
         """The parses whose edges all have a posterior above the threshold.

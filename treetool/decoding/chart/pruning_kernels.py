@@ -5,7 +5,7 @@ A symbol over a span has an item for each depth in the span's unary chains, and 
 bottom, for its words or binary rules. Edges are found parents first, and so are written backwards.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,19 +47,19 @@ def likely_edges(
         return
     item_at = np.zeros(chart.scores.shape, np.int32)  # the latest item of each score
     reached = np.zeros(len(chart.scores), np.bool_)
-    place = (chart.row[0, length], grammar.start)
-    _reach(grammar, found, item_at, place, 0, length, 1 / whole)
+    place = (signed(chart.row[0, length]), grammar.start)
+    _reach(grammar, found, item_at, place, 0, length, np.float32(1 / whole))
     reached[chart.row[0, length]] = True
-    pending = np.empty((2, (len(mask.spans) + 1) * len(grammar.symbol)), np.int32)
+    pending = np.zeros((2, (len(mask.spans) + 1) * len(grammar.symbol)), np.int32)
     for end in range(length, 0, -1):
         for start in range(end):
             row = chart.row[start, end]
             if not reached[row]:
                 continue
             _unary_edges(grammar, chart, mask, start, end, threshold, found, item_at, pending)
-            count = gather(chart, mask, start, end, chart.exponent[row], splits)
+            count = gather(chart, mask, start, end, signed(chart.exponent[row]), splits)
             for column in range(len(grammar.column) if count == 0 else grammar.phrases):
-                item = item_at[row - 1, column]
+                item = signed(item_at[row - 1, column])
                 if item and count:
                     _binary_edges(
                         grammar, chart, splits, count, item, threshold, found, item_at, reached
@@ -91,7 +91,7 @@ def _reach(
     place: tuple[int, int],
     start: int,
     end: int,
-    outside: float,
+    outside: Any,
 ) -> int:
     """Add to the outside score of the item at a row and column, which is made if need be."""
     row, column = unsigned(place[0]), unsigned(place[1])
@@ -121,7 +121,7 @@ def _unary_edges(
 
     The scratch `pending` holds the items of one depth, and how many brackets are met above each.
     """
-    row, scores = chart.row[start, end], chart.scores
+    row, scores = signed(chart.row[start, end]), chart.scores
     first, brackets = brackets_over(mask, start, end)
     for steps_left in range(LONGEST_CHAIN + brackets, -1, -1):
         count = 0
@@ -137,7 +137,7 @@ def _unary_edges(
         for index in range(count):
             item, met = signed(pending[0, index]), signed(pending[1, index])
             symbol, outside = found.items[item, SYMBOL], found.outside[item]
-            column = grammar.column[symbol]
+            column = signed(grammar.column[symbol])
             if met < brackets:
                 met += mask.meets[first + met, symbol]
             share = outside * scores[row - 1, column]
@@ -145,9 +145,9 @@ def _unary_edges(
                 below = _reach(grammar, found, item_at, (row - 1, column), start, end, outside)
                 _keep(found, (item, below, -1, SAME), share)
             for rule in range(grammar.first_unary[column], grammar.first_unary[column + 1]):
-                place = (row + met, grammar.unary[rule, strips.CHILD])
+                place = (row + met, signed(grammar.unary[rule, strips.CHILD]))
                 passed = outside * grammar.unary_weight[rule]
-                share = passed * scores[unsigned(place[0]), place[1]]
+                share = passed * scores[unsigned(place[0]), unsigned(place[1])]
                 if share > threshold and steps_left and _has_room(found):
                     below = _reach(grammar, found, item_at, place, start, end, passed)
                     number = signed(grammar.unary[rule, strips.NUMBER])
@@ -169,7 +169,8 @@ def _binary_edges(
     reached: np.ndarray,
 ) -> None:
     """Pass a bottom item's outside score down its binary rules, over the `count` splits."""
-    start, end, outside = found.items[item, START], found.items[item, END], found.outside[item]
+    start, end = signed(found.items[item, START]), signed(found.items[item, END])
+    outside = found.outside[item]
     parent, columns = grammar.column[found.items[item, SYMBOL]], len(grammar.symbol)
     least = spread(threshold)
     for index in range(grammar.first_of_parent[parent], grammar.first_of_parent[parent + 1]):
@@ -178,20 +179,20 @@ def _binary_edges(
         weights = load(grammar.weights, strip * LANES) * spread(outside)
         if not above(weights * spread(splits.highest[pivot]) * load(splits.highest, vector), least):
             continue
-        for split in splits_with(grammar, pivot, count):
+        for split in splits_with(grammar, signed(pivot), count):
             others = load(splits.pairs, signed(split) * 2 * columns + vector)
             likely = above(weights * spread(splits.pairs[split, pivot]) * others, least)
             while likely and _has_room(found):
                 lane = lowest_bit(likely)
                 likely &= likely - 1
                 left, right = min(pivot, vector + lane), max(pivot, vector + lane) - columns
-                middle = splits.middle[split]
-                lefts, rights = chart.row[start, middle], chart.row[middle, end]
+                middle = signed(splits.middle[split])
+                lefts, rights = signed(chart.row[start, middle]), signed(chart.row[middle, end])
                 passed = outside * grammar.weights[strip, lane] * splits.factor[split]
                 to_left = passed * chart.scores[rights, right]
                 to_right = passed * chart.scores[lefts, left]
                 edge = (
-                    signed(item),
+                    item,
                     _reach(grammar, found, item_at, (lefts, left), start, middle, to_left),
                     _reach(grammar, found, item_at, (rights, right), middle, end, to_right),
                     signed(grammar.numbers[strip, lane]),

@@ -13,8 +13,8 @@ from treetool.decoding.lanes import LANES, aligned
 from treetool.grammar.binary import BinaryGrammar
 
 # The columns of `Strips.strips`. PIVOT and VECTOR are places in a *pair*: the scores of a left
-# child and then those of a right one, side by side.
-PARENT, PIVOT, VECTOR = range(3)
+# child and then those of a right one, side by side. NEXT is the first strip with another of either.
+PARENT, PIVOT, VECTOR, NEXT = range(4)
 CHILD, NUMBER = range(2)  # the columns of `Strips.unary`
 
 
@@ -25,7 +25,7 @@ class Strips(NamedTuple):
     start: int  # the start symbol's column
     symbol: np.ndarray  # (columns,) int32
     column: np.ndarray  # (symbols,) int32
-    strips: np.ndarray  # (strips, 3) uint32, sorted by pivot and vector
+    strips: np.ndarray  # (strips, 4) uint32, sorted by pivot and vector
     weights: np.ndarray  # (strips, LANES) float32
     numbers: np.ndarray  # (strips, LANES) int32: rows of `BinaryGrammar.rules`
     first_of_pivot: np.ndarray  # (2 * columns + 1,) uint32
@@ -53,7 +53,8 @@ class Strips(NamedTuple):
         pivot, other = np.where(turned, [columns + right, left], [left, columns + right])
         keys = (pivot * 2 * columns + other // LANES * LANES) * columns + parent
         _, first, strip = np.unique(keys, return_index=True, return_inverse=True)
-        strips = np.column_stack([parent, pivot, other // LANES * LANES])[first]
+        following = np.searchsorted(keys[first] // columns, keys // columns, "right")
+        strips = np.column_stack([parent, pivot, other // LANES * LANES, following])[first]
         weights, numbers = np.zeros((2, len(strips), LANES))
         weights[strip, other % LANES] = grammar.binary_weight
         numbers[strip, other % LANES] = np.arange(len(strip))

@@ -1,4 +1,8 @@
-"""The training trees, binarized to the left and packed into arrays."""
+"""The training trees, binarized to the left and packed into arrays.
+
+`TreeForests` makes a forest of one tree too, but needs the grammar that these trees are yet to
+give, and tries every way to binarize it.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import hashlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +18,12 @@ from treetool.decoding.forest import WORD, Forest
 from treetool.grammar.counts import Counts
 from treetool.models.rule_counts import RuleCounts
 from treetool.trees.binarization import factor_rule
-from treetool.trees.nodes import escape_brackets
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import PHRASE, TAG, CompactTree, escape_brackets
+from treetool.trees.compact import WORD as LEAF
 
 BATCH_TREES = 32  # few enough for their scores to stay in the cache
 SMALLEST_SHARD, LARGEST_SHARD = 8, 50  # in batches
+KIND, LEFT, RIGHT = range(3)  # the columns of a table of nodes; an absent child is -1
 
 
 class Batch(NamedTuple):
@@ -30,19 +33,28 @@ class Batch(NamedTuple):
     roots: np.ndarray  # (trees,) item numbers
 
 
+class Text(NamedTuple):
+    """The words of all trees in a row, and the spans over them."""
+
+    pairs: np.ndarray  # (words,): numbers among the lexicon's tagged words
+    sentences: np.ndarray  # (trees, 2): first word and end
+    spans: np.ndarray  # (words, 2): within its sentence, the node whose right child a word begins
+
+
 class Corpus(NamedTuple):
     """Trees over the symbols of the X-bar grammar."""
 
     counted: RuleCounts
     counts: Counts  # with one substate for each symbol
     shards: list[list[Batch]]
+    text: Text
     digest: str  # tells one treebank from another
 
     @classmethod
-    def of(cls, trees: Iterable[Tree], smoothing: bool = True) -> Corpus:
+    def of(cls, trees: Iterable[CompactTree], smoothing: bool = True) -> Corpus:
         """From trees in which every word has a tag."""
         kinds, nodes, ends = _encode(trees)
-        seen = dict(zip(kinds, np.bincount(nodes[:, 0]).tolist(), strict=True))
+        seen = dict(zip(kinds, np.bincount(nodes[:, KIND]).tolist(), strict=True))
         counted = RuleCounts(
             dict(sorted((kind[1:], n) for kind, n in seen.items() if kind[0] == "rule")),
             dict(sorted(((kind[1], kind[2]), n) for kind, n in seen.items() if kind[0] == "word")),
@@ -58,7 +70,8 @@ class Corpus(NamedTuple):
             for first in range(0, len(ends) - 1, BATCH_TREES)
         ]
         digest = hashlib.sha256(repr(kinds).encode() + nodes.astype("<i4").tobytes()).hexdigest()
-        return cls(counted, counts, list(_shards(batches)), digest[:16])
+        _, _, pairs = meanings[nodes[nodes[:, LEFT] < 0, KIND]].T
+        return cls(counted, counts, list(_shards(batches)), _text(nodes, ends, pairs), digest[:16])
 
 
 def _shards(batches: list[Batch]) -> Iterator[list[Batch]]:
@@ -72,7 +85,7 @@ def _shards(batches: list[Batch]) -> Iterator[list[Batch]]:
         batches = batches[size:]
 
 
-def _encode(trees: Iterable[Tree]) -> tuple[list[tuple[str, ...]], np.ndarray, np.ndarray]:
+def _encode(trees: Iterable[CompactTree]) -> tuple[list[tuple[str, ...]], np.ndarray, np.ndarray]:
     """The distinct rules and tagged words; each node's kind and children; where each tree ends."""
     kinds: dict[tuple[str, ...], int] = {}
     nodes, ends = array("i"), [0]
@@ -93,25 +106,52 @@ def _encode(trees: Iterable[Tree]) -> tuple[list[tuple[str, ...]], np.ndarray, n
     def tagged(tag: str, word: str) -> int:
         return kinds.setdefault(("word", tag, escape_brackets(word)), len(kinds))
 
-    def visit(node: Tree) -> int:
-        if isinstance(first := next(iter(node)), str):
-            nodes.extend((tagged(node.label(), first), -1, -1))
-            return len(nodes) // 3 - 1
-        top, *rest = map(visit, node)
-        steps = factored(node.label(), *[child.label() for child in node])
-        for kind, child in zip(steps, rest or [-1], strict=True):
-            nodes.extend((kind, top, child))
-            top = len(nodes) // 3 - 1
-        return top
-
-    ends += [visit(tree) + 1 for tree in trees]
+    for tree in trees:
+        label, number = iter(tree.labels).__next__, ends[-1]
+        rule: list[str] = []  # the open phrase's label, and those of its children so far
+        children: list[int] = []
+        above = []
+        for mark in tree.shape.replace(TAG + LEAF, TAG):
+            if mark == PHRASE:
+                above.append((rule, children))
+                rule, children = [label()], []
+                continue
+            if mark == TAG:
+                name = label()
+                nodes.extend((tagged(name, label()), -1, -1))
+                number += 1
+            else:
+                name, left = rule[0], children[0]
+                for kind, right in zip(factored(*rule), children[1:] or [-1], strict=True):
+                    nodes.extend((kind, left, right))
+                    left, number = number, number + 1
+                rule, children = above.pop()
+            rule.append(name)
+            children.append(number - 1)
+        ends.append(number)
     return list(kinds), np.array(nodes, np.int32).reshape(-1, 3), np.array(ends)
+
+
+def _text(nodes: np.ndarray, ends: np.ndarray, pairs: np.ndarray) -> Text:
+    is_word, binary = nodes[:, LEFT] < 0, np.flatnonzero(nodes[:, RIGHT] >= 0)
+    before = np.append(0, np.cumsum(is_word))  # how many words come before each node
+    # Each node points to its first child and to its last, and then ever further down.
+    children = nodes[:, LEFT], np.where(nodes[:, RIGHT] < 0, nodes[:, LEFT], nodes[:, RIGHT])
+    first, last = np.where(is_word, np.arange(len(nodes)), children)
+    while not (is_word[first].all() and is_word[last].all()):
+        first, last = first[first], last[last]
+    origin = np.repeat(before[ends[:-1]], np.diff(ends))[binary]
+    spans = np.zeros((len(pairs), 2), np.int32)
+    spans[before[first[nodes[binary, RIGHT]]]] = np.column_stack(
+        [before[first[binary]] - origin, before[last[binary]] + 1 - origin]
+    )
+    return Text(pairs, np.column_stack([before[ends[:-1]], before[ends[1:]]]), spans)
 
 
 def _batch(nodes: np.ndarray, meanings: np.ndarray, ends: np.ndarray) -> Batch:
     """`meanings`, (kinds, 3), has each kind's symbol, rule and tagged word."""
     first = ends[0]
-    kind, children = nodes[first : ends[-1], 0], nodes[first : ends[-1], 1:]
+    kind, children = nodes[first : ends[-1], KIND], nodes[first : ends[-1], LEFT:]
     symbol, rule, pair = meanings[kind].T
     left, right = np.where(children < 0, -1, children - first).T
     numbers = np.arange(len(kind) + 1, dtype=np.int32)

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.grammar.counts import Counts, Smoothing
+from treetool.grammar.counts import Counts
 from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.expectation import expect, merge_losses
-from treetool.models.latent.hierarchy import Hierarchy
+from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
 from treetool.models.latent.sections import as_stored
 from treetool.progress import track
 from treetool.workers import Workers
 
-SMOOTHING = Smoothing(word_prior=4.0, class_prior=30.0, rule_mix=0.01, word_mix=0.15)
 SPLIT_STEPS, MERGE_STEPS = 30, 12  # of EM
 MERGED_SHARE = 0.5
 LEAST_ROW = 1e-3  # a pair of children that is expected less often than this is dropped

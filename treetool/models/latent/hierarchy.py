@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.grammar.counts import Counts
+from treetool.grammar.counts import Counts, Smoothing
 
+SMOOTHING = Smoothing(word_prior=4.0, class_prior=30.0, rule_mix=0.01, word_mix=0.15)
 NOISE = 0.1  # how far a split moves each count, to break the symmetry of the halves
 
 

@@ -5,20 +5,29 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
+
 from treetool.decoding.chart.coarse_to_fine import Thresholds
+from treetool.decoding.chart.substates import Words
 from treetool.files import PathLike
 from treetool.grammar.counts import Counts
+from treetool.grammar.refined import RefinedGrammar
 from treetool.models.chart import ChartModel
 from treetool.models.latent import sections
-from treetool.models.latent.cycle import SMOOTHING
-from treetool.models.latent.hierarchy import Hierarchy
+from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
+from treetool.models.latent.span_filter import SpanFilter
 from treetool.models.rule_counts import RuleCounts
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
+from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
     from nltk import Tree
+
+# A span filter sharpens the first pass, which can then prune harder, with fewer grammars after it.
+FILTERED = {"fast": Thresholds(4e-4, 5e-3), "default": Thresholds(3e-5, 3e-4)}
+LEAST_ODDS = {"fast": 5e-3, "default": 3e-4}  # of a span that stays open
 
 
 class Latent(ChartModel):
@@ -32,12 +41,23 @@ class Latent(ChartModel):
     }
 
     def __init__(
-        self, settings: dict[str, Any], counted: RuleCounts, members: Sequence[Hierarchy]
+        self,
+        settings: dict[str, Any],
+        counted: RuleCounts,
+        members: Sequence[Hierarchy],
+        span_filter: SpanFilter | None = None,
     ) -> None:
-        self.counted, self.members = counted, members
-        first = members[0]
-        cycles = range(len(first.paths[0]) - 2, 0, -2)[::-1]
-        steps = [first.at_cycle(cycle).counts.estimate(SMOOTHING) for cycle in cycles]
+        self.counted, self.members, self.span_filter = counted, members, span_filter
+        coarser = first = members[0]
+        cycles = len(first.paths[0])
+        ladder: Iterable[int] = range(cycles - 2, 0, -2)
+        if span_filter:
+            self.thresholds = self.thresholds | FILTERED  # type: ignore[misc]
+            ladder = [cycles // 2] * (cycles > 2)
+        steps: list[RefinedGrammar] = []
+        for cycle in ladder:
+            coarser = coarser.at_cycle(cycle)
+            steps.insert(0, coarser.counts.estimate(SMOOTHING))
         finals = [member.counts.estimate(SMOOTHING) for member in members]
         super().__init__(settings, first.counts, finals, steps)
 
@@ -49,6 +69,7 @@ class Latent(ChartModel):
         cycles: int | None = None,
         grammars: int = 1,
         seed: int = 0,
+        span_filter: bool = True,
         dev: Iterable[Tree] | None = None,
         checkpoint: PathLike | None = None,
         resume: bool = False,
@@ -57,15 +78,16 @@ class Latent(ChartModel):
         """Split and merge. By default a larger treebank gets more `cycles`.
 
         With `dev` trees, the cycle that parses them best is kept. Each cycle is saved to
-        `checkpoint`, from which `resume` goes on.
+        `checkpoint`, from which `resume` goes on. `span_filter` learns one if the treebank is
+        large enough.
         """
         from treetool.models.latent.training import Training
 
-        training = Training(treebank, grammars, seed, dev, checkpoint)
+        training = Training(cls, treebank, grammars, seed, dev, checkpoint)
         cycles = training.suitable_cycles() if cycles is None else cycles
         if resume:
             training.resume(cycles)
-        return training.run(cycles, workers or Workers())
+        return training.run(cycles, workers or Workers(), span_filter)
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
@@ -75,7 +97,16 @@ class Latent(ChartModel):
         grammars = settings.get("grammars")
         if unsplit.states.max() > 1 or not isinstance(grammars, int) or grammars < 1:
             raise file.damaged("settings")
-        return cls(settings, counted, sections.read(file, grammars, counted, unsplit))
+        members, span_filter = sections.read(file, grammars, counted, unsplit), None
+        if "filter.weights" in file:
+            span_filter = SpanFilter.from_file(file.part("filter"), unsplit.word_tree.lexicon)
+        return cls(settings, counted, members, span_filter)
 
     def sections(self) -> Iterable[Section]:
-        return [*self.counted.sections(), *sections.write(self.members, self.counted)]
+        filtering = nested("filter", self.span_filter.sections() if self.span_filter else ())
+        return [*self.counted.sections(), *sections.write(self.members, self.counted), *filtering]
+
+    def span_weights(self, words: Words, sentence: Sentence, preset: str) -> np.ndarray | None:
+        if not (self.span_filter and preset in LEAST_ODDS):
+            return None
+        return self.span_filter.span_weights(sentence.words, words.weights, LEAST_ODDS[preset])

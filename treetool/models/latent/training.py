@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, read_text
+from treetool.models.base import Model
 from treetool.models.latent import sections
 from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.cycle import Cycle, run_cycle
 from treetool.models.latent.hierarchy import Hierarchy
-from treetool.models.latent.model import Latent
+from treetool.models.latent.span_filter import FEWEST_TREES, SpanFilter
 from treetool.models.storage import ModelFile, nested, settings_section, write_model
 from treetool.models.treebank import Treebank
 from treetool.progress import log
 from treetool.scoring.parseval import evaluate
-from treetool.trees.nodes import format_tree
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
@@ -28,24 +30,30 @@ if TYPE_CHECKING:
 MOST_CYCLES = 7
 MANY_GRAMMARS = 4  # so many go side by side, rather than send each step to every worker
 
+Trained = TypeVar("Trained", bound=Model)
 
-class Training:
+
+class Training(Generic[Trained]):
     """All grammars of a product go through the cycles together."""
 
     def __init__(
         self,
+        model_class: type[Trained],
         treebank: Treebank,
         grammars: int,
         seed: int,
         dev: Iterable[Tree] | None,
         checkpoint: PathLike | None,
     ) -> None:
+        """`model_class` takes settings, counted rules, grammars and perhaps a span filter."""
         if grammars < 1:
             raise UsageError("a product needs at least one grammar; give 1 or more")
-        self.dev = [] if dev is None else list(Treebank(dev).trees())
-        self.corpus, self.checkpoint = Corpus.of(treebank.trees()), checkpoint
+        self.kind = model_class.kind
+        self._make: Callable[..., Trained] = model_class
+        self.dev = [] if dev is None else list(Treebank(dev).compact())
+        self.corpus, self.checkpoint = Corpus.of(treebank.compact()), checkpoint
         self.settings: dict[str, Any] = {"root": treebank.root, "grammars": grammars, "seed": seed}
-        held_out = "".join(map(format_tree, self.dev))
+        held_out = "".join(map(str, self.dev))
         self.digest = hashlib.sha256(f"{self.corpus.digest}{held_out}".encode()).hexdigest()[:16]
         self.members = self.best = [Hierarchy.unsplit(self.corpus.counts)] * grammars
         self.best_f1 = -1.0
@@ -55,10 +63,12 @@ class Training:
         words = sum(self.corpus.counted.words.values())
         return min(max(round(math.log(words / 500, 3)), 3), 6)
 
-    def run(self, cycles: int, workers: Workers) -> Latent:
+    def run(self, cycles: int, workers: Workers, filtered: bool) -> Trained:
         """Do the cycles that remain."""
         if not 0 <= cycles <= MOST_CYCLES:
             raise UsageError(f"cannot do {cycles} cycles; give 0 to {MOST_CYCLES}")
+        filtered = filtered and len(self.corpus.text.sentences) >= FEWEST_TREES
+        span_filter = self._span_filter(workers) if filtered else None
         for cycle in range(_cycles(self.members) + 1, cycles + 1):
             results = self._cycle(cycle, workers)
             self.members = [result.hierarchy for result in results]
@@ -74,7 +84,7 @@ class Training:
             log.info(f"{report}, dev F1 {f1:.2f}" if self.dev else report)
         if self.dev:
             log.info(f"keeping cycle {_cycles(self.best)}")
-        return self._model(self.best)
+        return self._model(self.best, span_filter() if span_filter else None)
 
     def resume(self, cycles: int) -> None:
         """Take up the state in the checkpoint, if there is one."""
@@ -108,11 +118,22 @@ class Training:
         return [run_cycle(self.corpus, *task, workers) for task in tasks]
 
     def _dev_f1(self, workers: Workers) -> float:
-        parses = workers.stream(_parse, self._model(self.members), (t.leaves() for t in self.dev))
+        parses = workers.stream(_parse, self._model(self.members), (t.words() for t in self.dev))
         return evaluate(self.dev, parses).f1
 
-    def _model(self, members: list[Hierarchy]) -> Latent:
-        return Latent({**self.settings, "cycles": _cycles(members)}, self.corpus.counted, members)
+    def _span_filter(self, workers: Workers) -> Callable[[], SpanFilter]:
+        """What gives the filter. With several cores, it learns while they wait between steps."""
+        train = partial(SpanFilter.train, self.corpus, self.settings["seed"])
+        if workers.jobs == 1:
+            return train
+        thread = ThreadPoolExecutor(1)
+        trained = thread.submit(train)
+        thread.shutdown(wait=False)
+        return trained.result
+
+    def _model(self, members: list[Hierarchy], span_filter: SpanFilter | None = None) -> Trained:
+        settings = {**self.settings, "cycles": _cycles(members)}
+        return self._make(settings, self.corpus.counted, members, span_filter)
 
     @property
     def _identity(self) -> dict[str, Any]:
@@ -126,7 +147,7 @@ class Training:
         saved += sections.write(self.members, counted)
         if self.dev:
             saved += nested("best", sections.write(self.best, counted))
-        write_model(path, Latent.kind, saved)
+        write_model(path, self.kind, saved)
 
 
 def _cycles(members: list[Hierarchy]) -> int:
@@ -137,5 +158,5 @@ def _cycle_alone(corpus: Corpus, task: tuple[Hierarchy, list[int]]) -> Cycle:
     return run_cycle(corpus, *task, Workers(1))
 
 
-def _parse(model: Latent, words: list[str]) -> Tree | None:
+def _parse(model: Model, words: list[str]) -> Tree | None:
     return model.parse(words).tree

@@ -80,7 +80,9 @@ class PairTraining:
     def grammar(self, cycles: int | None, grammars: int) -> Latent:
         """The latent grammar of the same trees."""
         trees, seed, workers = Treebank(self.trees), self.seed, self.workers
-        return Latent.train(trees, cycles=cycles, grammars=grammars, seed=seed, workers=workers)
+        return Latent.train(
+            trees, cycles=cycles, grammars=grammars, seed=seed, span_filter=False, workers=workers
+        )
 
     def blend(self, searches: Callable[[Sequence[Sentence], Options], Sequence[Any]]) -> Blend:
         """The weights that best tell the right claims about the held-out trees from the wrong."""

@@ -1,0 +1,214 @@
+"""A tiny network that tells from the words alone how likely a parse is to hold each span.
+
+Each gap between words has a hidden vector, made from the words around it. That gives a vector for
+a span that starts there, one for a span that ends there, and one for a span that passes over it.
+A span adds those up, with one for its length, and takes the rectified sum as its evidence.
+
+`weights`, `gaps` and `steps` are flat arrays of rows, each of `WIDTH` values.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from treetool.compiling import borrowing, kernel
+from treetool.decoding.lanes import (
+    LANES,
+    above,
+    load,
+    maximum,
+    multiply_add,
+    only,
+    spread,
+    store,
+    total,
+    zeros,
+)
+
+WIDTH = 32
+WINDOW = 6  # words, half on each side of a gap
+FEATURES = 4  # of a word: itself, and its likeliest tags
+LENGTHS = 24  # spans longer than 12 words share these rows by fours
+PASSING = 0.25  # what a gap counts for in a span that passes over it
+PRIOR = -2.0  # the log odds of a span without evidence
+SUREST = 10.0  # no log odds count for more
+
+HIDDEN, STARTING, ENDING, PASSED = range(4)  # the vectors of a gap
+# Where the parts of `weights` begin. A hidden value has three rows, and a feature `WINDOW` rows.
+OUTPUT, FIRST_LENGTH, FIRST_HIDDEN, FIRST_FEATURE = 0, 1, 1 + LENGTHS, 1 + LENGTHS + 3 * WIDTH
+
+
+class Described(NamedTuple):
+    """Words as the network sees them. Feature 0 is a place outside the sentence."""
+
+    features: np.ndarray  # (words, FEATURES) int32
+    values: np.ndarray  # (words, FEATURES) float32
+
+
+@kernel
+def describe(weights: np.ndarray, tag_totals: np.ndarray, words: Described) -> None:
+    """Fill in the tags' features, from P(word | tag), which is (words, tags). Tag t's is t + 1."""
+    features, values = words
+    for word in range(len(weights)):
+        whole = 1e-300
+        for tag in range(weights.shape[1]):
+            share, place = weights[word, tag] * tag_totals[tag], FEATURES
+            whole += share
+            while place > 1 and share > values[word, place - 1]:
+                place -= 1
+            for later in range(FEATURES - 1, place, -1):
+                features[word, later] = features[word, later - 1]
+                values[word, later] = values[word, later - 1]
+            if place < FEATURES:
+                features[word, place], values[word, place] = tag + 1, share
+        values[word, 0] = 1
+        for place in range(1, FEATURES):
+            values[word, place] /= whole
+
+
+@kernel
+def weigh_spans(
+    weights: np.ndarray, words: Described, least: float, power: float, spans: np.ndarray
+) -> None:
+    """Give each span whose log odds pass `least` a power of its odds, by start and end."""
+    length = len(words.features)
+    gaps = zeros((length + 1) * 4 * WIDTH)
+    _fill_gaps(weights, words, 0, length, gaps)
+    for start in range(length):
+        for end in range(start + 2, length + 1):
+            odds = _log_odds(weights, gaps, start, end)
+            if odds > least:
+                spans[start, end] = math.exp(power * min(odds, SUREST))
+
+
+@kernel
+def learn(
+    weights: np.ndarray, words: Described, sentences: np.ndarray, spans: np.ndarray, rate: float
+) -> None:
+    """Take a step of gradient descent on each sentence: (sentences, 2), its first word and its end.
+
+    `spans`, (words, 2), has for each word but the first of a sentence the start and end of the node
+    whose right child it begins.
+    """
+    for sentence in range(len(sentences)):
+        first, length = sentences[sentence, 0], sentences[sentence, 1] - sentences[sentence, 0]
+        gaps, steps = zeros((length + 1) * 4 * WIDTH), zeros((length + 1) * 4 * WIDTH)
+        _fill_gaps(weights, words, first, length, gaps)
+        is_node = np.zeros((length + 1, length + 1), np.float32)
+        for word in range(first + 1, first + length):
+            is_node[spans[word, 0], spans[word, 1]] = 1
+        pace = rate * min(1, 40 / length)
+        for start in range(length):
+            for end in range(start + 2, length + 1):
+                odds = _log_odds(weights, gaps, start, end)
+                error = is_node[start, end] - 1 / (1 + math.exp(-odds))
+                if abs(error) > 1e-4:
+                    _correct_span(weights, gaps, start, end, pace * error, steps)
+        _correct_gaps(weights, words, first, length, gaps, steps)
+
+
+@borrowing
+def _add(target: np.ndarray, row: int, source: np.ndarray, source_row: int, scale: float) -> None:
+    for lane in range(0, WIDTH, LANES):
+        old, new = load(target, row * WIDTH + lane), load(source, source_row * WIDTH + lane)
+        store(target, row * WIDTH + lane, multiply_add(new, spread(scale), old))
+
+
+@borrowing
+def _input(words: Described, first: int, length: int, gap: int, number: int) -> tuple[int, float]:
+    """The row of weights and the value for one of a gap's `WINDOW * FEATURES` inputs."""
+    offset, place = number // FEATURES, number % FEATURES
+    word = gap + offset - WINDOW // 2
+    if not 0 <= word < length:
+        return FIRST_FEATURE + offset, 1 / FEATURES
+    row = FIRST_FEATURE + words.features[first + word, place] * WINDOW + offset
+    return row, words.values[first + word, place]
+
+
+@borrowing
+def _fill_gaps(
+    weights: np.ndarray, words: Described, first: int, length: int, gaps: np.ndarray
+) -> None:
+    """PASSED ends as a running sum, which is folded into STARTING and ENDING."""
+    for gap in range(length + 1):
+        here = 4 * gap
+        for number in range(WINDOW * FEATURES):
+            row, value = _input(words, first, length, gap, number)
+            _add(gaps, here + HIDDEN, weights, row, value)
+        for unit in range(WIDTH):
+            value = max(np.float64(gaps[here * WIDTH + unit]), 0.0)
+            for kind in range(3):
+                _add(gaps, here + STARTING + kind, weights, FIRST_HIDDEN + 3 * unit + kind, value)
+        if gap:
+            _add(gaps, here + PASSED, gaps, here - 4 + PASSED, 1.0)
+        _add(gaps, here + STARTING, gaps, here + PASSED, -PASSING)
+        _add(gaps, here + ENDING, gaps, here + PASSED, PASSING)
+
+
+@borrowing
+def _length_row(length: int) -> int:
+    return FIRST_LENGTH + min(length, 9 + length // 4, LENGTHS + 1) - 2
+
+
+@borrowing
+def _evidence(weights: np.ndarray, gaps: np.ndarray, start: int, end: int, lane: int) -> np.ndarray:
+    sums = load(gaps, (4 * start + STARTING) * WIDTH + lane)
+    sums = sums + load(gaps, (4 * end + ENDING) * WIDTH + lane)
+    return maximum(sums + load(weights, _length_row(end - start) * WIDTH + lane), spread(0))
+
+
+@borrowing
+def _log_odds(weights: np.ndarray, gaps: np.ndarray, start: int, end: int) -> float:
+    sums = spread(0)
+    for lane in range(0, WIDTH, LANES):
+        output = load(weights, OUTPUT * WIDTH + lane)
+        sums = multiply_add(_evidence(weights, gaps, start, end, lane), output, sums)
+    return PRIOR + total(sums)
+
+
+@borrowing
+def _correct_span(
+    weights: np.ndarray, gaps: np.ndarray, start: int, end: int, error: float, steps: np.ndarray
+) -> None:
+    """Move the span's own weights, and add to `steps` how its gaps' vectors should move."""
+    for lane in range(0, WIDTH, LANES):
+        evidence = _evidence(weights, gaps, start, end, lane)
+        output = load(weights, OUTPUT * WIDTH + lane)
+        step = only(above(evidence, spread(0)), output * spread(error), 0)
+        store(weights, OUTPUT * WIDTH + lane, multiply_add(evidence, spread(error / 8), output))
+        for row in (4 * start + STARTING, 4 * end + ENDING):
+            store(steps, row * WIDTH + lane, load(steps, row * WIDTH + lane) + step)
+        place = _length_row(end - start) * WIDTH + lane
+        store(weights, place, load(weights, place) + step)
+
+
+@borrowing
+def _correct_gaps(
+    weights: np.ndarray,
+    words: Described,
+    first: int,
+    length: int,
+    gaps: np.ndarray,
+    steps: np.ndarray,
+) -> None:
+    """`_fill_gaps` in reverse."""
+    for gap in range(length, -1, -1):
+        here = 4 * gap
+        _add(steps, here + PASSED, steps, here + STARTING, -PASSING)
+        _add(steps, here + PASSED, steps, here + ENDING, PASSING)
+        if gap:
+            _add(steps, here - 4 + PASSED, steps, here + PASSED, 1.0)
+        for unit in range(WIDTH):
+            value, row = gaps[here * WIDTH + unit], FIRST_HIDDEN + 3 * unit
+            if value > 0:
+                sums = spread(0)
+                for lane in range(0, 3 * WIDTH, LANES):
+                    step = load(steps, (here + STARTING) * WIDTH + lane)
+                    old = load(weights, row * WIDTH + lane)
+                    sums = multiply_add(step, old, sums)
+                    store(weights, row * WIDTH + lane, multiply_add(step, spread(value / 8), old))
+                steps[here * WIDTH + unit] = total(sums)
+        for number in range(WINDOW * FEATURES):
+            row, value = _input(words, first, length, gap, number)
+            _add(weights, row, steps, here + HIDDEN, value)
