@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from nltk import Tree
 
 # A span filter sharpens the first pass, which can then prune harder, with fewer grammars after it.
-FILTERED = {"fast": Thresholds(4e-4, 5e-3), "default": Thresholds(3e-5, 3e-4)}
-LEAST_ODDS = {"fast": 5e-3, "default": 3e-4}  # of a span that stays open
+FILTERED = {"fast": Thresholds(5e-4, 1e-2), "default": Thresholds(3e-5, 3e-4)}
+LEAST_ODDS = {"fast": 1e-2, "default": 3e-4}  # of a span that stays open
 
 
 class Latent(ChartModel):
