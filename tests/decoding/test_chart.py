@@ -8,7 +8,7 @@ import pytest
 from tests.enumeration import derivations, log, random_grammar
 from treetool.decoding.chart.cky import Cky
 from treetool.decoding.chart.coarse_to_fine import CoarseToFine, Thresholds
-from treetool.decoding.chart.mask import Bracket, Mask
+from treetool.decoding.chart.mask import Mask, RequiredBracket
 from treetool.decoding.chart.substates import Words
 from treetool.grammar.binary import BinaryGrammar
 
@@ -115,7 +115,7 @@ def test_a_mask_leaves_just_the_parses_that_obey_it(seed):
     random = np.random.default_rng(seed)
     model = listed[random.integers(len(listed))][1] if listed else [(0, 2, 0)]
     brackets = [
-        Bracket(start, end, random.choice([None, name, name, name, name, "Z"]))
+        RequiredBracket(start, end, random.choice([None, name, name, name, name, "Z"]))
         for start, end, symbol in model
         for name in chains[symbol]
         if random.random() < 0.4
@@ -143,7 +143,7 @@ def test_a_mask_leaves_just_the_parses_that_obey_it(seed):
 def test_crossing_brackets_leave_no_parse():
     decoder, grammar, words = case(1, length=4)
     chains = [(name,) for name in grammar.skeleton.symbols]
-    mask = Mask.of(4, brackets=[Bracket(0, 2), Bracket(1, 4)], chains=chains)
+    mask = Mask.of(4, brackets=[RequiredBracket(0, 2), RequiredBracket(1, 4)], chains=chains)
     assert decoder.forest(words, NO_PRUNING) and not decoder.forest(words, NO_PRUNING, mask)
     assert Cky(grammar.flat).best(grammar.flat_emissions(*words), mask, grammar.symbol_of) is None
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from treetool.decoding.chart.cky import Cky
 from treetool.decoding.chart.coarse_to_fine import CoarseToFine
-from treetool.decoding.chart.mask import Bracket, Mask
+from treetool.decoding.chart.mask import Mask, RequiredBracket
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.grammar.binary import BinaryGrammar
@@ -89,14 +89,16 @@ class ChartGrammar:
     def mask(self, sentence: Sentence) -> Mask | None:
         """A sentence's constraints, if it has any, as the decoders take them."""
         brackets = [
-            Bracket(start, end, None if label == ANY else label)
+            RequiredBracket(start, end, None if label == ANY else label)
             for label, start, end in sentence.constraints
         ]
         if not brackets:
             return None
         # The root is no bracket of the user's, so it must not meet one that takes any label.
         length = len(sentence.words)
-        return Mask.of(length, brackets=[Bracket(0, length, ROOT), *brackets], chains=self.chains)
+        return Mask.of(
+            length, brackets=[RequiredBracket(0, length, ROOT), *brackets], chains=self.chains
+        )
 
     def emissions(self, sentence: Sentence) -> np.ndarray:
         """The (words, tags of `grammar`) weights of a sentence's words."""

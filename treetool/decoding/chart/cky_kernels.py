@@ -7,7 +7,8 @@ a grammar with thousands of symbols are too sparse to fill more than a lane or t
 import numpy as np
 
 from treetool.compiling import borrowing, kernel
-from treetool.decoding.chart.tables import RuleGroups, cell, no_widths, splits
+from treetool.decoding.chart.tables import GREATEST, LEAST, RuleGroups, cell, no_widths, splits
+from treetool.decoding.forest import LEFT, PARENT, RIGHT
 from treetool.decoding.lanes import (
     LANES,
     above,
@@ -54,8 +55,8 @@ def fill(
                 scores = load(best, symbol * LANES)
                 store(chart, symbol * chart.shape[1] + cell(length, start, width), scores)
                 if above(scores, spread(-np.inf)):
-                    widths[symbol, 0] = min(widths[symbol, 0], width)
-                    widths[symbol, 1] = width
+                    widths[symbol, LEAST] = min(widths[symbol, LEAST], width)
+                    widths[symbol, GREATEST] = width
     return chart
 
 
@@ -73,7 +74,7 @@ def _apply_binary(
     """Raise `best`, (symbols * LANES,), by every binary rule in the `wanted` lanes."""
     first, rules, weight = pairs
     for pair in range(len(first) - 1):
-        left, right = rules[first[pair], 1], rules[first[pair], 2]
+        left, right = rules[first[pair], LEFT], rules[first[pair], RIGHT]
         children = spread(-np.inf)
         low, high = splits(widths, left, right, width)
         for split in range(low, high):
@@ -85,7 +86,7 @@ def _apply_binary(
         if above(children, spread(-np.inf)) & wanted:
             children = only(wanted, children, -np.inf)
             for rule in range(first[pair], first[pair + 1]):
-                parent = rules[rule, 0] * LANES
+                parent = rules[rule, PARENT] * LANES
                 store(best, parent, maximum(children + spread(weight[rule]), load(best, parent)))
 
 
@@ -96,10 +97,10 @@ def _apply_unary(unary: RuleGroups, best: np.ndarray) -> None:
     for _ in range(len(rules)):
         changed = 0
         for rule in range(len(rules)):
-            old = load(best, rules[rule, 0] * LANES)
-            new = load(best, rules[rule, 1] * LANES) + spread(weight[rule])
+            old = load(best, rules[rule, PARENT] * LANES)
+            new = load(best, rules[rule, LEFT] * LANES) + spread(weight[rule])
             changed |= above(new, old)
-            store(best, rules[rule, 0] * LANES, maximum(new, old))
+            store(best, rules[rule, PARENT] * LANES, maximum(new, old))
         if not changed:
             break
 
@@ -164,7 +165,7 @@ def _unary_chain(
                 chain.append(reached[step])
             return chain, left, right, middle
         for rule in range(unary.first[symbol], unary.first[symbol + 1]):
-            child = np.int64(unary.rules[rule, 1])
+            child = np.int64(unary.rules[rule, LEFT])
             adds_up = chart[child, here] + unary.weight[rule] >= chart[symbol, here]
             if adds_up and child not in reached:
                 reached.append(child)
@@ -188,7 +189,7 @@ def _children(
         return -1, -1, end
     for middle in range(start + 1, end):
         for rule in range(binary.first[symbol], binary.first[symbol + 1]):
-            left, right = np.int64(binary.rules[rule, 1]), np.int64(binary.rules[rule, 2])
+            left, right = np.int64(binary.rules[rule, LEFT]), np.int64(binary.rules[rule, RIGHT])
             children = chart[left, cell(length, start, middle - start)]
             children += chart[right, cell(length, middle, end - middle)]
             if children + binary.weight[rule] >= score - ROUNDING * abs(score):

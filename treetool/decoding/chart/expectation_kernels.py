@@ -8,7 +8,18 @@ import math
 import numpy as np
 
 from treetool.compiling import kernel
-from treetool.decoding.chart.substate_kernels import Inside, Leaves, Runs, inside, outside
+from treetool.decoding.chart.substate_kernels import (
+    END_ROW,
+    FIRST_COLUMN,
+    FIRST_PARENT,
+    FIRST_ROW,
+    LEFT_STATE,
+    Inside,
+    Leaves,
+    Runs,
+    inside,
+    outside,
+)
 from treetool.decoding.forest import LEFT, RIGHT, RULE, SYMBOL, WORD, Forest
 from treetool.decoding.lanes import load, multiply_add, spread, store
 
@@ -59,12 +70,12 @@ def _add_counts(
             continue
         left, right = offset[left], offset[trees.edges[item, RIGHT]]
         for run in range(np.uint32(first[rule]), np.uint32(first[rule + 1])):
-            left_score = scores[np.uint64(left + runs[run, 1])] * factor[item]
+            left_score = scores[np.uint64(left + runs[run, LEFT_STATE])] * factor[item]
             if left_score == 0:
                 continue
-            around = load(outer, here + runs[run, 0]) * spread(left_score)
-            for row in range(runs[run, 2], runs[run, 3]):
-                place = row * gradient.shape[1] + runs[run, 4]
+            around = load(outer, here + runs[run, FIRST_PARENT]) * spread(left_score)
+            for row in range(runs[run, FIRST_ROW], runs[run, END_ROW]):
+                place = row * gradient.shape[1] + runs[run, FIRST_COLUMN]
                 right_score = spread(scores[np.uint64(right + right_state[row])])
                 store(gradient, place, multiply_add(around, right_score, load(gradient, place)))
 

@@ -29,7 +29,7 @@ from treetool.decoding.lanes import (
 LONGEST_CHAIN = 6  # of unary rules in a forest; each bracket over the span allows one more
 
 
-class Inside(NamedTuple):
+class InsideChart(NamedTuple):
     """An inside probability is a score times 2 to its span's exponent.
 
     A span has several rows of scores. Its own holds what parents see, which includes unary chains.
@@ -53,7 +53,9 @@ class Splits(NamedTuple):
 
 
 @kernel
-def inside(grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits, chart: Inside) -> None:
+def inside(
+    grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits, chart: InsideChart
+) -> None:
     """Fill a chart of zeros from the (words, tags) weights of the words. `splits` is scratch."""
     (length, tags), columns = words.shape, len(grammar.symbol)
     row, scores, sums = chart.row, chart.scores, zeros(columns * LANES)
@@ -83,11 +85,10 @@ def inside(grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits, chart
                 _apply_unary(grammar, scores, free - 1, free + count, power_of_two(-shift))
                 _meet_brackets(grammar, scores, free, mask, first, count)
                 free += 2 + count
-    return chart
 
 
 @borrowing
-def _largest_exponent(chart: Inside, start: int, end: int) -> int:
+def _largest_exponent(chart: InsideChart, start: int, end: int) -> int:
     highest = -(1 << 30)
     for middle in range(start + 1, end):
         left, right = chart.row[start, middle], chart.row[middle, end]
@@ -97,7 +98,9 @@ def _largest_exponent(chart: Inside, start: int, end: int) -> int:
 
 
 @borrowing
-def gather(chart: Inside, mask: Mask, start: int, end: int, exponent: int, splits: Splits) -> int:
+def gather(
+    chart: InsideChart, mask: Mask, start: int, end: int, exponent: int, splits: Splits
+) -> int:
     """List the splits of a span that has this exponent, from left to right, and count them."""
     columns, count = chart.scores.shape[1], 0
     for vector in range(0, 2 * columns, LANES):

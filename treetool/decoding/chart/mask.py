@@ -8,7 +8,7 @@ import numpy as np
 from treetool.compiling import borrowing
 
 
-class Bracket(NamedTuple):
+class RequiredBracket(NamedTuple):
     """A phrase or tag that a parse must hold. Without a label, any will do."""
 
     start: int
@@ -32,7 +32,7 @@ class Mask(NamedTuple):
         length: int,
         closed: np.ndarray | None = None,
         weights: np.ndarray | None = None,
-        brackets: Sequence[Bracket] = (),
+        brackets: Sequence[RequiredBracket] = (),
         chains: Sequence[tuple[str, ...]] = (),
     ) -> "Mask":
         """`closed` and `weights` are indexed by start and end. Weights count only for pruning.

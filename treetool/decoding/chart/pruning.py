@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.decoding.chart.inside_kernels import Inside, Splits, inside
+from treetool.decoding.chart.inside_kernels import InsideChart, Splits, inside
 from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.pruning_kernels import Found, likely_edges
 from treetool.decoding.chart.strips import Strips
@@ -18,7 +18,7 @@ ROOMS = (1 << 16, 1 << 19, 1 << 22)  # for the edges of one sentence
 class FirstPass(NamedTuple):
     """A sentence's inside chart, and what it was filled with."""
 
-    chart: Inside
+    chart: InsideChart
     mask: Mask
     splits: Splits
 
@@ -36,9 +36,9 @@ class Pruner:
         words, mask = np.ascontiguousarray(emissions, np.float32), mask or Mask.of(length)
         pairs = zeros((length + 1) * 2 * columns).reshape(-1, 2 * columns)
         splits = Splits(np.empty(length, np.int32), np.empty(length, np.float32), pairs, pairs[-1])
-        rows = 1 + 2 * np.count_nonzero(mask.weight) + len(mask.spans)
+        rows = 1 + 2 * int(np.count_nonzero(mask.weight)) + len(mask.spans)
         scores = zeros(rows * columns).reshape(rows, columns)
-        chart = Inside(
+        chart = InsideChart(
             np.zeros(mask.weight.shape, np.int32), scores, np.zeros(rows, np.int32), tags
         )
         inside(self._strips, words, mask, splits, chart)

@@ -13,7 +13,7 @@ from treetool.compiling import borrowing, kernel, signed, unsigned
 from treetool.decoding.chart import strips
 from treetool.decoding.chart.inside_kernels import (
     LONGEST_CHAIN,
-    Inside,
+    InsideChart,
     Splits,
     gather,
     splits_with,
@@ -38,7 +38,7 @@ class Found(NamedTuple):
 
 @kernel
 def likely_edges(
-    grammar: Strips, chart: Inside, mask: Mask, splits: Splits, threshold: float, found: Found
+    grammar: Strips, chart: InsideChart, mask: Mask, splits: Splits, threshold: float, found: Found
 ) -> None:
     """Write the edges whose posteriors are above the threshold. It stops when out of room."""
     length = len(chart.row) - 1
@@ -108,7 +108,7 @@ def _reach(
 @borrowing
 def _unary_edges(
     grammar: Strips,
-    chart: Inside,
+    chart: InsideChart,
     mask: Mask,
     start: int,
     end: int,
@@ -159,7 +159,7 @@ def _unary_edges(
 @borrowing
 def _binary_edges(
     grammar: Strips,
-    chart: Inside,
+    chart: InsideChart,
     splits: Splits,
     count: int,
     item: int,

@@ -28,6 +28,7 @@ from treetool.decoding.lanes import (
 NEGLIGIBLE = 1e-18  # beside an item's largest score; keeping less would only make denormals
 ROUNDING = 5e-6  # the relative error of a long product of float32
 IMPOSSIBLE = -(1 << 28)  # the exponent of an item whose scores are all zero
+FIRST_PARENT, LEFT_STATE, FIRST_ROW, END_ROW, FIRST_COLUMN = range(5)  # the columns of `runs`
 
 
 class Runs(NamedTuple):
@@ -35,7 +36,7 @@ class Runs(NamedTuple):
 
     states: np.ndarray  # (symbols,) int32
     first: np.ndarray  # (skeleton rules + 1,) int32: where each rule's runs begin
-    runs: np.ndarray  # (runs, 5) uint32: first parent, left, first row, end row, first column
+    runs: np.ndarray  # (runs, 5) uint32
     right: np.ndarray  # (rows,) uint32
     weights: np.ndarray  # (rows, width) float32
 
@@ -141,20 +142,20 @@ def _apply_rule(
     """Combine the scores at offsets `left` and `right` into those at `parent`."""
     _, first, runs, right_state, weights = grammar
     for run in range(np.uint32(first[rule]), np.uint32(first[rule + 1])):
-        left_score = scores[np.uint64(left + runs[run, 1])] * factor
+        left_score = scores[np.uint64(left + runs[run, LEFT_STATE])] * factor
         if left_score == 0:
             continue
         new = spread(0)
-        for row in range(runs[run, 2], runs[run, 3]):
-            rules = load(weights, row * weights.shape[1] + runs[run, 4])
+        for row in range(runs[run, FIRST_ROW], runs[run, END_ROW]):
+            rules = load(weights, row * weights.shape[1] + runs[run, FIRST_COLUMN])
             right_score = spread(scores[np.uint64(right + right_state[row])])
             new = (
                 maximum(rules * right_score, new)
                 if viterbi
                 else multiply_add(rules, right_score, new)
             )
-        new, old = new * spread(left_score), load(scores, parent + runs[run, 0])
-        store(scores, parent + runs[run, 0], maximum(new, old) if viterbi else new + old)
+        new, old = new * spread(left_score), load(scores, parent + runs[run, FIRST_PARENT])
+        store(scores, parent + runs[run, FIRST_PARENT], maximum(new, old) if viterbi else new + old)
 
 
 @kernel
@@ -212,17 +213,19 @@ def _pass_down(
     _, first, runs, right_state, weights = grammar
     posterior = np.float32(0)
     for run in range(np.uint32(first[rule]), np.uint32(first[rule + 1])):
-        left_score = scores[np.uint64(left + runs[run, 1])]
-        outsides = load(outer, parent + runs[run, 0]) * spread(factor)
+        left_score = scores[np.uint64(left + runs[run, LEFT_STATE])]
+        outsides = load(outer, parent + runs[run, FIRST_PARENT]) * spread(factor)
         if left_score == 0 or not above(outsides, spread(0)):
             continue
         to_left = np.float32(0)
-        for row in range(runs[run, 2], runs[run, 3]):
-            through = total(outsides * load(weights, row * weights.shape[1] + runs[run, 4]))
+        for row in range(runs[run, FIRST_ROW], runs[run, END_ROW]):
+            through = total(
+                outsides * load(weights, row * weights.shape[1] + runs[run, FIRST_COLUMN])
+            )
             state = np.uint64(right + right_state[row])
             to_left += through * scores[state]
             outer[state] += through * left_score
-        outer[np.uint64(left + runs[run, 1])] += to_left
+        outer[np.uint64(left + runs[run, LEFT_STATE])] += to_left
         posterior += to_left * left_score
     return posterior
 
@@ -277,13 +280,13 @@ def _best_edge(
         right = offset[forest.edges[edge, RIGHT]]
         rank = forest.items[left, END] * len(first) + rule
         for run in range(first[rule], first[rule + 1]):
-            if runs[run, 0] != state - lane:
+            if runs[run, FIRST_PARENT] != state - lane:
                 continue
-            left_score = np.float64(scores[offset[left] + runs[run, 1]]) * factor[edge]
-            for row in range(runs[run, 2], runs[run, 3]):
-                score = left_score * weights[row, runs[run, 4] + lane]
+            left_score = np.float64(scores[offset[left] + runs[run, LEFT_STATE]]) * factor[edge]
+            for row in range(runs[run, FIRST_ROW], runs[run, END_ROW]):
+                score = left_score * weights[row, runs[run, FIRST_COLUMN] + lane]
                 score *= scores[right + right_state[row]]
                 if score > best * (1 - ROUNDING if rank < best_rank else 1 + ROUNDING):
                     best, best_rank = score, rank
-                    choice = (edge, np.int64(runs[run, 1]), np.int64(right_state[row]))
+                    choice = (edge, np.int64(runs[run, LEFT_STATE]), np.int64(right_state[row]))
     return choice

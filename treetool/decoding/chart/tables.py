@@ -1,11 +1,14 @@
-"""A grammar's rules in the orders in which the dense chart visits them, and the chart's cells."""
+"""A grammar's rules in the orders in which exact CKY visits them, and the chart's cells."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from treetool.compiling import inline
+from treetool.decoding.forest import LEFT, PARENT, RIGHT
 from treetool.grammar.binary import BinaryGrammar
+
+LEAST, GREATEST = range(2)  # the columns of `widths`; see `splits`
 
 
 class RuleGroups(NamedTuple):
@@ -18,9 +21,9 @@ class RuleGroups(NamedTuple):
     @classmethod
     def by_parent(cls, grammar: BinaryGrammar, weights: np.ndarray, unary: bool) -> "RuleGroups":
         """The unary or the binary rules, in one group for each symbol."""
-        numbers = np.flatnonzero((grammar.rules[:, 2] < 0) == unary)
-        numbers = numbers[np.argsort(grammar.rules[numbers, 0], kind="stable")]
-        first = np.searchsorted(grammar.rules[numbers, 0], np.arange(len(grammar.symbols) + 1))
+        numbers = np.flatnonzero((grammar.rules[:, RIGHT] < 0) == unary)
+        numbers = numbers[np.argsort(grammar.rules[numbers, PARENT], kind="stable")]
+        first = np.searchsorted(grammar.rules[numbers, PARENT], np.arange(len(grammar.symbols) + 1))
         return cls._of(grammar, weights, numbers, first)
 
     @classmethod
@@ -29,7 +32,10 @@ class RuleGroups(NamedTuple):
 
         Pairs with the same right child are neighbours: most symbols are pieces, and stand there.
         """
-        pairs = grammar.binary[:, 2].astype(np.int64) * len(grammar.symbols) + grammar.binary[:, 1]
+        pairs = (
+            grammar.binary[:, RIGHT].astype(np.int64) * len(grammar.symbols)
+            + grammar.binary[:, LEFT]
+        )
         numbers = np.argsort(pairs, kind="stable")
         first = np.append(np.unique(pairs[numbers], return_index=True)[1], len(numbers))
         return cls._of(grammar, weights, numbers, first)
@@ -54,8 +60,8 @@ def splits(widths: np.ndarray, left: int, right: int, width: int) -> tuple[int, 
 
     `widths`, (symbols, 2), has the least and the greatest at which each symbol has been found.
     """
-    low = max(widths[left, 0], width - widths[right, 1])
-    return low, min(widths[left, 1], width - widths[right, 0]) + 1
+    low = max(widths[left, LEAST], width - widths[right, GREATEST])
+    return low, min(widths[left, GREATEST], width - widths[right, LEAST]) + 1
 
 
 @inline
@@ -63,5 +69,5 @@ def no_widths(symbols: int, length: int) -> np.ndarray:
     """The `widths` of an empty chart."""
     widths = np.zeros((symbols, 2), np.int64)
     for symbol in range(symbols):
-        widths[symbol, 0] = length + 1
+        widths[symbol, LEAST] = length + 1
     return widths

@@ -33,7 +33,7 @@ class Batch(NamedTuple):
     roots: np.ndarray  # (trees,) item numbers
 
 
-class Text(NamedTuple):
+class SpannedWords(NamedTuple):
     """The words of all trees in a row, and the spans over them."""
 
     pairs: np.ndarray  # (words,): numbers among the lexicon's tagged words
@@ -47,7 +47,7 @@ class Corpus(NamedTuple):
     counted: RuleCounts
     counts: Counts  # with one substate for each symbol
     shards: list[list[Batch]]
-    text: Text
+    text: SpannedWords
     digest: str  # tells one treebank from another
 
     @classmethod
@@ -132,7 +132,7 @@ def _encode(trees: Iterable[CompactTree]) -> tuple[list[tuple[str, ...]], np.nda
     return list(kinds), np.array(nodes, np.int32).reshape(-1, 3), np.array(ends)
 
 
-def _text(nodes: np.ndarray, ends: np.ndarray, pairs: np.ndarray) -> Text:
+def _text(nodes: np.ndarray, ends: np.ndarray, pairs: np.ndarray) -> SpannedWords:
     is_word, binary = nodes[:, LEFT] < 0, np.flatnonzero(nodes[:, RIGHT] >= 0)
     before = np.append(0, np.cumsum(is_word))  # how many words come before each node
     # Each node points to its first child and to its last, and then ever further down.
@@ -145,7 +145,7 @@ def _text(nodes: np.ndarray, ends: np.ndarray, pairs: np.ndarray) -> Text:
     spans[before[first[nodes[binary, RIGHT]]]] = np.column_stack(
         [before[first[binary]] - origin, before[last[binary]] + 1 - origin]
     )
-    return Text(pairs, np.column_stack([before[ends[:-1]], before[ends[1:]]]), spans)
+    return SpannedWords(pairs, np.column_stack([before[ends[:-1]], before[ends[1:]]]), spans)
 
 
 def _batch(nodes: np.ndarray, meanings: np.ndarray, ends: np.ndarray) -> Batch:
