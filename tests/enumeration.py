@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from treetool.grammar.counts import Counts, Smoothing
+from treetool.grammar.counts import Smoothing, SubstateCounts
 
 
 def random_grammar(seed, states=2, cycles=False):
@@ -22,7 +22,7 @@ def random_grammar(seed, states=2, cycles=False):
     words = {(tag, str(word)) for tag in tags for word in random.choice(list("abc"), 2)}
     words |= {(tags[0], word) for word in "abc"}
     weigh = lambda kinds: {kind: random.uniform(1, 9) for kind in sorted(kinds)}  # noqa: E731
-    counts = Counts.of_labels(weigh(rules), weigh(words), smoothing=False)
+    counts = SubstateCounts.of_labels(weigh(rules), weigh(words), smoothing=False)
     return counts, counts.estimate(Smoothing())
 
 

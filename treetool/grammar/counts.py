@@ -29,7 +29,7 @@ class Smoothing(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class SubstateCounts:
     """Observed or expected counts, laid out as in `RefinedGrammar`."""
 
     skeleton: BinaryGrammar
@@ -43,7 +43,7 @@ class Counts:
     @classmethod
     def of_labels(
         cls, rules: Mapping[Rule, float], words: Mapping[tuple[str, str], float], smoothing: bool
-    ) -> "Counts":
+    ) -> "SubstateCounts":
         """From the rules and tagged words of binary trees. Marks on labels make substates."""
         tags = {tag for tag, _ in words}
         plain = {label: skeleton_label(label) for label in tags.union([ROOT], *rules)}
@@ -114,7 +114,7 @@ class Counts:
         entries[:, 1] += column
         return entries, self.rules[row, column]
 
-    def project(self, target: np.ndarray) -> "Counts":
+    def project(self, target: np.ndarray) -> "SubstateCounts":
         """The counts when each substate, in a flat list, becomes that substate of its symbol."""
         first = self.first_state
         states = np.maximum.reduceat(target, first[:-1]) + 1

@@ -15,7 +15,7 @@ from treetool.decoding.chart.mask import Mask, RequiredBracket
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.grammar.binary import BinaryGrammar
-from treetool.grammar.counts import Counts
+from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import RefinedGrammar
 from treetool.trees.compact import CompactTree
 from treetool.trees.constraints import ANY
@@ -33,7 +33,7 @@ class ChartGrammar:
     def __init__(
         self,
         settings: dict[str, Any],
-        counts: Counts,
+        counts: SubstateCounts,
         finals: Sequence[RefinedGrammar],
         steps: Sequence[RefinedGrammar] = (),
     ) -> None:

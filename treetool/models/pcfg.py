@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, Self
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds
-from treetool.grammar.counts import Counts, Smoothing
+from treetool.grammar.counts import Smoothing, SubstateCounts
 from treetool.models.chart import ChartModel
 from treetool.models.rule_counts import RuleCounts
 from treetool.models.storage import ModelFile, Section
@@ -32,7 +32,7 @@ class Pcfg(ChartModel):
         self.counted = counted
         smooth = settings.get("smoothing", True) and not settings.get("tags")
         rules = counted.binary_rules(settings.get("horizontal"))
-        counts = Counts.of_labels(rules, counted.words, smooth)
+        counts = SubstateCounts.of_labels(rules, counted.words, smooth)
         grammar = counts.estimate(self.smoothing if smooth else Smoothing())
         super().__init__(settings, counts, [grammar])
 

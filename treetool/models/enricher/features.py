@@ -69,7 +69,7 @@ COLUMNS = len(Link) + len(Value)
 _FOLLOW, _READ, _EMIT, _REPEAT = range(4)
 
 
-class Move(NamedTuple):
+class Instruction(NamedTuple):
     """One instruction of a compiled template."""
 
     operation: int
@@ -84,22 +84,22 @@ def code(text: str) -> int:
 
 
 @lru_cache(maxsize=1 << 10)
-def compile_template(template: str) -> list[Move]:
+def compile_template(template: str) -> list[Instruction]:
     """The steps for `collect`. Raises `ValueError` for a template that is not well formed."""
     plain, star, rest = template.upper().partition("*.")
     *paths, last = [path.split(".") for path in plain.split(" ")]
     steps = []
     try:
         for *links, value in paths if star else [*paths, last]:
-            steps += [Move(_FOLLOW, Link[link]) for link in links]
-            steps.append(Move(_READ, value=Value[value]))
+            steps += [Instruction(_FOLLOW, Link[link]) for link in links]
+            steps.append(Instruction(_READ, value=Value[value]))
         if not star:
-            return [*steps, Move(_EMIT)]
-        steps += [Move(_FOLLOW, Link[link]) for link in last[:-1]]
+            return [*steps, Instruction(_EMIT)]
+        steps += [Instruction(_FOLLOW, Link[link]) for link in last[:-1]]
         then, _, value = rest.rpartition(".")
         return [
             *steps,
-            Move(_REPEAT, Link[last[-1]], Value[value], Link[then] if then else NOTHING),
+            Instruction(_REPEAT, Link[last[-1]], Value[value], Link[then] if then else NOTHING),
         ]
     except KeyError:
         raise ValueError(template) from None
@@ -108,7 +108,7 @@ def compile_template(template: str) -> list[Move]:
 def compile_templates(templates: Iterable[str]) -> np.ndarray:
     """The steps of all the templates, (steps, 4)."""
     steps = [step for template in templates for step in compile_template(template)]
-    return np.array(steps, np.int64).reshape(-1, len(Move._fields))
+    return np.array(steps, np.int64).reshape(-1, len(Instruction._fields))
 
 
 @inline

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.forest import WORD, Forest
-from treetool.grammar.counts import Counts
+from treetool.grammar.counts import SubstateCounts
 from treetool.models.rule_counts import RuleCounts
 from treetool.trees.binarization import factor_rule
 from treetool.trees.compact import PHRASE, TAG, CompactTree, escape_brackets
@@ -45,7 +45,7 @@ class Corpus(NamedTuple):
     """Trees over the symbols of the X-bar grammar."""
 
     counted: RuleCounts
-    counts: Counts  # with one substate for each symbol
+    counts: SubstateCounts  # with one substate for each symbol
     shards: list[list[Batch]]
     text: SpannedWords
     digest: str  # tells one treebank from another
@@ -59,7 +59,7 @@ class Corpus(NamedTuple):
             dict(sorted((kind[1:], n) for kind, n in seen.items() if kind[0] == "rule")),
             dict(sorted(((kind[1], kind[2]), n) for kind, n in seen.items() if kind[0] == "word")),
         )
-        counts = Counts.of_labels(counted.rules, counted.words, smoothing)
+        counts = SubstateCounts.of_labels(counted.rules, counted.words, smoothing)
         skeleton = counts.skeleton
         rules = zip(counted.rules, skeleton.numbers(counted.rules), strict=True)
         numbers = {("rule", *rule): (number, 0) for rule, number in rules}

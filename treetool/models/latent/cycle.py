@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.grammar.counts import Counts
+from treetool.grammar.counts import SubstateCounts
 from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.expectation import expect, merge_losses
 from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
@@ -35,7 +35,9 @@ def run_cycle(corpus: Corpus, hierarchy: Hierarchy, seed: list[int], workers: Wo
     return Cycle(Hierarchy(as_stored(counts), paths), likelihood)
 
 
-def _fit(corpus: Corpus, counts: Counts, steps: int, workers: Workers) -> tuple[Counts, float]:
+def _fit(
+    corpus: Corpus, counts: SubstateCounts, steps: int, workers: Workers
+) -> tuple[SubstateCounts, float]:
     for _ in track(range(steps), "EM steps"):
         counts, likelihood = expect(corpus, counts, SMOOTHING, workers)
         kept = counts.rules.sum(axis=1) > LEAST_ROW

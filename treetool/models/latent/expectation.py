@@ -9,7 +9,7 @@ from treetool.decoding.chart import expectation_kernels as kernels
 from treetool.decoding.chart.substate_kernels import Leaves, Runs
 from treetool.decoding.chart.substates import Rescorer, Words
 from treetool.decoding.lanes import zeros
-from treetool.grammar.counts import Counts, Smoothing
+from treetool.grammar.counts import Smoothing, SubstateCounts
 from treetool.models.latent.corpus import Batch, Corpus
 from treetool.workers import Workers
 
@@ -23,7 +23,7 @@ class _Grammar(NamedTuple):
     first_state: np.ndarray  # (symbols + 1,)
 
     @classmethod
-    def of(cls, counts: Counts, smoothing: Smoothing) -> "_Grammar":
+    def of(cls, counts: SubstateCounts, smoothing: Smoothing) -> "_Grammar":
         rescorer, tree = Rescorer(counts.estimate(smoothing)), counts.word_tree
         rows = np.arange(tree.first_pair, len(tree.tag), dtype=np.int32)
         leaves = rescorer.leaves(Words(tree.pair_weight, rows))
@@ -31,8 +31,8 @@ class _Grammar(NamedTuple):
 
 
 def expect(
-    corpus: Corpus, counts: Counts, smoothing: Smoothing, workers: Workers
-) -> tuple[Counts, float]:
+    corpus: Corpus, counts: SubstateCounts, smoothing: Smoothing, workers: Workers
+) -> tuple[SubstateCounts, float]:
     """One step of EM: the counts that the grammar of `counts` expects, and its log likelihood."""
     grammar = _Grammar.of(counts, smoothing)
     shards = workers.map(_shard_counts, grammar, corpus.shards)
@@ -47,7 +47,7 @@ def expect(
 
 
 def merge_losses(
-    corpus: Corpus, counts: Counts, smoothing: Smoothing, workers: Workers
+    corpus: Corpus, counts: SubstateCounts, smoothing: Smoothing, workers: Workers
 ) -> np.ndarray:
     """At each even substate of a flat list, the log likelihood that its split has gained."""
     grammar = _Grammar.of(counts, smoothing)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.grammar.counts import Counts, Smoothing
+from treetool.grammar.counts import Smoothing, SubstateCounts
 
 SMOOTHING = Smoothing(word_prior=4.0, class_prior=30.0, rule_mix=0.01, word_mix=0.15)
 NOISE = 0.1  # how far a split moves each count, to break the symmetry of the halves
@@ -16,11 +16,11 @@ NOISE = 0.1  # how far a split moves each count, to break the symmetry of the ha
 class Hierarchy(NamedTuple):
     """A path has a character for each cycle: 0 or 1 for the half taken, or - for no split."""
 
-    counts: Counts
+    counts: SubstateCounts
     paths: list[str]  # of all substates, in a flat list
 
     @classmethod
-    def unsplit(cls, counts: Counts) -> Hierarchy:
+    def unsplit(cls, counts: SubstateCounts) -> Hierarchy:
         """The X-bar grammar."""
         return cls(counts.project(np.zeros(len(counts.states), int)), [""] * len(counts.states))
 

@@ -10,7 +10,7 @@ import numpy as np
 from treetool.decoding.chart.coarse_to_fine import Thresholds
 from treetool.decoding.chart.substates import Words
 from treetool.files import PathLike
-from treetool.grammar.counts import Counts
+from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import RefinedGrammar
 from treetool.models.chart import ChartModel
 from treetool.models.latent import sections
@@ -93,7 +93,7 @@ class Latent(ChartModel):
     def from_file(cls, file: ModelFile) -> Self:
         settings, counted = file.settings(), RuleCounts.from_file(file)
         file.check("rules", [len(rule) <= 3 for rule in counted.rules])
-        unsplit = Counts.of_labels(counted.rules, counted.words, smoothing=True)
+        unsplit = SubstateCounts.of_labels(counted.rules, counted.words, smoothing=True)
         grammars = settings.get("grammars")
         if unsplit.states.max() > 1 or not isinstance(grammars, int) or grammars < 1:
             raise file.damaged("settings")

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treetool.grammar.counts import Counts
+from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import pack_rows
 from treetool.models.latent.hierarchy import Hierarchy
 from treetool.models.rule_counts import RuleCounts
@@ -18,7 +18,7 @@ DECIMALS = 3  # of a stored count; one that rounds to zero is dropped
 MOST_SUBSTATES = 256
 
 
-def as_stored(counts: Counts) -> Counts:
+def as_stored(counts: SubstateCounts) -> SubstateCounts:
     """The counts as they will read back from a file."""
     entries, values = counts.entries()
     values = _rounded(values)
@@ -31,7 +31,9 @@ def write(members: Sequence[Hierarchy], counted: RuleCounts) -> Iterator[Section
         yield from nested(f"grammar{number}", _write_member(member, counted))
 
 
-def read(file: ModelFile, count: int, counted: RuleCounts, unsplit: Counts) -> list[Hierarchy]:
+def read(
+    file: ModelFile, count: int, counted: RuleCounts, unsplit: SubstateCounts
+) -> list[Hierarchy]:
     """What `write` wrote."""
     parts = (file.part(f"grammar{number}") for number in range(1, count + 1))
     return [_read_member(part, counted, unsplit) for part in parts]
@@ -56,7 +58,7 @@ def _write_member(hierarchy: Hierarchy, counted: RuleCounts) -> list[Section]:
     ]
 
 
-def _read_member(file: ModelFile, counted: RuleCounts, unsplit: Counts) -> Hierarchy:
+def _read_member(file: ModelFile, counted: RuleCounts, unsplit: SubstateCounts) -> Hierarchy:
     skeleton, pair_tag = unsplit.skeleton, unsplit.word_tree.pair_tag
     named = dict(file.rows("substates", str, str.split))
     paths = [named.get(name, []) for name in skeleton.symbols]
@@ -90,8 +92,8 @@ def _table(file: ModelFile, section: str, indices: int, size: int) -> tuple[np.n
 
 
 def _with_counts(
-    counts: Counts, entries: np.ndarray, values: np.ndarray, words: np.ndarray
-) -> Counts:
+    counts: SubstateCounts, entries: np.ndarray, values: np.ndarray, words: np.ndarray
+) -> SubstateCounts:
     rows, rules = pack_rows(entries, values, int(counts.states.max()))
     rules, words = rules.astype(np.float32), words.astype(np.float32, copy=False)
     return replace(counts, rows=rows, rules=rules, words=words, names=())
