@@ -113,7 +113,8 @@ def _translated(source: str) -> str:
     """Java's expression in the syntax of version 1 of the `regex` package."""
     from regex import escape
 
-    pieces, depth = [], 0  # of sets within sets
+    pieces: list[str] = []
+    depth = 0  # of sets within sets
     for found in _PIECE.finditer(source):
         piece = found[0]
         if found["quoted"] is not None:
