@@ -87,7 +87,7 @@ def test_every_file_argument_is_guarded():
         for command in commands
         for parameter in command.params
         if isinstance(parameter.type, click.Path | click.File)
-        and parameter.type not in (paths.INPUT, paths.OUTPUT)
+        and parameter.type not in (paths.INPUT, paths.MODEL, paths.OUTPUT)
         and getattr(parameter.type, "file_okay", True)
     ]
     assert not unguarded

@@ -281,7 +281,7 @@ def _list_candidates(
         parent = cells[node, Link.PARENT]
         if cells[parent, Value.LABEL] != cells[node, Value.LABEL] or not path:
             path = joined(path, cells[parent, Value.LABEL])
-        for side in (Link.LEFT.value, Link.RIGHT.value):
+        for side in (Link.LEFT, Link.RIGHT):
             sister = cells[node, side]
             while sister != NOTHING and total < len(candidates):
                 if allowed[labels[sister]]:

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterable
-from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,50 +21,54 @@ NOTHING = -1  # a link to no node; the table's last row answers for it
 MOST_STOPS = 12  # of a repeated link
 
 
-class Link(IntEnum):
+class Links(NamedTuple):
     """The columns of the table that hold rows."""
 
-    PARENT = 0
-    LEFT = auto()  # the sisters
-    RIGHT = auto()
-    FIRST = auto()  # the children
-    LAST = auto()
-    TOP = auto()  # the highest of a run of ancestors with this node's label
-    START = auto()  # the first and last words
-    END = auto()
-    BEFORE = auto()  # the words next to those, outside
-    AFTER = auto()
-    HEAD = auto()  # the head word
-    MAIN = auto()  # the same, but through any child with the phrase's label: the main verb
-    OBJECT = auto()  # the head word of the head's complement
-    BINDER = auto()  # the sister after the nearest phrase to the left that calls for a trace
-    PHRASE = auto()  # of an empty element: the node whose label may carry its index
-    CANDIDATE = auto()  # the antecedent that is being tried
+    PARENT: int
+    LEFT: int  # the sisters
+    RIGHT: int
+    FIRST: int  # the children
+    LAST: int
+    TOP: int  # the highest of a run of ancestors with this node's label
+    START: int  # the first and last words
+    END: int
+    BEFORE: int  # the words next to those, outside
+    AFTER: int
+    HEAD: int  # the head word
+    MAIN: int  # the same, but through any child with the phrase's label: the main verb
+    OBJECT: int  # the head word of the head's complement
+    BINDER: int  # the sister after the nearest phrase to the left that calls for a trace
+    PHRASE: int  # of an empty element: the node whose label may carry its index
+    CANDIDATE: int  # the antecedent that is being tried
 
 
-class Value(IntEnum):
+class Values(NamedTuple):
     """The columns that hold hashes and small numbers."""
 
-    LABEL = len(Link)  # without function tags
-    STEM = auto()  # a tag up to its first hyphen
-    CASE = auto()  # the rest of it
-    WORD = auto()  # in lower case; of an empty element and its phrase, the kind
-    PREFIX = auto()
-    SUFFIX = auto()
-    SHAPE = auto()
-    SIZE = auto()  # the number of words, roughly
-    RULE = auto()  # the children's labels
-    QUOTES = auto()  # whether quotation marks stand before, in and after it
-    TAGS = auto()  # the function tags
-    FULL = auto()  # the label with them
-    FILLED = auto()  # the empty elements just before it
-    OPERATOR = auto()  # of a BINDER: the label of that phrase, which may itself be empty
-    BOUND = auto()  # whether the binder, or the candidate, has a trace yet
-    PATH = auto()  # the labels on the way to the binder, or to the candidate
-    RANK = auto()  # the candidate's side, and how many with its label are nearer
+    LABEL: int  # without function tags
+    STEM: int  # a tag up to its first hyphen
+    CASE: int  # the rest of it
+    WORD: int  # in lower case; of an empty element and its phrase, the kind
+    PREFIX: int
+    SUFFIX: int
+    SHAPE: int
+    SIZE: int  # the number of words, roughly
+    RULE: int  # the children's labels
+    QUOTES: int  # whether quotation marks stand before, in and after it
+    TAGS: int  # the function tags
+    FULL: int  # the label with them
+    FILLED: int  # the empty elements just before it
+    OPERATOR: int  # of a BINDER: the label of that phrase, which may itself be empty
+    BOUND: int  # whether the binder, or the candidate, has a trace yet
+    PATH: int  # the labels on the way to the binder, or to the candidate
+    RANK: int  # the candidate's side, and how many with its label are nearer
 
 
-COLUMNS = len(Link) + len(Value)
+COLUMNS = len(Links._fields) + len(Values._fields)
+# Not enums, by which numba before 0.67 cannot index an array.
+Link = Links(*range(len(Links._fields)))
+Value = Values(*range(len(Link), COLUMNS))
+_LINKS, _VALUES = Link._asdict(), Value._asdict()
 _FOLLOW, _READ, _EMIT, _REPEAT = range(4)
 
 
@@ -91,15 +94,17 @@ def compile_template(template: str) -> list[Instruction]:
     steps = []
     try:
         for *links, value in paths if star else [*paths, last]:
-            steps += [Instruction(_FOLLOW, Link[link]) for link in links]
-            steps.append(Instruction(_READ, value=Value[value]))
+            steps += [Instruction(_FOLLOW, _LINKS[link]) for link in links]
+            steps.append(Instruction(_READ, value=_VALUES[value]))
         if not star:
             return [*steps, Instruction(_EMIT)]
-        steps += [Instruction(_FOLLOW, Link[link]) for link in last[:-1]]
+        steps += [Instruction(_FOLLOW, _LINKS[link]) for link in last[:-1]]
         then, _, value = rest.rpartition(".")
         return [
             *steps,
-            Instruction(_REPEAT, Link[last[-1]], Value[value], Link[then] if then else NOTHING),
+            Instruction(
+                _REPEAT, _LINKS[last[-1]], _VALUES[value], _LINKS[then] if then else NOTHING
+            ),
         ]
     except KeyError:
         raise ValueError(template) from None

@@ -104,9 +104,7 @@ class Table:
         numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         return list(numbers), np.fromiter(map(numbers.__getitem__, labels), np.int32, len(labels))
 
-    def _fill(
-        self, rows: np.ndarray, columns: list[Value], values: list, which: np.ndarray
-    ) -> None:
+    def _fill(self, rows: np.ndarray, columns: list[int], values: list, which: np.ndarray) -> None:
         if values:
             self.cells[rows[:, None], columns] = np.array(values, np.int32)[which]
 
@@ -178,7 +176,7 @@ def _link_words(
     for row in range(rows - 1, -1, -1):
         if is_tag[row]:
             words[row], quotes[row] = not is_empty[row], cells[row, Value.QUOTES]
-            for link in (Link.START.value, Link.END.value, Link.HEAD.value, Link.MAIN.value):
+            for link in (Link.START, Link.END, Link.HEAD, Link.MAIN):
                 cells[row, link] = row
         else:
             child = cells[row, Link.FIRST]
@@ -234,7 +232,7 @@ def _link_heads(
     main = head if alike == NOTHING else alike
     cells[row, Link.HEAD], cells[row, Link.MAIN] = cells[head, Link.HEAD], cells[main, Link.MAIN]
     cells[row, Link.OBJECT] = cells[head, Link.OBJECT]
-    for side in (Link.RIGHT.value, Link.LEFT.value):
+    for side in (Link.RIGHT, Link.LEFT):
         child = cells[head, side]
         while child != NOTHING and is_tag[child]:
             child = cells[child, side]
