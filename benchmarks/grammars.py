@@ -61,10 +61,10 @@ def against_nltk(train: list[Tree], dev: list[Tree]) -> Iterator[str]:
         task, theirs = f"{RULES:,} rules, {SENTENCES} sentences of up to {longest} words", 0.0
         if longest == NLTK_LONGEST:
             theirs = timed(sys.executable, "-c", NLTK_CHARTS, grammar, sentences).cpu_seconds
-            yield f"| nltk's `ChartParser`, {task} | {theirs:.1f} | | |"
+            yield f"| nltk's `ChartParser`, {task} | {theirs:.1f} | |"
         for flags in ("--count", "--algorithm earley"):
             ours = run("parse", "-j1", grammar, sentences, *flags.split(), runs=2).cpu_seconds
-            ratio = f"{theirs / ours:.0f} times as fast | 50" if theirs else "|"
+            ratio = f"{theirs / ours:.0f} times as fast" if theirs else ""
             yield f"| `parse {flags}`, {task} | {ours:.1f} | {ratio} |"
 
 
@@ -74,12 +74,12 @@ def against_exact(craft: Path) -> Iterator[str]:
     lines = sentences.read_text().split("\n")[:-1]
     write_lines(lines[:1], first)
     exact = 0.0
-    for title, target in [("parse --exact", ""), ("parse --kbest 50", 3), ("surprisal", 10)]:
+    for title in ("parse --exact", "parse --kbest 50", "surprisal"):
         command = [*title.split(), "-j1", parent]
         run(*command, first)  # which compiles the kernels
         cost = run(*command, sentences).cpu_seconds
+        ratio = f"{cost / exact:.1f} times the cost" if exact else ""
         exact = exact or cost
-        ratio = f"{cost / exact:.1f} times the cost | under {target}" if target else "|"
         yield f"| `{title}`, parent grammar, {len(lines):,} sentences | {cost:.1f} | {ratio} |"
 
 
@@ -128,7 +128,7 @@ def main(craft: Path, only: str | None) -> None:
         for name in ("train.mrg", "dev.mrg")
     )
     if only != "em":
-        print("| Command | CPU seconds | Ratio | Target |\n|---|---|---|---|")
+        print("| Command | CPU seconds | Ratio |\n|---|---|---|")
     parts = {"nltk": against_nltk(train, dev), "exact": against_exact(craft)}
     for name, lines in {**parts, "em": chain([""], induction(train, dev))}.items():
         for line in lines if only in (None, name) else ():

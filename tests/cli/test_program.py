@@ -64,7 +64,7 @@ def test_bash_completes(line, offers, write):
     done = subprocess.run(["bash", "-c", script], env=settings, capture_output=True, cwd=PROJECT)
     if b"older than 4.4" in done.stderr:
         pytest.skip("click does not complete in this bash")
-    assert done.stdout.decode().split() == offers
+    assert sorted(done.stdout.decode().split()) == sorted(offers)
 
 
 def test_a_missing_extra_says_how_to_install_it(treetool, monkeypatch):

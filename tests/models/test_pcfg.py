@@ -1,5 +1,6 @@
 import json
 import math
+from inspect import signature
 
 import nltk
 import pytest
@@ -31,7 +32,8 @@ def parent(trees):
 def test_the_parser_agrees_with_nltk(trees):
     cleaned = [nltk.Tree("ROOT", api.clean(tree)) for tree in trees]
     rules = [rule for tree in cleaned for rule in tree.productions()]
-    oracle = nltk.ViterbiParser(nltk.induce_pcfg(nltk.Nonterminal("ROOT"), rules), max_time=None)
+    limits = {"max_time": None} if "max_time" in signature(nltk.ViterbiParser).parameters else {}
+    oracle = nltk.ViterbiParser(nltk.induce_pcfg(nltk.Nonterminal("ROOT"), rules), **limits)
     model = api.train(trees, smoothing=False)
     for words in [tree.leaves() for tree in cleaned if 5 < len(tree.leaves()) < 9][:8]:
         expected, found = next(oracle.parse(words)), model.parse(words, exact=True)
