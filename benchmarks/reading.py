@@ -1,22 +1,21 @@
 """How fast trees are read, and how that grows: `python -m benchmarks.reading --craft DIR`."""
 
-import sys
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks.setting import craft_option, run, timed
+from benchmarks.setting import craft_option, run
 
 COPIES = 10
-RUNS = 3
 
 
-def row(title: str, *arguments: str | Path, earlier: Path | None = None, runs: int = RUNS) -> str:
+def row(title: str, *arguments: str | Path, runs: int, earlier: Path | None = None) -> str:
     """The best run of a whole command, as a line of the table."""
     cost, ratio = run(*arguments, runs=runs), ""
     if earlier:
-        before = timed(sys.executable, "-m", "treetool", *arguments, runs=runs, cwd=earlier)
+        before = run(*arguments, runs=runs, checkout=earlier)
         ratio = f"{before.cpu_seconds / cost.cpu_seconds:.1f}"
     return f"| {title} | {cost.cpu_seconds:.2f} | {ratio} | {cost.peak_megabytes:.0f} |"
 
@@ -33,19 +32,30 @@ def row(title: str, *arguments: str | Path, earlier: Path | None = None, runs: i
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A checkout of an earlier release, to time beside this one.",
 )
-def main(craft: Path, parses: Path | None, earlier: Path | None) -> None:
+@click.option(
+    "--runs",
+    type=click.IntRange(2),
+    default=3,
+    show_default=True,
+    help="Take the best of so many runs. The first may have to compile Python's bytecode.",
+)
+def main(craft: Path, parses: Path | None, earlier: Path | None, runs: int) -> None:
     """Time the commands that read the training set, ten copies of it, and scoring."""
     train, dev = craft.resolve() / "train.mrg", craft.resolve() / "dev.mrg"
     print("| Command | CPU seconds | Times as fast as the earlier | Peak MB |\n|---|---|---|---|")
     for command in [["clean"], ["sentences"], ["stats"], ["search", "NP < PP"]]:
-        print(row(f"`{' '.join(command)}`, training set", *command, train, earlier=earlier))
+        title = f"`{' '.join(command)}`, training set"
+        print(row(title, *command, train, runs=runs, earlier=earlier))
     with TemporaryDirectory() as folder:
         large = Path(folder, "large.mrg")
         with large.open("wb") as file:
-            file.writelines([train.read_bytes()] * COPIES)
+            for _ in range(COPIES):  # in pieces, as a child's peak starts at its parent's memory
+                with train.open("rb") as copy:
+                    shutil.copyfileobj(copy, file)
         print(row(f"`clean`, {COPIES} times the training set", "clean", large, runs=1))
     for name, *flags in [["eval"], ["evalb", "-e", "10000"]]:
-        print(row(f"`{name}`, dev set", name, *flags, dev, parses or dev, earlier=earlier))
+        files = dev, parses or dev
+        print(row(f"`{name}`, dev set", name, *flags, *files, runs=runs, earlier=earlier))
 
 
 if __name__ == "__main__":

@@ -39,10 +39,10 @@ class Flat(NamedTuple):
         positions: Iterable[int] = self.positions
         if scored is not None and self.words:
             positions = _renumbered(positions, scored)
-        found, above, label = [], [], iter(self.labels).__next__
+        found, above, labels = [], [], self.labels[::-1]
         for bracket, position in zip(self.nesting, positions, strict=True):
             if bracket == PHRASE:
-                above.append((label(), position))
+                above.append((labels.pop(), position))
             else:
                 name, start = above.pop()
                 if start < position:

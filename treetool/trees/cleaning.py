@@ -20,8 +20,8 @@ _SUFFIX = re.compile(r"[-=][^-=]*")
 _INDEX = re.compile(r"[-=][0-9]+")
 _WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
 _PHRASE_WITH_SUFFIX = re.compile(r"(?:WH?)?(?:NP|PP|VP|QP|IP|CP|ADJP|ADVP)[-=;]")
-# Each suffix, note, mark and empty element has a byte that is not among these.
-_UNMARKED = bytes(byte for byte in range(256) if byte not in b"\0-=;#{*0")
+# Each suffix, note and mark has a byte that is not among these.
+_UNMARKED = bytes(byte for byte in range(256) if byte not in b"\0-=;#{")
 _MARKS_OF_LABELS = ("over", "parent", *PIECE_KEYS)
 
 # CorpusSearch treebanks have no -NONE-: an empty element is known by its word.
@@ -30,6 +30,8 @@ _TRACE_OR_WORD = re.compile(r"0|\*|\*[^*]+\*(?:-[0-9]+)?")
 _CORPUS_SEARCH_LABELS = frozenset({"ID", "CODE", "IP", "CP"})
 _TAGS_OF_SYMBOLS = frozenset({"CD", "OD", "NUM", "SYM", "PU", "PUNC", "LS", "FW", "NN", "N"})
 METADATA = frozenset({"ID", "CODE", "METADATA", "COMMENT"})
+# How the label of an empty element or of metadata starts, among labels that each follow a NUL.
+_SUSPECT = re.compile(rf"\0(?:-NONE-|\*|0|{'|'.join(sorted(METADATA))})")
 
 
 def clean(
@@ -57,10 +59,11 @@ def clean_compact(
     keep_metadata: bool = False,
 ) -> CompactTree:
     """`clean` for a compact tree."""
-    given, kinds, marked = tree.labels, tree.kinds, _marked_nodes(tree)
-    metadata, empty = _metadata_among(marked, tree), _empty_among(marked, tree)
+    given, kinds, text = tree.labels, tree.kinds, _joined_labels(tree)
+    empty, metadata = _empty_and_metadata(tree, text)
     labels, keep = list(given), (keep_function_tags, keep_indices)
-    for node in marked:
+    marks = text.encode(errors="replace").translate(None, _UNMARKED).split(b"\0")
+    for node in compress(count(-1), marks):  # the few labels that may change
         if kinds[node] != WORD:
             labels[node] = (clean_tag if kinds[node] == TAG else clean_label)(given[node], *keep)
     for word in empty if keep_empty else ():
@@ -78,15 +81,12 @@ def clean_compact(
     return cleaned if len(cleaned.labels) > 1 else cleaned.remade(given[:1])
 
 
-def _marked_nodes(tree: CompactTree) -> list[int]:
-    """The few nodes that cleaning may change or drop, found with no Python code for the rest."""
-    text = "\0".join(tree.labels).encode(errors="replace")
-    marks = text.translate(None, _UNMARKED).split(b"\0")
-    if len(marks) > len(tree.labels):  # a caller's label holds our separator
-        return list(range(len(tree.labels)))
-    if b"ID" in text or b"CO" in text or b"META" in text:
-        return [node for node, label in enumerate(tree.labels) if marks[node] or label in METADATA]
-    return list(compress(count(), marks))
+def _joined_labels(tree: CompactTree) -> str:
+    """The labels, each after a NUL, to be searched with no Python code for each node."""
+    text = "\0" + "\0".join(tree.labels)
+    if text.count("\0") > len(tree.labels):  # a caller's label holds one
+        return "".join("\0" + label.replace("\0", " ") for label in tree.labels)
+    return text
 
 
 @lru_cache(maxsize=1 << 16)
@@ -119,10 +119,10 @@ def suffixes_of(label: str) -> tuple[tuple[str, ...], str | None]:
 def words(tree: TreeLike) -> list[str]:
     """The words of a tree, without empty elements and metadata."""
     tree = as_compact(tree)
-    found, kinds = tree.words(), tree.kinds
-    for node in sorted(extra_words(tree), reverse=True):
-        del found[kinds.count(WORD, 0, node)]
-    return found
+    is_word = bytearray(tree.mask(WORD))
+    for node in extra_words(tree):
+        is_word[node] = False
+    return list(compress(tree.labels, is_word))
 
 
 def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
@@ -137,43 +137,49 @@ def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
 
 def extra_words(tree: CompactTree) -> set[int]:
     """The word nodes that are no part of the sentence: empty elements and metadata."""
-    if not (marked := _marked_nodes(tree)):
-        return set()
-    return {*_empty_among(marked, tree), *_words_under(tree, _metadata_among(marked, tree))}
+    empty, metadata = _empty_and_metadata(tree, _joined_labels(tree))
+    return {*empty, *_words_under(tree, metadata)} if metadata else set(empty)
 
 
 def empty_words(tree: CompactTree) -> list[int]:
     """The word nodes of the empty elements."""
-    return _empty_among(_marked_nodes(tree), tree)
+    return _empty_and_metadata(tree, _joined_labels(tree))[0]
 
 
 def metadata_nodes(tree: CompactTree) -> list[int]:
     """The nodes with one of the `METADATA` labels that are that, and not a category."""
-    return [] if METADATA.isdisjoint(tree.labels) else _metadata_among(_marked_nodes(tree), tree)
+    if METADATA.isdisjoint(tree.labels):
+        return []
+    return _empty_and_metadata(tree, _joined_labels(tree))[1]
 
 
-def _empty_among(marked: list[int], tree: CompactTree) -> list[int]:
-    labels, kinds, found = tree.labels, tree.kinds, []
-    doubtful = []  # empty only in a tree with CorpusSearch's labels
-    for node in marked:
+def _empty_and_metadata(tree: CompactTree, joined: str) -> tuple[list[int], list[int]]:
+    """`empty_words` and `metadata_nodes`, given the `_joined_labels`."""
+    *stretches, _ = _SUSPECT.split(joined)
+    if not stretches:
+        return [], []
+    labels, kinds, node = tree.labels, tree.kinds, -1
+    empty: list[int] = []
+    metadata: list[int] = []
+    doubtful: list[int] = []  # empty only in a tree with CorpusSearch's labels
+    for stretch in stretches:  # of labels up to the next suspect
+        node += stretch.count("\0") + 1
         label = labels[node]
-        if kinds[node] == TAG and label.startswith("-NONE-"):
-            found.append(node + 1)
-        elif label.startswith(("*", "0")) and kinds[node - 1] == TAG and found[-1:] != [node]:
+        if label in METADATA:
+            metadata += [node] * _is_metadata(node, tree)
+        elif kinds[node] == TAG and label.startswith("-NONE-"):
+            empty.append(node + 1)
+        elif kinds[node - 1] == TAG and empty[-1:] != [node]:
             tag = labels[node - 1]
             if _TRACE.fullmatch(label):
-                found.append(node)
+                empty.append(node)
             elif _TRACE_OR_WORD.fullmatch(label) and _plain(tag) not in _TAGS_OF_SYMBOLS:
-                (found if _PHRASE_WITH_SUFFIX.match(tag) else doubtful).append(node)
+                (empty if _PHRASE_WITH_SUFFIX.match(tag) else doubtful).append(node)
     if doubtful:
         categories = map(_plain, {*tree.labels_of(PHRASE), *tree.labels_of(TAG)})
-        return found if _CORPUS_SEARCH_LABELS.isdisjoint(categories) else sorted(found + doubtful)
-    return found
-
-
-def _metadata_among(marked: list[int], tree: CompactTree) -> list[int]:
-    labels = tree.labels
-    return [node for node in marked if labels[node] in METADATA and _is_metadata(node, tree)]
+        if not _CORPUS_SEARCH_LABELS.isdisjoint(categories):
+            empty = sorted(empty + doubtful)
+    return empty, metadata
 
 
 def _is_metadata(node: int, tree: CompactTree) -> bool:

@@ -150,7 +150,7 @@ class CompactTree:
     @property
     def kinds(self) -> str:
         """For each node, `PHRASE`, `TAG` or `WORD`."""
-        return self.shape.replace(END, "")
+        return self.shape.encode().translate(None, b")").decode()  # quicker than `replace`
 
     @property
     def has_wrapper(self) -> bool:
@@ -159,13 +159,14 @@ class CompactTree:
 
     def nodes(self, kind: str) -> Iterator[int]:
         """The nodes of one kind, in order."""
-        return compress(count(), self._mask(kind))
+        return compress(count(), self.mask(kind))
 
     def labels_of(self, kind: str) -> list[str]:
         """The labels of those nodes."""
-        return list(compress(self.labels, self._mask(kind)))
+        return list(compress(self.labels, self.mask(kind)))
 
-    def _mask(self, kind: str) -> bytes:
+    def mask(self, kind: str) -> bytes:
+        """For each node, 1 if it is of this kind and 0 if not."""
         return self.shape.encode().translate(_MASKS[kind], b")")
 
     def words(self) -> list[str]:
@@ -221,16 +222,19 @@ class CompactTree:
     def parents(self) -> list[int]:
         """For each node its parent, and -1 for the root."""
         parents: list[int] = []
-        parent = -1
+        parent, node = -1, 0
         for kind in self.shape.replace(TAG + WORD, TAG):
             if kind == TAG:
-                parents += parent, len(parents)
+                parents.append(parent)
+                parents.append(node)
+                node += 2
             elif kind == END:
                 parent = parents[parent]
             else:
                 parents.append(parent)
                 if kind == PHRASE:
-                    parent = len(parents) - 1
+                    parent = node
+                node += 1
         return parents
 
     def children(self, node: int) -> list[int]:
@@ -244,12 +248,10 @@ class CompactTree:
     def subtree(self, node: int) -> CompactTree:
         """A phrase or a tag as a tree of its own."""
         # Counting brackets in strides is far quicker than working out `ends` for one node.
-        shape, end, to_pass = self.shape, 0, node + 1
-        while to_pass:
-            end, to_pass = end + to_pass, shape.count(END, end, end + to_pass)
-        start = end - 1
+        shape = self.shape
+        start = _offset(shape, node)
         depth = int(shape[start] == PHRASE)
-        end += shape[start] == TAG
+        end = start + 1 + (shape[start] == TAG)
         while depth:
             stop = shape.index(END, end + depth - 1) + 1
             depth += shape.count(PHRASE, end, stop) - shape.count(END, end, stop)
@@ -264,17 +266,17 @@ class CompactTree:
             gone.update(node for node in self.nodes(PHRASE) if self.ends[node] == node + 1)
         if not gone:
             return self
-        labels, shape = list(self.labels), list(self.shape)
-        offsets = list(compress(count(), self.shape.encode().replace(b")", b"\0")))
+        labels, shape = list(self.labels), self.shape
         for last in sorted(gone, reverse=True):
-            start = offsets[last]
+            start = offset = _offset(shape, last)
             end = start + 1 + (shape[start] == PHRASE)
             if start and shape[start - 1] == TAG:
                 start -= 1
             while start and shape[start - 1] == PHRASE and shape[end] == END:
                 start, end = start - 1, end + 1
-            del labels[last - offsets[last] + start : last + 1], shape[start:end]
-        tree = self.remade(labels or self.labels[:1], with_tags("".join(shape)) or PHRASE + END)
+            del labels[last - offset + start : last + 1]
+            shape = shape[:start] + shape[end:]
+        tree = self.remade(labels or self.labels[:1], with_tags(shape) or PHRASE + END)
         if self.notes:
             tree.notes = list(compress(self.notes, (at not in gone for at in self.nodes(WORD))))
         return tree
@@ -289,6 +291,14 @@ class CompactTree:
                 f"and this command needs tags; write it as (TAG {word})",
                 self.place,
             )
+
+
+def _offset(shape: str, node: int) -> int:
+    """Where a node stands in a shape: further on by each `END` before it."""
+    end, to_pass = 0, node + 1
+    while to_pass:
+        end, to_pass = end + to_pass, shape.count(END, end, end + to_pass)
+    return end - 1
 
 
 def with_tags(shape: str) -> str:

@@ -27,9 +27,13 @@ _TEXT, _SPACE = rf"[^(){BLANKS}]", rf"[{BLANKS}]*+"
 # or else a closing bracket or a bare word.
 _TOKEN = re.compile(rf"\({_SPACE}({_TEXT}*+)(?:{_SPACE}({_TEXT}++){_SPACE}\))?|(\)|{_TEXT}++)")
 _WORD = re.compile(_TEXT)
-_CLASSES = bytes(
-    byte if byte in b"()" else ord(" " if chr(byte) in BLANKS else "x") for byte in range(256)
+# Labels and tagged words, perhaps in a bracket with no label. The brackets may not balance.
+_REGULAR = re.compile(
+    rb"\s*+(?P<blank_root>\(\s*+)?(?:(?:\(TOKEN\s*+)+TOKEN\)[\s)]*+)+".replace(
+        b"TOKEN", rb"[!-'*-\xff]++"
+    )
 )
+_ALL_BUT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"()")
 _BRACKETS_TO_SPACES = bytes.maketrans(b"()", b"  ")
 _ESCAPE = "write brackets in words as -LRB- and -RRB-"
 _UNLABELLED = f"a bracket inside the tree has no label; give it one, or {_ESCAPE}"
@@ -76,30 +80,21 @@ def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
 def regular_tree(text: str, place: Place) -> CompactTree | None:
     """The quick way, for text that is one fully tagged tree well within the limits."""
     data = text.encode(errors="surrogatepass")
-    classes = data.translate(_CLASSES).strip()  # "(NN owl)" is "(xx xxx)"
-    outline = classes.translate(None, b"x")
-    brackets = outline.translate(None, b" ").decode()
-    if len(brackets) > 2 * DEEPEST or len(data) > LONGEST_TOKEN:
+    if len(data) > LONGEST_TOKEN or not (match := _REGULAR.fullmatch(data)):
         return None
-    # Each bracket has a label, but perhaps the root's, and each innermost one a word after it.
-    blank_root = classes[1:].lstrip().startswith(b"(")
-    labelled, tags = brackets.count("(") - blank_root, brackets.count("()")
-    if classes.count(b"(x") != labelled or outline.count(b"( )") != tags or b"x )" in classes:
-        return None
-    if not (classes.startswith(b"(") and classes.endswith(b")")):
+    brackets = data.translate(None, _ALL_BUT_BRACKETS).decode()
+    if len(brackets) > 2 * DEEPEST:
         return None
     inside = brackets[1:-1]
     while inside:
         if inside == (inside := inside.replace("()", "")):  # the root closes early, or never
             return None
     spaced = data.translate(_BRACKETS_TO_SPACES)
-    if text.isprintable():
+    if text.isascii() or text.isprintable():
         labels = spaced.decode().split()
     else:  # `str.split` would also cut at Unicode's spaces
         labels = b" ".join(spaced.split()).decode(errors="surrogatepass").split(" ")
-    if len(labels) != labelled + tags:  # there are other tokens than those
-        return None
-    if blank_root:
+    if match["blank_root"]:
         labels.insert(0, ROOT)
     return CompactTree(labels, brackets.replace("()", TAG + WORD), place)
 

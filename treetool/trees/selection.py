@@ -41,9 +41,11 @@ def selected(
         raise UsageError("--min-length is above --max-length, so no tree fits; swap them")
     if low or longest is not None:
         trees = (tree for tree in trees if low <= len(words(tree)) <= high)
-    if size is not None and len(trees := sample(trees, size, seed)) < size:
-        log.warning(f"there are only {len(trees)} trees to sample from; wrote them all")
-    return trees
+    if size is None:
+        return trees
+    if len(chosen := sample(trees, size, seed)) < size:
+        log.warning(f"there are only {len(chosen)} trees to sample from; wrote them all")
+    return chosen
 
 
 def sample(items: Iterable[Item], size: int, seed: int = 0) -> list[Item]:

@@ -90,24 +90,25 @@ def _by_level(
     labels: list[str], shape: str
 ) -> tuple[list[list[Rule]], list[list[str]], list[list[str]]]:
     """The rules, the tags and the words at each level of some sister trees."""
-    label = iter(labels).__next__
+    left = labels[::-1]
     rules: list[list[Rule]] = [[]]
     tags: list[list[str]] = [[]]
     words: list[list[str]] = [[], []]
     rule: list[str] = []  # of the open phrase, so far
     above = []
-    level = 0
+    level = deepest = 0
     for kind in shape.replace(TAG + WORD, TAG):
         if kind == TAG:
-            rule.append(tag := label())
+            rule.append(tag := left.pop())
             tags[level].append(tag)
-            words[level + 1].append(label())
+            words[level + 1].append(left.pop())
         elif kind == PHRASE:
             above.append(rule)
-            rule.append(name := label())
+            rule.append(name := left.pop())
             rule = [name]
             level += 1
-            if level == len(rules):
+            if level > deepest:
+                deepest = level
                 rules.append([])
                 tags.append([])
                 words.append([])
@@ -116,7 +117,7 @@ def _by_level(
             rules[level].append(tuple(rule))
             rule = above.pop()
         else:
-            rule.append(symbol(word := label()))
+            rule.append(symbol(word := left.pop()))
             words[level].append(word)
     return rules, tags, words
 

@@ -44,7 +44,8 @@ class Matcher:
         pattern = self.pattern
         nodes = sorted(self.possible(pattern))
         if not (self.all_ways or pattern.binds or pattern.uses):
-            yield from ((node, {}) for node in nodes)
+            for node in nodes:
+                yield node, {}
             return
         for node in nodes:
             for bindings in pattern.ways(self, node, {}):

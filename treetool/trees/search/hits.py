@@ -190,15 +190,16 @@ def count_hits(
             sizes[tree.place.file if tree.place and "file" in by else None] += len(words(tree))
             yield tree
 
-    found = Counter(
+    found: Counter[tuple[Any, ...]] = Counter(
         tuple(map(hit.row().get, by)) for hit in search(compiled, measured(), **options)
     )
-    listed = {"file": list(sizes), "pattern": [pattern.title for pattern in compiled]}
+    titles = [pattern.title for pattern in compiled]
+    listed: dict[str, Iterable[str | None]] = {"file": sizes, "pattern": titles}
     if listed.keys() >= set(by):
         counts = [(key, found[key]) for key in dict.fromkeys(product(*map(listed.__getitem__, by)))]
     else:
         counts = found.most_common()
-    rows = [dict(zip(by, key, strict=True)) | {"count": count} for key, count in counts]
+    rows: list[Row] = [dict(zip(by, key, strict=True)) | {"count": count} for key, count in counts]
     for row in rows:
         row["total_words"] = size = sizes[row.get("file")]
         row["per_1000_words"] = 1000 * row["count"] / size if size else None

@@ -233,7 +233,7 @@ class PatternParser:
         if token.kind == "name":
             test = frozenset(token.text.split("|")).__contains__
             if key is str and not negated:
-                return test  # type: ignore[return-value]
+                return test
         else:
             test = self._expression(token).search
         return lru_cache(1 << 16)(lambda label: bool(test(key(label))) != negated)
