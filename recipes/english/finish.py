@@ -1,27 +1,34 @@
-"""Give the trained English parsers their full annotation, and write them for the package.
+"""Finish the two trained English parsers, and write them for the package.
 
-    python -m recipes.english.finish MODELS... --annotated TREES... --into FOLDER
+    python -m recipes.english.finish STUDENT TEACHER --dev TREES --annotated TREES... --into FOLDER
 
-The annotation is learned apart from the parsers, as most of their trees have no empty elements.
+The teacher takes the student's grammar, which has seen six times as many words as its own. Full
+annotation is learned apart from the parsers, as most of their trees have no empty elements.
 """
 
 import argparse
 from pathlib import Path
 
 import treetool
+from treetool.models.neural import Neural
+from treetool.models.neural.training import fit_blend
+from treetool.models.treebank import Treebank
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="+", type=Path)
+    parser.add_argument("models", nargs=2, type=Path)
+    parser.add_argument("--dev", required=True)
     parser.add_argument("--annotated", nargs="+", required=True)
     parser.add_argument("--into", type=Path, required=True)
     arguments = parser.parse_args()
-    arguments.into.mkdir(exist_ok=True)
-    models = [treetool.load(path) for path in arguments.models]
-    treetool.train_enricher(models[0], treetool.read_trees(*arguments.annotated))
-    for path, model in zip(arguments.models, models, strict=True):
-        model.parts = models[0].parts
+    student, teacher = map(treetool.load, arguments.models)
+    treetool.train_enricher(student, treetool.read_trees(*arguments.annotated))
+    large = Neural(student, teacher.pair.network, teacher.pair.blend, teacher.tuned)
+    large.settings = teacher.settings
+    dev = list(Treebank(treetool.read_trees(arguments.dev)).compact())
+    large.pair.blend = fit_blend(large.searches, dev)
+    for path, model in zip(arguments.models, (student, large), strict=True):
         model.settings["tokens"] = "wsj"  # the respelled trees would suggest another style
         model.save(arguments.into / f"{path.name}.gz")
 

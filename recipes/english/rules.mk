@@ -90,5 +90,5 @@ $(ENGLISH)/english.model: $(ENGLISH)/masc-dev.mrg $(english-trees) $(ENGLISH)/va
 
 .PHONY: english
 english: $(ENGLISH)/english.model $(ENGLISH)/english-large.model
-	$(call recipe,finish) $^ --annotated $(ENGLISH)/varied/masc.mrg $(ENGLISH)/science.mrg \
-		--into treetool/models/built_in
+	$(call recipe,finish) $^ --dev $(ENGLISH)/masc-dev.mrg \
+		--annotated $(ENGLISH)/varied/masc.mrg $(ENGLISH)/science.mrg --into treetool/models/built_in

@@ -31,6 +31,8 @@ MOST_HELD_OUT, HELD_OUT_RUNS = 400, 4
 MOST_EPOCHS, BATCH_WORDS = 40, 600
 USUAL_WORDS = 480_000  # the size of treebank for which the numbers of epochs below are meant
 
+Searches = Callable[[Sequence[Sentence], Options], Sequence[Any]]  # a model's `searches`
+
 
 class PairTraining:
     """The trees, split into those that teach and those that choose."""
@@ -84,22 +86,27 @@ class PairTraining:
             trees, cycles=cycles, grammars=grammars, seed=seed, span_filter=False, workers=workers
         )
 
-    def blend(self, searches: Callable[[Sequence[Sentence], Options], Sequence[Any]]) -> Blend:
-        """The weights that best tell the right claims about the held-out trees from the wrong."""
+    def blend(self, searches: Searches) -> Blend:
+        """The blend that suits the held-out trees, or the default if there are none."""
         if self.held_out is self.trees:
             log.info("too few trees to hold any out: that F1 is of the training trees; see --dev")
             return Blend()
-        evidence, right = [np.empty((0, len(Blend._fields)))], []
-        for first in range(0, len(self.held_out), BATCH):
-            trees = self.held_out[first : first + BATCH]
-            batch: Sequence[PairSearch] = searches([Sentence(t.words()) for t in trees], Options())
-            for tree, search in zip(trees, batch, strict=True):
-                if claims := search.claims():
-                    evidence.append(claims.evidence)
-                    right += search.pair.correspondence.borne_out(claims, tree)
-        blend = Blend.fit(np.vstack(evidence), np.array(right))
+        blend = fit_blend(searches, self.held_out)
         log.info(f"weights: network {blend.network:.2f}, grammar {blend.grammar:.2f}")
         return blend
+
+
+def fit_blend(searches: Searches, trees: Sequence[CompactTree]) -> Blend:
+    """The weights that best tell a model's right claims about these trees from its wrong ones."""
+    evidence, right = [np.empty((0, len(Blend._fields)))], []
+    for first in range(0, len(trees), BATCH):
+        golds = trees[first : first + BATCH]
+        batch: Sequence[PairSearch] = searches([Sentence(t.words()) for t in golds], Options())
+        for gold, search in zip(golds, batch, strict=True):
+            if claims := search.claims():
+                evidence.append(claims.evidence)
+                right += search.pair.correspondence.borne_out(claims, gold)
+    return Blend.fit(np.vstack(evidence), np.array(right))
 
 
 def hold_out(trees: Sequence[CompactTree]) -> tuple[list[CompactTree], list[CompactTree]]:
