@@ -68,9 +68,8 @@ def test_the_quick_reading_is_the_careful_one(tree, data):
         at = data.draw(st.integers(0, len(text)))
         text = text[:at] + data.draw(st.sampled_from(["", " ", ")(", "()", "a"])) + text[at + 1 :]
     block = Block([text], Place("file", 1), text.count("(") - text.count(")"))
-    assert list(map(str, notation.build_trees(block))) == list(
-        map(str, notation._scan(text, block))
-    )
+    if (quick := notation.regular_tree(text, block.place)) is not None:
+        assert [quick] == notation._scan(text, block)
 
 
 def test_a_tree_may_be_given_in_any_form():
