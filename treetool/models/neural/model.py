@@ -51,7 +51,7 @@ class Neural(Latent):
         self.pair, self.tuned = Pair(self, network, blend), tuned
 
     @classmethod
-    def train(
+    def train(  # type: ignore[override]
         cls,
         treebank: Treebank,
         *,
