@@ -7,18 +7,18 @@ import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from treetool.errors import Place, TreetoolError, UsageError
-from treetool.files import PathLike, read_text
+from treetool.files import PathLike
 from treetool.models.base import Model
+from treetool.models.checkpoints import read_checkpoint
 from treetool.models.latent import sections
 from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.cycle import Cycle, run_cycle
 from treetool.models.latent.hierarchy import Hierarchy
 from treetool.models.latent.span_filter import FEWEST_TREES, SpanFilter
-from treetool.models.storage import ModelFile, nested, settings_section, write_model
+from treetool.models.storage import nested, settings_section, write_model
 from treetool.models.treebank import Treebank
 from treetool.progress import log
 from treetool.scoring.parseval import evaluate
@@ -88,23 +88,16 @@ class Training(Generic[Trained]):
 
     def resume(self, cycles: int) -> None:
         """Take up the state in the checkpoint, if there is one."""
-        if not self.checkpoint:
-            raise UsageError("--resume goes on from a checkpoint beside the model; give -o FILE")
-        name = str(self.checkpoint)
-        if not Path(name).exists():
-            log.info(f"{name}: no checkpoint; starting from the beginning")
+        if not (file := read_checkpoint(self.checkpoint, self._identity)):
             return
-        file = ModelFile.from_text(read_text(name), name)
         saved = file.settings()
-        if any(saved.get(key) != value for key, value in self._identity.items()):
-            message = "saved by a run with other trees or settings; give those, or drop --resume"
-            raise TreetoolError(message, Place(name))
         known = len(self.members), self.corpus.counted, self.corpus.counts
         self.members = self.best = sections.read(file, *known)
         if self.dev:
             self.best, self.best_f1 = sections.read(file.part("best"), *known), saved["best_f1"]
         if (done := _cycles(self.members)) > cycles:
-            raise TreetoolError(f"already has {done} cycles; ask for as many or more", Place(name))
+            message = f"already has {done} cycles; ask for as many or more"
+            raise TreetoolError(message, Place(file.name))
         log.info(f"going on after cycle {done}")
 
     def _cycle(self, cycle: int, workers: Workers) -> list[Cycle]:

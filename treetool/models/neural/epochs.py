@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from treetool.errors import Place, TreetoolError, UsageError
-from treetool.files import PathLike, read_text
+from treetool.files import PathLike
+from treetool.models.checkpoints import read_checkpoint
 from treetool.models.neural.fitting import Fitting, Recipe
 from treetool.models.neural.network import Network, Sizes
-from treetool.models.storage import ModelFile, nested, settings_section, write_model
+from treetool.models.storage import nested, settings_section, write_model
 from treetool.progress import log
 from treetool.scoring.parseval import evaluate
 from treetool.trees.compact import CompactTree
@@ -48,17 +47,9 @@ class Epochs:
 
     def resume(self) -> None:
         """Take up the state in the checkpoint, if there is one."""
-        if not self.checkpoint:
-            raise UsageError("--resume goes on from a checkpoint beside the model; give -o FILE")
-        name = str(self.checkpoint)
-        if not Path(name).exists():
-            log.info(f"{name}: no checkpoint; starting from the beginning")
+        if not (file := read_checkpoint(self.checkpoint, {"run": self._digest})):
             return
-        file = ModelFile.from_text(read_text(name), name)
         saved = file.settings()
-        if saved.get("run") != self._digest or not {"epochs", "best_f1"} <= saved.keys():
-            message = "saved by a run with other trees or settings; give those, or drop --resume"
-            raise TreetoolError(message, Place(name))
         self.done, self.best_f1 = saved["epochs"], saved["best_f1"]
         self.best, self.best_encoder = Network.from_file(file.part("best")), file.arrays("encoder")
         self._state = file.arrays("state")
