@@ -62,7 +62,8 @@ def test_confidence_is_lower_where_the_two_disagree(treetool, path, write):
 def test_exact_questions_go_to_the_grammar(treetool, path, write):
     lines = write(" ".join(HIGH))
     every = treetool("parse", path, lines, "--all").out.split("\n")[:-2]
-    assert len(every) == int(treetool("parse", path, lines, "--count").out) > 1
+    assert len(set(every)) == 2  # the two places for the PP
+    assert int(treetool("parse", path, lines, "--count").out) > 2  # derivations, by substates
     arcs = "".join(f"{state} {state + 1} {word}\n" for state, word in enumerate(HIGH))
     assert treetool("parse", path, write(f"{arcs}5\n"), "--lattice=fst").out == f"{every[0]}\n"
 
