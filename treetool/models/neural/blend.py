@@ -29,6 +29,17 @@ class Claims(NamedTuple):
     edges: np.ndarray  # the edges that make a claim
     of_edges: np.ndarray  # and which claim each of those makes
 
+    def repeats(self, forest: Forest) -> np.ndarray:
+        """Which of `edges` would let a chain such as NP over NP over NP make one claim twice.
+
+        A phrase over its like has an edge at each depth, and all but the likeliest are repeats.
+        """
+        _, _, symbol, under = self.rows.T
+        chances = forest.posterior[self.edges] * (symbol == under)[self.of_edges]
+        likeliest = np.zeros(len(self.rows), chances.dtype)
+        np.maximum.at(likeliest, self.of_edges, chances)
+        return chances < likeliest[self.of_edges]
+
 
 class Blend(NamedTuple):
     """The weights of a logistic regression on a claim's evidence."""

@@ -89,9 +89,9 @@ class PairSearch(Search):
             return ()
         forest, rule_scores = scored
         claims = self.pair.correspondence.claims(forest, self.opinion)
-        odds = self.pair.blend.odds(claims)
+        gains = self.pair.blend.odds(claims)[claims.of_edges] + EAGERNESS
         scores = RULE_WEIGHT * np.maximum(rule_scores, WORST_RULE, dtype=np.float64)
-        scores[claims.edges] += odds[claims.of_edges] + EAGERNESS
+        scores[claims.edges] += np.where(claims.repeats(forest), -abs(gains), gains)
         total = forest_total(forest, scores)
         return distinct(
             self._candidate(items, min(score - total, 0.0), forest, claims)
