@@ -32,6 +32,10 @@ from treetool import format_tree
             "(NP ('' \") (NN owl) ('' \") (-LRB- -LRB-) (NN sic) (-RRB- -RRB-) (NFP …))",
             "(NP (`` ``) (NN owl) ('' '') (PRN (-LRB- -LRB-) (NN sic) (-RRB- -RRB-)) (: ...))",
         ),
+        (
+            "(SBAR (WHNP (WP who)) (VP (VB say) (SBAR (WHNP-1 (-NONE- 0)) (NP (-NONE- *T*-1)))))",
+            "(SBAR (WHNP-1 (WP who)) (VP (VB say) (SBAR (-NONE- 0) (NP (-NONE- *T*-1)))))",
+        ),
         ("(CODE <TURN>)", None),
         ("(S (XX in) (VP (VB go)))", None),
     ],

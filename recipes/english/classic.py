@@ -46,6 +46,7 @@ def classic(tree: Tree) -> Tree | None:
     if not tags(root):
         return None
     _index_traces(root)
+    _extract_in_one_step(root)
     _flatten_nominals(root)
     if not join_compounds(root):
         return None
@@ -89,6 +90,23 @@ def _index_traces(root: Tree) -> None:
             if not indexed and trace[0] in TRACES and (index := INDEX.search(phrase.label())):
                 trace[0] += index[0]
                 phrase.set_label(INDEX.sub("", phrase.label(), count=1))
+
+
+def _extract_in_one_step(node: Tree, wh: Tree | None = None) -> None:
+    """In `what you think he bought`, MASC binds the trace to an empty wh-phrase after `think`.
+
+    The classic style binds it to `what`, the nearest wh-phrase above, if that has no other trace.
+    """
+    for child in () if is_tag(node) else node:
+        is_complement = category(node) == "VP" and child.label() == "SBAR"
+        if is_complement and wh and not INDEX.search(wh.label()):
+            first = child[0]
+            if category(first).startswith("WH") and not tags(first):
+                wh.set_label(wh.label() + first.label().removeprefix(category(first)))
+                child[0] = Tree(EMPTY, ["0"])
+        _extract_in_one_step(child, wh)
+        if category(child).startswith("WH"):
+            wh = child
 
 
 def _flatten_nominals(root: Tree) -> None:
