@@ -22,6 +22,25 @@ def test_english_parses_a_folder_of_text_into_full_annotation(treetool, write, t
     assert output.read_text() == f"{TREE[:-1]} (ID first.txt,1))\n"
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "It is clear that he left",
+            "(S (NP-SBJ (NP (PRP It)) (SBAR (-NONE- *EXP*-1))) (VP (VBZ is) (ADJP-PRD (JJ clear)) "
+            "(SBAR-1 (IN that) (S (NP-SBJ (PRP he)) (VP (VBD left))))) (. .))",
+        ),
+        (
+            "This is the book that I think he read",
+            "(WHNP-1 (WDT that)) (S (NP-SBJ (PRP I)) (VP (VBP think) (SBAR (-NONE- 0) "
+            "(S (NP-SBJ (PRP he)) (VP (VBD read) (NP (-NONE- *T*-1)))",
+        ),
+    ],
+)
+def test_english_links_displaced_and_distant_phrases(treetool, write, text, expected):
+    assert expected in treetool("parse", "english", "--full", write(f"{text} .")).out
+
+
 def test_english_large_agrees():
     pytest.importorskip("transformers")
     model = load("english-large")

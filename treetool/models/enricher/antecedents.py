@@ -1,4 +1,4 @@
-"""Indices: each empty element's antecedent is ranked among the children of its ancestors.
+"""Indices: an empty element's antecedent is a child of one of its ancestors, or lies displaced.
 
 Penn writes a trace's index on its word, `(NP (-NONE- *T*-1))`. Other treebanks write it on the
 phrase, `(NP-1 (-NONE- *T*))`, and then a whole chain of traces shares one index.
@@ -32,6 +32,7 @@ from treetool.trees.cleaning import suffixes_of
 
 _SCHEDULE = Schedule(bits=18, passes=5, rate=0.1, penalty=0.5)
 _MOST_CANDIDATES = 64
+_BELOW = 3  # a candidate's side, where it is not `Link.LEFT` or `Link.RIGHT`
 _UNKNOWN = -2  # in place of the right antecedent
 
 
@@ -283,14 +284,43 @@ def _list_candidates(
             path = joined(path, cells[parent, Value.LABEL])
         for side in (Link.LEFT, Link.RIGHT):
             sister = cells[node, side]
-            while sister != NOTHING and total < len(candidates):
+            while sister != NOTHING:
                 if allowed[labels[sister]]:
-                    nearer = 0
-                    for other in candidates[1:total, 0]:
-                        nearer += cells[other, Value.FULL] == cells[sister, Value.FULL]
-                    candidates[total, 0], candidates[total, 1] = sister, path
-                    candidates[total, 2] = 4 * side + min(nearer, 3)
-                    total += 1
+                    total = _add_candidate(cells, sister, path, side, candidates, total)
+                if side == Link.RIGHT:
+                    total = _add_displaced(cells, row, sister, path, candidates, total)
                 sister = cells[sister, side]
         node = parent
     return total
+
+
+@borrowing
+def _add_displaced(
+    cells: np.ndarray, row: int, host: int, path: int, candidates: np.ndarray, total: int
+) -> int:
+    """Add the children of a later phrase that have the label of the trace's own phrase.
+
+    In `it is clear that he left`, the clause is in the VP after `it`, or in a VP within that.
+    """
+    wanted = cells[cells[row, Link.PHRASE], Value.LABEL]
+    label, child = cells[host, Value.LABEL], cells[host, Link.FIRST]
+    while child != NOTHING:
+        if cells[child, Value.LABEL] == wanted and cells[child, Value.SIZE]:
+            total = _add_candidate(cells, child, joined(path, label), _BELOW, candidates, total)
+        child = cells[child, Link.FIRST if cells[child, Value.LABEL] == label else Link.RIGHT]
+    return total
+
+
+@borrowing
+def _add_candidate(
+    cells: np.ndarray, node: int, path: int, side: int, candidates: np.ndarray, total: int
+) -> int:
+    """Add one after the first `total`, if there is room. Gives their new number."""
+    if total == len(candidates):
+        return total
+    nearer = 0
+    for other in candidates[1:total, 0]:
+        nearer += cells[other, Value.FULL] == cells[node, Value.FULL]
+    candidates[total, 0], candidates[total, 1] = node, path
+    candidates[total, 2] = 4 * side + min(nearer, 3)
+    return total + 1
