@@ -13,7 +13,7 @@ import numpy as np
 from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_scores
 from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
-from treetool.decoding.forest import Forest
+from treetool.decoding.forest import LEFT, RULE, WORD, Forest
 from treetool.decoding.ranking import forest_total, ranked_items
 from treetool.models.chart import ChartModel, ChartSearch
 from treetool.models.neural.blend import Blend, Claims, Correspondence, probability
@@ -40,7 +40,8 @@ PRUNING = {
 UNLIKELY_TAG = 1e-3
 TAG_TRUST = 0.7  # the network's share, beside the lexicon's, in the log weight of a tag
 LEXICON_FLOOR = 1e-2  # lets a word take a tag with which the lexicon never saw it
-RULE_WEIGHT = 0.01  # of the grammar's max-rule score, which settles tags and ties
+RULE_WEIGHT = 0.01  # of the grammar's max-rule score, which settles ties
+TAG_WEIGHT = 0.03  # of the network's log probability of a tag, beside the log odds of phrases
 WORST_RULE = -60.0
 EAGERNESS = 0.3  # added to log odds, as F1 gains from a phrase with a little under even odds
 
@@ -92,6 +93,9 @@ class PairSearch(Search):
         gains = self.pair.blend.odds(claims)[claims.of_edges] + EAGERNESS
         scores = RULE_WEIGHT * np.maximum(rule_scores, WORST_RULE, dtype=np.float64)
         scores[claims.edges] += np.where(claims.repeats(forest), -abs(gains), gains)
+        tagging = forest.edges[:, RULE] == WORD
+        chances = self.opinion.tags.ravel()[forest.edges[tagging, LEFT]]
+        scores[tagging] += TAG_WEIGHT * np.log(chances + UNLIKELY_TAG)
         total = forest_total(forest, scores)
         return distinct(
             self._candidate(items, min(score - total, 0.0), forest, claims)
