@@ -76,6 +76,15 @@ def test_a_label_may_be_both_a_tag_and_a_phrase(attachments):
     assert [3, 5, model.skeleton.index["P"], NOTHING] in claims.rows.tolist()
 
 
+def test_a_phrase_is_not_doubled_where_its_label_is_sometimes_a_tag(attachments):
+    pytest.importorskip("torch")
+    trees = [*attachments(60, 0), "(ROOT (S (NP (NP they)) (VP (V see) (NP (N mice)))))"]
+    model = train(trees, "neural", width=32, epochs=8, cycles=0)
+    assert model.parse(["owls", "see", "mice"]).text == (
+        "(ROOT (S (NP (N owls)) (VP (V see) (NP (N mice)))))"
+    )
+
+
 def test_the_blend_finds_the_weights_behind_its_data():
     random = np.random.default_rng(0)
     evidence = np.column_stack([random.normal(0, 3, (20_000, 2)), np.ones(20_000)])

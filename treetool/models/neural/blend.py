@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from treetool.decoding.forest import LEFT, PARENT, RIGHT, RULE, SYMBOL, Forest
+from treetool.decoding.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL, Forest
 from treetool.models.chart_grammar import ChartGrammar
 from treetool.models.neural.inventory import Chain, binary_spans
 from treetool.models.neural.network import Opinion
@@ -69,7 +69,7 @@ class Correspondence:
     """Which of the network's chains of labels bear out which claim."""
 
     def __init__(self, grammar: ChartGrammar, chains: Sequence[Chain]) -> None:
-        symbols, self._tag_count = grammar.chains, grammar.skeleton.tag_count
+        symbols = grammar.chains
         parents = np.unique(grammar.skeleton.rules[:, 0]).tolist()  # of which some may be tags too
         self.phrases = {symbols[symbol][0]: symbol for symbol in parents if symbols[symbol]}
         self._is_phrase = np.zeros(len(symbols), bool)
@@ -97,12 +97,13 @@ class Correspondence:
     def claims(self, forest: Forest, opinion: Opinion) -> Claims:
         """Those of a forest that holds the grammar's posteriors. The root makes none."""
         parents = forest.edges[:, PARENT]
+        is_tag = _tag_items(forest)
         phrasal = self._is_phrase[forest.items[parents, SYMBOL]] & (forest.edges[:, RULE] >= 0)
+        phrasal &= ~is_tag[parents]
         edges = np.flatnonzero(phrasal & (parents < len(forest.items) - 1))
         chosen = forest.edges[edges]
-        start, end, under = forest.items[chosen[:, LEFT]].T
-        over_tag = (under < self._tag_count) & (end - start == 1)
-        under[(chosen[:, RIGHT] >= 0) | over_tag] = NOTHING
+        under = forest.items[chosen[:, LEFT], SYMBOL]
+        under[(chosen[:, RIGHT] >= 0) | is_tag[chosen[:, LEFT]]] = NOTHING
         rows = np.column_stack([forest.items[chosen[:, PARENT]], under])
         keys = np.ravel_multi_index(rows.T, opinion.scores.shape + self._pair.shape, mode="wrap")
         _, firsts, of_edges = np.unique(keys, return_index=True, return_inverse=True)
@@ -112,6 +113,13 @@ class Correspondence:
         evidence[:, 0] = _log_odds(opinion.posteriors[start, end] * by_chain.sum(axis=1))
         evidence[:, 1] = _log_odds(np.bincount(of_edges, forest.posterior[edges]))
         return Claims(rows[firsts], evidence, edges, of_edges)
+
+
+def _tag_items(forest: Forest) -> np.ndarray:
+    """Which items are likelier a word's tag than a phrase. Some treebanks use a label for both."""
+    votes = np.where(forest.edges[:, RULE] < 0, forest.posterior, -forest.posterior)
+    lead = np.bincount(forest.edges[:, PARENT], votes)
+    return (lead >= 0) & (forest.items[:, END] - forest.items[:, START] == 1)
 
 
 def probability(odds: np.ndarray) -> np.ndarray:
