@@ -15,13 +15,24 @@ from benchmarks.setting import OUT, craft_option, dev_set, model, run, timed, tr
 from treetool.models.registry import MODELS
 from treetool.trees.reader import parse_tree
 
-NAMES = ["pcfg", "parent", "annotated", "latent", "latent-5", "product", *list(MODELS)[3:]]
+_FIRST = [
+    "pcfg",
+    "parent",
+    "annotated",
+    "latent",
+    "latent-5",
+    "product",
+    "neural",
+    "neural-roberta",
+]
+NAMES = list(dict.fromkeys([*_FIRST, *MODELS]))
 VARIANTS = {  # the flags of `parse` that get a row of their own
     "pcfg": ["--exact"],
     "parent": ["--exact", "--objective max-rule"],
     "latent": ["--fast", "--accurate"],
+    "neural": ["--fast"],
 }
-ALL_LENGTHS = ["parent", "latent"]
+ALL_LENGTHS = ["parent", "latent", "neural"]
 PARTS = ("training", "starting", "first-run", "parsing", "variants", "all-lengths", "small")
 FOLDER = click.Path(file_okay=False, path_type=Path)
 SMALL_TREEBANK = 3000

@@ -20,6 +20,7 @@ _FLAGS = {
     "dop1": "--model dop --estimator dop1",
     "equal-weights": "--model dop --estimator equal-weights",
     "bonnema": "--model dop --estimator bonnema",
+    "neural-roberta": "--model neural --encoder FacebookAI/roberta-base",
     "product": "--model latent --grammars 4",
 }
 
