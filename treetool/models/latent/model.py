@@ -52,8 +52,9 @@ class Latent(ChartModel):
         cycles = len(first.paths[0])
         ladder: Iterable[int] = range(cycles - 2, 0, -2)
         if span_filter:
-            self.thresholds = self.thresholds | FILTERED  # type: ignore[misc]
             ladder = [cycles // 2] * (cycles > 2)
+            if len(members) == 1:  # in a product, the others need edges that the first doubts
+                self.thresholds = self.thresholds | FILTERED  # type: ignore[misc]
         steps: list[RefinedGrammar] = []
         for cycle in ladder:
             coarser = coarser.at_cycle(cycle)
