@@ -10,7 +10,7 @@ import click
 
 import treetool
 from benchmarks.setting import LONGEST, OUT, run
-from treetool.models.storage import write_model
+from treetool.models.storage.file import write_model
 
 PATH = click.Path(exists=True, path_type=Path)
 

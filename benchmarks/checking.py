@@ -16,12 +16,12 @@ import click
 
 import treetool
 from benchmarks.setting import craft_option
-from treetool.checking import Finding
-from treetool.trees.cleaning import clean_label
+from treetool.analysis.checking import Finding
 from treetool.trees.compact import PHRASE, TAG, CompactTree
 from treetool.trees.editing.draft import Draft, DraftNode
+from treetool.trees.formats.sources import read_compact
 from treetool.trees.search.hits import FoundNode, SearchedTree
-from treetool.trees.sources import read_compact
+from treetool.trees.transforms.cleaning import clean_label
 
 ERRORS, FINDINGS = 200, 400
 _INDEX, _FUNCTION_TAG = re.compile(r"-[0-9]+$"), re.compile(r"-[A-Z]+")

@@ -14,7 +14,7 @@ from benchmarks.setting import OUT, craft_option, dev_set, model, run, timed
 from treetool.files import write_lines
 from treetool.grammar.export import for_nltk
 from treetool.grammar.written import Production, Word, WrittenGrammar
-from treetool.models.reestimation import Observation
+from treetool.questions.reestimation import Observation
 from treetool.trees.nodes import is_tag, subtrees
 
 RULES, SENTENCES, NLTK_LONGEST = 5000, 100, 5

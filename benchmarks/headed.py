@@ -13,16 +13,16 @@ from nltk import Tree
 from benchmarks.setting import LONGEST, craft_option, model
 from treetool import clean, evaluate, load, read_trees, words
 from treetool.decoding.forest import SAME, SYMBOL, WORD
-from treetool.models.chart import ChartModel
+from treetool.models.chart.model import ChartModel
 from treetool.models.headed.base import THRESHOLDS, HeadDriven, HeadSearch
 from treetool.scoring.brackets import Bracket, percent, renumber
 from treetool.scoring.flattening import flatten
 from treetool.scoring.parseval import PUNCTUATION
-from treetool.trees.cleaning import clean_label
-from treetool.trees.marks import parse_label
+from treetool.text.sentences import Sentence
+from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.trees.nodes import is_tag
-from treetool.trees.reader import parse_tree
-from treetool.trees.sentences import Sentence
+from treetool.trees.transforms.cleaning import clean_label
+from treetool.trees.transforms.marks import parse_label
 
 BRACKET_COST = 0.48  # matches less F/2 for each bracket is greatest where F is; F is about 0.96
 

@@ -13,7 +13,7 @@ import treetool
 from benchmarks.plot import Point, plot
 from benchmarks.setting import OUT, craft_option, dev_set, model, run, timed, training
 from treetool.models.registry import MODELS
-from treetool.trees.reader import parse_tree
+from treetool.trees.formats.corpus_reader import parse_tree
 
 _FIRST = [
     "pcfg",

@@ -11,13 +11,16 @@ PACKAGE = Path(treetool.__file__).parent
 # From the top down. The modules outside these packages are the ground that all of them stand on.
 LAYERS = [
     "cli",
-    "checking",
     "plugins",
+    "analysis",
+    "questions",
+    "enriching",
     "models",
     "parsing",
     "decoding",
     "grammar",
     "scoring",
+    "text",
     "trees",
     "workers",
 ]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from nltk import Tree
 
 from tests.strategies import trees
-from treetool.trees.derivations import SOUGHT, STRATEGIES, derive
+from treetool.analysis.derivations import SOUGHT, STRATEGIES, derive
 
 SMALL = trees(st.sampled_from(["S", "NP", "?"]), st.sampled_from(["a", "NP"]))
 TREE = "(S (NP owls) (VP hunt mice))"
@@ -96,6 +96,6 @@ def test_a_leftmost_derivation_applies_the_rules_of_nltk_in_order(tree):
 
 @pytest.mark.parametrize("strategy", ["leftmost", "left-corner", "shift-reduce"])
 def test_a_derivation_too_large_to_show_is_refused(treetool, write, monkeypatch, strategy):
-    monkeypatch.setattr("treetool.trees.derivations.MOST_SYMBOLS", 1000)
+    monkeypatch.setattr("treetool.analysis.derivations.MOST_SYMBOLS", 1000)
     status, out, err = treetool("derive", "-s", strategy, write(f"(S{' (A a)' * 100})"))
     assert (status, out, "input:1: the stacks" in err) == (1, "", True)

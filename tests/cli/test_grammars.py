@@ -9,7 +9,7 @@ import nltk
 import pytest
 
 from treetool import load, read_trees, train
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
 
 approx = pytest.approx
 CLAUSE = "the ferry left the harbor at night ."

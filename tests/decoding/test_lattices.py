@@ -4,7 +4,7 @@ import pytest
 
 from treetool import TreetoolError, load
 from treetool.decoding.exact.lattice_files import read_lattices
-from treetool.models import lattices
+from treetool.questions import lattices
 
 NODE_WORDS = """VERSION=1.0
 base=10 lmscale=2 wdpenalty=-1

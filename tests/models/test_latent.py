@@ -11,8 +11,8 @@ from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.expectation import expect, merge_losses
 from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
 from treetool.models.treebank import Treebank
-from treetool.trees.reader import parse_tree
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
+from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.workers import Workers
 
 ALONE = Workers(1)

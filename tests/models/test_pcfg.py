@@ -6,8 +6,8 @@ import nltk
 import pytest
 
 import treetool as api
-from treetool.trees.reader import parse_tree
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
+from treetool.trees.formats.corpus_reader import parse_tree
 
 
 def trained(*texts, **settings):

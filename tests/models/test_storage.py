@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from tests.strategies import tokens, trees
 from treetool import TreetoolError, load, read_trees, train, words
 from treetool.files import read_text
-from treetool.models.storage import ModelFile, write_model
+from treetool.models.storage.file import ModelFile, write_model
 
 OWLS = "(S (NP (NNS owls)) (VP (VBP hunt) (NP (NNS mice))))"
 cells = tokens | st.sampled_from(["[end]", "[a]"])
@@ -87,7 +87,7 @@ def test_a_latent_model_must_count_every_word(write, tmp_path):
     "odd", ["1e3", "1.2.3", "--1", "1-", "", ".", "1 ", "0." + "3" * 17, "1\t2"]
 )
 def test_plain_decimals_read_as_float_does_and_others_are_declined(odd):
-    from treetool.models.decimals import read_decimals
+    from treetool.models.storage.decimals import read_decimals
 
     rows = [[f"{(n * 7919) ** 2 / 1000 * (-1) ** n:.{n % 4}f}", f"0.{n:05}"] for n in range(99)]
     text = "".join("\t".join(row) + "\n" for row in rows)

@@ -10,7 +10,7 @@ import pytest
 
 from treetool import TreetoolError, load
 from treetool.models.registry import MODELS
-from treetool.models.storage import VERSION
+from treetool.models.storage.file import VERSION
 
 STORED = Path(__file__).parent / "stored"
 

@@ -18,10 +18,10 @@ from treetool.grammar.normal_form import chomsky_normal_form, productive, symbol
 from treetool.grammar.notation import read_notation
 from treetool.grammar.sampling import samples
 from treetool.grammar.written import Production, Word, WrittenGrammar
-from treetool.models.lattices import parse_lattice
-from treetool.models.reestimation import reestimate
-from treetool.models.written import Written
-from treetool.trees.sentences import Sentence
+from treetool.models.written.model import Written
+from treetool.questions.lattices import parse_lattice
+from treetool.questions.reestimation import reestimate
+from treetool.text.sentences import Sentence
 from treetool.workers import Workers
 
 SENTENCES = [list(words) for length in range(1, 4) for words in product("ab", repeat=length)]

@@ -7,7 +7,7 @@ import pytest
 
 from treetool import TreetoolError, clean, load, read_trees, train, words
 from treetool.trees.constraints import imposed, read_partial_tree
-from treetool.trees.notation import parse_compact
+from treetool.trees.formats.notation import parse_compact
 
 KINDS = ["pcfg", "annotated", "latent", "collins2", "collins96", "dop"]
 SENTENCE = "She saw the boat with a telescope ."

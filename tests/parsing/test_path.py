@@ -21,7 +21,7 @@ from treetool import (
     words,
 )
 from treetool.errors import Place
-from treetool.models.pcfg import Pcfg
+from treetool.models.chart.pcfg import Pcfg
 from treetool.parsing.batches import batches
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate

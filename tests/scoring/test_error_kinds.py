@@ -8,7 +8,7 @@ from treetool.scoring.brackets import Bracket
 from treetool.scoring.error_kinds import label_confusions, mistakes, tally
 from treetool.scoring.parseval import evaluate
 from treetool.scoring.repair import repair
-from treetool.trees.reader import parse_tree, read_trees
+from treetool.trees.formats.corpus_reader import parse_tree, read_trees
 
 
 def tree(text):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from treetool import TreetoolError, binarize, clean, evaluate
-from treetool.trees.reader import parse_tree
+from treetool.trees.formats.corpus_reader import parse_tree
 
 # The same analysis of "dogs that seem to bark", in three conventions.
 PENN = (

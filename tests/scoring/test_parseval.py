@@ -5,7 +5,7 @@ import json
 import pytest
 
 from treetool import annotate, binarize, evaluate
-from treetool.trees.reader import parse_tree
+from treetool.trees.formats.corpus_reader import parse_tree
 
 OWLS = "(TOP (S (NP (NNS owls)) (VP (VBP hunt) (NP (NNS mice)))))"
 KETTLE = "(TOP (S (NP (DT the) (NN kettle)) (VP (VBD sang))))"

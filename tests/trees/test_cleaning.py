@@ -3,8 +3,8 @@
 import pytest
 
 from treetool import clean, format_tree, tagged_words, words
-from treetool.trees.cleaning import clean_label
-from treetool.trees.reader import parse_tree
+from treetool.trees.formats.corpus_reader import parse_tree
+from treetool.trees.transforms.cleaning import clean_label
 
 PENN = "(ROOT (S (NP-SBJ-1 (NNS owls)) (VP=2 (VBN seen) (S (NP (-NONE- *-1)))) (-LRB- -LRB-)))"
 CORPUS_SEARCH = (

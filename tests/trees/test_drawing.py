@@ -10,7 +10,7 @@ from nltk import Tree
 from treetool.columns import width
 from treetool.trees.drawing import draw
 from treetool.trees.drawing.layout import lay_out
-from treetool.trees.reader import parse_tree
+from treetool.trees.formats.corpus_reader import parse_tree
 
 ODD = parse_tree(r"(A&B (<b> <script>) (PRP$ $5) (X \) (X 50%) (, [a=b]) (X a--b_{c}))")
 

@@ -6,8 +6,8 @@ from treetool import TreetoolError, format_tree, read_trees
 from treetool.errors import UsageError
 from treetool.trees.compact import WordNotes
 from treetool.trees.editing import Script, edit
+from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.trees.nodes import as_compact
-from treetool.trees.reader import parse_tree
 
 TREE = "(S (A (B b)) (C c) (D d))"
 

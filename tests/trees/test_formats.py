@@ -17,9 +17,9 @@ from treetool.trees.formats.conventions import split_lemma
 from treetool.trees.formats.graphs import Graph
 from treetool.trees.formats.raising import make_continuous
 from treetool.trees.formats.records import json_line
+from treetool.trees.formats.sources import read_as_written
 from treetool.trees.formats.writers import TARGETS, convert, converted_lines
 from treetool.trees.nodes import as_compact
-from treetool.trees.sources import read_as_written
 
 CONVENTIONS = {
     "icepahc": (

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from treetool import binarize
+from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.trees.heads import COLLINS
-from treetool.trees.reader import parse_tree
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from nltk.corpus.util import LazyCorpusLoader
 
 from tests.strategies import trees
 from treetool import TreetoolError, format_tree, read_trees
+from treetool.trees.formats.corpus_reader import StrictReader, parse_tree
 from treetool.trees.nodes import DEEPEST, LONGEST_TOKEN, MOST_WORDS, write_trees
-from treetool.trees.reader import StrictReader, parse_tree
 
 ONE = "(ROOT (S (NP (NNS owls)) (VP (VBP hunt))))"
 TWO = "(ROOT (NP (SYM #) (SYM <) (CD 10\u00a0000) (SYM /*) (SYM ;;)))"

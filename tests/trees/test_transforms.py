@@ -9,10 +9,10 @@ from nltk import ParentedTree
 
 from tests.strategies import trees
 from treetool import TreetoolError, annotate, binarize, format_tree, restore
-from treetool.trees.binarization import FACTORS
+from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.trees.heads import HeadRules
 from treetool.trees.nodes import DEEPEST
-from treetool.trees.reader import parse_tree
+from treetool.trees.transforms.binarization import FACTORS
 
 binarizers = st.builds(
     partial,

@@ -15,7 +15,7 @@ from treetool.decoding.exact.semirings import Arcs
 from treetool.grammar.written import Word
 from treetool.models.queries import Queries
 from treetool.parsing.options import Options
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
 
 CELL_LINES = 20
 

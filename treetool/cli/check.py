@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import click
 
-from treetool.checking import KINDS, Finding, check
+from treetool.analysis.checking import KINDS, Finding, check
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.columns import printable

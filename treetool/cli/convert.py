@@ -8,8 +8,8 @@ from treetool.cli import options
 from treetool.files import write_lines
 from treetool.progress import track
 from treetool.trees.formats.readers import convention_named
+from treetool.trees.formats.sources import read_as_written
 from treetool.trees.formats.writers import TARGETS, converted_lines
-from treetool.trees.sources import read_as_written
 
 
 @click.command("convert")

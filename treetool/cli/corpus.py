@@ -10,9 +10,9 @@ import click
 from treetool.cli import options
 from treetool.files import write_lines
 from treetool.trees import selection
-from treetool.trees.cleaning import tagged_words, words
 from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import write_trees
+from treetool.trees.transforms.cleaning import tagged_words, words
 
 if TYPE_CHECKING:
     pass

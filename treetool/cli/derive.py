@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 from treetool import columns
+from treetool.analysis.derivations import STRATEGIES, DerivationStep, derive
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.files import write_lines
-from treetool.trees.derivations import STRATEGIES, DerivationStep, derive
 
 if TYPE_CHECKING:
     from nltk import Tree

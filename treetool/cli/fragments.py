@@ -13,8 +13,8 @@ from treetool.cli.records import json_line
 from treetool.files import write_lines
 from treetool.progress import log
 from treetool.tables import tsv_lines
-from treetool.trees.cleaning import clean_compact
 from treetool.trees.compact import CompactTree
+from treetool.trees.transforms.cleaning import clean_compact
 
 
 @click.command("fragments")

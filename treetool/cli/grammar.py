@@ -16,9 +16,9 @@ from treetool.files import display_name, write_lines
 from treetool.grammar.checks import Diagnosis
 from treetool.grammar.export import FORMATS
 from treetool.grammar.written import some
-from treetool.models import grammars
 from treetool.models.registry import load
-from treetool.models.written import Written
+from treetool.models.written.model import Written
+from treetool.questions import grammars
 
 _LISTED = 20
 

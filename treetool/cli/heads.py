@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 import click
 
+from treetool.analysis.head_learning import learn_head_rules
 from treetool.cli import options
 from treetool.files import write_lines
 from treetool.trees.compact import CompactTree
-from treetool.trees.head_learning import learn_head_rules
 
 
 @click.command("heads")

@@ -3,7 +3,7 @@
 from treetool.grammar.reading import warn_about
 from treetool.models.base import Model
 from treetool.models.registry import load
-from treetool.models.written import Written
+from treetool.models.written.model import Written
 from treetool.progress import log
 
 

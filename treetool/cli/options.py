@@ -105,7 +105,7 @@ def tree_input(command: Command) -> Command:
 
 def trees_in(*paths: str) -> Iterator[CompactTree]:
     """The trees in these files, read with whichever of the reader's options the command has."""
-    from treetool.trees.sources import read_compact
+    from treetool.trees.formats.sources import read_compact
 
     given = click.get_current_context().params.get
     skip, name = given("skip_bad", False), given("tree_format")

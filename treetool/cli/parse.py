@@ -22,7 +22,7 @@ from treetool.parsing.parses import Parse
 from treetool.parsing.path import checked, parse_batch
 from treetool.parsing.resuming import Run
 from treetool.parsing.streaming import Answer, stream_answers, stream_batches
-from treetool.trees.sentences import Sentence, read_sentences
+from treetool.text.sentences import Sentence, read_sentences
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
@@ -231,7 +231,7 @@ def _count(request: _Request, sentence: Sentence) -> Answer:
 
 
 def _best_path(request: _Request, lattice: Lattice) -> Answer:
-    from treetool.models.lattices import parse_lattice
+    from treetool.questions.lattices import parse_lattice
 
     finishing = {"full": request.options.full, "function_tags": request.options.function_tags}
     parse = parse_lattice(request.model, lattice, request.lm_scale, **finishing)

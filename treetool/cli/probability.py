@@ -10,10 +10,10 @@ from treetool.cli.charts import scientific
 from treetool.cli.loading import load_model
 from treetool.cli.records import finite, json_line
 from treetool.files import write_lines
-from treetool.models.probabilities import Likelihood, Probability, check_sums, probabilities
 from treetool.progress import log, track
-from treetool.trees.sentences import read_sentences
-from treetool.trees.sources import read_compact
+from treetool.questions.probabilities import Likelihood, Probability, check_sums, probabilities
+from treetool.text.sentences import read_sentences
+from treetool.trees.formats.sources import read_compact
 from treetool.workers import Workers
 
 

@@ -8,10 +8,10 @@ from treetool.cli.paths import refuse_replacing
 from treetool.cli.records import json_line
 from treetool.errors import Place, TreetoolError
 from treetool.files import check_output, display_name
-from treetool.models.reestimation import MOST_SYMBOLS, Iteration, random_grammar, reestimate
 from treetool.progress import log
+from treetool.questions.reestimation import MOST_SYMBOLS, Iteration, random_grammar, reestimate
+from treetool.text.sentences import Sentence, read_sentences
 from treetool.trees.compact import CompactTree
-from treetool.trees.sentences import Sentence, read_sentences
 from treetool.workers import Workers
 
 

@@ -13,7 +13,7 @@ from treetool.progress import track
 from treetool.scoring.parseval import PUNCTUATION
 from treetool.scoring.tables import Row, table_lines
 from treetool.trees.compact import CompactTree
-from treetool.trees.sources import read_compact
+from treetool.trees.formats.sources import read_compact
 
 Result = TypeVar("Result")
 Scorer = Callable[[Iterable[CompactTree], Iterable[CompactTree]], Result]

@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from treetool.analysis.expansions import CONTEXTS, expansions
+from treetool.analysis.statistics import Rule, Statistics, format_rule, stats
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.columns import aligned
@@ -16,9 +18,7 @@ from treetool.files import write_lines
 from treetool.progress import track
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
-from treetool.trees.expansions import CONTEXTS, expansions
 from treetool.trees.heads import HeadRules
-from treetool.trees.statistics import Rule, Statistics, format_rule, stats
 
 Table = list[list[Any]]  # the first row is the header
 

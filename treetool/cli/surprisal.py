@@ -11,10 +11,10 @@ from treetool.cli.loading import load_model
 from treetool.cli.records import finite, json_line
 from treetool.models.base import Model
 from treetool.models.queries import queries_of
-from treetool.models.surprisal import WordSurprisal, surprisal, without_figures
 from treetool.parsing.streaming import Answer, stream_answers
+from treetool.questions.surprisal import WordSurprisal, surprisal, without_figures
 from treetool.tables import tsv_lines
-from treetool.trees.sentences import Sentence, read_sentences
+from treetool.text.sentences import Sentence, read_sentences
 from treetool.workers import Workers
 
 COLUMNS = ("sentence", "position", "word", "prefix_logprob", "surprisal")

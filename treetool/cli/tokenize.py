@@ -5,7 +5,7 @@ import click
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.files import write_lines
-from treetool.trees.sentences import Sentence, read_sentences
+from treetool.text.sentences import Sentence, read_sentences
 
 
 @click.command("tokenize")

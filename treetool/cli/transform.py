@@ -10,13 +10,13 @@ import click
 from treetool.cli import options
 from treetool.errors import UsageError
 from treetool.files import write_lines
-from treetool.trees.annotation import annotate
-from treetool.trees.binarization import FACTORS, binarize
-from treetool.trees.cleaning import clean_compact
 from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import restore_compact
 from treetool.trees.nodes import write_trees
+from treetool.trees.transforms.annotation import annotate
+from treetool.trees.transforms.binarization import FACTORS, binarize
+from treetool.trees.transforms.cleaning import clean_compact
+from treetool.trees.transforms.marks import restore_compact
 
 if TYPE_CHECKING:
     from nltk import Tree

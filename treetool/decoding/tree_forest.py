@@ -16,8 +16,8 @@ from treetool.decoding.forest import PARENT, WORD, Forest
 from treetool.grammar.binary import BinaryGrammar
 from treetool.grammar.refined import RefinedGrammar
 from treetool.grammar.row_kernels import add_rows
-from treetool.trees.marks import parse_label
 from treetool.trees.nodes import is_tag
+from treetool.trees.transforms.marks import parse_label
 
 if TYPE_CHECKING:
     from nltk import Tree

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from treetool.errors import TreetoolError
 from treetool.grammar.normal_form import require_sentences, symbol_totals, useful
 from treetool.grammar.written import Word, WrittenGrammar
-from treetool.trees.marks import parse_label
 from treetool.trees.nodes import as_tree, escape_brackets
+from treetool.trees.transforms.marks import parse_label
 
 if TYPE_CHECKING:
     from nltk import Tree

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 from treetool.errors import UsageError
 from treetool.files import PathLike
-from treetool.models.storage import ModelFile, Section, nested, settings_section, write_model
+from treetool.models.storage.file import ModelFile, Section, nested, settings_section, write_model
 from treetool.parsing.batches import batch_size, batches
 from treetool.parsing.finishing import FINISHING
 from treetool.parsing.options import Options
@@ -18,16 +18,16 @@ from treetool.parsing.parser import FinishingStep
 from treetool.parsing.parses import Candidate, Parse
 from treetool.parsing.path import checked, parse_batch
 from treetool.parsing.search import Search
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import ROOT
-from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
     from nltk import Tree
 
-    from treetool.trees.sentences import Constraints
-    from treetool.trees.tokenization import Style
+    from treetool.text.sentences import Constraints
+    from treetool.text.tokenization import Style
 
 LONGEST_SENTENCE = 500
 
@@ -133,7 +133,7 @@ class Model(ABC):
     @cached_property
     def style(self) -> Style:
         """How to tokenize text for it: as its words show, unless the setting "tokens" is "wsj"."""
-        from treetool.trees.tokenization import Style
+        from treetool.text.tokenization import Style
 
         counts = self.word_counts()
         return Style(known=counts) if self.settings.get("tokens") == "wsj" else Style.of(counts)

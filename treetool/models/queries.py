@@ -20,7 +20,7 @@ from treetool.models.base import Model
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import distinct
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
 
 if TYPE_CHECKING:
     from treetool.decoding.exact.agenda import Agenda

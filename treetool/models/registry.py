@@ -19,26 +19,26 @@ if TYPE_CHECKING:
 
 # Each kind's module and class. A module is imported when its model is first used.
 MODELS = {
-    "pcfg": "pcfg.Pcfg",
-    "annotated": "annotated.Annotated",
-    "latent": "latent.Latent",
-    "neural": "neural.Neural",
-    "collins1": "headed.collins.Collins1",
-    "collins2": "headed.collins.Collins2",
-    "collins3": "headed.collins.Collins3",
-    "collins96": "headed.collins96.Collins96",
-    "charniak": "headed.charniak.Charniak",
-    "dop": "dop.Dop",
-    "left-corner": "derivational.left_corner.LeftCorner",
-    "lr": "derivational.lr.Lr",
-    "history": "derivational.history.History",
-    "spatter": "derivational.spatter.Spatter",
+    "pcfg": "models.chart.pcfg.Pcfg",
+    "annotated": "models.chart.annotated.Annotated",
+    "latent": "models.latent.Latent",
+    "neural": "models.neural.Neural",
+    "collins1": "models.headed.collins.Collins1",
+    "collins2": "models.headed.collins.Collins2",
+    "collins3": "models.headed.collins.Collins3",
+    "collins96": "models.headed.collins96.Collins96",
+    "charniak": "models.headed.charniak.Charniak",
+    "dop": "models.dop.Dop",
+    "left-corner": "models.derivational.left_corner.LeftCorner",
+    "lr": "models.derivational.lr.Lr",
+    "history": "models.derivational.history.History",
+    "spatter": "models.derivational.spatter.Spatter",
 }
 
 BUILT_IN = ("english", "english-large")  # trained models, in the folder built_in
 
 # What any model may carry beside its own tables (see `base.Part`), by the prefix of its sections.
-PARTS = {"full": "enricher.Enricher"}
+PARTS = {"full": "enriching.Enricher"}
 
 # Any model may be offered these; it gets those that its `train` names.
 _OFFERED = ("seed", "workers", "checkpoint")
@@ -96,13 +96,13 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
     `start` overrides a grammar's start symbol, and `encoding` is tried if it is not UTF-8.
     """
     from treetool.grammar.notation import UNDECODED
-    from treetool.models.storage import MAGIC, ModelFile
+    from treetool.models.storage.file import MAGIC, ModelFile
 
     path = locate(path)
     name, text = display_name(path), read_text(path, keep_bytes=True)
     if not text.startswith(MAGIC):
         from treetool.grammar.reading import read_grammar
-        from treetool.models.written import Written
+        from treetool.models.written.model import Written
 
         return Written(read_grammar(text, name, start, encoding))
     if start is not None:
@@ -146,4 +146,4 @@ def _checked(name: str, value: Any, default: object) -> Any:
 
 def _class(path: str) -> Any:
     module, _, name = path.rpartition(".")
-    return getattr(import_module(f"treetool.models.{module}"), name)
+    return getattr(import_module(f"treetool.{module}"), name)

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.cleaning import clean_compact
 from treetool.trees.compact import BLANKS, ROOT, WORD, CompactTree, escape_brackets
-from treetool.trees.marks import restore
 from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.transforms.cleaning import clean_compact
+from treetool.trees.transforms.marks import restore
 
 if TYPE_CHECKING:
     from nltk import Tree

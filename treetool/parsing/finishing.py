@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from treetool.parsing.options import Options
 from treetool.parsing.parser import FinishingStep, Parser
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import ROOT, TAG, CompactTree
-from treetool.trees.sentences import Sentence
 
 
 def restore_tags(

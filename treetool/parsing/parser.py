@@ -8,8 +8,8 @@ from typing import Any, Protocol
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
-from treetool.trees.sentences import Sentence
 
 # From a batch of sentences and a tree for each, to new trees.
 FinishingStep = Callable[[Any, Sequence[Sentence], list[CompactTree], Options], list[CompactTree]]

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
+from treetool.trees.formats.notation import parse_compact
 from treetool.trees.nodes import NO_PARSE
-from treetool.trees.notation import parse_compact
-from treetool.trees.sentences import Sentence
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -30,7 +30,7 @@ class Parse:
     @property
     def tree(self) -> Tree | None:
         """The analysis as an `nltk.Tree`, or None if parsing failed."""
-        from treetool.trees.reader import parse_tree
+        from treetool.trees.formats.corpus_reader import parse_tree
 
         return None if self.text == NO_PARSE else parse_tree(self.text)
 

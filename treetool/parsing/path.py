@@ -9,8 +9,8 @@ from treetool.errors import TreetoolError, UsageError
 from treetool.parsing.options import Options
 from treetool.parsing.parser import Parser
 from treetool.parsing.parses import Candidate, Parse
+from treetool.text.sentences import Sentence
 from treetool.trees.constraints import ANY, holds, imposed
-from treetool.trees.sentences import Sentence
 
 
 def checked(parser: Parser, sentence: Sentence, options: Options) -> Sentence:

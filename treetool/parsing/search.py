@@ -9,8 +9,8 @@ from itertools import islice
 
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
+from treetool.text.sentences import Sentence
 from treetool.trees.constraints import Constraint, holds
-from treetool.trees.sentences import Sentence
 
 EXACT, ACCURATE, DEFAULT, FAST = "exact", "accurate", "default", "fast"  # the presets
 MOST_REPEATS = 10_000  # derivations in a row that may give no new tree

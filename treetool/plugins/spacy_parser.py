@@ -17,11 +17,11 @@ from spacy.util import minibatch
 from treetool.errors import TreetoolError
 from treetool.models.registry import load
 from treetool.parsing.options import Options
-from treetool.trees.cleaning import extra_words
+from treetool.text.tokenization import tokenize
 from treetool.trees.compact import PHRASE, WORD, CompactTree
+from treetool.trees.formats.notation import parse_compact
 from treetool.trees.nodes import NO_PARSE, escape_brackets
-from treetool.trees.notation import parse_compact
-from treetool.trees.tokenization import tokenize
+from treetool.trees.transforms.cleaning import extra_words
 from treetool.workers import Workers
 
 KEY = "treetool"  # in `Doc.user_data`: each sentence's tree as text, so that a Doc can be saved

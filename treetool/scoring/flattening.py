@@ -9,10 +9,10 @@ from itertools import accumulate, compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.scoring.brackets import Bracket, Span
-from treetool.trees.cleaning import clean_label, clean_tag, extra_words, id_of
 from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD, CompactTree, escape_brackets
-from treetool.trees.marks import restore_compact
 from treetool.trees.nodes import as_compact
+from treetool.trees.transforms.cleaning import clean_label, clean_tag, extra_words, id_of
+from treetool.trees.transforms.marks import restore_compact
 
 if TYPE_CHECKING:
     from treetool.trees.nodes import TreeLike

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from treetool.scoring.brackets import Bracket, Sides, Span
 from treetool.scoring.flattening import scored_label
-from treetool.trees.cleaning import empty_words, metadata_nodes, suffixes_of
 from treetool.trees.compact import PHRASE, WORD, CompactTree
+from treetool.trees.transforms.cleaning import empty_words, metadata_nodes, suffixes_of
 
 MEASURES = ("function_tag", "empty", "antecedent")
 

@@ -26,8 +26,8 @@ from treetool.scoring.flattening import Flat, extra_in_parse, flat_without
 from treetool.scoring.full import MEASURES, annotation_of, sides
 from treetool.scoring.pairing import Trees, mismatch, pair_trees
 from treetool.scoring.tables import html_table, titled
-from treetool.trees.cleaning import extra_words
 from treetool.trees.compact import CompactTree
+from treetool.trees.transforms.cleaning import extra_words
 
 if TYPE_CHECKING:
     from treetool.scoring.error_kinds import Mistake

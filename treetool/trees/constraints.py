@@ -8,7 +8,7 @@ from typing import NamedTuple
 from treetool.arguments import check_integer
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.trees.compact import ROOT, ROOT_LABELS, WORD, CompactTree
-from treetool.trees.notation import parse_compact
+from treetool.trees.formats.notation import parse_compact
 
 ANY = "_"  # the label that any other meets
 UNKNOWN = "X"  # what is written for it where no label can be chosen

@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
-from treetool.trees.cleaning import clean, clean_compact, clean_label, clean_tag, suffixes_of
 from treetool.trees.compact import WordNotes
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import restore
 from treetool.trees.nodes import (
     ROOT,
     TreeLike,
@@ -22,6 +20,14 @@ from treetool.trees.nodes import (
     place_of,
     require_tags,
 )
+from treetool.trees.transforms.cleaning import (
+    clean,
+    clean_compact,
+    clean_label,
+    clean_tag,
+    suffixes_of,
+)
+from treetool.trees.transforms.marks import restore
 
 if TYPE_CHECKING:
     from nltk import Tree

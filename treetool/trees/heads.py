@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, read_lines
 from treetool.progress import log
-from treetool.trees.cleaning import clean_compact, clean_label
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
-from treetool.trees.marks import category, parse_label, real_children
 from treetool.trees.nodes import AnyTree, as_compact, is_tag
+from treetool.trees.transforms.cleaning import clean_compact, clean_label
+from treetool.trees.transforms.marks import category, parse_label, real_children
 
 if TYPE_CHECKING:
     from nltk import Tree

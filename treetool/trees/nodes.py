@@ -18,10 +18,10 @@ from treetool.trees.compact import ROOT as ROOT
 from treetool.trees.compact import ROOT_LABELS as ROOT_LABELS
 from treetool.trees.compact import CompactTree
 from treetool.trees.compact import escape_brackets as escape_brackets
-from treetool.trees.notation import DEEPEST as DEEPEST
-from treetool.trees.notation import LONGEST_TOKEN as LONGEST_TOKEN
-from treetool.trees.notation import MOST_WORDS as MOST_WORDS
-from treetool.trees.notation import parse_compact
+from treetool.trees.formats.notation import DEEPEST as DEEPEST
+from treetool.trees.formats.notation import LONGEST_TOKEN as LONGEST_TOKEN
+from treetool.trees.formats.notation import MOST_WORDS as MOST_WORDS
+from treetool.trees.formats.notation import parse_compact
 
 if TYPE_CHECKING:
     from nltk import Tree

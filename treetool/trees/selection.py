@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 from treetool.errors import UsageError
 from treetool.progress import log
-from treetool.trees.cleaning import words
 from treetool.trees.nodes import AnyTree, TreeLike, as_tree
+from treetool.trees.transforms.cleaning import words
 
 if TYPE_CHECKING:
     from nltk import Tree

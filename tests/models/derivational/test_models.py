@@ -10,7 +10,7 @@ import pytest
 
 from treetool.errors import TreetoolError, UsageError
 from treetool.models.registry import load, train
-from treetool.trees.reader import parse_tree, read_trees
+from treetool.trees.formats.corpus_reader import parse_tree, read_trees
 
 WORDS = ["the", "owl", "hunts", "at", "night", "."]
 

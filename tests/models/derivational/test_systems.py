@@ -18,9 +18,9 @@ from treetool.models.derivational.spatter import SpatterSystem
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.word_classes import RARE, learn_classes
 from treetool.models.treebank import Treebank
+from treetool.trees.formats.corpus_reader import parse_tree, read_trees
 from treetool.trees.heads import COLLINS
 from treetool.trees.nodes import format_tree, is_tag
-from treetool.trees.reader import parse_tree, read_trees
 
 SYSTEMS = [LeftCornerSystem, LrSystem, HistorySystem, SpatterSystem]
 LABELS = st.sampled_from(["S", "NP", "VP", "NN", "IN", "ADVP|PRT", "ROOT", "left", "$"])

@@ -13,9 +13,9 @@ from treetool.models.dop.estimators import ESTIMATORS
 from treetool.models.dop.model import BRACKET_COST
 from treetool.models.registry import load, train
 from treetool.scoring.parseval import evaluate
-from treetool.trees.cleaning import clean
-from treetool.trees.reader import read_trees
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
+from treetool.trees.formats.corpus_reader import read_trees
+from treetool.trees.transforms.cleaning import clean
 
 AMBIGUOUS = [
     "(ROOT (S (N owls) (VP (VP (V see) (N mice)) (PP (P in) (N barns)))))",

@@ -17,10 +17,10 @@ from treetool.models.headed import collins96, word_pairs
 from treetool.models.headed.phrases import read_phrase
 from treetool.models.headed.steps import Deriver
 from treetool.models.headed.tagger import Tagger
+from treetool.text.sentences import Sentence
+from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import category
-from treetool.trees.reader import parse_tree
-from treetool.trees.sentences import Sentence
+from treetool.trees.transforms.marks import category
 
 TREEBANK = 2 * [
     "(S (NP-SBJ (NN owls)) (VP (VB saw) (NP (NN mice)) (NP-TMP (NN today))))",

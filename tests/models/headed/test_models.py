@@ -13,7 +13,7 @@ from treetool.decoding.heads import chart as head_chart
 from treetool.errors import TreetoolError, UsageError
 from treetool.models.headed.phrases import read_phrase
 from treetool.models.headed.word_pairs import Units, reduced_pairs
-from treetool.trees.reader import parse_tree
+from treetool.trees.formats.corpus_reader import parse_tree
 
 TO_VERB = "(ROOT (S (NP (NNS {})) (VP (VBD {}) (NP (NNS {})) (PP (IN {}) {}))))"
 TO_NOUN = "(ROOT (S (NP (NNS {})) (VP (VBD {}) (NP (NP (NNS {})) (PP (IN {}) {})))))"

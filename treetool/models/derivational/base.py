@@ -18,14 +18,14 @@ from treetool.models.derivational.conditional import Conditional, addresses
 from treetool.models.derivational.growing import Grower, back_off, feature_names, grow
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.system import TransitionSystem
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage.file import ModelFile, Section
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search, distinct
 from treetool.progress import track
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
-from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import numpy as np
 
 from treetool.decoding.derivations.questions import Questions, address
 from treetool.grammar.backoff import Backoff
-from treetool.models.storage import ANY_INTEGER, ModelFile, Section
+from treetool.models.storage.file import ANY_INTEGER, ModelFile, Section
 
 UNSEEN = -1  # in an order, the place of all values that it does not list
 LARGEST_VALUE = 1 << 16  # of a feature in an order

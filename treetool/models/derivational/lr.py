@@ -14,9 +14,9 @@ from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import NOTHING, Move, Step
 from treetool.models.derivational.system import FINISH, Tables, TransitionSystem, split_tags
-from treetool.trees.binarization import factor_rule
-from treetool.trees.marks import category
 from treetool.trees.nodes import ROOT, is_tag, like, subtrees
+from treetool.trees.transforms.binarization import factor_rule
+from treetool.trees.transforms.marks import category
 
 if TYPE_CHECKING:
     from nltk import Tree

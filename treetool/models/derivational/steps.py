@@ -8,8 +8,8 @@ from typing import NamedTuple
 from treetool.decoding.derivations.machine import BEGIN, JOIN, NOTE, PUSH, REDUCE
 from treetool.decoding.siblings import Siblings
 from treetool.trees.compact import WORD, CompactTree
-from treetool.trees.marks import parse_label
 from treetool.trees.nodes import ROOT
+from treetool.trees.transforms.marks import parse_label
 
 NOTHING = "()"  # stands for no symbol, since no label holds a bracket
 _BLANK = Siblings.word("")

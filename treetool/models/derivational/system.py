@@ -15,10 +15,10 @@ from treetool.grammar.lexicon import Lexicon
 from treetool.grammar.logarithms import quiet_log
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import NOTHING, Move, Step
-from treetool.models.storage import ModelFile, count
-from treetool.trees.annotation import annotate
-from treetool.trees.marks import category
+from treetool.models.storage.file import ModelFile, count
 from treetool.trees.nodes import is_tag, like, subtrees
+from treetool.trees.transforms.annotation import annotate
+from treetool.trees.transforms.marks import category
 
 if TYPE_CHECKING:
     from nltk import Tree

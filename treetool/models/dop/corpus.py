@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.models.rule_counts import RuleCounts, expansions
+from treetool.models.chart.rule_counts import RuleCounts, expansions
 from treetool.trees.compact import TAG, WORD
 from treetool.trees.nodes import TreeLike, as_compact
 

@@ -10,9 +10,9 @@ from treetool.decoding.forest import SYMBOL, Forest
 from treetool.decoding.fragments.kernels import WordStates
 from treetool.decoding.fragments.packed import Derivations
 from treetool.grammar.substitution import SubstitutionGrammar
+from treetool.models.chart.pcfg import Pcfg
 from treetool.models.dop.estimators import Weights, normalized, reduction
 from treetool.models.dop.table import FragmentTable
-from treetool.models.pcfg import Pcfg
 
 
 def skeleton_rules(table: FragmentTable, pcfg: Pcfg) -> np.ndarray:

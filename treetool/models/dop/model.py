@@ -16,22 +16,22 @@ from treetool.decoding.fragments.packed import Derivations, constituent_scores
 from treetool.decoding.kbest import forest_parses
 from treetool.errors import UsageError
 from treetool.models.base import Model
+from treetool.models.chart.pcfg import Pcfg
 from treetool.models.dop.corpus import NumberedTrees
 from treetool.models.dop.estimators import ESTIMATORS
 from treetool.models.dop.matcher import FragmentMatcher, skeleton_rules
 from treetool.models.dop.recurring import recurring_fragments
 from treetool.models.dop.table import FragmentTable
-from treetool.models.pcfg import Pcfg
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage.file import ModelFile, Section
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search, distinct
-from treetool.trees.annotation import annotate
-from treetool.trees.binarization import binarize
+from treetool.text.sentences import Sentence
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.nodes import escape_brackets
-from treetool.trees.sentences import Sentence
+from treetool.trees.transforms.annotation import annotate
+from treetool.trees.transforms.binarization import binarize
 
 if TYPE_CHECKING:
     from nltk import Tree

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.models.dop.corpus import SITE, Fragment, NumberedTrees
-from treetool.models.storage import ModelFile, Section
-from treetool.trees.binarization import factor_rule
+from treetool.models.storage.file import ModelFile, Section
+from treetool.trees.transforms.binarization import factor_rule
 
 
 class FragmentTable(NamedTuple):

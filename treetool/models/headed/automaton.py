@@ -11,9 +11,9 @@ import numpy as np
 from treetool.decoding.heads import tables as at
 from treetool.decoding.heads.tables import HeadMachine
 from treetool.models.headed.phrases import Phrase
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.heads import HeadRules
-from treetool.trees.marks import category
+from treetool.trees.transforms.marks import category
 
 Opening = tuple[str, str, str]  # a phrase's label, its head child's, and its first frame
 Arc = tuple[int, str | int, int, str]  # side, a modifier's label or a move, role, next frame

@@ -13,23 +13,23 @@ from treetool.decoding.forest import SYMBOL, WORD, Forest
 from treetool.decoding.heads import tables as at
 from treetool.decoding.heads.chart import HeadChart
 from treetool.decoding.siblings import Siblings
-from treetool.models.annotated import Annotated
 from treetool.models.base import Model
+from treetool.models.chart.annotated import Annotated
 from treetool.models.headed.automaton import Automaton, Scheme
 from treetool.models.headed.phrases import Phrase, read_phrase
 from treetool.models.headed.steps import Deriver
 from treetool.models.headed.traces import TRACE_NODE, with_traces
 from treetool.models.headed.vocabulary import WordClasses
-from treetool.models.storage import ModelFile, Section, nested, settings_section
+from treetool.models.storage.file import ModelFile, Section, nested, settings_section
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search
 from treetool.progress import track
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.marks import category, parse_label
-from treetool.trees.sentences import Sentence
+from treetool.trees.transforms.marks import category, parse_label
 
 if TYPE_CHECKING:
     from nltk import Tree

@@ -35,7 +35,7 @@ from treetool.models.headed.distribution import Design
 from treetool.models.headed.frames import ALONE, BASE_NP, CollinsScheme, bags
 from treetool.models.headed.generative import Draws, Generative
 from treetool.models.headed.traces import GAP
-from treetool.trees.marks import parse_label, with_mark
+from treetool.trees.transforms.marks import parse_label, with_mark
 
 # Further columns of an event. In an event, LABEL and HEAD are without their gaps.
 NEEDS = STEP_WIDTH  # what the frame still needs on this side

@@ -24,8 +24,8 @@ from treetool.models.headed.word_pairs import (
     Units,
     reduced_pairs,
 )
-from treetool.models.storage import ModelFile
-from treetool.trees.sentences import Sentence
+from treetool.models.storage.file import ModelFile
+from treetool.text.sentences import Sentence
 
 UNARY, BRANCHING = "unary", "branching"  # frames 0 and 1
 INSIDE_BASE_NP, INSIDE_NML, GAP_KINDS = 4, 5, 6  # gaps 0 to 3 say on which sides a base NP lies

@@ -11,7 +11,7 @@ from treetool.models.headed.automaton import Arc, Automaton, Opening, Scheme
 from treetool.models.headed.phrases import THE_TRACE, Phrase
 from treetool.models.headed.traces import GAP, has_split
 from treetool.progress import log
-from treetool.trees.marks import category, with_mark
+from treetool.trees.transforms.marks import category, with_mark
 
 BASE_NP = with_mark("NP", "split", ("base",))
 SUBJECTLESS = "subjectless"

@@ -11,8 +11,8 @@ import numpy as np
 from treetool.decoding.heads import tables as at
 from treetool.models.headed.base import HeadDriven
 from treetool.models.headed.distribution import Design, Distribution
-from treetool.models.storage import ModelFile
-from treetool.trees.sentences import Sentence
+from treetool.models.storage.file import ModelFile
+from treetool.text.sentences import Sentence
 
 if TYPE_CHECKING:
     from nltk import Tree

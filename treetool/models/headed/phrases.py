@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from treetool.decoding.heads.tables import RIGHT
-from treetool.trees.cleaning import clean_label, clean_tag, empty_words
 from treetool.trees.compact import TAG
 from treetool.trees.heads import HeadRules
 from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
+from treetool.trees.transforms.cleaning import clean_label, clean_tag, empty_words
 
 _INDEX = re.compile(r"-([0-9]+)\b")
 

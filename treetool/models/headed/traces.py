@@ -4,7 +4,7 @@ from itertools import count
 
 from treetool.decoding.siblings import Siblings
 from treetool.trees.compact import TAG, CompactTree
-from treetool.trees.marks import category, parse_label
+from treetool.trees.transforms.marks import category, parse_label
 
 GAP = "gap"  # among a label's splits
 TRACE_NODE = Siblings.word("*T*").under("-NONE-").under(f"NP{{split={GAP}}}")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from treetool.grammar.lexicon import Lexicon
-from treetool.models.storage import ModelFile
+from treetool.models.storage.file import ModelFile
 
 RARE = "(rare)"  # class 0; no word holds a bracket
 LEAST_COUNT = 5  # of a word that is not rare

@@ -16,10 +16,10 @@ import numpy as np
 
 from treetool.decoding.forest import WORD, Forest
 from treetool.grammar.counts import SubstateCounts
-from treetool.models.rule_counts import RuleCounts
-from treetool.trees.binarization import factor_rule
+from treetool.models.chart.rule_counts import RuleCounts
 from treetool.trees.compact import PHRASE, TAG, CompactTree, escape_brackets
 from treetool.trees.compact import WORD as LEAF
+from treetool.trees.transforms.binarization import factor_rule
 
 BATCH_TREES = 32  # few enough for their scores to stay in the cache
 SMALLEST_SHARD, LARGEST_SHARD = 8, 50  # in batches

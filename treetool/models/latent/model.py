@@ -12,14 +12,14 @@ from treetool.decoding.chart.substates import Words
 from treetool.files import PathLike
 from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import RefinedGrammar
-from treetool.models.chart import ChartModel
+from treetool.models.chart.model import ChartModel
+from treetool.models.chart.rule_counts import RuleCounts
 from treetool.models.latent import sections
 from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
 from treetool.models.latent.span_filter import SpanFilter
-from treetool.models.rule_counts import RuleCounts
-from treetool.models.storage import ModelFile, Section, nested
+from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:

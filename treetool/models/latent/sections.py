@@ -10,9 +10,9 @@ import numpy as np
 
 from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import pack_rows
+from treetool.models.chart.rule_counts import RuleCounts
 from treetool.models.latent.hierarchy import Hierarchy
-from treetool.models.rule_counts import RuleCounts
-from treetool.models.storage import ModelFile, Section, nested
+from treetool.models.storage.file import ModelFile, Section, nested
 
 DECIMALS = 3  # of a stored count; one that rounds to zero is dropped
 MOST_SUBSTATES = 256

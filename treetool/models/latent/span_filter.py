@@ -17,7 +17,7 @@ from treetool.decoding.chart import span_kernels as kernels
 from treetool.decoding.chart.span_kernels import FEATURES, FIRST_FEATURE, WIDTH, WINDOW, Described
 from treetool.decoding.lanes import aligned
 from treetool.grammar.lexicon import Lexicon
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage.file import ModelFile, Section
 
 if TYPE_CHECKING:
     from treetool.models.latent.corpus import Corpus

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike
 from treetool.models.base import Model
-from treetool.models.checkpoints import read_checkpoint
 from treetool.models.latent import sections
 from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.cycle import Cycle, run_cycle
 from treetool.models.latent.hierarchy import Hierarchy
 from treetool.models.latent.span_filter import FEWEST_TREES, SpanFilter
-from treetool.models.storage import nested, settings_section, write_model
+from treetool.models.storage.checkpoints import read_checkpoint
+from treetool.models.storage.file import nested, settings_section, write_model
 from treetool.models.treebank import Treebank
 from treetool.progress import log
 from treetool.scoring.parseval import evaluate

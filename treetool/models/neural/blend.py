@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from treetool.decoding.forest import END, LEFT, PARENT, RIGHT, RULE, START, SYMBOL, Forest
-from treetool.models.chart_grammar import ChartGrammar
+from treetool.models.chart.grammar import ChartGrammar
 from treetool.models.neural.inventory import Chain, binary_spans
 from treetool.models.neural.network import Opinion
 from treetool.trees.compact import ROOT, CompactTree

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from treetool.files import PathLike
-from treetool.models.checkpoints import read_checkpoint
 from treetool.models.neural.fitting import Fitting, Recipe
 from treetool.models.neural.network import Network, Sizes
-from treetool.models.storage import nested, settings_section, write_model
+from treetool.models.storage.checkpoints import read_checkpoint
+from treetool.models.storage.file import nested, settings_section, write_model
 from treetool.progress import log
 from treetool.scoring.parseval import evaluate
 from treetool.trees.compact import CompactTree

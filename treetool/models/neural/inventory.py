@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from treetool.grammar.lexicon import shape
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.compact import CompactTree, escape_brackets
 
 Chain = tuple[str, ...]  # the labels of the phrases over one span, top down

@@ -16,12 +16,12 @@ from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.network import Network
 from treetool.models.neural.search import Pair, PairSearch
-from treetool.models.storage import ModelFile, Section, nested
+from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.search import Search
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import ROOT
-from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:

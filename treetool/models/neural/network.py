@@ -14,7 +14,7 @@ from treetool.decoding.spans.bracketing import best_bracketing, span_posteriors
 from treetool.decoding.spans.lstm import Route, run_lstm
 from treetool.decoding.spans.products import add_product, packed
 from treetool.models.neural.inventory import Inventory
-from treetool.models.storage import ModelFile, Section
+from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.compact import ROOT, CompactTree
 
 INPUT_SCALE = 0.3  # the LSTMs' outputs are added to their input, and should soon outweigh it

@@ -15,13 +15,13 @@ from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import LEFT, RULE, WORD, Forest
 from treetool.decoding.ranking import forest_total, ranked_items
-from treetool.models.chart import ChartModel, ChartSearch
+from treetool.models.chart.model import ChartModel, ChartSearch
 from treetool.models.neural.blend import Blend, Claims, Correspondence, probability
 from treetool.models.neural.network import Network, Opinion
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import ACCURATE, DEFAULT, FAST, Search, distinct
-from treetool.trees.sentences import Sentence
+from treetool.text.sentences import Sentence
 
 
 class Pruning(NamedTuple):

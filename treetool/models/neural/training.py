@@ -20,8 +20,8 @@ from treetool.models.neural.search import PairSearch
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.progress import log
+from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
-from treetool.trees.sentences import Sentence
 from treetool.workers import Workers
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.scoring.brackets import Bracket
-from treetool.trees.blocks import Block, blocks
+from treetool.trees.formats.blocks import Block, blocks
 from treetool.trees.nodes import BLANKS
 
 UNCLOSED = -1  # the end of a bracket that the line leaves open

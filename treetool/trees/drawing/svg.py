@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.columns import printable, width
 from treetool.markup import Markup, element, page_start
-from treetool.trees.cleaning import words
 from treetool.trees.drawing.layout import lay_out
 from treetool.trees.nodes import place_of
+from treetool.trees.transforms.cleaning import words
 
 if TYPE_CHECKING:
     from nltk import Tree

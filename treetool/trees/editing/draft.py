@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from treetool.errors import TreetoolError
-from treetool.trees.cleaning import id_of
 from treetool.trees.compact import END, PHRASE, WORD, CompactTree, WordNotes, with_tags
-from treetool.trees.notation import DEEPEST
+from treetool.trees.formats.notation import DEEPEST
+from treetool.trees.transforms.cleaning import id_of
 
 
 @dataclass(eq=False, slots=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from treetool.errors import TreetoolError
 from treetool.trees.compact import BLANKS, escape_brackets
 from treetool.trees.editing.draft import Draft, DraftNode
-from treetool.trees.notation import LONGEST_TOKEN
+from treetool.trees.formats.notation import LONGEST_TOKEN
 from treetool.trees.search.conditions import Bindings
 
 _INDEX = re.compile(r".+-([0-9]{1,10})")

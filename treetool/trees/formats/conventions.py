@@ -7,9 +7,9 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from treetool.errors import TreetoolError
-from treetool.trees.cleaning import extra_words
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree, WordNotes
 from treetool.trees.formats.graphs import Graph, Node
+from treetool.trees.transforms.cleaning import extra_words
 
 
 class Convention(NamedTuple):

@@ -18,7 +18,7 @@ from treetool.trees.compact import (
     escape_brackets,
     with_tags,
 )
-from treetool.trees.notation import DEEPEST
+from treetool.trees.formats.notation import DEEPEST
 
 SERIAL_NUMBER = re.compile(r"s?([0-9]+)")  # an ID that only counts the sentences
 _NO_VALUE = ("--", "-")

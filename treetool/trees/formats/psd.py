@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import repeat
 
 from treetool.progress import log
-from treetool.trees.cleaning import extra_words, id_of
 from treetool.trees.compact import ROOT, WORD, CompactTree, WordNotes, escape_brackets
 from treetool.trees.formats.conventions import HAS_LEMMAS, split_lemma
 from treetool.trees.formats.graphs import as_token
+from treetool.trees.transforms.cleaning import extra_words, id_of
 
 
 def psd_lines(trees: Iterable[CompactTree], declared: bool = False) -> Iterator[str]:

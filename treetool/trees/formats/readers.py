@@ -9,9 +9,8 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
-from treetool.trees.blocks import blocks, isolate_damage
-from treetool.trees.cleaning import id_of
 from treetool.trees.compact import CompactTree
+from treetool.trees.formats.blocks import blocks, isolate_damage
 from treetool.trees.formats.conventions import (
     CONVENTIONS,
     HAS_LEMMAS,
@@ -20,8 +19,9 @@ from treetool.trees.formats.conventions import (
     with_penn_escapes,
 )
 from treetool.trees.formats.graphs import Graph, Node
+from treetool.trees.formats.notation import Doubt, build_trees, regular_tree
 from treetool.trees.formats.signs import first_sign
-from treetool.trees.notation import Doubt, build_trees, regular_tree
+from treetool.trees.transforms.cleaning import id_of
 
 Found = Iterator[CompactTree | Graph | TreetoolError]
 

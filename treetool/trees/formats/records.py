@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.cleaning import id_of
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.graphs import Graph, Node
-from treetool.trees.notation import parse_compact
+from treetool.trees.formats.notation import parse_compact
+from treetool.trees.transforms.cleaning import id_of
 
 _NOTES = ("function", "lemma", "morphology", "comment")
 

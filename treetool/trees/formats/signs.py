@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from treetool.trees.cleaning import words
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.formats.conventions import (
     NUMBERED_WORD,
@@ -17,6 +16,7 @@ from treetool.trees.formats.conventions import (
     split_lemma,
 )
 from treetool.trees.formats.graphs import Graph
+from treetool.trees.transforms.cleaning import words
 
 _ESCAPES = frozenset(escape for pair in OTHER_ESCAPES for escape in pair)
 _STARRED = re.compile(r"\w+\*[A-Za-z]\S*")

@@ -11,8 +11,8 @@ from treetool.trees.formats.graphs import Graph
 from treetool.trees.formats.negra import export_lines
 from treetool.trees.formats.psd import psd_lines
 from treetool.trees.formats.records import json_line
+from treetool.trees.formats.sources import continuous
 from treetool.trees.nodes import TreeLike, each_compact
-from treetool.trees.sources import continuous
 
 TARGETS = ("penn", "psd", "json", "export", "tiger")
 

@@ -15,7 +15,7 @@ from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import ROOT, CompactTree
 from treetool.trees.formats.graphs import Graph, Node, for_table, from_table, stated
 from treetool.trees.formats.negra import FIRST_PHRASE
-from treetool.trees.notation import parse_compact
+from treetool.trees.formats.notation import parse_compact
 
 Found = Iterator[CompactTree | Graph | TreetoolError]
 

@@ -15,8 +15,8 @@ from typing import Any
 
 from treetool.errors import TreetoolError
 from treetool.trees.compact import CompactTree
-from treetool.trees.marks import category
 from treetool.trees.search.relations import LabelTest, Relation
+from treetool.trees.transforms.marks import category
 
 Bindings = dict[str, Any]  # a name to a node, and %variable to the text it captured
 Value = Callable[[CompactTree, int], Any]

@@ -9,10 +9,10 @@ from itertools import accumulate, compress, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.errors import UsageError
-from treetool.trees.cleaning import extra_words, words
 from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.search.patterns import Pattern
+from treetool.trees.transforms.cleaning import extra_words, words
 
 if TYPE_CHECKING:
     from nltk import Tree

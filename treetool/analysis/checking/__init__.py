@@ -1,0 +1,99 @@
+"""Finding likely annotation errors in a treebank, from its own habits."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from treetool.analysis.checking.disputes import disputed_trees
+from treetool.analysis.checking.labels import lone_indices, misspelled_labels
+from treetool.analysis.checking.rules import odd_rules
+from treetool.analysis.checking.suspects import CheckedTree, Suspect
+from treetool.analysis.checking.variation import variations
+from treetool.arguments import check_choice
+from treetool.errors import UsageError
+from treetool.trees.nodes import TreeLike, each_compact
+
+if TYPE_CHECKING:
+    from treetool.models.base import Model
+    from treetool.workers import Workers
+
+_DETECTORS = {
+    "index": lone_indices,
+    "label": misspelled_labels,
+    "rule": odd_rules,
+    "variation": variations,
+}
+KINDS = (*_DETECTORS, "model")
+CORROBORATION = 0.3  # the share of its score that a second kind of evidence adds
+
+
+class Finding(NamedTuple):
+    """A likely error. `start` and `end` count words, as `search` does."""
+
+    score: float  # the higher, the likelier
+    kind: str
+    file: str | None
+    line: int | None
+    id: str | None
+    start: int
+    end: int
+    words: str
+    message: str
+
+
+def check(
+    trees: TreeLike | Iterable[TreeLike],
+    model: Model | None = None,
+    *,
+    kinds: str | Iterable[str] = (),
+    workers: Workers | None = None,
+) -> list[Finding]:
+    """The likely annotation errors in a treebank, likeliest first.
+
+    `kinds` chooses among "index", "label", "rule", "variation" and, with a `model`, "model".
+    """
+    chosen = [kinds] if isinstance(kinds, str) else list(kinds)
+    for kind in chosen:
+        check_choice("kind", kind, KINDS)
+    if model is not None or "model" in chosen:
+        from treetool.models.base import Model
+
+        if not isinstance(model, Model):
+            raise UsageError("there is no model to dispute the trees; give one with --model")
+    corpus = [CheckedTree(tree) for tree in each_compact(trees) if tree]
+    suspects: list[tuple[str, Suspect]] = []
+    if model is not None and "model" in (chosen or KINDS):
+        suspects += (("model", suspect) for suspect in disputed_trees(corpus, model, workers))
+    for kind, detector in _DETECTORS.items():
+        if kind in (chosen or KINDS):
+            suspects += ((kind, suspect) for suspect in detector(corpus))
+    by_tree = defaultdict(list)
+    for kind, suspect in sorted(suspects, key=lambda pair: -pair[1].score):
+        by_tree[suspect.tree].append((kind, suspect))
+    findings = (finding for tree in corpus for finding in _merged(by_tree[tree]))
+    return sorted(findings, key=lambda finding: -finding.score)
+
+
+def _merged(suspects: list[tuple[str, Suspect]]) -> Iterator[Finding]:
+    """One error shows in several ways, so a weaker suspect joins a stronger one at its place."""
+    groups: list[dict[str, Suspect]] = []  # the best of each kind, the very best first
+    for kind, suspect in suspects:
+        near = (
+            group
+            for group in groups
+            if "index" not in (kind, *group) and suspect.is_near(next(iter(group.values())))
+        )
+        if group := kind != "label" and next(near, None):
+            group.setdefault(kind, suspect)
+        else:
+            groups.append({kind: suspect})
+    for group in groups:
+        (kind, (score, checked, start, end, message)), *others = group.items()
+        score += CORROBORATION * sum(other.score for _, other in others)
+        file, line = checked.tree.place or (None, None)
+        words = " ".join(checked.words[start:end])
+        yield Finding(
+            round(score, 2), kind, file, line, checked.tree.id, start, end, words, message
+        )

@@ -1,0 +1,58 @@
+"""Trees that a model finds far less probable than its own parse of their words."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from treetool.analysis.checking.suspects import CheckedTree, Suspect
+from treetool.progress import track
+from treetool.trees.compact import CompactTree
+from treetool.trees.nodes import as_compact
+from treetool.trees.transforms.cleaning import clean_compact
+
+if TYPE_CHECKING:
+    from treetool.models.base import Model
+    from treetool.workers import Workers
+
+_IMPOSSIBLE = 10.0  # stands for the log of the odds against a tree that the model cannot make
+_SHOWN = 3  # brackets
+
+
+def disputed_trees(
+    corpus: list[CheckedTree], model: Model, workers: Workers | None
+) -> Iterator[Suspect]:
+    """The score is the log of the odds, less for a dispute that is spread over many brackets."""
+    parses = model.parse_many((checked.words for checked in corpus), workers=workers)
+    for checked, parse in zip(track(corpus, "sentences"), parses, strict=True):
+        if parse.status != "parsed":
+            continue
+        given, preferred = clean_compact(checked.tree), clean_compact(as_compact(parse.text))
+        ours, theirs = _brackets(given), _brackets(preferred)
+        lost, gained = sorted(ours - theirs, key=_width), sorted(theirs - ours, key=_width)
+        if not (lost or gained):
+            continue
+        odds = model.tree_logprob(preferred.to_nltk()) - model.tree_logprob(given.to_nltk())
+        if odds > 0:
+            odds = _IMPOSSIBLE if odds == math.inf else odds
+            start, end, _ = min(lost + gained, key=_width)
+            message = f"the model has {_listed(gained)} in place of {_listed(lost)}"
+            yield Suspect(odds / math.sqrt(len(lost + gained)), checked, start, end, message)
+
+
+def _brackets(tree: CompactTree) -> Counter[tuple[int, int, str]]:
+    """The start, end and label of each phrase and tag, but for a root wrapper."""
+    phrases = tree.brackets()[: -1 if tree.has_wrapper else None]
+    tags = [(at, at + 1, tag) for at, tag in enumerate(tree.tags())]
+    return Counter([*tags, *((start, end, label) for label, start, end in phrases)])
+
+
+def _width(bracket: tuple[int, int, str]) -> int:
+    return bracket[1] - bracket[0]
+
+
+def _listed(brackets: list[tuple[int, int, str]]) -> str:
+    shown = ", ".join(f"{label} {start}-{end}" for start, end, label in brackets[:_SHOWN])
+    return (shown or "nothing") + (", …" if brackets[_SHOWN:] else "")

@@ -1,0 +1,139 @@
+"""Rare rules and taggings that one edit to the tree would make common.
+
+The edit is the one that makes the tree most probable. Its score is that gain, adjusted by weights
+that were fitted to planted errors: short rules and common results are the better evidence.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from treetool.analysis.checking.habits import Habits, LocalTree
+from treetool.analysis.checking.suspects import CheckedTree, Suspect
+from treetool.trees.compact import TAG
+
+RARE = 3  # uses, at most
+WIDEST = 30  # children, in a phrase that is examined
+LEAST_GAIN = 3.0  # in the log of the tree's probability
+_ALTERNATIVES = 6  # labels to try
+_WIDEST_GROUP = 6
+_PRIORS = {"relabel": 10.0, "move": 12.0, "group": 13.0, "dissolve": 14.0}
+
+
+class Correction(NamedTuple):
+    """An edit: what a row of a phrase's children becomes."""
+
+    kind: str
+    first: int  # the first child in the row
+    last: int
+    labels: tuple[str, ...]  # of the children that take their place
+    old: list[LocalTree]  # the children's own local trees that go
+    new: list[LocalTree]  # and those that come
+    advice: str
+
+
+def odd_rules(corpus: list[CheckedTree]) -> Iterator[Suspect]:
+    """For each phrase that is rare or has a rare child, its best repair."""
+    habits = Habits(Counter(e for checked in corpus for e in _local_trees(checked).values()))
+    counts = habits.counts
+    for checked in corpus:
+        local_trees = _local_trees(checked)
+        rare = {node for node, local in local_trees.items() if counts[local] <= RARE}
+        phrases = {checked.tree.parents[node] for node in rare if node} | rare
+        suspects = []
+        with habits.without([local_trees[node] for node in rare]):
+            for phrase in sorted(phrases):
+                below = local_trees[phrase].below
+                if not isinstance(below, str) and 0 < len(below) <= WIDEST:
+                    suspects += _best_repair(habits, checked, local_trees, phrase, rare)
+        yield from suspects
+
+
+def _local_trees(checked: CheckedTree) -> dict[int, LocalTree]:
+    labels, kinds, children = checked.labels, checked.tree.kinds, checked.tree.children
+    return {
+        node: LocalTree(
+            labels[node],
+            labels[node + 1] if kinds[node] == TAG else tuple([labels[c] for c in children(node)]),
+        )
+        for node in checked.nodes
+    }
+
+
+def _best_repair(
+    habits: Habits,
+    checked: CheckedTree,
+    local_trees: dict[int, LocalTree],
+    phrase: int,
+    rare: set[int],
+) -> list[Suspect]:
+    rule, children = local_trees[phrase], checked.tree.children(phrase)
+    row = tuple(rule.below)
+    repairs = list(_groupings(habits, row)) if phrase in rare else []
+    for at, child in enumerate(children):
+        if child in local_trees and (phrase in rare or child in rare):
+            repairs += _changes(habits, row, at, local_trees[child])
+    best, best_gain, before = None, LEAST_GAIN, habits.logprob(rule)
+    for repair in repairs:
+        mended = LocalTree(rule.label, row[: repair.first] + repair.labels + row[repair.last + 1 :])
+        cures = mended in habits or not rare.isdisjoint(children[repair.first : repair.last + 1])
+        if cures and all(local in habits for local in repair.new):
+            after = sum(map(habits.logprob, [mended, *repair.new]))
+            if (gain := after - before - sum(map(habits.logprob, repair.old))) > best_gain:
+                best, best_gain = (repair, mended), gain
+    if not best:
+        return []
+    repair, mended = best
+    was = min([rule, *repair.old], key=habits.counts.__getitem__)
+    becomes = mended if was is rule or not repair.new else repair.new[0]
+    uses, length = habits.counts[becomes], 3 if isinstance(was.below, str) else len(was.below)
+    score = (
+        _PRIORS[repair.kind] + 0.5 * best_gain + 0.75 * math.log1p(uses) - 5.5 * math.log(length)
+    )
+    message = f"{was} is rare; {repair.advice}, for {becomes} ({uses}×)"
+    span = checked.span(children[repair.first], children[repair.last])
+    return [Suspect(score, checked, *span, message)] if score > 0 else []
+
+
+def _changes(
+    habits: Habits, row: tuple[str, ...], at: int, child: LocalTree
+) -> Iterator[Correction]:
+    """The edits to one child: another label, no bracket, or a bracket that ends elsewhere."""
+    label, below = child
+    for other in habits.labels_over(below)[:_ALTERNATIVES]:
+        if other != label:
+            advice = f"change {label} to {other}"
+            yield Correction(
+                "relabel", at, at, (other,), [child], [LocalTree(other, below)], advice
+            )
+    if isinstance(below, str):
+        return
+    yield Correction("dissolve", at, at, below, [child], [], f"remove the bracket {label}")
+
+    def move(
+        first: int, last: int, labels: tuple[str, ...], inside: tuple[str, ...], what: str
+    ) -> Correction:
+        return Correction(
+            "move", first, last, labels, [child], [LocalTree(label, inside)], f"move {what} {label}"
+        )
+
+    if len(below) > 1:
+        yield move(at, at, (below[0], label), below[1:], f"{below[0]} out of")
+        yield move(at, at, (label, below[-1]), below[:-1], f"{below[-1]} out of")
+    if at:
+        yield move(at - 1, at, (label,), (row[at - 1], *below), f"{row[at - 1]} into")
+    if at + 1 < len(row):
+        yield move(at, at + 1, (label,), (*below, row[at + 1]), f"{row[at + 1]} into")
+
+
+def _groupings(habits: Habits, row: tuple[str, ...]) -> Iterator[Correction]:
+    """The edits that put a new bracket around some children."""
+    for first in range(len(row)):
+        for last in range(first, min(first + _WIDEST_GROUP, len(row))):
+            inside = row[first : last + 1]
+            for label in habits.labels_over(inside)[:_ALTERNATIVES]:
+                advice = f"put {label} around {' '.join(inside)}"
+                yield Correction(
+                    "group", first, last, (label,), [], [LocalTree(label, inside)], advice
+                )

@@ -1,0 +1,52 @@
+"""What the detectors take, and what they give."""
+
+from __future__ import annotations
+
+import re
+import sys
+from functools import lru_cache
+from typing import NamedTuple
+
+from treetool.trees.compact import WORD, CompactTree
+from treetool.trees.search.hits import SearchedTree
+from treetool.trees.transforms.cleaning import empty_words, metadata_nodes
+
+INDEX = re.compile(r"(?<=.)[-=]([0-9]+)(?=[-=;]|$)")
+
+
+class CheckedTree(SearchedTree):
+    """A tree with `labels` that have no indices, and the `nodes` that are not words or metadata."""
+
+    def __init__(self, tree: CompactTree) -> None:
+        super().__init__(tree.remade(list(map(sys.intern, tree.labels))))
+        tree, kinds = self.tree, tree.kinds
+        metadata = {at for node in metadata_nodes(tree) for at in range(node, tree.ends[node])}
+        self.nodes = [at for at, kind in enumerate(kinds) if kind != WORD and at not in metadata]
+        self.empty = empty_words(tree)
+        self.labels = list(tree.labels)
+        for node in (*self.nodes, *self.empty):
+            self.labels[node] = _without_indices(tree.labels[node])
+
+    def span(self, first: int, last: int | None = None) -> tuple[int, int]:
+        """The words from the start of one node to the end of another, by default itself."""
+        end = self.tree.ends[first if last is None else last]
+        return self.words_before[first], self.words_before[end]
+
+
+class Suspect(NamedTuple):
+    """Some words whose analysis is in doubt. All detectors score on one scale."""
+
+    score: float
+    tree: CheckedTree
+    start: int
+    end: int
+    message: str
+
+    def is_near(self, other: Suspect) -> bool:
+        """Whether two spans of one tree overlap or touch."""
+        return self.start <= other.end and other.start <= self.end
+
+
+@lru_cache(maxsize=1 << 16)
+def _without_indices(label: str) -> str:
+    return INDEX.sub("", label)

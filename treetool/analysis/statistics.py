@@ -1,0 +1,132 @@
+"""What a treebank holds: its sizes, labels, tags, words and rules."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import chain
+from statistics import fmean, median
+from typing import TYPE_CHECKING
+
+from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD
+from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.transforms.cleaning import clean_compact
+
+if TYPE_CHECKING:
+    from nltk import Tree
+
+Rule = tuple[str, ...]  # a label, then its children
+
+
+def stats(trees: TreeLike | Iterable[TreeLike], *, as_is: bool = False) -> Statistics:
+    """Count the sentences, words, labels, tags and rules of trees: cleaned, unless `as_is`."""
+    return Statistics.of(trees if as_is else map(clean_compact, each_compact(trees)))
+
+
+@dataclass(repr=False)
+class Statistics:
+    """How often each thing occurs. A root wrapper is no phrase, and adds no rule or depth."""
+
+    lengths: Counter[int] = field(default_factory=Counter)
+    depths: Counter[int] = field(default_factory=Counter)  # the most labels above one word
+    labels: Counter[str] = field(default_factory=Counter)
+    tags: Counter[str] = field(default_factory=Counter)
+    words: Counter[str] = field(default_factory=Counter)
+    rules: Counter[Rule] = field(default_factory=Counter)  # of phrases, not of tags
+
+    @classmethod
+    def of(cls, trees: TreeLike | Iterable[TreeLike]) -> Statistics:
+        """Count the trees as they are. Ties keep the order in which levels are met from the top."""
+        counts = cls()
+        for tree in each_compact(trees):
+            labels, shape = tree.labels, tree.shape
+            if labels[0] in ROOT_LABELS or not tree:
+                labels, shape = labels[1:], shape[1:-1] if tree.has_wrapper or not tree else WORD
+            rules, tags, words = _by_level(labels, shape)
+            counts.rules.update(chain.from_iterable(rules))
+            counts.tags.update(chain.from_iterable(tags))
+            counts.words.update(chain.from_iterable(words))
+            counts.lengths[shape.count(WORD)] += 1
+            counts.depths[len(rules) - (not tags[-1])] += 1
+        for rule, count in counts.rules.items():
+            counts.labels[rule[0]] += count
+        return counts
+
+    def summary(self) -> dict[str, float]:
+        """The figures by name."""
+        lengths, depths = [*self.lengths.elements()] or [0], [*self.depths.elements()] or [0]
+        return {
+            "sentences": self.lengths.total(),
+            "tokens": self.words.total(),
+            "word_types": len(self.words),
+            "phrases": self.labels.total(),
+            "label_types": len(self.labels),
+            "tag_types": len(self.tags),
+            "rule_types": len(self.rules),
+            "min_length": min(lengths),
+            "median_length": float(median(lengths)),
+            "mean_length": fmean(lengths),
+            "max_length": max(lengths),
+            "mean_depth": fmean(depths),
+            "max_depth": max(depths),
+        }
+
+    def unseen(self, known: Statistics) -> dict[str, float]:
+        """The percentages of words and rules, as tokens and as types, that `known` lacks."""
+        rates = {}
+        for name in ("word", "rule"):
+            ours, theirs = getattr(self, f"{name}s"), getattr(known, f"{name}s")
+            new = [count for item, count in ours.items() if item not in theirs]
+            rates[f"unseen_{name}_tokens"] = 100 * sum(new) / max(ours.total(), 1)
+            rates[f"unseen_{name}_types"] = 100 * len(new) / max(len(ours), 1)
+        return rates
+
+    def __repr__(self) -> str:
+        return f"<Statistics of {self.lengths.total()} sentences>"
+
+
+def _by_level(
+    labels: list[str], shape: str
+) -> tuple[list[list[Rule]], list[list[str]], list[list[str]]]:
+    """The rules, the tags and the words at each level of some sister trees."""
+    left = labels[::-1]
+    rules: list[list[Rule]] = [[]]
+    tags: list[list[str]] = [[]]
+    words: list[list[str]] = [[], []]
+    rule: list[str] = []  # of the open phrase, so far
+    above = []
+    level = deepest = 0
+    for kind in shape.replace(TAG + WORD, TAG):
+        if kind == TAG:
+            rule.append(tag := left.pop())
+            tags[level].append(tag)
+            words[level + 1].append(left.pop())
+        elif kind == PHRASE:
+            above.append(rule)
+            rule.append(name := left.pop())
+            rule = [name]
+            level += 1
+            if level > deepest:
+                deepest = level
+                rules.append([])
+                tags.append([])
+                words.append([])
+        elif kind == END:
+            level -= 1
+            rules[level].append(tuple(rule))
+            rule = above.pop()
+        else:
+            rule.append(symbol(word := left.pop()))
+            words[level].append(word)
+    return rules, tags, words
+
+
+def symbol(node: Tree | str) -> str:
+    """How a rule names a child: by its label, or in quotes if it is a word."""
+    return f"'{node}'" if isinstance(node, str) else node.label()
+
+
+def format_rule(rule: Rule) -> str:
+    """The rule as in `NP -> DT NN`."""
+    return " ".join([rule[0], "->", *rule[1:]])

@@ -1,0 +1,5 @@
+"""The enricher: adds function tags, empty elements and indices to bare trees."""
+
+from treetool.enriching.model import Enricher
+
+__all__ = ["Enricher"]

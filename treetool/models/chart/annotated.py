@@ -1,0 +1,40 @@
+"""Klein and Manning's (2003) unlexicalized PCFG."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Self
+
+from treetool.models.chart.pcfg import Pcfg
+from treetool.models.chart.rule_counts import Join, RuleCounts
+from treetool.models.treebank import Treebank
+from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.transforms.annotation import annotate
+from treetool.trees.transforms.binarization import factor_around, factor_rule
+from treetool.trees.transforms.marks import category
+
+
+class Annotated(Pcfg):
+    """The treebank grammar of trees with parents and linguistic splits."""
+
+    kind = "annotated"
+    objectives: ClassVar[tuple[str, ...]] = ("max-rule", "viterbi")
+
+    @classmethod
+    def train(  # type: ignore[override]
+        cls, treebank: Treebank, *, head_rules: HeadRules = COLLINS, from_head: bool = False
+    ) -> Self:
+        """Annotate, count, and factor the rules: to the right, which is best, or `from_head`."""
+
+        def factor(parent: str, children: list[str], join: Join) -> list[str]:
+            names = [category(child) for child in children]
+            if from_head:
+                head = head_rules.position(category(parent), names)
+                return factor_around(parent, names, children, 1, join, head)
+            return factor_rule(parent, names, children, 2, join)
+
+        counted = RuleCounts.of(
+            annotate(tree, parent=True, split_tags=True, head_rules=head_rules, copy=False)
+            for tree in treebank.trees()
+        )
+        rules = dict(sorted(counted.factored(factor).items()))
+        return cls({"root": treebank.root}, counted._replace(rules=rules))

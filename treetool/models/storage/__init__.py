@@ -1,0 +1,1 @@
+"""The model file, and the checkpoints of long training runs."""

@@ -1,0 +1,226 @@
+"""The model file: a version line, named sections of tab-separated rows, and an end line.
+
+From version 2 a section may hold arrays, one a row, with their bytes in Base64.
+"""
+
+from __future__ import annotations
+
+import base64
+import json
+import re
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, starmap
+from typing import Any
+
+import numpy as np
+
+from treetool.errors import Place, TreetoolError
+from treetool.files import PathLike, write_whole
+from treetool.trees.nodes import ROOT_LABELS
+
+MAGIC = "treetool-model"
+VERSION = 2
+ANY_INTEGER = (-1, 2**31)  # for `ModelFile.integers`; -1 stands for none
+
+Row = Sequence[str | int | float]  # two fields or more, with no tab, line end or last space
+Section = tuple[str, Iterable[Row] | Mapping[str, np.ndarray]]
+
+_ARRAY_TYPES = {"float16": "<f2", "float32": "<f4"}
+
+_HEADING = re.compile(r"\n\[([^\t\n]+)\](?=\n)")
+
+
+def write_model(path: PathLike | None, kind: str, sections: Iterable[Section]) -> None:
+    """Write a model file, whole or not at all. Floats read back to the same bits."""
+    sections = list(sections)
+    # A file has the lowest version that can hold it, so that older releases read what they can.
+    version = 2 if any(isinstance(content, Mapping) for _, content in sections) else 1
+    with write_whole(path) as stream:
+        stream.write(f"{MAGIC} {version} {kind}\n")
+        for name, content in sections:
+            rows = starmap(_array_row, content.items()) if isinstance(content, Mapping) else content
+            stream.write(f"[{name}]\n")
+            stream.writelines("\t".join(map(str, row)) + "\n" for row in rows)
+        stream.write("[end]\n")
+
+
+def settings_section(settings: Mapping[str, Any]) -> Section:
+    """The settings as a section, each value in JSON."""
+    rows = [(key, json.dumps(value, ensure_ascii=False)) for key, value in settings.items()]
+    return "settings", rows
+
+
+def nested(prefix: str, sections: Iterable[Section]) -> Iterator[Section]:
+    """The sections of a model that is a part of another; `ModelFile.part` reads them."""
+    return ((f"{prefix}.{name}", rows) for name, rows in sections)
+
+
+def count(field: str) -> float:
+    """A field that must hold a positive, finite number."""
+    value = float(field)
+    if not 0 < value < 1e100:
+        raise ValueError(field)
+    return int(field) if field.isdigit() and value < 2**53 else value  # it is written back alike
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    """The sections of a model file, not yet interpreted."""
+
+    name: str
+    kind: str
+    text: str
+    spans: dict[str, tuple[int, int]]  # where in `text` each section's rows are
+    prefix: str = ""
+
+    @classmethod
+    def from_text(cls, text: str, name: str) -> ModelFile:
+        """Check the frame of a file that starts with `MAGIC`, and find its sections."""
+        if " \n" in text:  # an editor or a terminal padded the lines
+            text = "\n".join(line.rstrip(" ") for line in text.split("\n"))
+        first = text[: text.find("\n")].split()
+        if len(first) != 3 or not re.fullmatch("[0-9]{1,9}", first[1]):
+            raise TreetoolError("the model's first line is damaged; train it again", Place(name, 1))
+        if int(first[1]) > VERSION:
+            raise TreetoolError(
+                f"the model has format version {first[1]}, and this treetool reads up to "
+                f"{VERSION}; upgrade treetool",
+                Place(name, 1),
+            )
+        headings = list(_HEADING.finditer(text))
+        if not headings or headings[-1][1] != "end":
+            raise TreetoolError(
+                "the model is truncated: it has no [end] line; copy or train it again",
+                Place(name, text.count("\n")),
+            )
+        spans: dict[str, tuple[int, int]] = {}
+        for heading, following in pairwise(headings):
+            if heading[1] in spans or heading[1] == "end":
+                place = Place(name, text.count("\n", 0, heading.end()) + 1)
+                raise TreetoolError(f"a second [{heading[1]}]; keep one model in a file", place)
+            spans[heading[1]] = (heading.end() + 1, following.start() + 1)
+        return cls(name, first[2], text, spans)
+
+    def part(self, prefix: str) -> ModelFile:
+        """The sections that `nested` wrote."""
+        return replace(self, prefix=f"{self.prefix}{prefix}.")
+
+    def __contains__(self, section: str) -> bool:
+        return self.prefix + section in self.spans
+
+    def settings(self) -> dict[str, Any]:
+        """What `settings_section` wrote."""
+        settings = dict(self.rows("settings", str, _json))
+        root = settings.get("root", "")
+        if not isinstance(root, str) or root not in ROOT_LABELS:
+            raise self.damaged("settings")
+        return settings
+
+    def body(self, section: str) -> str:
+        """The text of a section."""
+        if section not in self:
+            message = f"the model has no [{self.prefix}{section}] section; train it again"
+            raise TreetoolError(message, Place(self.name))
+        return self.text[slice(*self.spans[self.prefix + section])]
+
+    def rows(self, section: str, *columns: Callable[[str], Any]) -> list[tuple[Any, ...]]:
+        """The rows of a section, each field converted by its column's function."""
+        lines = [line.split("\t") for line in self.body(section).split("\n")[:-1]]
+        try:
+            return _convert(lines, columns)
+        except ValueError:
+            for number, fields in enumerate(lines):
+                try:
+                    _convert([fields], columns)
+                except ValueError:
+                    raise self.damaged(section, number) from None
+            raise
+
+    def numbers(self, section: str, columns: int, dtype: type = np.float64) -> np.ndarray:
+        """A section of numbers alone, of shape (rows, columns). Long ones are read as `dtype`."""
+        from treetool.models.storage.decimals import read_decimals
+
+        if (table := read_decimals(body := self.body(section), columns)) is not None:
+            return table
+        lines = body.split("\n")[:-1]
+        try:
+            table = np.loadtxt(lines, dtype, delimiter="\t", comments=None, ndmin=2)
+        except ValueError:
+            table = np.empty(0)
+        if table.shape != (len(lines), columns):  # the slow way finds the line
+            table = np.array(self.rows(section, *[float] * columns))
+        self.check(section, np.isnan(table).sum(axis=1) == 0)
+        return table
+
+    def names(self, section: str) -> list[str]:
+        """A section of names, numbered from 0."""
+        rows = self.rows(section, int, str)
+        self.check(section, [number == row for row, (number, _) in enumerate(rows)])
+        return [name for _, name in rows]
+
+    def integers(
+        self, section: str, ranges: Sequence[tuple[int, int]], dtype: type = np.int32
+    ) -> np.ndarray:
+        """A section of one row or more of integers, with each column in its half-open range."""
+        table, (low, high) = self.numbers(section, len(ranges), np.int64), np.transpose(ranges)
+        if not len(table):
+            raise self.damaged(section)
+        self.check(
+            section, ((low <= table) & (table < high) & (table == table.round())).all(axis=1)
+        )
+        return table.astype(dtype)
+
+    def arrays(self, section: str) -> dict[str, np.ndarray]:
+        """A section of arrays, by name."""
+        arrays = {}
+        for number, (name, *fields) in enumerate(self.rows(section, *[str] * 5)):
+            try:
+                arrays[name] = _array(*fields)
+            except (KeyError, ValueError):
+                raise self.damaged(section, number) from None
+        return arrays
+
+    def check(self, section: str, sound: np.ndarray | Sequence[bool]) -> None:
+        """Refuse the first row that is not sound. Kernels trust every index that they are given."""
+        if not np.all(sound):
+            raise self.damaged(section, int(np.argmin(sound)))
+
+    def damaged(self, section: str, row: int = -1) -> TreetoolError:
+        """The error for a bad row of a section, counted from 0, or for the section as a whole."""
+        line = self.text.count("\n", 0, self.spans[self.prefix + section][0]) + 1 + row
+        return TreetoolError(
+            f"the model's [{self.prefix}{section}] section is damaged; copy or train it again",
+            Place(self.name, line),
+        )
+
+
+def _array_row(name: str, array: np.ndarray) -> Row:
+    data = array.astype(_ARRAY_TYPES[array.dtype.name]).tobytes()
+    shape = "x".join(map(str, array.shape))
+    return name, array.dtype.name, shape, zlib.crc32(data), base64.b64encode(data).decode()
+
+
+def _array(kind: str, shape: str, checksum: str, encoded: str) -> np.ndarray:
+    data = base64.b64decode(encoded)
+    array = np.frombuffer(data, _ARRAY_TYPES[kind]).reshape([*map(int, shape.split("x"))])
+    if zlib.crc32(data) != int(checksum) or not np.isfinite(array).all():
+        raise ValueError(checksum)
+    return array
+
+
+def _json(field: str) -> Any:
+    try:
+        return json.loads(field)
+    except RecursionError:
+        raise ValueError(field) from None
+
+
+def _convert(
+    lines: list[list[str]], columns: Sequence[Callable[[str], Any]]
+) -> list[tuple[Any, ...]]:
+    if not lines:
+        return []
+    fields = zip(columns, zip(*lines, strict=True), strict=True)
+    return list(zip(*[map(convert, column) for convert, column in fields], strict=True))

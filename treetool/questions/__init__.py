@@ -1,0 +1,1 @@
+"""What users ask of a grammar: probabilities, surprisal, lattices, EM and its rules."""

@@ -1,0 +1,223 @@
+"""Fitting a written grammar or a chart model to sentences, with or without their brackets."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from treetool.arguments import check_integer, check_number
+from treetool.decoding.exact.em import Example, Round, rounds
+from treetool.decoding.exact.outside import crossing_rows
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.grammar.binary import BinaryGrammar
+from treetool.grammar.factored import binary_rules
+from treetool.grammar.written import Production, Word, WrittenGrammar
+from treetool.models.base import Model
+from treetool.models.queries import Queries, queries_of
+from treetool.models.written.model import Written
+from treetool.progress import log
+from treetool.questions.probabilities import SentenceOrTree, sentences_or_trees
+from treetool.text.sentences import Sentence
+from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
+from treetool.trees.transforms.cleaning import clean_compact
+from treetool.workers import Workers
+
+LEAST_COUNT = 1e-9  # of a rule or word that a trained model keeps
+MOST_SYMBOLS = 100  # of a random grammar, whose rules grow with the cube
+
+
+class Observation(NamedTuple):
+    """A sentence, and the spans that its parses may not cross."""
+
+    words: tuple[str, ...]
+    brackets: frozenset[tuple[int, int]] = frozenset()
+    place: Place | None = None
+
+    @classmethod
+    def of_tree(cls, tree: TreeLike, tags: bool = False) -> Observation:
+        """A whole or partial tree's words, or its tags, and its brackets. Labels do not matter."""
+        cleaned = clean_compact(as_compact(tree))
+        if tags:
+            cleaned.require_tags()
+        spans = frozenset((start, end) for _, start, end in cleaned.brackets() if start < end)
+        return cls(tuple(cleaned.tags() if tags else cleaned.words()), spans, cleaned.place)
+
+
+class Iteration(NamedTuple):
+    """How well the grammar fitted before an iteration."""
+
+    iteration: int
+    logprob: float
+    cross_entropy: float  # bits a word
+
+
+def random_grammar(
+    size: int, corpus: Iterable[SentenceOrTree], *, tags: bool = False, seed: int = 0
+) -> Model:
+    """All rules in Chomsky normal form over `size` symbols and a corpus's words, at random.
+
+    It is a start for `reestimate`, and `corpus` and `tags` are as there.
+    """
+    check_integer("size", size, 1, MOST_SYMBOLS)
+    check_integer("seed", seed)
+    words = {word for each in _observations(corpus, tags) for word in each.words}
+    names = ["S", *(f"X{number}" for number in range(1, size))]
+    kinds: list[list[tuple[str | Word, ...]]] = [
+        list(product(names, repeat=2)),
+        [(Word(word),) for word in sorted(words)],
+    ]
+    rng, rules = np.random.default_rng(seed), []
+    for parent, expansions in product(names, kinds):
+        weights = rng.dirichlet(np.ones(len(expansions))).tolist()
+        rules += [Production(parent, *pair) for pair in zip(expansions, weights, strict=True)]
+    return Written(WrittenGrammar(rules, "S").normalized())
+
+
+def reestimate(
+    model: Model,
+    corpus: Iterable[SentenceOrTree],
+    *,
+    tags: bool = False,
+    iterations: int = 20,
+    tolerance: float = 1e-6,
+    workers: Workers | None = None,
+    report: Callable[[Iteration], None] = lambda _: None,
+) -> Model:
+    """The model fitted by inside-outside EM to lists of words, or to trees' words and brackets.
+
+    With `tags` it learns from the trees' tags in place of their words. It stops early when an
+    iteration gains under `tolerance` bits a word. `report` hears of each iteration.
+    """
+    check_integer("iterations", iterations, 1)
+    check_number("tolerance", tolerance)
+    queries = queries_of(model, "reestimate")
+    observations = _observations(corpus, tags, model.settings.get("tags", False))
+    distinct = _distinct(observations, queries)
+    words = sorted({word for each in distinct for word in each.words})
+    rows = {word: row for row, word in enumerate(words)}
+    examples = [
+        Example(
+            np.array([rows[word] for word in each.words]),
+            crossing_rows(len(each.words), each.brackets) if each.brackets else None,
+            times,
+        )
+        for each, times in distinct.items()
+    ]
+    times = np.array([example.times for example in examples])
+    lengths = times * [len(example.words) for example in examples]
+    grammar, table = queries.sums.grammar, queries.emissions(Sentence(words))
+    previous = math.inf
+    endless = rounds(grammar, table, examples, workers or Workers())
+    for number, counts in enumerate(endless, 1):
+        parsed = counts.logprobs > -math.inf
+        if number == 1:
+            _mention_failures(list(distinct), parsed, queries)
+        logprob = float(counts.logprobs[parsed] @ times[parsed])
+        bits = -logprob / math.log(2) / int(lengths[parsed].sum()) + 0.0
+        report(Iteration(number, logprob, bits))
+        if number == iterations or abs(previous - bits) < tolerance:
+            break
+        previous = bits
+    if isinstance(model, Written):
+        return Written(_written_grammar(model.grammar, grammar.binary, counts, rows))
+    return _treebank_model(model, grammar.binary, counts, words)
+
+
+def _observations(
+    corpus: Iterable[SentenceOrTree], tags: bool, prefer_tags: bool = False
+) -> list[Observation]:
+    """`tags` needs trees, but a model of tags, which prefers them, may get them as words."""
+    found = []
+    for item in sentences_or_trees(corpus):
+        if not isinstance(item, Sentence):
+            found.append(Observation.of_tree(item, tags or prefer_tags))
+        elif tags:
+            raise UsageError("tags are read from trees; give trees, or the tags as words")
+        else:
+            found.append(Observation(tuple(item.words), place=item.place))
+    if not any(each.words for each in found):
+        raise TreetoolError("no sentences to learn from; give some")
+    return found
+
+
+def _distinct(observations: Iterable[Observation], queries: Queries) -> Counter[Observation]:
+    """How often each occurs, under its first place."""
+    firsts: dict[tuple[object, ...], Observation] = {}
+    found: Counter[Observation] = Counter()
+    for each in observations:
+        sentence = Sentence(list(each.words)).escaped()
+        if message := queries.too_long(sentence):
+            log.warning(f"{each.place or ' '.join(each.words[:10])}: left out: {message}")
+        elif each.words:
+            found[firsts.setdefault(each[:2], each._replace(words=(*sentence.words,)))] += 1
+    if not found:
+        raise TreetoolError("all the sentences are too long; split them")
+    return found
+
+
+def _mention_failures(corpus: list[Observation], parsed: np.ndarray, queries: Queries) -> None:
+    for each in (corpus[at] for at in np.flatnonzero(~parsed)):
+        sentence = Sentence(list(each.words))
+        crosses = each.brackets and queries.logprob(sentence) > -math.inf
+        reason = "every parse crosses a bracket" if crosses else queries.why_not(sentence)
+        log.warning(f"{each.place or ' '.join(each.words)}: left out: {reason}")
+    if not parsed.any():
+        raise TreetoolError("the grammar parses none of the sentences; mend it, or use --random")
+
+
+def _written_grammar(
+    old: WrittenGrammar, binary: BinaryGrammar, counts: Round, rows: dict[str, int]
+) -> WrittenGrammar:
+    """The same rules. A symbol that no parse used keeps its probabilities."""
+    by_rule = dict(zip(_named_rules(binary), counts.rules.tolist(), strict=True))
+
+    def count(rule: Production) -> float:
+        if not rule.weight:
+            return 0.0
+        if not rule.children:
+            return counts.empty.item(binary.index[rule.parent])
+        if rule.is_lexical and isinstance(word := rule.children[0], Word):
+            row = rows.get(escape_brackets(word.text))
+            return 0.0 if row is None else counts.words.item(row, binary.index[rule.parent])
+        return by_rule[binary_rules(rule)[-1]]
+
+    found = [count(rule) for rule in old.rules]
+    totals: dict[str, float] = defaultdict(float)
+    for rule, number in zip(old.rules, found, strict=True):
+        totals[rule.parent] += number
+    rules = [
+        rule._replace(weight=number / totals[rule.parent]) if totals[rule.parent] else rule
+        for rule, number in zip(old.rules, found, strict=True)
+    ]
+    return replace(old, rules=rules, weighted=True)
+
+
+def _treebank_model(old: Model, binary: BinaryGrammar, counts: Round, words: list[str]) -> Model:
+    """A pcfg model with the expected counts in place of a treebank's."""
+    from treetool.models.chart.pcfg import Pcfg
+    from treetool.models.chart.rule_counts import RuleCounts
+
+    named = zip(_named_rules(binary), counts.rules.tolist(), strict=True)
+    rules = {rule: count for rule, count in named if count > LEAST_COUNT}
+    tagged = {
+        (binary.symbols[tag], words[row]): counts.words.item(row, tag)
+        for tag, row in np.argwhere(counts.words.T > LEAST_COUNT).tolist()
+    }
+    while True:  # a symbol may have lost all its rules
+        known = {rule[0] for rule in (*rules, *tagged)}
+        kept = {rule: count for rule, count in rules.items() if known.issuperset(rule)}
+        if len(kept) == len(rules):
+            break
+        rules = kept
+    return Pcfg(old.settings | {"horizontal": None}, RuleCounts(rules, tagged))
+
+
+def _named_rules(binary: BinaryGrammar) -> Iterator[tuple[str, ...]]:
+    for rule in binary.rules.tolist():
+        yield tuple(binary.symbols[symbol] for symbol in rule if symbol >= 0)

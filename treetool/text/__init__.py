@@ -1,0 +1,1 @@
+"""From documents to sentences: reading files of text, and tokenizing them."""

@@ -1,0 +1,89 @@
+"""Reading treebanks: every tree as it is written, or an error that names its line."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain
+from typing import IO, Any
+
+from nltk import Tree
+from nltk.corpus.reader import BracketParseCorpusReader
+from nltk.data import PathPointer
+
+from treetool.files import PathLike
+from treetool.trees.compact import CompactTree
+from treetool.trees.formats.notation import parse_compact
+from treetool.trees.formats.sources import read_compact
+from treetool.trees.transforms import cleaning
+
+Names = str | Iterable[str] | None
+
+
+def read_trees(
+    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
+) -> Iterator[Tree]:
+    """The trees in files, folders and `nltk:NAME` corpora, one at a time. Each knows its `place`.
+
+    `format` is a name that `--from` takes, such as "icepahc". A failed parse,
+    `(())`, is a root with no children.
+    """
+    return StrictReader(paths, encoding, skip_bad, format).parsed_sents()
+
+
+def parse_tree(text: str) -> Tree:
+    """The tree that a string spells."""
+    return parse_compact(text).to_nltk()
+
+
+class StrictReader(BracketParseCorpusReader):
+    """nltk's reader, made to stream and never to repair, alter or drop a tree in silence."""
+
+    def __init__(
+        self,
+        paths: Iterable[PathLike],
+        encoding: str | None = None,
+        skip_bad: bool = False,
+        format: str | None = None,
+    ) -> None:
+        names = [os.fspath(path) for path in paths]
+        super().__init__(_UserPath(""), names, encoding=encoding)
+        self._read = partial(read_compact, encoding=encoding, skip_bad=skip_bad, format=format)
+
+    def parsed_sents(self, fileids: Names = None) -> Iterator[Tree]:
+        """The trees, as they arrive."""
+        return map(CompactTree.to_nltk, self._compact(fileids))
+
+    def sents(self, fileids: Names = None) -> Iterator[list[str]]:
+        """The words of each tree, without empty elements."""
+        return map(cleaning.words, self._compact(fileids))
+
+    def tagged_sents(self, fileids: Names = None) -> Iterator[list[tuple[str, str]]]:
+        """The same words with their tags."""
+        return map(cleaning.tagged_words, self._compact(fileids))
+
+    def words(self, fileids: Names = None) -> Iterator[str]:
+        """`sents`, end to end."""
+        return chain.from_iterable(self.sents(fileids))
+
+    def tagged_words(self, fileids: Names = None) -> Iterator[tuple[str, str]]:
+        """`tagged_sents`, end to end."""
+        return chain.from_iterable(self.tagged_sents(fileids))
+
+    def _compact(self, fileids: Names) -> Iterator[CompactTree]:
+        return self._read(*[fileids] if isinstance(fileids, str) else fileids or self.fileids())
+
+
+class _UserPath(PathPointer):
+    """A name that the user gave. nltk's own pointers reach only files under its data folders."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+
+    def join(self, fileid: str) -> "_UserPath":
+        return _UserPath(os.path.join(self._path, fileid))
+
+    def file_size(self) -> int:
+        return os.path.getsize(self._path)
+
+    def open(self, encoding: str | None = None) -> IO[Any]:
+        return open(self._path, "r" if encoding else "rb", encoding=encoding)

@@ -1,0 +1,154 @@
+"""Reading compact trees from the files, folders and corpora that users name."""
+
+import io
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.files import PathLike, decode_lines, display_name, expand, read_lines
+from treetool.progress import log
+from treetool.trees.compact import CompactTree
+from treetool.trees.formats.graphs import Graph
+from treetool.trees.formats.notation import Doubt, past_limits
+from treetool.trees.formats.raising import make_continuous
+from treetool.trees.formats.readers import convention_named, read_file
+
+# nltk knows a corpus's reader and encoding. These tell the format from the reader's class, or,
+# as its reader of brackets serves several conventions, from the corpus's name.
+_NLTK_READERS = {"SinicaTreebankCorpusReader": "sinica", "AlpinoCorpusReader": "alpino"}
+_NLTK_CORPORA = {"cess_esp": "cess", "cess_cat": "cess", "floresta": "floresta"}
+_DECLINED = re.compile(
+    r"(?s)(?:Refused, writable|permission denied).*?\n +- ([^\n]+)"
+)  # in its error
+_XML_ENCODING = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", re.IGNORECASE)
+
+
+class _File(NamedTuple):
+    name: str
+    lines: Iterator[str]
+    format: str | None = None
+
+
+def read_compact(
+    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
+) -> Iterator[CompactTree]:
+    """`read_trees`, for compact trees."""
+    return continuous(read_as_written(*paths, encoding=encoding, skip_bad=skip_bad, format=format))
+
+
+def continuous(trees: Iterable[CompactTree | Graph]) -> Iterator[CompactTree]:
+    """The trees with no crossing branches, and then a count of what was moved."""
+    changed = moved = 0
+    for tree in trees:
+        if isinstance(tree, Graph):
+            count = make_continuous(tree)
+            changed, moved, tree = changed + bool(count), moved + count, tree.compact()
+        yield tree
+    if changed:
+        log.warning(
+            f"made {_counted(changed, 'discontinuous tree')} continuous: "
+            f"moved {_counted(moved, 'node')}"
+        )
+
+
+def read_as_written(
+    *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
+) -> Iterator[CompactTree | Graph]:
+    """Each tree as its format holds it."""
+    if format is not None:
+        convention_named(str(format))
+    names = [os.fspath(path) for path in paths]
+    read = skipped = skipped_files = 0
+    doubted: set[str] = set()
+    for file in _files(names, encoding):
+        before = read
+        try:
+            for item in read_file(file.lines, file.name, format or file.format, skip_bad):
+                if isinstance(item, Graph):
+                    item = past_limits(item.compact()) or item
+                if not isinstance(item, TreetoolError):
+                    read += 1
+                    yield item
+                elif isinstance(item, Doubt):
+                    if item.kind not in doubted:
+                        doubted.add(item.kind)
+                        log.warning(str(item))
+                elif skip_bad:
+                    skipped += 1
+                    log.warning(f"{item.place}: skipped: {item.message}")
+                else:
+                    raise item
+        except TreetoolError as error:  # only a file that is no treebank at all can be skipped
+            wrong_call = isinstance(error, UsageError) or isinstance(error.__cause__, OSError)
+            if not skip_bad or wrong_call or read > before:
+                raise
+            skipped_files += 1
+            log.warning(f"{error.place}: skipped the file: {error.message}")
+    if skipped or skipped_files:
+        counts = [(skipped, "broken tree"), (skipped_files, "file")]
+        what = " and ".join(_counted(count, noun) for count, noun in counts if count)
+        log.warning(f"skipped {what} and read {read}")
+    if not read:
+        message = "no trees in the input; give a file or folder of bracketed trees"
+        raise TreetoolError(message, Place(display_name(names[0])) if names else None)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _files(names: Iterable[str], encoding: str | None) -> Iterator[_File]:
+    for name in names:
+        if name.startswith("nltk:") and not os.path.exists(name):
+            yield from _installed(name.removeprefix("nltk:"), encoding)
+        else:
+            yield from (
+                _File(display_name(path), _lines(path, encoding)) for path in expand([name])
+            )
+
+
+def _lines(path: str, encoding: str | None) -> Iterator[str]:
+    """The lines of a file, in the encoding that it declares if it is XML."""
+    lines = read_lines(path, encoding)
+    first = list(islice(lines, 1))
+    if (declared := _XML_ENCODING.match("".join(first))) and not encoding and os.path.isfile(path):
+        first, lines = [], read_lines(path, declared[1])
+    yield from chain(first, lines)
+
+
+def _installed(corpus: str, encoding: str | None) -> Iterator[_File]:
+    """The files of a corpus that nltk defines, or of any other in its `corpora` folder."""
+    import nltk
+    from nltk.corpus.reader import BracketParseCorpusReader
+
+    place = Place(f"nltk:{corpus}")
+    try:
+        with warnings.catch_warnings(action="ignore"):  # our error says what nltk would
+            known = getattr(nltk.corpus, corpus, None)
+            folder = None if hasattr(known, "fileids") else nltk.data.find(f"corpora/{corpus}")
+        if folder:
+            yield from _files([str(folder)], encoding)
+            return
+        format = _NLTK_READERS.get(type(known).__name__) or _NLTK_CORPORA.get(corpus)
+        if not format and not isinstance(known, BracketParseCorpusReader):
+            raise TreetoolError("this corpus holds no bracketed trees; name a treebank", place)
+        for pointer, declared, file in known.abspaths(None, True, True):  # type: ignore[union-attr]
+            name = f"{place}/{file}"
+            with pointer.open() as stream:
+                data = io.BufferedReader(io.BytesIO(stream.read()))
+            codec = encoding or (None if declared == "ascii" else declared)
+            yield _File(name, decode_lines(data, name, codec), format)
+    except (LookupError, ValueError, OSError) as error:
+        if (declined := _DECLINED.search(str(error))) or isinstance(error, PermissionError):
+            what = declined[1] if declined else f"the corpus ({error})"
+            raise TreetoolError(
+                f"nltk declines {what} for its permissions; let only its owner write it "
+                "(chmod go-w) and let you read it, or give its path in place of nltk:NAME",
+                place,
+            ) from None
+        message = f"nltk has no such corpus here; run: python -m nltk.downloader {corpus}"
+        raise TreetoolError(message, place) from None

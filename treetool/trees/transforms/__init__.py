@@ -1,0 +1,1 @@
+"""Changes to whole trees: cleaning, annotating, binarizing and restoring."""
