@@ -93,3 +93,13 @@ def test_plain_decimals_read_as_float_does_and_others_are_declined(odd):
     text = "".join("\t".join(row) + "\n" for row in rows)
     assert read_decimals(text, 2).tolist() == [[*map(float, row)] for row in rows]
     assert read_decimals(f"{text}1\t{odd}\n", 2) is None
+
+
+@pytest.mark.parametrize(("dtype", "version"), [("float16", 2), ("int8", 3)])
+def test_a_file_has_the_lowest_version_that_holds_its_arrays(tmp_path, dtype, version):
+    array = np.array([[-128, 0], [1, 127]], dtype)
+    write_model(tmp_path / "model", "neural", [("weights", {"layer": array})])
+    text = (tmp_path / "model").read_text()
+    assert text.startswith(f"treetool-model {version} neural\n")
+    read = ModelFile.from_text(text, "model").arrays("weights")["layer"]
+    assert read.dtype == dtype and (read == array).all()

@@ -21,13 +21,13 @@ from treetool.files import PathLike, write_whole
 from treetool.trees.nodes import ROOT_LABELS
 
 MAGIC = "treetool-model"
-VERSION = 2
+VERSION = 3
 ANY_INTEGER = (-1, 2**31)  # for `ModelFile.integers`; -1 stands for none
 
 Row = Sequence[str | int | float]  # two fields or more, with no tab, line end or last space
 Section = tuple[str, Iterable[Row] | Mapping[str, np.ndarray]]
 
-_ARRAY_TYPES = {"float16": "<f2", "float32": "<f4"}
+_ARRAY_TYPES = {"float16": "<f2", "float32": "<f4", "int8": "i1"}
 
 _HEADING = re.compile(r"\n\[([^\t\n]+)\](?=\n)")
 
@@ -36,7 +36,8 @@ def write_model(path: PathLike | None, kind: str, sections: Iterable[Section]) -
     """Write a model file, whole or not at all. Floats read back to the same bits."""
     sections = list(sections)
     # A file has the lowest version that can hold it, so that older releases read what they can.
-    version = 2 if any(isinstance(content, Mapping) for _, content in sections) else 1
+    arrays = [a for _, rows in sections if isinstance(rows, Mapping) for a in rows.values()]
+    version = max((3 if array.dtype == np.int8 else 2 for array in arrays), default=1)
     with write_whole(path) as stream:
         stream.write(f"{MAGIC} {version} {kind}\n")
         for name, content in sections:
