@@ -1,8 +1,8 @@
-"""`treetool train`."""
+"""The command `treetool train`, whose flags are the fields of `models.training_options`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,67 +11,56 @@ import click
 from treetool.cli import options
 from treetool.files import check_output
 from treetool.models.registry import MODELS, train
+from treetool.models.training_options import DOP_ESTIMATORS, RANGES
+from treetool.progress import log
 
 if TYPE_CHECKING:
     from treetool.trees.compact import CompactTree
 
 
+def _number(name: str, text: str) -> Callable[..., Any]:
+    """An option that takes a whole number in the range that the library allows."""
+    return click.option(f"--{name}", type=click.IntRange(*RANGES[name]), metavar="N", help=text)
+
+
+def _flag(name: str, text: str) -> Callable[..., Any]:
+    """A flag that is None when it is absent, so that it is not passed to a model that lacks it."""
+    return click.option(f"--{name}", is_flag=True, default=None, help=text)
+
+
 @click.command("train")
-@click.option("--model", type=click.Choice(list(MODELS)), default="pcfg", show_default=True)
+@click.option("--model", type=click.Choice(list(MODELS)), help="The kind of model (default: pcfg).")
 @options.output
-@click.option("--full", is_flag=True, help="Also learn function tags, empty elements and indices.")
-@click.option("--parent", is_flag=True, default=None, help="pcfg: the same as --vertical 2.")
-@click.option("--vertical", type=click.IntRange(1), metavar="N", help="pcfg: vertical order.")
-@click.option("--horizontal", type=click.IntRange(0), metavar="N", help="pcfg: horizontal order.")
-@click.option("--no-smoothing", is_flag=True, help="pcfg, dop: pure relative frequencies.")
-@click.option("--tags", is_flag=True, default=None, help="pcfg: train on the tags alone.")
-@click.option(
-    "--keep-function-tags", is_flag=True, default=None, help="pcfg: learn labels such as NP-SBJ."
-)
-@click.option(
-    "--cycles",
-    type=click.IntRange(0, 7),
-    metavar="N",
-    help="latent, neural: split-merge cycles (default: 3 to 6, by the treebank's size).",
-)
-@click.option(
-    "--grammars", type=click.IntRange(1, 100), metavar="N", help="latent, neural: a product of N."
-)
+@_flag("full", "Also learn function tags, empty elements and indices.")
+@_flag("parent", "pcfg: the same as --vertical 2.")
+@_number("vertical", "pcfg: vertical order.")
+@_number("horizontal", "pcfg: horizontal order.")
+@_flag("no-smoothing", "pcfg, dop: pure relative frequencies.")
+@_flag("tags", "pcfg: train on the tags alone.")
+@_flag("keep-function-tags", "pcfg: learn labels such as NP-SBJ.")
+@_number("cycles", "latent, neural: split-merge cycles (default: 3 to 6, by the treebank's size).")
+@_number("grammars", "latent, neural: a product of N.")
 @click.option(
     "--dev", type=options.INPUT, help="latent, neural: choose the cycle or epoch on these trees."
 )
-@click.option(
-    "--resume", is_flag=True, default=None, help="latent, neural: go on from the checkpoint."
-)
-@click.option(
-    "--epochs",
-    type=click.IntRange(1, 10_000),
-    metavar="N",
-    help="neural: passes over the trees (default: up to 40, by the treebank's size).",
-)
-@click.option(
-    "--width", type=click.IntRange(32, 2048), metavar="N", help="neural: of a layer (default: 256)."
-)
+@_flag("resume", "latent, neural: go on from the checkpoint.")
+@_number("epochs", "neural: passes over the trees (default: up to 40, by the treebank's size).")
+@_number("width", "neural: of a layer (default: 256).")
 @click.option(
     "--encoder", metavar="NAME", help="neural: a transformer on the Hugging Face hub, or a folder."
 )
-@click.option("--fine-tune", is_flag=True, default=None, help="neural: train the encoder too.")
-@click.option("--estimator", metavar="NAME", help="dop: recurring, dop1, equal-weights or bonnema.")
-@click.option(
-    "--plain",
-    is_flag=True,
-    default=None,
-    help="dop, left-corner, lr: the published model, without our splits.",
-)
+@_flag("fine-tune", "neural: train the encoder too.")
+@click.option("--estimator", metavar="NAME", help=f"dop: {', '.join(DOP_ESTIMATORS)}.")
+@_flag("plain", "dop, left-corner, lr: the published model, without our splits.")
 @options.head_rules
 @options.seed
 @options.workers
 @options.compact_input
 def train_command(
     trees: Iterable[CompactTree],
-    model: str,
+    model: str | None,
     output: str | None,
-    no_smoothing: bool,
+    no_smoothing: bool | None,
     dev: str | None,
     **settings: Any,
 ) -> None:
@@ -87,10 +76,12 @@ def train_command(
     if no_smoothing:
         settings["smoothing"] = False
     if dev:
-        settings["dev"] = (tree.to_nltk() for tree in options.trees_in(dev))
+        settings["dev"] = options.trees_in(dev)
     checkpoint = _checkpoint(output)
     given = {name: value for name, value in settings.items() if value is not None}
-    train(trees, model, checkpoint=checkpoint, **given).save(output)
+    train(trees, model or "pcfg", checkpoint=checkpoint, **given).save(output)
+    if model is None and given.keys() <= {"full", "seed", "workers"}:  # no flag asked for a PCFG
+        log.info("trained a plain PCFG; --model latent is far more accurate, but slower to train")
     if checkpoint and model in ("latent", "neural"):
         checkpoint.unlink(missing_ok=True)
 

@@ -1,15 +1,18 @@
-"""The table of models, and the two ways to get one: `train` and `load`."""
+"""The table of models, and the two ways to get a model: `train` and `load`.
+
+Each kind of model is a class with the class methods `train(treebank, options)` and
+`from_file(file)`. Its module is imported only when that kind is first used.
+"""
 
 from __future__ import annotations
 
-import inspect
 import os
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from treetool.arguments import check_integer
+from treetool.arguments import check_choice
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, display_name, read_text
 
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
     from treetool.models.base import Model
     from treetool.trees.nodes import TreeLike
 
-# Each kind's module and class. A module is imported when its model is first used.
+# The module and the class of each kind of model.
 MODELS = {
     "pcfg": "models.chart.pcfg.Pcfg",
     "annotated": "models.chart.annotated.Annotated",
@@ -40,60 +43,37 @@ BUILT_IN = ("english", "english-large")  # trained models, in the folder built_i
 # What any model may carry beside its own tables (see `base.Part`), by the prefix of its sections.
 PARTS = {"full": "enriching.Enricher"}
 
-# Any model may be offered these; it gets those that its `train` names.
-_OFFERED = ("seed", "workers", "checkpoint")
-# The least and the greatest value of each setting that is a whole number.
-_RANGES = {
-    "vertical": (1,),
-    "horizontal": (0,),
-    "cycles": (0, 7),
-    "grammars": (1, 100),
-    "epochs": (1, 10_000),
-    "width": (32, 2048),
-    "seed": (0,),
-}
-
 
 def train(
     trees: Iterable[TreeLike], model: str = "pcfg", *, full: bool = False, **settings: Any
 ) -> Model:
-    """Train a model on trees as distributed, or as the transforms left them.
+    """Train a model of the named kind on a treebank's trees, and return it.
 
-    With `full` it also learns their function tags, empty elements and indices.
+    The trees may be as distributed, or as `clean`, `annotate` and `binarize` left them. With
+    `full`, the model also learns their function tags, empty elements and indices. The other
+    keywords are the flags of `treetool train`, as in `train(trees, "latent", cycles=4)`. One that
+    this kind of model does not take raises `TreetoolError`.
     """
     from treetool.models.treebank import Treebank
     from treetool.trees.nodes import each_compact
 
-    if model not in MODELS:
-        raise UsageError(f"unknown model {model!r}; use one of {', '.join(MODELS)}")
-    trainer = _class(MODELS[model]).train
-    taken = inspect.signature(trainer).parameters
-    for name in settings:
-        if name not in taken and name not in _OFFERED:
-            flag = "no-smoothing" if name == "smoothing" else name.replace("_", "-")
-            raise UsageError(f"the {model} model does not take --{flag}; leave it out")
-    given = {
-        name: _checked(name, value, taken[name].default)
-        for name, value in settings.items()
-        if name in taken
-    }
-    if "head_rules" in taken:
-        trees = given.get("head_rules", taken["head_rules"].default).watch(each_compact(trees))
-    parts = {}
-    if _checked("full", full, False):
+    check_choice("model", model, MODELS)
+    family = _class(MODELS[model])
+    options = family.training_options.of(model, {"full": full, **settings})
+    trees, parts = options.watch(trees), {}
+    if options.full:
         trees = list(each_compact(trees))
-        parts["full"] = _class(PARTS["full"]).train(
-            trees, _checked("seed", settings.get("seed"), 0)
-        )
-    trained = trainer(Treebank(trees), **given)
+        parts["full"] = _class(PARTS["full"]).train(trees, options.seed)
+    trained = family.train(Treebank(trees), options)
     trained.parts = parts
     return trained
 
 
 def load(path: PathLike, start: str | None = None, encoding: str | None = None) -> Model:
-    """The model in a model file, a written grammar, or a built-in model such as "english".
+    """Load a model file, a grammar written as text, or a built-in model such as "english".
 
-    `start` overrides a grammar's start symbol, and `encoding` is tried if it is not UTF-8.
+    Two arguments are for written grammars: `start` overrides the start symbol, and `encoding`
+    is used if the file is not UTF-8.
     """
     from treetool.grammar.notation import UNDECODED
     from treetool.models.storage.file import MAGIC, ModelFile
@@ -122,26 +102,10 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
 
 
 def locate(path: PathLike) -> PathLike:
-    """The file of a built-in model, unless the user has a file of that name; else the path."""
+    """Turn a built-in model's name into its path, unless the user has a file of that name."""
     if path in BUILT_IN and not os.path.isfile(path):
         return Path(__file__).with_name("built_in") / f"{path}.model.gz"
     return path
-
-
-def _checked(name: str, value: Any, default: object) -> Any:
-    """A setting in the form that trainers take and model files hold."""
-    if name == "head_rules":
-        from treetool.trees.arguments import as_head_rules
-
-        return as_head_rules(value)
-    if value is None:
-        return default
-    if name in _RANGES:
-        check_integer(name, value, *_RANGES[name])
-        return int(value)
-    if isinstance(default, bool) and value not in (True, False):
-        raise UsageError(f"{name} is {value!r}; give True or False")
-    return bool(value) if isinstance(default, bool) else value
 
 
 def _class(path: str) -> Any:

@@ -11,6 +11,7 @@ from treetool.grammar.counts import Smoothing, SubstateCounts
 from treetool.models.chart.model import ChartModel
 from treetool.models.chart.rule_counts import RuleCounts
 from treetool.models.storage.file import ModelFile, Section
+from treetool.models.training_options import PcfgOptions
 from treetool.models.treebank import Treebank
 from treetool.trees.transforms.annotation import annotate
 from treetool.trees.transforms.marks import category
@@ -20,6 +21,7 @@ class Pcfg(ChartModel):
     """Keeps the rules whole, and factors them for the chart when it is built."""
 
     kind = "pcfg"
+    training_options: ClassVar[type] = PcfgOptions
     objectives: ClassVar[tuple[str, ...]] = ("viterbi", "max-rule")
     thresholds: ClassVar = {
         "fast": Thresholds(1e-4, 0),
@@ -37,32 +39,22 @@ class Pcfg(ChartModel):
         super().__init__(settings, counts, [grammar])
 
     @classmethod
-    def train(
-        cls,
-        treebank: Treebank,
-        *,
-        parent: bool = False,
-        vertical: int = 1,
-        horizontal: int | None = None,
-        smoothing: bool = True,
-        tags: bool = False,
-        keep_function_tags: bool = False,
-    ) -> Self:
-        """Count rules. The orders are those of `annotate` and `binarize`."""
-        vertical = max(vertical, 1 + parent)
-        trees = treebank.compact(keep_marks=True, keep_function_tags=keep_function_tags)
+    def train(cls, treebank: Treebank, options: PcfgOptions) -> Self:
+        """Count the rules of the trees."""
+        vertical = max(options.vertical, 1 + options.parent)
+        trees = treebank.compact(keep_marks=True, keep_function_tags=options.keep_function_tags)
         if vertical > 1:
             trees = (annotate(tree.to_nltk(), vertical=vertical, copy=False) for tree in trees)
         counted = RuleCounts.of(trees)
         settings = {
             "root": treebank.root,
             "vertical": vertical,
-            "horizontal": horizontal,
-            "smoothing": smoothing,
-            "tags": tags,
-            "keep_function_tags": keep_function_tags,
+            "horizontal": options.horizontal,
+            "smoothing": options.smoothing,
+            "tags": options.tags,
+            "keep_function_tags": options.keep_function_tags,
         }
-        return cls(settings, _tags_as_words(counted) if tags else counted)
+        return cls(settings, _tags_as_words(counted) if options.tags else counted)
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:

@@ -19,6 +19,7 @@ from treetool.models.derivational.growing import Grower, back_off, feature_names
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.system import TransitionSystem
 from treetool.models.storage.file import ModelFile, Section
+from treetool.models.training_options import DerivationOptions
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
@@ -40,6 +41,7 @@ DEPTH_COSTS = {1.0: 0.0, 4.0: 1.0, 16.0: 3.0}
 class Derivational(Model):
     """A transition system, and the probability of each of its steps given those before."""
 
+    training_options: ClassVar[type] = DerivationOptions
     flags = frozenset({"kbest", "beam", "fast", "accurate"})
     algorithms = ("beam", "stack")
 
@@ -68,11 +70,9 @@ class Derivational(Model):
         self.next_tags /= self.next_tags.sum(axis=0)
 
     @classmethod
-    def train(
-        cls, treebank: Treebank, *, plain: bool = False, workers: Workers | None = None
-    ) -> Self:
+    def train(cls, treebank: Treebank, options: DerivationOptions) -> Self:
         """Count the steps that derive the trees. The `plain` model does not split their tags."""
-        return cls._learn(treebank, workers, plain)
+        return cls._learn(treebank, options.workers, options.plain)
 
     @classmethod
     def _learn(

@@ -13,10 +13,10 @@ from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import decision_tree
 from treetool.models.derivational.system import Tables, TransitionSystem, natural
 from treetool.models.derivational.word_classes import RARE_CLASS, learn_classes
+from treetool.models.training_options import HeadOptions
 from treetool.models.treebank import Treebank
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.nodes import is_tag, subtrees
-from treetool.workers import Workers
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -56,22 +56,18 @@ class LexicalSystem(TransitionSystem):
 class DecisionTreeModel(Derivational):
     """A model whose contexts are learned, with scikit-learn. Parsing does not need it."""
 
+    training_options = HeadOptions
     grower = decision_tree
     diversity = 20.0  # a leaf was chosen to look pure, so it is trusted less
     thinning = 4.0
 
     @classmethod
-    def train(  # type: ignore[override]
-        cls,
-        treebank: Treebank,
-        *,
-        head_rules: HeadRules = COLLINS,
-        seed: int = 0,
-        workers: Workers | None = None,
-    ) -> Self:
+    def train(cls, treebank: Treebank, options: HeadOptions) -> Self:  # type: ignore[override]
         """Grow decision trees on the steps that derive the trees."""
         import_extra("sklearn", "learn")
-        return cls._learn(treebank, workers, head_rules=head_rules, seed=seed)
+        return cls._learn(
+            treebank, options.workers, head_rules=options.head_rules, seed=options.seed
+        )
 
 
 def _claims(trees: Sequence[Tree], rules: HeadRules) -> Iterator[tuple[str, str, int]]:

@@ -23,12 +23,13 @@ from treetool.models.dop.matcher import FragmentMatcher, skeleton_rules
 from treetool.models.dop.recurring import recurring_fragments
 from treetool.models.dop.table import FragmentTable
 from treetool.models.storage.file import ModelFile, Section
+from treetool.models.training_options import DopOptions
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search, distinct
 from treetool.text.sentences import Sentence
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.heads import HeadRules
 from treetool.trees.nodes import escape_brackets
 from treetool.trees.transforms.annotation import annotate
 from treetool.trees.transforms.binarization import binarize
@@ -58,6 +59,7 @@ class Dop(Model):
     """A tree-substitution grammar, searched in the forest that its depth-one fragments leave."""
 
     kind = "dop"
+    training_options = DopOptions
     flags = frozenset({"kbest", "fast", "accurate", "samples", "confidence"})
     objectives: ClassVar = ("max-constituent", "max-rule", "max-derivation", "max-parse")
 
@@ -67,22 +69,13 @@ class Dop(Model):
         self.is_phrase = np.array([bool(chain) for chain in pcfg.chains])
 
     @classmethod
-    def train(
-        cls,
-        treebank: Treebank,
-        *,
-        estimator: str = "recurring",
-        plain: bool = False,
-        smoothing: bool = True,
-        head_rules: HeadRules = COLLINS,
-    ) -> Self:
+    def train(cls, treebank: Treebank, options: DopOptions) -> Self:
         """Cut fragments from annotated and markovized trees, or from the `plain` ones."""
-        if estimator not in ESTIMATORS:
-            raise UsageError(f"unknown estimator {estimator!r}; use {', '.join(ESTIMATORS)}")
+        estimator, plain = options.estimator, options.plain
         corpus = NumberedTrees(
-            tree if plain else _refine(tree, head_rules) for tree in treebank.trees()
+            tree if plain else _refine(tree, options.head_rules) for tree in treebank.trees()
         )
-        settings = {"estimator": estimator, "plain": plain, "smoothing": smoothing}
+        settings = {"estimator": estimator, "plain": plain, "smoothing": options.smoothing}
         pcfg = Pcfg({"root": treebank.root, **settings}, corpus.counts())
         labels = pcfg.refined.names
         if estimator == "recurring":

@@ -21,6 +21,7 @@ from treetool.models.headed.steps import Deriver
 from treetool.models.headed.traces import TRACE_NODE, with_traces
 from treetool.models.headed.vocabulary import WordClasses
 from treetool.models.storage.file import ModelFile, Section, nested, settings_section
+from treetool.models.training_options import AnnotatedOptions, HeadOptions
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
@@ -28,7 +29,7 @@ from treetool.parsing.search import Search
 from treetool.progress import track
 from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.heads import HeadRules
 from treetool.trees.transforms.marks import category, parse_label
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ _Views = tuple[Siblings, Siblings]  # some nodes plain, and with their marks and
 class HeadDriven(Model):
     """A subclass has a `Scheme`, condenses training steps into a table, and scores steps."""
 
+    training_options = HeadOptions
     flags = frozenset({"kbest", "exact", "fast", "accurate"})
     scheme: ClassVar[Scheme]
     section: ClassVar[str]  # the name of its table in the model file
@@ -82,9 +84,9 @@ class HeadDriven(Model):
         """The log probability of each step."""
 
     @classmethod
-    def train(cls, treebank: Treebank, *, head_rules: HeadRules = COLLINS) -> Self:
+    def train(cls, treebank: Treebank, options: HeadOptions) -> Self:
         """Train the pruning grammar, mark the trees, and count their steps."""
-        rules = HeadRules(head_rules.lines, first_conjunct=False)
+        rules = HeadRules(options.head_rules.lines, first_conjunct=False)
         phrases: list[Phrase] = []
 
         def trees() -> Iterator[CompactTree]:
@@ -95,7 +97,9 @@ class HeadDriven(Model):
                     phrases.append(phrase)
                 yield tree
 
-        pruner = Annotated.train(Treebank(trees()), head_rules=rules, from_head=True)
+        pruner = Annotated.train(
+            Treebank(trees()), AnnotatedOptions(head_rules=rules, from_head=True)
+        )
         automaton = cls.scheme.mark(phrases, _categories(pruner))
         settings = {"root": treebank.root, "head_rules": rules.lines}
         model = cls(settings, pruner, automaton, WordClasses.of(pruner.lexicon))

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds
 from treetool.decoding.chart.substates import Words
-from treetool.files import PathLike
 from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import RefinedGrammar
 from treetool.models.chart.model import ChartModel
@@ -18,12 +17,10 @@ from treetool.models.latent import sections
 from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
 from treetool.models.latent.span_filter import SpanFilter
 from treetool.models.storage.file import ModelFile, Section, nested
+from treetool.models.training_options import LatentOptions
 from treetool.models.treebank import Treebank
 from treetool.text.sentences import Sentence
 from treetool.workers import Workers
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 # A span filter sharpens the first pass, which can then prune harder, with fewer grammars after it.
 FILTERED = {"fast": Thresholds(5e-4, 1e-2), "default": Thresholds(3e-5, 3e-4)}
@@ -34,6 +31,7 @@ class Latent(ChartModel):
     """The first grammar's projections prune for all."""
 
     kind = "latent"
+    training_options: ClassVar[type] = LatentOptions
     thresholds: ClassVar = {
         "fast": Thresholds(3e-4, 5e-3),
         "default": Thresholds(1e-5, 1e-4),
@@ -63,32 +61,17 @@ class Latent(ChartModel):
         super().__init__(settings, first.counts, finals, steps)
 
     @classmethod
-    def train(
-        cls,
-        treebank: Treebank,
-        *,
-        cycles: int | None = None,
-        grammars: int = 1,
-        seed: int = 0,
-        span_filter: bool = True,
-        dev: Iterable[Tree] | None = None,
-        checkpoint: PathLike | None = None,
-        resume: bool = False,
-        workers: Workers | None = None,
-    ) -> Latent:
-        """Split and merge. By default a larger treebank gets more `cycles`.
-
-        With `dev` trees, the cycle that parses them best is kept. Each cycle is saved to
-        `checkpoint`, from which `resume` goes on. `span_filter` learns one if the treebank is
-        large enough.
-        """
+    def train(cls, treebank: Treebank, options: LatentOptions) -> Latent:
+        """Split and merge the symbols in cycles, saving each cycle to the checkpoint."""
         from treetool.models.latent.training import Training
 
-        training = Training(cls, treebank, grammars, seed, dev, checkpoint)
-        cycles = training.suitable_cycles() if cycles is None else cycles
-        if resume:
+        training = Training(
+            cls, treebank, options.grammars, options.seed, options.dev, options.checkpoint
+        )
+        cycles = training.suitable_cycles() if options.cycles is None else options.cycles
+        if options.resume:
             training.resume(cycles)
-        return training.run(cycles, workers or Workers(), span_filter)
+        return training.run(cycles, options.workers or Workers(), options.span_filter)
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:

@@ -25,7 +25,7 @@ from treetool.scoring.parseval import evaluate
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
-    from nltk import Tree
+    from treetool.trees.nodes import TreeLike
 
 MOST_CYCLES = 7
 MANY_GRAMMARS = 4  # so many go side by side, rather than send each step to every worker
@@ -42,7 +42,7 @@ class Training(Generic[Trained]):
         treebank: Treebank,
         grammars: int,
         seed: int,
-        dev: Iterable[Tree] | None,
+        dev: Iterable[TreeLike] | None,
         checkpoint: PathLike | None,
     ) -> None:
         """`model_class` takes settings, counted rules, grammars and perhaps a span filter."""
@@ -151,5 +151,5 @@ def _cycle_alone(corpus: Corpus, task: tuple[Hierarchy, list[int]]) -> Cycle:
     return run_cycle(corpus, *task, Workers(1))
 
 
-def _parse(model: Model, words: list[str]) -> Tree | None:
+def _parse(model: Model, words: list[str]) -> TreeLike | None:
     return model.parse(words).tree

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from treetool.errors import UsageError, import_extra
-from treetool.files import PathLike
 from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.network import Network
 from treetool.models.neural.search import Pair, PairSearch
 from treetool.models.storage.file import ModelFile, Section, nested
+from treetool.models.training_options import NeuralOptions
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.parsing.search import Search
@@ -26,7 +26,6 @@ from treetool.workers import Workers
 
 if TYPE_CHECKING:
     from treetool.models.neural.encoder import Encoder
-    from treetool.trees.nodes import TreeLike
 
 _LOADING = threading.Lock()
 
@@ -35,6 +34,7 @@ class Neural(Latent):
     """A latent grammar with a network beside it. Questions of probability go to the grammar."""
 
     kind = "neural"
+    training_options = NeuralOptions
     flags = Latent.flags - {"beam"}
     algorithms: ClassVar = ()
     objectives: ClassVar = ("blend", "grammar")
@@ -51,37 +51,25 @@ class Neural(Latent):
         self.pair, self.tuned = Pair(self, network, blend), tuned
 
     @classmethod
-    def train(  # type: ignore[override]
-        cls,
-        treebank: Treebank,
-        *,
-        encoder: PathLike | None = None,
-        fine_tune: bool = False,
-        epochs: int | None = None,
-        width: int = 256,
-        cycles: int | None = None,
-        grammars: int = 1,
-        seed: int = 0,
-        dev: Iterable[TreeLike] | None = None,
-        checkpoint: PathLike | None = None,
-        resume: bool = False,
-        workers: Workers | None = None,
-    ) -> Neural:
+    def train(cls, treebank: Treebank, options: NeuralOptions) -> Neural:  # type: ignore[override]
         """Train the network, then the grammar, then the blend of the two.
 
         `dev` trees, or else some that are held out, choose the epoch and the blend. Each epoch is
         saved to `checkpoint`, from which `resume` goes on.
         """
-        if fine_tune and encoder is None:
-            raise UsageError("--fine-tune is for a pretrained encoder; name one with --encoder")
-        if width % 32:
-            raise UsageError(f"width is {width}; give a multiple of 32")
         import_extra("torch", "neural")
         from treetool.models.neural.training import PairTraining
 
-        training = PairTraining(treebank, dev, seed, workers or Workers())
-        fitted = training.network(encoder, fine_tune, epochs, width, checkpoint, resume)
-        grammar = training.grammar(cycles, grammars)
+        training = PairTraining(treebank, options.dev, options.seed, options.workers or Workers())
+        fitted = training.network(
+            options.encoder,
+            options.fine_tune,
+            options.epochs,
+            options.width,
+            options.checkpoint,
+            options.resume,
+        )
+        grammar = training.grammar(options.cycles, options.grammars)
         model = cls(grammar, fitted.best, Blend(), fitted.best_encoder)
         model.settings |= training.settings
         model.pair.blend = training.blend(model.searches)

@@ -17,6 +17,7 @@ from treetool.models.neural.epochs import Epochs
 from treetool.models.neural.fitting import Recipe
 from treetool.models.neural.network import BATCH, Sizes
 from treetool.models.neural.search import PairSearch
+from treetool.models.training_options import LatentOptions
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
 from treetool.progress import log
@@ -81,10 +82,14 @@ class PairTraining:
 
     def grammar(self, cycles: int | None, grammars: int) -> Latent:
         """The latent grammar of the same trees."""
-        trees, seed, workers = Treebank(self.trees), self.seed, self.workers
-        return Latent.train(
-            trees, cycles=cycles, grammars=grammars, seed=seed, span_filter=False, workers=workers
+        options = LatentOptions(
+            cycles=cycles,
+            grammars=grammars,
+            seed=self.seed,
+            span_filter=False,
+            workers=self.workers,
         )
+        return Latent.train(Treebank(self.trees), options)
 
     def blend(self, searches: Searches) -> Blend:
         """The blend that suits the held-out trees, or the default if there are none."""
