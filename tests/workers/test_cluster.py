@@ -54,7 +54,7 @@ class Servers:
         self.workers[0].kill()
         self.workers[0].wait()
 
-    def parcels(self):
+    def broadcasts(self):
         """The names of our plugins on each worker."""
         found = self.onlooker.run(lambda dask_worker: list(dask_worker.plugins))
         return [name for names in found.values() for name in names if "treetool" in name]
@@ -130,7 +130,7 @@ def test_a_list_stays_on_the_workers_between_calls(cluster, servers, stamped):
     assert [{step for step, _ in results} for results in steps] == [{step} for step in range(5)]
     assert len({stamp for results in steps for _, stamp in results}) <= 2 * len(shards)
     assert list(cluster.map(max, 2, [1, 3])) == [2, 3]
-    assert len(servers.parcels()) == 2
+    assert len(servers.broadcasts()) == 2
 
 
 def test_work_in_flight_is_bounded(cluster, servers):
@@ -216,9 +216,9 @@ def test_reestimation_gives_the_local_grammar(treetool, servers, samples, write,
 def test_a_client_that_has_gone_leaves_nothing_on_the_workers(servers):
     workers = remote.Cluster(servers.address)
     assert list(workers.map(max, 0, [1])) == [1]
-    assert servers.parcels()
+    assert servers.broadcasts()
     workers.close()  # which says no more to the cluster than a killed process would
-    wait_until(lambda: not servers.parcels())
+    wait_until(lambda: not servers.broadcasts())
 
 
 def test_an_unreachable_scheduler_is_one_line(treetool, monkeypatch):

@@ -3,25 +3,29 @@ import multiprocessing
 import operator
 import os
 import signal
+import sqlite3
 import threading
 import time
 from concurrent.futures import Future
+from functools import partial
 
 import pytest
 
 from treetool.errors import Place, TreetoolError
-from treetool.workers import Workers, ordering, processes
+from treetool.workers import Workers, ordering, processes, spawning
 
 PATIENCE = 60  # seconds after which a wait counts as a deadlock
 
 forks = pytest.mark.skipif(not processes.can_fork(), reason="workers are threads here")
 
 
-@pytest.fixture(params=["serial", "map", "stream", "stream without fork"])
+@pytest.fixture(params=["serial", "map", "stream", "stream without fork", "stream, not live"])
 def run(request, monkeypatch):
     if request.param == "stream without fork":
         monkeypatch.setattr(processes, "can_fork", lambda: False)
     workers = Workers(1 if request.param == "serial" else 3)
+    if request.param == "stream, not live":
+        return partial(workers.stream, live=False)
     return workers.map if request.param == "map" else workers.stream
 
 
@@ -52,12 +56,13 @@ def test_endless_input_is_read_only_as_needed(run):
     assert not multiprocessing.active_children()
 
 
-def test_bad_input_ends_a_stream_after_the_good():
+@pytest.mark.parametrize("live", [True, False])
+def test_bad_input_ends_a_stream_after_the_good(live):
     def items():
         yield from range(100)
         raise TreetoolError("bad line")
 
-    results = Workers(2).stream(operator.add, 0, items())
+    results = Workers(2).stream(operator.add, 0, items(), live=live)
     assert list(itertools.islice(results, 100)) == list(range(100))
     with pytest.raises(TreetoolError, match="bad line"):
         next(results)
@@ -141,3 +146,56 @@ def test_leaving_a_stream_ends_busy_workers():
     assert len(multiprocessing.active_children()) == 2
     results.close()
     assert not multiprocessing.active_children()
+
+
+def test_items_that_are_not_live_are_read_in_the_calling_thread():
+    rows = sqlite3.connect(":memory:").execute("values (1), (2), (3)")
+    assert list(Workers(2).stream(operator.mul, 2, rows, live=False)) == [(1, 1), (2, 2), (3, 3)]
+
+
+@pytest.fixture
+def spawn_at_once(monkeypatch):
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
+    monkeypatch.setattr(spawning, "SPAWN_SECONDS", 0)
+
+
+def process_ids():
+    """The ID of the process that ran each task, for ever."""
+    return Workers(2).stream(eval, "__import__('os').getpid()", iter(dict, None), live=False)
+
+
+def test_without_fork_a_short_run_stays_on_threads(monkeypatch):
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
+    monkeypatch.setattr(spawning, "_Process", None)  # so that starting one would fail
+    assert set(itertools.islice(process_ids(), 50)) == {os.getpid()}
+
+
+def test_without_fork_a_long_run_moves_to_processes_that_end_with_it(spawn_at_once):
+    found, children = process_ids(), set()
+    while len(children) < 2:
+        children |= {next(found)} - {os.getpid()}
+    found.close()
+    for child in children if os.name == "posix" else ():
+        with pytest.raises(ProcessLookupError):
+            os.kill(child, 0)
+
+
+def test_a_task_that_cannot_be_pickled_stays_on_threads(spawn_at_once):
+    found = Workers(2).stream(lambda _, number: (number, os.getpid()), None, range(500))
+    assert list(found) == [(number, os.getpid()) for number in range(500)]
+
+
+@pytest.mark.parametrize(
+    "task, loads", [(b"cabsent\nfunction\n.", False), (b"cos\ngetenv\n.", True)]
+)
+def test_a_new_process_says_what_it_cannot_do(task, loads, capfd):
+    process = spawning._Process()
+    try:
+        assert process.load(task) == loads
+        if loads:
+            assert process.call("PATH") == os.getenv("PATH")
+            with pytest.raises(spawning._CannotTravel):
+                process.call(3)
+    finally:
+        process.end()
+    assert capfd.readouterr().err == ""

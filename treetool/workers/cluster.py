@@ -1,4 +1,8 @@
-"""Workers on a Dask cluster. Dask moves a task to another worker if its own is lost."""
+"""Workers on a Dask cluster.
+
+Large values, such as a model, are broadcast to every worker once (see `broadcasts.py`), and each
+task then names them. Dask moves a task to another worker if its own is lost.
+"""
 
 import pickle
 import time
@@ -13,13 +17,13 @@ from distributed.client import ClosedClientError
 
 from treetool.errors import TreetoolError, UsageError
 from treetool.progress import log
+from treetool.workers.broadcasts import Broadcast, Cleanup, Reference, run_task
 from treetool.workers.ordering import Submit, in_batches, one_by_one, run_batch
-from treetool.workers.parcels import Janitor, Parcel, Reference, run_task
 from treetool.workers.pool import Item, Result, Shared, Workers
 
 CONNECT_SECONDS = 5
 BATCH_SECONDS = 0.5  # a task costs the scheduler some milliseconds
-CENSUS_SECONDS = 2  # how often to look for workers that have come or gone
+RECOUNT_SECONDS = 2  # how often to look for workers that have come or gone
 SEND_ATTEMPTS = 3
 
 
@@ -32,11 +36,11 @@ class Cluster(Workers):
 
     def __init__(self, address: str) -> None:
         self.address, self._client = address, _connect(address)
-        self._kept: dict[str, list[Any]] = {}  # lists between calls, by their parcel's name
+        self._kept: dict[str, list[Any]] = {}  # lists between calls, by their broadcast's name
         try:
             with self._reporting():
-                self._client.register_plugin(Janitor(self._client.id))
-                if not self._census():
+                self._client.register_plugin(Cleanup(self._client.id))
+                if not self._count_jobs():
                     log.warning(f"waiting for workers; start some with `dask worker {address}`")
         except BaseException:
             self.close()
@@ -53,20 +57,25 @@ class Cluster(Workers):
             yield from one_by_one(submit, arguments, self._current_jobs())
 
     def stream(
-        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
+        self,
+        function: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Iterable[Item],
+        *,
+        live: bool = True,
     ) -> Generator[Result, None, None]:
         task = partial(run_batch, function, shared, seconds=BATCH_SECONDS)
         with self._reporting(), self._remote(task) as submit:
-            yield from in_batches(submit, items, self._current_jobs)
+            yield from in_batches(submit, items, self._current_jobs, live)
 
     def close(self) -> None:
-        """Disconnect. The cluster drops this client's tasks and parcels, and stays up."""
+        """Disconnect. The cluster drops this client's tasks and broadcasts, and stays up."""
         with suppress(OSError):
             self._client.close(timeout=CONNECT_SECONDS)
 
     @contextmanager
     def _remote(self, task: Callable[[Any], Any]) -> Iterator[Submit]:
-        """Workers that have the task, with all that it holds, until the block ends."""
+        """Broadcast the task, with all that it holds, for as long as the block lasts."""
 
         def submit(argument: Any) -> _Unpickled:
             # As bytes, data is safe from Dask's search for tasks and keys among the arguments.
@@ -81,7 +90,7 @@ class Cluster(Workers):
 
     @contextmanager
     def _by_reference(self, items: Iterable[Any]) -> Iterator[Iterable[Any]]:
-        """Stand-ins for the items of a list that the workers have. Other items go as they are."""
+        """Broadcast a list, and give references to its items. Other items go as they are."""
         if not isinstance(items, list):
             yield items
             return
@@ -100,27 +109,27 @@ class Cluster(Workers):
 
     def _send(self, value: Any) -> str:
         """Give a value to every worker, present or future, and return the name it has there."""
-        parcel = Parcel(self._client.id, value)
+        broadcast = Broadcast(self._client.id, value)
         for _ in range(SEND_ATTEMPTS - 1):
             with suppress(OSError):  # a worker died meanwhile
-                self._client.register_plugin(parcel)
-                return parcel.name
-        self._client.register_plugin(parcel)
-        return parcel.name
+                self._client.register_plugin(broadcast)
+                return broadcast.name
+        self._client.register_plugin(broadcast)
+        return broadcast.name
 
     def _recall(self, name: str) -> None:
         if self._client.status == "running":
             with suppress(OSError, ValueError, KeyError):  # a worker has just come or gone
                 self._client.unregister_worker_plugin(name)
 
-    def _census(self) -> int:
+    def _count_jobs(self) -> int:
         threads = sum(self._client.nthreads().values())
         self.jobs, self._counted = max(threads, 1), time.monotonic()
         return threads
 
     def _current_jobs(self) -> int:
-        if time.monotonic() > self._counted + CENSUS_SECONDS:
-            self._census()
+        if time.monotonic() > self._counted + RECOUNT_SECONDS:
+            self._count_jobs()
         return self.jobs
 
     @contextmanager

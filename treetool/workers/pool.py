@@ -1,4 +1,8 @@
-"""The interface that all parallel work goes through, and its local form."""
+"""`Workers`, the interface that all parallel work goes through, and its form for one machine.
+
+`map` uses threads. `stream` uses processes: forked ones where that is safe (`processes.py`), and
+elsewhere new ones, if the run lasts long enough to pay for them (`spawning.py`).
+"""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -18,10 +22,10 @@ Result = TypeVar("Result")
 
 
 class Workers:
-    """The cores of this machine.
+    """A pool of `jobs` cores of this machine, by default all that the process may use.
 
-    Both methods give `function(shared, item)` for each item, in order, whatever the number of
-    workers. The function is one that a module defines, and it changes neither argument.
+    Both `map` and `stream` yield `function(shared, item)` for each item, in order, whatever the
+    number of workers. The function is one that a module defines, and it changes neither argument.
     """
 
     def __init__(self, jobs: int | None = None) -> None:
@@ -31,7 +35,10 @@ class Workers:
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
     ) -> Generator[Result, None, None]:
-        """For a few large items whose time goes to kernels, which threads run side by side."""
+        """Yield `function(shared, item)` for each of a few large items, in order.
+
+        The work is done by threads, so most of its time should go to compiled kernels.
+        """
         if self.jobs == 1:
             yield from (function(shared, item) for item in items)
             return
@@ -39,14 +46,23 @@ class Workers:
             yield from one_by_one(submit, items, self.jobs)
 
     def stream(
-        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
+        self,
+        function: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Iterable[Item],
+        *,
+        live: bool = True,
     ) -> Generator[Result, None, None]:
-        """For any number of small items, such as sentences. No result waits for more input."""
+        """Yield `function(shared, item)` for each of any number of small items, in order.
+
+        If the items are `live`, as a pipe's are, another thread reads them, so that no result
+        waits for more input. Otherwise the calling thread does, as a database cursor requires.
+        """
         if self.jobs == 1:
             yield from (function(shared, item) for item in items)
             return
         with _processes(partial(run_batch, function, shared), self.jobs) as submit:
-            yield from in_batches(submit, items, lambda: self.jobs)
+            yield from in_batches(submit, items, lambda: self.jobs, live)
 
     def close(self) -> None:
         """Let go of whatever is kept between calls."""
@@ -70,11 +86,15 @@ def _threads(task: Callable[[Any], Any], count: int) -> Iterator[Submit]:
 def _processes(task: Callable[[Any], Any], count: int) -> AbstractContextManager[Submit]:
     from treetool.workers.processes import can_fork, forked
 
-    return forked(task, count) if can_fork() else _threads(task, count)
+    if can_fork():
+        return forked(task, count)
+    from treetool.workers.spawning import spawned
+
+    return spawned(task, count)
 
 
 def _usable_cores() -> int:
-    """A batch system or `taskset` may allow fewer than the machine has."""
+    """Count the cores, of which a batch system or `taskset` may allow only some."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -1,4 +1,9 @@
-"""Forked workers. They share their parent's memory, model included, but not its GIL."""
+"""Forked worker processes, as on Linux.
+
+A forked child shares its parent's memory, so the model is neither copied nor pickled, but it has
+an interpreter lock of its own. The parent has a thread for each child, which sends an argument
+down a pipe to a child that is idle, and waits for the result.
+"""
 
 import gc
 import multiprocessing
@@ -17,13 +22,16 @@ from treetool.workers.ordering import Submit
 
 
 def can_fork() -> bool:
-    """Windows has no fork, macOS's libraries do not survive one, and a daemon may not."""
+    """Say whether forking is safe here.
+
+    Windows has no fork, macOS's libraries do not survive one, and a daemon may have no children.
+    """
     return sys.platform == "linux" and not multiprocessing.current_process().daemon
 
 
 @contextmanager
 def forked(task: Callable[[Any], Any], count: int) -> Iterator[Submit]:
-    """Processes that run the task. They end with the block, or with this process.
+    """Run the task on `count` processes. They end with the block, or with this process.
 
     `ProcessPoolExecutor` would finish its tasks after Ctrl-C, and outlive a parent that is killed.
     """
@@ -43,14 +51,18 @@ def forked(task: Callable[[Any], Any], count: int) -> Iterator[Submit]:
         yield lambda argument: callers.submit(_call, idle, argument)
 
 
+def worker_died() -> TreetoolError:
+    """Return the error for a process that ended in the middle of a task."""
+    return TreetoolError("a worker process died, perhaps for lack of memory; try fewer --jobs")
+
+
 def _call(idle: LifoQueue[Connection], argument: Any) -> Any:
     child = idle.get()
     try:
         child.send(argument)
         return child.recv()
     except (EOFError, OSError):
-        message = "a worker process died, perhaps for lack of memory; try fewer --jobs"
-        raise TreetoolError(message) from None
+        raise worker_died() from None
     finally:
         idle.put(child)
 

@@ -1,4 +1,8 @@
-"""What runs on a cluster's side: large values that wait there for the tasks that need them."""
+"""The cluster's side of `cluster.py`: large values that wait there for the tasks that need them.
+
+A `Broadcast` is a Dask plugin that carries one pickled value to every worker. A task is then only
+the name of a broadcast function and one small argument, which `run_task` puts together.
+"""
 
 import asyncio
 import pickle
@@ -17,7 +21,7 @@ from treetool.errors import TreetoolError
 _opening = threading.Lock()
 
 
-class Parcel(WorkerPlugin):
+class Broadcast(WorkerPlugin):
     """A value for every worker. As a plugin it also reaches those that join or restart."""
 
     def __init__(self, client: str, value: Any) -> None:
@@ -26,7 +30,7 @@ class Parcel(WorkerPlugin):
         self._packed: bytes | None = cloudpickle.dumps(value)
 
     def open(self) -> Any:
-        """The value, which all the tasks on a worker share."""
+        """Unpickle the value, which all the tasks on a worker share."""
         if self.version != __version__:
             message = f"a worker has treetool {__version__}; install {self.version} there"
             raise TreetoolError(message)
@@ -38,23 +42,23 @@ class Parcel(WorkerPlugin):
 
 
 class Reference(NamedTuple):
-    """An item of a list that was sent as a parcel."""
+    """An item of a list that was sent as a broadcast."""
 
-    parcel: str
+    broadcast: str
     number: int
 
 
-def run_task(parcel: str, packed: bytes) -> bytes:
-    """Call the function in a parcel. The argument and the result are pickled."""
-    parcels = get_worker().plugins
-    function, argument = parcels[parcel].open(), pickle.loads(packed)
+def run_task(broadcast: str, packed: bytes) -> bytes:
+    """Call the function in a broadcast. The argument and the result are pickled."""
+    broadcasts = get_worker().plugins
+    function, argument = broadcasts[broadcast].open(), pickle.loads(packed)
     if isinstance(argument, Reference):
-        argument = parcels[argument.parcel].open()[argument.number]
+        argument = broadcasts[argument.broadcast].open()[argument.number]
     return pickle.dumps(function(argument))
 
 
-class Janitor(SchedulerPlugin):
-    """Removes a client's parcels when it leaves, even if it was killed."""
+class Cleanup(SchedulerPlugin):
+    """Removes a client's broadcasts when it leaves, even if it was killed."""
 
     def __init__(self, client: str) -> None:
         self.name, self.client = _prefix(client), client
