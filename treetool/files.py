@@ -16,15 +16,24 @@ from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from treetool.errors import Place, TreetoolError, UsageError
+from treetool.progress import log
 
 PathLike = str | os.PathLike[str]
 
-# What a folder holds besides its data: hidden, backup and unfinished files, and documentation.
-_NOT_DATA = re.compile(
-    r"\..*|__MACOSX|.*~|.*\.(?:md|rst|pdf|bib|partial|checkpoint)"
-    r"|[0-9_]*(?:read_?me|licen[cs]e|copying|copyright|citation|changelog)(?:[._-].*)?",
-    re.IGNORECASE,
+# What a folder holds besides its data. Editors' backups and the files of a run that broke off
+# count as hidden. A README or licence has that very name, so `license_plates.txt` is data.
+_HIDDEN = re.compile(
+    r"\..*|__MACOSX|~\$.*|.*~|.*\.(?:partial|checkpoint)|desktop\.ini|thumbs\.db", re.IGNORECASE
 )
+_README_OR_LICENCE = re.compile(
+    r"""(?: 0*_*(?i:read_?me) | (?i:(?:un)?licen[cs]e) | COPYING | COPYRIGHT )
+    (?: \.(?i:[a-z]{2}|1st)
+      | [-_.](?i:first|lesser|mit|(?:apache|bsd|cc|[al]?gpl)(?:[-\d][-.\w]*)?) )?
+    (?i: \.(?:txt|md|markdown|rst|html?|pdf|rtf|docx?) )?""",
+    re.VERBOSE,
+)
+_OUR_OWN = re.compile(r"\.treetool-\w+\.tmp")  # the draft of the output that is being written
+_MOST_NAMED = 5  # of the files that are passed over
 # How a Unicode file starts: with a byte-order mark, or with the zero bytes of an ASCII character.
 _SIGNATURES = {
     "utf-8": rb"\xef\xbb\xbf",
@@ -52,29 +61,50 @@ def display_name(path: PathLike) -> str:
     return "<stdin>" if path == "-" else os.fspath(path).encode(errors="backslashreplace").decode()
 
 
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, as in "1 file" and "2 files"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def expand(paths: Iterable[PathLike]) -> Iterator[str]:
     """The named files, with each folder replaced by the data files under it, in sorted order.
 
-    A folder's file is left out if standard output goes to it, as in `treetool stats . > stats`.
+    A message counts the files that are not data. A folder's file is also left out if standard
+    output goes to it, as in `treetool stats . > stats`.
     """
     output = file_behind(1)
     for path in map(os.fspath, paths):
+        passed_over: list[str] = []
+        files = list(files_under(path, passed_over))
+        if passed_over:
+            names = [display_name(os.path.relpath(file, path)) for file in passed_over]
+            listed = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
+            message = f"passed over {counted(len(names), 'file')} as not data: {listed}"
+            log.info(f"{display_name(path)}: {message}", extra={"last": bool(files)})
         yield from (
-            file
-            for file in files_under(path)
-            if not (output and file != path and is_file(file, output))
+            each for each in files if not (output and each != path and is_file(each, output))
         )
 
 
-def files_under(path: str, _inside: tuple[str, ...] = ()) -> Iterator[str]:
-    """The data files under a folder, in sorted order, or else the path itself."""
+def files_under(
+    path: str, passed_over: list[str] | None = None, _inside: tuple[str, ...] = ()
+) -> Iterator[str]:
+    """The data files under a folder, in sorted order, or else the path itself.
+
+    What is not data is added to `passed_over`.
+    """
     if path == "-" or not os.path.isdir(path):
         yield path
     elif (folder := os.path.realpath(path)) not in _inside:  # links can form a loop
         with reporting(path, "read"):
-            names = sorted(name for name in os.listdir(path) if not _NOT_DATA.fullmatch(name))
+            names = sorted(os.listdir(path))
         for name in names:
-            yield from files_under(os.path.join(path, name), (*_inside, folder))
+            file = os.path.join(path, name)
+            is_about_data = _README_OR_LICENCE.fullmatch(name) and not os.path.isdir(file)
+            if not (is_about_data or _HIDDEN.fullmatch(name)):
+                yield from files_under(file, passed_over, (*_inside, folder))
+            elif passed_over is not None and not _OUR_OWN.fullmatch(name):
+                passed_over.append(file)
 
 
 def file_behind(name: str | int) -> os.stat_result | None:
@@ -116,6 +146,30 @@ def decode_lines(
             if "\0" in line or (not line.isascii() and not keep_bytes and _SURROGATE.search(line)):
                 raise _not_text(line, stream.encoding, Place(name, number))
             yield line.rstrip("\n").lstrip(_BYTE_ORDER_MARK)
+
+
+def read_exact_lines(
+    path: PathLike, encoding: str | None = None, *, keep_line_ends: bool = False
+) -> Iterator[str]:
+    """The lines of a file with every character that an offset counts.
+
+    They are decoded as by `read_lines`, but only a byte-order mark at the very start is dropped.
+    A line ends in a line feed, or with `keep_line_ends` in whatever the file has.
+    """
+    name = display_name(path)
+    with reporting(name, "read"), _open(path) as binary, _decoded(binary, name, encoding) as file:
+        if keep_line_ends:
+            file.reconfigure(newline="")
+        for number, line in enumerate(file, 1):
+            if "\0" in line or (not line.isascii() and _SURROGATE.search(line)):
+                raise _not_text(line, file.encoding, Place(name, number))
+            yield line.removeprefix(_BYTE_ORDER_MARK) if number == 1 else line
+
+
+def first_bytes(path: PathLike) -> bytes:
+    """Enough of the start of a file to show what kind of file it is."""
+    with reporting(display_name(path), "read"), open(path, "rb") as file:
+        return file.read(8)
 
 
 def read_text(path: PathLike, encoding: str | None = None, *, keep_bytes: bool = False) -> str:
@@ -184,7 +238,7 @@ def _decoded(binary: Any, name: str, encoding: str | None) -> Iterator[io.TextIO
         try:
             stream = io.TextIOWrapper(binary, next(signed, encoding or "utf-8"), "treetool")
         except LookupError:
-            message = f"unknown encoding {encoding!r}; give a name such as latin-1 or gb18030"
+            message = f"unknown encoding {encoding!r}; give a name such as cp1252 or gb18030"
             raise UsageError(message) from None
         with stream:
             yield stream
@@ -200,7 +254,7 @@ def _not_text(text: str, encoding: str, place: Place) -> TreetoolError:
         return TreetoolError("this is binary data, not text; give a plain or gzipped file", place)
     return TreetoolError(
         f"the text is not valid {encoding.upper()}; "
-        "name its encoding with --encoding, as in --encoding latin-1",
+        "name its encoding with --encoding, as in --encoding cp1252",
         place,
     )
 

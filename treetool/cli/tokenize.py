@@ -1,8 +1,11 @@
-"""`treetool tokenize`."""
+"""The command `treetool tokenize`, which splits documents into sentences and words."""
+
+from typing import Any
 
 import click
 
 from treetool.cli import options
+from treetool.cli.documents import document_options
 from treetool.cli.records import json_line
 from treetool.files import write_lines
 from treetool.text.sentences import Sentence, read_sentences
@@ -20,6 +23,7 @@ from treetool.text.sentences import Sentence, read_sentences
     help="Write words as this model's treebank does.",
 )
 @click.option("--ids", is_flag=True, help="Each line is an ID, a tab and text. Keep the IDs.")
+@document_options
 @options.encoding
 def tokenize_command(
     paths: tuple[str, ...],
@@ -27,23 +31,28 @@ def tokenize_command(
     as_json: bool,
     model_path: str | None,
     ids: bool,
+    documents: dict[str, Any],
     encoding: str | None,
 ) -> None:
-    """Split running English text into one tokenized sentence a line.
+    """Split running text into one tokenized sentence a line.
 
-    Words are written as in the Wall Street Journal treebank. JSON adds each sentence's source
-    and each word's character offsets.
+    TEXT is plain text, Markdown, HTML, Word (.docx), a table, or a folder of those. Without
+    --model, it is English, and words are written as in the Wall Street Journal treebank. JSON adds
+    each sentence's document and original text, and each word's character offsets.
 
     \b
     Example:
       echo "Dr. Lee can't go. She won't." | treetool tokenize
+      treetool tokenize --json posts.csv --text-column body --id-column id
     """
     style = None
     if model_path:
         from treetool.models.registry import load
 
         style = load(model_path).style
-    sentences = read_sentences(*paths or ["-"], raw=True, ids=ids, style=style, encoding=encoding)
+    sentences = read_sentences(
+        *paths or ["-"], raw=True, ids=ids, style=style, encoding=encoding, **documents
+    )
     write_lines((_line(sentence, as_json, ids) for sentence in sentences), output)
 
 

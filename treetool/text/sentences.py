@@ -1,30 +1,30 @@
-"""Reading sentences: tokenized, tagged or raw."""
+"""The record of a sentence, and reading sentences from lines of tokens or from documents.
+
+Tokenized input has one sentence a line, which `lines.py` takes apart. Raw input is read by
+`documents/` and cut up by `tokenization/`, and each of its sentences remembers where it stood.
+"""
 
 from __future__ import annotations
 
 import os
-import re
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, repeat
+from itertools import compress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
-from treetool.files import PathLike, display_name, expand, read_lines
+from treetool.files import PathLike, counted, display_name, expand, read_lines
+from treetool.progress import log
+from treetool.text.lines import TOKEN, second_cell, split_id, split_tags, unless_trees, whole_trees
 from treetool.trees.constraints import Constraint, in_order, read_partial_tree
-from treetool.trees.nodes import BLANKS, TreeLike, escape_brackets, format_tree
+from treetool.trees.nodes import TreeLike, escape_brackets, format_tree
 
 if TYPE_CHECKING:
-    from treetool.text.tokenization import Style, Tokenized
+    from treetool.text.documents import Document, ReadingOptions
+    from treetool.text.tokenization import Style
 
     # A partial tree, or triples of a label, a start and an end.
     Constraints = TreeLike | Iterable[tuple[str, int, int]]
-
-_TOKEN = re.compile(f"[^{BLANKS}]+")
-_QUOTED = re.compile(r'"(?! )(?:[^"]|"")++"')
-_OPENING = r"\([A-Z][^\s()a-z]*+"
-# Two opening brackets, a label stuck to one of them; or a root wrapper alone on its line.
-_TREE = re.compile(rf"\s*(?:(?:\(|{_OPENING})\s*{_OPENING}(?:[\s(]|$)|\((?:ROOT|TOP|S1|S)\s*$)")
-_HEADER = re.compile(r"\s*(?:\(?\s*$|[#<]|;;|\*x\*|/\*)")
 
 
 class Sentence(NamedTuple):
@@ -34,9 +34,13 @@ class Sentence(NamedTuple):
     tags: list[str] | None = None
     place: Place | None = None
     id: str | None = None
-    number: int | None = None  # in its file, from 1
-    offsets: list[tuple[int, int]] | None = None  # of each word, in the characters of its text
+    number: int | None = None  # in its document, from 1
+    offsets: list[tuple[int, int]] | None = None  # of each word, in the characters of its document
     constraints: Sequence[Constraint] = ()  # the brackets that its parse must hold
+    document: str | None = None  # the name of the file or row that it was cut from
+    text: str | None = None  # as it was written, from its first word to its last
+    columns: dict[str, Any] | None = None  # the other cells of its row
+    known_words: float | None = None  # the share of its words that an English model knows
 
     @classmethod
     def of(
@@ -45,7 +49,7 @@ class Sentence(NamedTuple):
         tags: Sequence[str] | None = None,
         constraints: Constraints | None = None,
     ) -> Sentence:
-        """A caller's words or sentence, unless they could not stand in a tree."""
+        """Make a sentence of a caller's words, and refuse any that could not stand in a tree."""
         given = words if isinstance(words, Sentence) else cls(words)  # type: ignore[arg-type]
         tokens, tags = _tokens(given.words, "word"), given.tags if tags is None else tags
         tags = None if tags is None else _tokens(tags, "tag")
@@ -69,13 +73,19 @@ class Sentence(NamedTuple):
         return self._replace(words=list(map(escape_brackets, self.words)), tags=tags)
 
     def origin(self) -> dict[str, Any]:
-        """The keys of JSON that lead back to the text."""
-        keys: dict[str, Any] = {} if self.id is None else {"id": self.id}
-        if self.offsets is not None:
-            file, line = self.place or (None, None)
-            source = {"file": file, "line": line, "sentence": self.number}
-            keys.update(source=source, offsets=self.offsets)
-        return keys
+        """The keys of JSON that lead back to the text. Those that are not known are left out."""
+        file, line = self.place or (None, None)
+        source = {"file": file, "line": line, "sentence": self.number}
+        keys = {
+            "id": self.id,
+            "document": self.document,
+            "text": self.text,
+            "columns": self.columns,
+            "source": None if self.offsets is None else source,
+            "offsets": self.offsets,
+            "known_words": self.known_words,
+        }
+        return {key: value for key, value in keys.items() if value is not None}
 
 
 def read_sentences(
@@ -86,106 +96,124 @@ def read_sentences(
     ids: bool = False,
     constraints: bool = False,
     style: Style | None = None,
+    text_column: str | None = None,
+    id_column: str | None = None,
+    lines: bool = False,
+    skip_bad: bool = False,
 ) -> Iterator[Sentence]:
-    """One sentence for each line, blank ones too, as soon as the line arrives.
+    """Read one tokenized sentence from each line, blank ones too, as soon as the line arrives.
 
-    `raw` text is split and tokenized instead, in a `style`; a folder's sentences get IDs.
     With `ids`, a line begins with an ID and a tab. With `constraints`, it is a partial tree,
-    which may go on in indented lines.
+    which may go on in indented lines. `skip_bad` goes on without files that cannot be read.
+
+    With `raw`, the files are documents (text, Markdown, HTML or Word), which are split and
+    tokenized in the `style` of a model. With `text_column` they are tables (CSV, TSV or JSON
+    lines), and each row is a document, named by its `id_column`. With `lines`, each line of a
+    document is one sentence.
     """
     kinds = list(compress(("tagged", "raw", "constraints"), (tagged, raw, constraints)))
     if len(kinds) > 1:
         raise UsageError(f"--{kinds[0]} and --{kinds[1]} are two kinds of input; give one")
+    names = [os.fspath(path) for path in paths]
     if raw:
-        yield from _raw_sentences([os.fspath(path) for path in paths], ids, style, encoding)
+        from treetool.text.documents import ReadingOptions
+
+        options = ReadingOptions(encoding, text_column, id_column, ids, lines, skip_bad)
+        yield from _raw_sentences(names, options, style)
         return
-    for path in expand(paths):
+    for flag, given in {"text-column": text_column, "id-column": id_column, "lines": lines}.items():
+        if given not in (None, False):
+            raise UsageError(f"--{flag} is for text that is not yet tokenized; add --raw")
+    for path in _tokenized_files(names, encoding, skip_bad):
         name = display_name(path)
-        lines = read_lines(path, encoding)
-        lines = lines if constraints else _unless_trees(lines, name)
-        for number, line in _whole_trees(lines) if constraints else enumerate(lines, 1):
+        read = read_lines(path, encoding)
+        numbered = whole_trees(read) if constraints else enumerate(unless_trees(read, name), 1)
+        for number, line in numbered:
             place = Place(name, number)
-            key, line = _split_id(line, place) if ids else (None, line)
+            key, line = split_id(line, place) if ids else (None, line)
             if constraints:
                 words, brackets = read_partial_tree(line, place)
                 yield Sentence(words, None, place, key, constraints=brackets)
             else:
-                tokens = _TOKEN.findall(_second_cell(line, place) if ids else line)
-                words, tags = _split_tags(tokens, place) if tagged else (tokens, None)
+                tokens = TOKEN.findall(second_cell(line, place) if ids else line)
+                words, tags = split_tags(tokens, place) if tagged else (tokens, None)
                 yield Sentence(words, tags, place, key)
 
 
+def split_text(text: str, style: Style | None = None, *, lines: bool = False) -> list[Sentence]:
+    """Split a string into sentences, each with its `text` and with `offsets` into the string."""
+    from treetool.text.tokenization import Style, split_string
+
+    return [
+        Sentence(list(words), number=number, offsets=words.offsets, text=words.text)
+        for number, words in enumerate(split_string(text, style or Style(), lines), 1)
+    ]
+
+
+def _tokenized_files(paths: list[str], encoding: str | None, skip_bad: bool) -> list[str]:
+    """The files to read. Where there are several, those that are not text are named first."""
+    files = list(expand(paths))
+    if len(files) > 1:
+        from treetool.text.documents.checking import readable_files
+
+        files = readable_files(files, lambda file: deque(read_lines(file, encoding), 0), skip_bad)
+    if paths and not files:
+        raise _no_text(paths)
+    return files
+
+
 def _raw_sentences(
-    paths: list[str], ids: bool, style: Style | None, encoding: str | None
+    paths: list[str], options: ReadingOptions, style: Style | None
 ) -> Iterator[Sentence]:
-    """If a folder is read, each ID is the file's name, a comma and the sentence's number."""
-    from treetool.text.tokenization import Style, split_lines
+    from treetool.text.documents import read_documents
+    from treetool.text.tokenization import Style
 
-    style, has_folder = style or Style(), any(map(os.path.isdir, paths))
-    for path in expand(paths):
-        name = display_name(path)
-        short = os.path.relpath(path, paths[0]) if has_folder and len(paths) == 1 else name
-        lines = _unless_trees(read_lines(path, encoding), name)
-        found = (
-            _split_items(lines, name, style)
-            if ids
-            else zip(repeat(None), split_lines(lines, style))
+    style, has_text, empty_rows, empty_files = style or Style(), False, 0, []
+    read: Counter[str] = Counter()
+    for document in read_documents(paths, options):
+        sentence = None
+        for sentence in _sentences_of(document, style, options.lines):
+            if options.ids:  # a line's sentences share its ID, and are numbered through the file
+                read[document.file] += 1
+                sentence = sentence._replace(id=document.id, number=read[document.file])
+            yield sentence
+        if sentence is not None:
+            has_text = True
+        elif document.columns is None:
+            empty_files.append(document.file)
+        else:
+            empty_rows += 1
+    if paths and not has_text:
+        raise _no_text(paths)
+    for file in empty_files:
+        log.warning(f"{file}: the file has no text")
+    if empty_rows:
+        log.warning(f"{counted(empty_rows, 'row')} had no text")
+
+
+def _sentences_of(document: Document, style: Style, one_a_line: bool) -> Iterator[Sentence]:
+    """The sentences of a document. An ID is the document's, a comma and the sentence's number."""
+    from treetool.text.tokenization import split_document
+
+    found = split_document(document.lines, style, one_a_line, counts_lines=document.is_plain)
+    for number, words in enumerate(found, 1):
+        yield Sentence(
+            list(words),
+            place=Place(document.file, words.line),
+            id=document.id and f"{document.id},{number}",
+            number=number,
+            offsets=words.offsets,
+            document=document.name,
+            text=words.text,
+            columns=document.columns,
         )
-        for number, (key, words) in enumerate(found, 1):
-            key = key or (f"{short},{number}" if has_folder else None)
-            yield Sentence(list(words), None, Place(name, words.line), key, number, words.offsets)
 
 
-def _split_items(
-    lines: Iterable[str], name: str, style: Style
-) -> Iterator[tuple[str | None, Tokenized]]:
-    """The sentences of each line's text, with that line's ID."""
-    from treetool.text.tokenization import Passage, split_passage
-
-    end = 0
-    for number, line in enumerate(lines, 1):
-        key, text = _split_id(line, Place(name, number))
-        passage = Passage(text, end + len(line) - len(text), number)
-        yield from zip(repeat(key), split_passage(passage, style))
-        end += len(line) + 1
-
-
-def _split_id(line: str, place: Place) -> tuple[str | None, str]:
-    key, tab, rest = line.partition("\t")
-    if line.strip(BLANKS) and not (tab and key.strip()):
-        message = "the line does not begin with an ID and a tab; add them, or leave out --ids"
-        raise TreetoolError(message, place)
-    return _unquoted(key.strip()) or None, rest
-
-
-def _second_cell(rest: str, place: Place) -> str:
-    if "\t" in rest.strip(BLANKS):
-        message = "the line has a third column; keep the ID and the sentence alone, as with cut -f"
-        raise TreetoolError(message, place)
-    return _unquoted(rest.strip(BLANKS))
-
-
-def _unquoted(cell: str) -> str:
-    """A cell less the quotes that R or a spreadsheet put around it. A token's stand apart."""
-    return cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell
-
-
-def _whole_trees(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Each line with its number, and with the indented lines that close its brackets."""
-    numbered, several = enumerate(lines, 1), False
-    for first, text in numbered:
-        if several and not text.strip(BLANKS):
-            continue  # a blank line after a tree of several lines is layout, and no sentence
-        parts, depth = [text], _depth(text)
-        while depth > 0 and (line := next(numbered, (0, ""))[1])[:1].isspace():
-            parts.append(line)
-            depth += _depth(line)
-        several = len(parts) > 1
-        yield first, " ".join(parts)
-
-
-def _depth(text: str) -> int:
-    return text.count("(") - text.count(")")
+def _no_text(paths: list[str]) -> TreetoolError:
+    place = Place(display_name(paths[0])) if len(paths) == 1 else None
+    return TreetoolError(
+        "there is no text in the input; give a file or folder that has some", place
+    )
 
 
 def _tokens(given: Iterable[str], kind: str) -> list[str]:
@@ -194,37 +222,7 @@ def _tokens(given: Iterable[str], kind: str) -> list[str]:
         raise UsageError(f"a sentence is a list of {kind}s; {advice}")
     tokens = list(given)
     for token in tokens:
-        if not (isinstance(token, str) and _TOKEN.fullmatch(token)):
+        if not (isinstance(token, str) and TOKEN.fullmatch(token)):
             rule = "give strings that are not empty and hold no white space"
             raise TreetoolError(f"{token!r} cannot be a {kind}; {rule}")
     return tokens
-
-
-def _split_tags(tokens: list[str], place: Place) -> tuple[list[str], list[str]]:
-    """The tag follows the last slash, so a word may hold slashes."""
-    words, tags = [], []
-    for token in tokens:
-        word, _, tag = token.rpartition("/")
-        if not word or not tag:
-            message = f"{token!r} is not word/TAG; tag every word, or leave out --tagged"
-            raise TreetoolError(message, place)
-        words.append(word)
-        tags.append(tag)
-    return words, tags
-
-
-def _unless_trees(lines: Iterable[str], name: str) -> Iterator[str]:
-    """The same lines, unless the first one after any header shows another kind of file."""
-    in_header = True
-    for number, line in enumerate(lines, 1):
-        if in_header and _TREE.match(line):
-            raise TreetoolError(
-                "these are trees, not sentences; get their words with `treetool sentences`, "
-                "or parse them with --constraints",
-                Place(name, number),
-            )
-        if in_header and line.startswith("treetool-model "):
-            message = "this is a model, not sentences; name the model first, then the sentences"
-            raise TreetoolError(message, Place(name, number))
-        in_header = in_header and bool(_HEADER.match(line))
-        yield line

@@ -9,10 +9,12 @@ from typing import Protocol
 
 from treetool.errors import UsageError
 from treetool.text.tokenization.boundaries import sentences_of
-from treetool.text.tokenization.passages import Passage, passages
+from treetool.text.tokenization.passages import Passage, lines_of, located, passages
 from treetool.text.tokenization.style import Style
-from treetool.text.tokenization.words import tokens_of
+from treetool.text.tokenization.words import words_of
 from treetool.trees.nodes import escape_brackets
+
+_LONE_RETURN = re.compile(r"\r(?!\n)")
 
 
 class HasStyle(Protocol):
@@ -27,36 +29,50 @@ class Tokenized(list[str]):
     """The words of a sentence. `text[start:end]` is the source of each, for its `offsets`."""
 
     offsets: list[tuple[int, int]]
+    text: str  # as it was written, from the first word to the last
     line: int  # of the first word, from 1
 
 
-def tokenize(text: str, model: HasStyle | None = None) -> list[Tokenized]:
+def tokenize(text: str, model: HasStyle | None = None, *, lines: bool = False) -> list[Tokenized]:
     """The sentences of running English text, each a list of words that also has their `offsets`.
 
     Words are written as in the Wall Street Journal treebank, or as in the treebank of `model`.
+    With `lines`, each line is one sentence.
     """
-    if not isinstance(text, str):
-        raise UsageError(f"tokenize takes a string, not a {type(text).__name__}")
     if model is not None and not hasattr(model, "style"):
         raise UsageError(f"a {type(model).__name__} is no model; give what load or train returns")
-    lines = re.sub(r"\r(?!\n)", "\n", text).split("\n")
-    return list(split_lines(lines, model.style if model else Style()))
+    return split_string(text, model.style if model else Style(), lines)
+
+
+def split_string(text: str, style: Style, one_a_line: bool = False) -> list[Tokenized]:
+    """The sentences of a string."""
+    if not isinstance(text, str):
+        raise UsageError(f"text must be a string, not a {type(text).__name__}")
+    return list(split_document(lines_of(text), style, one_a_line))
 
 
 def split_lines(lines: Iterable[str], style: Style) -> Iterator[Tokenized]:
-    """The sentences of a text, as its lines arrive. A line end counts as one character."""
-    for passage in passages(lines):
-        yield from split_passage(passage, style)
+    """The sentences of a text, as its lines arrive. The lines come without their line ends."""
+    return split_document(located(f"{line}\n" for line in lines), style)
 
 
-def split_passage(passage: Passage, style: Style) -> Iterator[Tokenized]:
-    """The sentences of a passage, whose line breaks are no more than spaces."""
-    text, offset, line = passage
-    counted, spelling = 0, style.spellings.get
-    for tokens in sentences_of(tokens_of(text, style)):
-        line, counted = line + text.count("\n", counted, tokens[0].start), tokens[0].start
-        words = escape_brackets(" ".join([spelling(word, word) for word, _, _ in tokens]))
-        sentence = Tokenized(words.split(" "))
-        sentence.offsets = [(offset + start, offset + end) for _, start, end in tokens]
-        sentence.line = line
-        yield sentence
+def split_document(
+    lines: Iterable[Passage], style: Style, one_a_line: bool = False, counts_lines: bool = True
+) -> Iterator[Tokenized]:
+    """The sentences of a document, as its lines arrive.
+
+    Unless `counts_lines` is set, a sentence has the line number of its passage.
+    """
+    for passage in lines if one_a_line else passages(lines):
+        text, offset, line = passage.text, passage.offset, passage.line
+        plain = _LONE_RETURN.sub("\n", text)
+        words, counted = words_of(plain, style, passage.doubles_quotes), 0
+        for found in sentences_of(words, one_a_line):
+            start, end = found[0].start, found[-1].end
+            if counts_lines:
+                line, counted = line + plain.count("\n", counted, start), start
+            spelled = " ".join([style.spellings.get(word, word) for word, _, _ in found])
+            sentence = Tokenized(escape_brackets(spelled).split(" "))
+            sentence.offsets = [(offset + word.start, offset + word.end) for word in found]
+            sentence.text, sentence.line = text[start:end], line
+            yield sentence

@@ -15,7 +15,7 @@ _LONGEST_ABBREVIATION = 4
 _LOOK_AHEAD = 5
 
 
-def sentences_of(tokens: list[TextWord]) -> Iterator[list[TextWord]]:
+def sentences_of(tokens: list[TextWord], whole: bool = False) -> Iterator[list[TextWord]]:
     """The tokens of each sentence. The full stop of a last abbreviation serves twice."""
     words = [token.word for token in tokens]
     start = end = 0
@@ -25,7 +25,7 @@ def sentences_of(tokens: list[TextWord]) -> Iterator[list[TextWord]]:
         end = at + 1
         while end < len(words) and _trails(tokens[end - 1], tokens[end]):
             end += 1
-        if end < len(words) and not _ends(words, start, at, end):
+        if end < len(words) and (whole or not _ends(words, start, at, end)):
             continue
         sentence = tokens[start:end]
         if word != "..." and _STOPS.isdisjoint(words[at:end]):

@@ -1,14 +1,18 @@
 """Cutting lines of text into passages that no sentence crosses: at blank lines and at headings."""
 
+import io
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from treetool.text.tokenization.english import ABBREVIATIONS, STARTERS, UNFINISHED
 
+# The soft hyphen, the word joiner and the marks of direction. They are no part of any word.
+INVISIBLE = "\xad\u2060\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069"
 _WIDEST_WRAP = 200  # a longer line was not wrapped
 _NARROWEST_WRAP = 30
 _SHORT = 0.7  # of the next line's length
+_INVISIBLE = re.compile(f"[{INVISIBLE}\u200b\ufeff]")
 _RULE = re.compile(r"([-=*_~#])(?: ?\1){2,}")
 _HEADING = re.compile(r"#{1,6} ")
 _ITEM = re.compile(r"[-*•‣◦▪]\s|\(?\d{1,2}[.)]\s+[A-Z]")
@@ -18,29 +22,45 @@ _LONG_WORD_AND_STOP = re.compile(r"[a-z]{5,}\.")
 
 
 class Passage(NamedTuple):
-    """Some whole lines, and where they start in their text."""
+    """One or more whole lines with their line ends, and where they start in their document."""
 
     text: str
     offset: int
     line: int
+    doubles_quotes: bool = False  # whether "" stands for ", as in a quoted cell
 
 
-def passages(lines: Iterable[str]) -> Iterator[Passage]:
-    """Each passage as soon as its end is known. The lines come without their line ends."""
-    held: list[str] = []
-    start, offset = Passage("", 0, 1), 0
+def located(lines: Iterable[str]) -> Iterator[Passage]:
+    """Each line with its offset and its number. The lines come with their line ends."""
+    offset = 0
     for number, line in enumerate(lines, 1):
-        visible = line.strip()
-        if held and (not visible or _parts(held[-1].strip(), visible)):
-            yield start._replace(text="\n".join(held))
+        yield Passage(line, offset, number)
+        offset += len(line)
+
+
+def lines_of(text: str) -> Iterator[Passage]:
+    """The lines of a string. LF, CRLF and CR all end a line."""
+    return located(io.StringIO(text, newline=""))
+
+
+def passages(lines: Iterable[Passage]) -> Iterator[Passage]:
+    """Join lines into passages, and give each as soon as its end is known."""
+    held: list[Passage] = []
+    above = ""
+    for line in lines:
+        visible = _INVISIBLE.sub("", line.text).strip()
+        if held and (not visible or _parts(above, visible)):
+            yield _joined(held)
             held = []
         if visible:
-            if not held:
-                start = Passage("", offset, number)
             held.append(line)
-        offset += len(line) + 1
+        above = visible
     if held:
-        yield start._replace(text="\n".join(held))
+        yield _joined(held)
+
+
+def _joined(lines: list[Passage]) -> Passage:
+    return lines[0]._replace(text="".join(line.text for line in lines))
 
 
 def _parts(line: str, below: str) -> bool:

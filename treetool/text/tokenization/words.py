@@ -6,12 +6,13 @@ from typing import NamedTuple
 import regex
 
 from treetool.text.tokenization import english
+from treetool.text.tokenization.passages import INVISIBLE
 from treetool.text.tokenization.style import Style
 
 # Each character becomes one other, so that offsets hold.
 _PLAIN = str.maketrans(
-    {"’": "'", "ʼ": "'", "‐": "-", "‑": "-", "\u2060": "\xad"}
-    | dict.fromkeys(["\u200b", "\ufeff", "\u200e", "\u200f", *map(chr, range(32)), "\x7f"], " ")
+    {"’": "'", "ʼ": "'", "‐": "-", "‑": "-"}
+    | dict.fromkeys(["\u200b", "\ufeff", *map(chr, range(32)), "\x7f"], " ")
     | {"\n": "\n"}
 )
 _TOKEN = regex.compile(
@@ -25,7 +26,7 @@ _TOKEN = regex.compile(
     | (?P<word>    (?: ['‘] (?= (?i: \d\d s? | tis | twas | em | til | cause | bout | n'?
                                    | s | m | d | ll | re | ve ) (?![\w-]|(?<=\d)') ) )?
                    [^\W_]++
-                   (?: (?: [-–/'‘&=<>±×+@·\xad] | _+ | \xad\s*\n\s* | \.-(?!-) | -'(?=\d)
+                   (?: (?: [-–/'‘&=<>±×+@·] | _+ | \.-(?!-) | -'(?=\d)
                          | -[^\S\n]*\n\s* (?!(?:and|or|to)\b)  # goes on in the next line
                          | (?<=\d) [,:] (?=\d)
                          | \. (?! (?<=\p{Ll}{3}\.) (?:\p{Lu}\p{Ll}|I\b) ) )  # but not "end.Next"
@@ -34,16 +35,19 @@ _TOKEN = regex.compile(
     | (?P<dots>    \.(?:[^\S\n]?\n?\.){2,} | \.\. | …+ )
     | (?P<dash>    -{2,} | [–—―‒]+ )
     | (?P<quote>   `` | '' | ["“”„«»'‘‚`] )
-    | (?P<other>   (?P<mark>[*=_~\#])(?P=mark)+ | (?![\s\xad])\X )
+    | (?P<other>   (?P<mark>[*=_~\#])(?P=mark)+ | (?!\s)\X )
     """,
     regex.VERBOSE,
 )
+# A soft hyphen at the end of a line shows that the word goes on in the next.
+_IGNORED = regex.compile(rf"(?<=\w)\xad[^\S\n]*\n\s*(?=\p{{Ll}})|[{INVISIBLE}]")
+_IGNORED_IN_A_CELL = regex.compile(rf'{_IGNORED.pattern}|"\K"')
 _CLITIC = regex.compile(r"(?i)(?<=[\w.])(?:n't|'(?:s|m|d|ll|re|ve))$")
 _INITIALS = regex.compile(r"(?:\p{L}{1,2}\.)+\p{L}|\p{Lu}")
 _LETTER = regex.compile(r"[a-z]\.")
 _FOLLOWER = regex.compile(r"\.\s*(\S?)")
 _NOT_AN_ELLIPSIS = regex.compile(r"\.(?!\.|\s\.\s\.)|\.(?=\.\.\.)")
-_LINE_BREAK = regex.compile(r"\s+|\xad")
+_LINE_BREAK = regex.compile(r"\s+")
 _QUOTES = {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "‚": "`"}
 
 
@@ -55,8 +59,22 @@ class TextWord(NamedTuple):
     end: int
 
 
-def tokens_of(text: str, style: Style) -> list[TextWord]:
-    """The words of a passage. An abbreviation keeps its full stop."""
+def words_of(text: str, style: Style, doubles_quotes: bool = False) -> list[TextWord]:
+    """The words of a passage. An abbreviation keeps its full stop.
+
+    Invisible characters are taken out first, and so is one quote of each pair if the passage
+    `doubles_quotes`. The offsets count in the passage as it was given.
+    """
+    ignored = _IGNORED_IN_A_CELL if doubles_quotes else _IGNORED
+    dropped = {at for match in ignored.finditer(text) for at in range(*match.span())}
+    if not dropped:
+        return _words_of_visible(text, style)
+    kept = [at for at in range(len(text)) if at not in dropped]
+    words = _words_of_visible(ignored.sub("", text), style)
+    return [TextWord(word, kept[start], kept[end - 1] + 1) for word, start, end in words]
+
+
+def _words_of_visible(text: str, style: Style) -> list[TextWord]:
     text = text.translate(_PLAIN)
     tokens: list[TextWord] = []
     quoted = False

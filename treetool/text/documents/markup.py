@@ -1,0 +1,100 @@
+"""The prose of HTML and Markdown, as paragraphs without their markup.
+
+Markdown is first turned into HTML, block by block, so both lose the same things: tags, code
+blocks, scripts, styles, comments and images. A link leaves its text, and inline code its words.
+"""
+
+import re
+from collections.abc import Iterator
+from html.parser import HTMLParser
+
+from treetool.files import read_text
+from treetool.text.tokenization.english import word_set
+
+Paragraph = tuple[int, str]  # the line of the file where it starts, and its text
+
+# The content of these elements is not prose.
+_HIDDEN = word_set("script style pre template noscript title svg math iframe textarea select")
+# These elements start and end a paragraph. Any other stands within one.
+_BLOCKS = word_set(
+    """address article aside blockquote body button caption center dd details dialog div dl dt
+    fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hr legend li main menu nav ol p
+    pre section summary table td th tr ul"""
+)
+_SPACES = re.compile(r"[ \t\n\f\r]+")
+_LINE_BREAK = re.compile(r" *\n *")
+_CHARSET = re.compile(r"""<(?:meta\s[^>]*charset|\?xml\s[^>]*encoding)=["']?([\w-]+)""", re.I)
+_WESTERN = ("iso-8859-1", "latin1", "us-ascii")  # the HTML standard reads these as cp1252
+
+
+def html_paragraphs(path: str, encoding: str | None) -> list[Paragraph]:
+    """The paragraphs of an HTML file, which is read in the encoding that it declares, if any."""
+    if not encoding and (declared := _CHARSET.search(read_text(path, keep_bytes=True))):
+        encoding = "cp1252" if declared[1].lower() in _WESTERN else declared[1]
+    return _ProseParser.paragraphs_of(read_text(path, encoding))
+
+
+def markdown_paragraphs(path: str, encoding: str | None, keep_lines: bool) -> Iterator[Paragraph]:
+    """The paragraphs of a Markdown file. With `keep_lines`, their wrapped lines stay apart."""
+    from markdown_it import MarkdownIt
+    from mdit_py_plugins.footnote import footnote_plugin
+    from mdit_py_plugins.front_matter import front_matter_plugin
+    from mdit_py_plugins.tasklists import tasklists_plugin
+
+    markdown = MarkdownIt("commonmark", {"breaks": keep_lines, "maxNesting": 100})
+    markdown.enable(["table", "strikethrough"]).use(front_matter_plugin).use(tasklists_plugin)
+    markdown.use(footnote_plugin, inline=False, move_to_end=False)
+    markdown.add_render_rule("footnote_ref", lambda *_: "")
+    for token in markdown.parse(read_text(path, encoding)):
+        if token.type in ("inline", "html_block"):
+            html = markdown.renderer.render([token], markdown.options, {})
+            lines_before = token.map[0] if token.map else 0
+            for line, text in _ProseParser.paragraphs_of(html):
+                yield lines_before + line, text
+
+
+class _ProseParser(HTMLParser):
+    """Collects the text that a browser would show, and parts it where a block starts or ends."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._paragraphs: list[Paragraph] = []
+        self._pieces: list[str] = []  # of the paragraph that is being read
+        self._first_line = 1
+        self._hidden: list[str] = []  # the open elements whose content is not prose
+
+    @classmethod
+    def paragraphs_of(cls, html: str) -> list[Paragraph]:
+        """The paragraphs of a page, or of a piece of one."""
+        parser = cls()
+        parser.feed(html)
+        parser.close()
+        parser._end_paragraph()
+        return parser._paragraphs
+
+    def handle_starttag(self, tag: str, attrs: object) -> None:
+        if tag in _HIDDEN:
+            self._hidden.append(tag)
+        if tag in _BLOCKS:
+            self._end_paragraph()
+        elif tag == "br" and self._pieces:
+            self._pieces.append("\n")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in self._hidden:
+            del self._hidden[self._hidden.index(tag) :]
+        if tag in _BLOCKS:
+            self._end_paragraph()
+
+    def handle_data(self, data: str) -> None:
+        if self._hidden or not (self._pieces or data.strip()):
+            return
+        if not self._pieces:
+            self._first_line = self.getpos()[0] + data.removesuffix(data.lstrip()).count("\n")
+        self._pieces.append(_SPACES.sub(" ", data))
+
+    def _end_paragraph(self) -> None:
+        if self._pieces:
+            text = _LINE_BREAK.sub("\n", re.sub("  +", " ", "".join(self._pieces)))
+            self._paragraphs.append((self._first_line, text.strip()))
+            self._pieces = []
