@@ -9,8 +9,8 @@ import pytest
 
 import treetool
 from treetool.enriching import Enricher
-from treetool.enriching.features import NOTHING, Link
-from treetool.enriching.table import Table
+from treetool.enriching.learner.features import NOTHING, Link
+from treetool.enriching.learner.table import Table
 from treetool.trees.compact import PHRASE, WORD, CompactTree, WordNotes
 from treetool.trees.formats.notation import parse_compact
 from treetool.trees.formats.sources import read_compact

@@ -1,6 +1,8 @@
-"""A sparse log-linear model over hashed features, trained by FTRL (McMahan et al. 2013).
+"""A sparse log-linear model over hashed features.
 
-A feature's hash picks a slot of one flat table, and its weights for the outputs lie from there on.
+A feature's hash picks a slot in one flat table of weights, and its weights for the outputs lie side
+by side from there on. Training is online, by FTRL-Proximal (McMahan et al. 2013), whose L1 penalty
+keeps most weights at exactly zero, so that a saved model is small.
 """
 
 from __future__ import annotations
@@ -11,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import borrowing
-from treetool.enriching.features import MOST_STOPS, compile_template, compile_templates
+from treetool.enriching.learner.features import MOST_STOPS, compile_template, compile_templates
 from treetool.models.storage.file import ModelFile, Section
 
 MOST_OUTPUTS = 256
@@ -22,22 +24,22 @@ _LEAST_ERROR = 0.005  # smaller ones are not learned from
 
 
 class Schedule(NamedTuple):
-    """How a scorer is trained."""
+    """The size of a table of weights, and the settings with which it is trained."""
 
     bits: int  # of a slot's number
     passes: int = 0
-    rate: float = 0.0
+    rate: float = 0.0  # the learning rate
     penalty: float = 0.0  # L1, which keeps most weights at zero
 
     def orders(self, trees: int, seed: int) -> Iterator[np.ndarray]:
-        """The order of the trees for each pass. A small treebank gets more passes."""
+        """Give the order of the trees for each pass. A small treebank gets more passes."""
         random = np.random.default_rng(seed)
         for _ in range(max(self.passes, min(10_000 // trees, 50))):
             yield random.permutation(trees)
 
 
 class Linear(NamedTuple):
-    """What kernels use."""
+    """A `Scorer` in the form that kernels use."""
 
     steps: np.ndarray  # the compiled templates
     mask: int  # from a hash to a slot
@@ -47,8 +49,22 @@ class Linear(NamedTuple):
     penalty: float
 
 
+class Buffers(NamedTuple):
+    """The working memory for choosing one class or outcome."""
+
+    keys: np.ndarray  # the hashes of the features
+    outputs: np.ndarray  # a number for each output
+    outcomes: np.ndarray  # and for each outcome
+
+    @classmethod
+    def for_model(cls, linear: Linear) -> Buffers:
+        """Make enough room for this model's features."""
+        outputs, outcomes = np.empty((2, MOST_OUTPUTS), np.float32)
+        return cls(np.empty(most_features(linear), np.int64), outputs, outcomes)
+
+
 class Scorer:
-    """Templates and their weights."""
+    """Feature templates with their weights, which can be trained, saved and read."""
 
     def __init__(self, templates: Sequence[str], schedule: Schedule) -> None:
         self.templates, slots = templates, 1 << schedule.bits
@@ -73,14 +89,19 @@ class Scorer:
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Scorer:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         bits = dict(file.rows("table", str, int)).get("bits", 0)
         file.check("table", [0 < bits <= 24])
-        scorer = cls([each for _, each in file.rows("templates", int, _template)], Schedule(bits))
+        templates = [template for _, template in file.rows("templates", int, _template)]
+        if not file.names("templates"):  # which also finds a gap in their numbers
+            raise file.damaged("templates")
+        scorer = cls(templates, Schedule(bits))
         weights = scorer.linear.weights
         table = file.integers("weights", [(0, len(weights)), (-(2**15), 2**15)] * _PAIRS)
         slots, units = np.cumsum(table[:, 0::2], dtype=np.int64), table[:, 1::2].ravel()
         file.check("weights", slots[_PAIRS - 1 :: _PAIRS] < len(weights))
+        if units[-1]:  # the last row always ends in padding, so it has been lost
+            raise file.damaged("weights")
         weights[slots[units != 0]] = units[units != 0] * UNIT
         return scorer
 
@@ -92,7 +113,7 @@ def _template(field: str) -> str:
 
 @borrowing
 def most_features(linear: Linear) -> int:
-    """How many keys `collect` may give."""
+    """Give the greatest number of features that `collect` can find for one node."""
     return len(linear.steps) * MOST_STOPS
 
 
@@ -108,7 +129,7 @@ def score(linear: Linear, keys: np.ndarray, scores: np.ndarray) -> None:
 
 @borrowing
 def learn(linear: Linear, keys: np.ndarray, output: int, error: float) -> None:
-    """Take one step for an output whose probability was too high by `error`."""
+    """Take one gradient step for an output whose probability was too high by `error`."""
     if abs(error) < _LEAST_ERROR:
         return
     weights, sums, rate = linear.weights, linear.sums, linear.rate

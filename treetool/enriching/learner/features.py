@@ -1,9 +1,13 @@
-"""Feature templates: which cells of a table of nodes a decision looks at.
+"""Feature templates, which say what cells of the table of nodes a decision looks at.
 
-A template is paths with spaces between them, and its feature is the hash of their values. A path
-follows links from the node in question and ends at a value: `parent.head.word`. The last path may
-repeat a link, and then gives a feature at every stop: `first.right*.label` is the label of each
-child, and `first.right*.head.word` its head word.
+A path follows links from the node in question and ends at a value: `parent.head.word` is the head
+word of its parent. A template is one or more paths with spaces between them, and its feature is the
+hash of their values together: `label parent.label`.
+
+The last path may repeat a link, and then gives a feature at every stop: `first.right*.label` is the
+label of each child, and `first.right*.head.word` its head word.
+
+Model files hold their templates as text, so the names below must keep their meanings.
 """
 
 from __future__ import annotations
@@ -22,7 +26,7 @@ MOST_STOPS = 12  # of a repeated link
 
 
 class Links(NamedTuple):
-    """The columns of the table that hold rows."""
+    """The columns of the table that hold the row of another node."""
 
     PARENT: int
     LEFT: int  # the sisters
@@ -39,7 +43,13 @@ class Links(NamedTuple):
     OBJECT: int  # the head word of the head's complement
     BINDER: int  # the sister after the nearest phrase to the left that calls for a trace
     PHRASE: int  # of an empty element: the node whose label may carry its index
-    CANDIDATE: int  # the antecedent that is being tried
+    CANDIDATE: int  # the node that is being tried, or that was picked
+    # The rest serve dependencies. There, a word's PHRASE is the highest node that it heads.
+    HEAD_CHILD: int
+    CONTENT: int  # the head word by way of those, as against HEAD, which is guessed from counts
+    GOVERNOR: int  # of a word: the word that it depends on
+    DEPENDENT: int  # of a word: the dependent that it gained last
+    PREVIOUS: int  # of a word: the dependent that its governor gained before it
 
 
 class Values(NamedTuple):
@@ -51,7 +61,7 @@ class Values(NamedTuple):
     WORD: int  # in lower case; of an empty element and its phrase, the kind
     PREFIX: int
     SUFFIX: int
-    SHAPE: int
+    SHAPE: int  # the word shape: the kinds of its first and last characters
     SIZE: int  # the number of words, roughly
     RULE: int  # the children's labels
     QUOTES: int  # whether quotation marks stand before, in and after it
@@ -61,7 +71,9 @@ class Values(NamedTuple):
     OPERATOR: int  # of a BINDER: the label of that phrase, which may itself be empty
     BOUND: int  # whether the binder, or the candidate, has a trace yet
     PATH: int  # the labels on the way to the binder, or to the candidate
-    RANK: int  # the candidate's side, and how many with its label are nearer
+    RANK: int  # the candidate's side, and how near it is
+    RELATION: int  # the class that the node was given: a dependency relation or an edge label
+    FRAME: int  # of a word: the set of its dependents' relations
 
 
 COLUMNS = len(Links._fields) + len(Values._fields)
@@ -81,14 +93,19 @@ class Instruction(NamedTuple):
     then: int = NOTHING  # the link to follow at each stop of a repeated one
 
 
+def split_templates(text: str) -> list[str]:
+    """Give the templates in a text that has commas or line ends between them."""
+    return [each.strip() for each in text.replace("\n", ",").split(",") if each.strip()]
+
+
 def code(text: str) -> int:
-    """A hash that is the same in every run, and fits a cell. That of "" is 0."""
+    """Give a hash that is the same in every run, and fits a cell. That of "" is 0."""
     return zlib.crc32(text.encode(errors="surrogatepass")) >> 1
 
 
 @lru_cache(maxsize=1 << 10)
 def compile_template(template: str) -> list[Instruction]:
-    """The steps for `collect`. Raises `ValueError` for a template that is not well formed."""
+    """Give the instructions for `collect`, or raise `ValueError` if the template is ill formed."""
     plain, star, rest = template.upper().partition("*.")
     *paths, last = [path.split(".") for path in plain.split(" ")]
     steps = []
@@ -111,21 +128,21 @@ def compile_template(template: str) -> list[Instruction]:
 
 
 def compile_templates(templates: Iterable[str]) -> np.ndarray:
-    """The steps of all the templates, (steps, 4)."""
+    """Give the instructions of all the templates, as an (instructions, 4) array."""
     steps = [step for template in templates for step in compile_template(template)]
     return np.array(steps, np.int64).reshape(-1, len(Instruction._fields))
 
 
 @inline
 def mix(key: int, value: int) -> int:
-    """One hash of two numbers. It overflows on purpose."""
+    """Hash two numbers into one. It overflows on purpose."""
     key = (key ^ value) * 0x2545F4914F6CDD1D + 0x632BE59BD9B4E019
     return key ^ (key >> 29)
 
 
 @inline
 def joined(first: int, second: int) -> int:
-    """`mix`, cut to fit a cell."""
+    """Hash two numbers into one that fits a cell."""
     return mix(mix(0, first), second) & 0x7FFFFFFF
 
 

@@ -1,4 +1,8 @@
-"""Function tags, chosen for each phrase from the top down (Blaheta and Charniak 2000)."""
+"""Function tags, chosen for each phrase from the top down (Blaheta and Charniak 2000).
+
+An outcome is all the tags of one phrase, such as "-LOC-PRD". Features can name the tags that were
+given to the phrase's ancestors and to its sisters on the left.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from treetool.compiling import kernel
-from treetool.enriching import templates
-from treetool.enriching.features import NOTHING, Link, Value, code
-from treetool.enriching.linear import Linear, Schedule, Scorer
-from treetool.enriching.menu import Choices, Menu, Scratch, choose
-from treetool.enriching.table import Table, function_tags
+from treetool.enriching.full import templates
+from treetool.enriching.learner.features import NOTHING, Link, Value, code
+from treetool.enriching.learner.linear import Buffers, Linear, Schedule, Scorer
+from treetool.enriching.learner.outcomes import OutcomeArrays, Outcomes, choose
+from treetool.enriching.learner.table import Table, function_tags
 from treetool.models.storage.file import ModelFile, Section
 
 _SCHEDULE = Schedule(bits=22, passes=3, rate=0.1, penalty=1.5)
@@ -25,18 +29,18 @@ _TAG = re.compile(r"-[^-=\s();]+")
 class FunctionTagger:
     """Chooses among the runs of tags that the treebank has on each label."""
 
-    menu: Menu
+    outcomes: Outcomes
     scorer: Scorer
 
     @classmethod
     def train(cls, table: Table, seed: int) -> FunctionTagger:
-        """From trees that have function tags and no empty elements."""
+        """Learn from trees that have function tags and no empty elements."""
         rows = _phrases(table).tolist()
         seen = [(table.name(row), function_tags(table.label(row))) for row in rows]
-        menu = Menu.of_commonest(seen, _TAG.findall)
-        tagger = cls(menu, Scorer(templates.FUNCTION_TAGS, _SCHEDULE))
+        outcomes = Outcomes.of_commonest(seen, _TAG.findall)
+        tagger = cls(outcomes, Scorer(templates.FUNCTION_TAGS, _SCHEDULE))
         right = np.full(len(table.nodes), NOTHING, np.int32)
-        right[rows] = [menu.numbers.get(pair, NOTHING) for pair in seen]
+        right[rows] = [outcomes.numbers.get(pair, NOTHING) for pair in seen]
         given = table.cells[:, [Value.TAGS, Value.FULL]]
         for order in _SCHEDULE.orders(len(table.roots) - 1, seed):
             tagger._choose(table, order, right)
@@ -53,25 +57,25 @@ class FunctionTagger:
             table.labels[node] = self._labels[outcome]
 
     def __post_init__(self) -> None:
-        self._labels = ["".join(entry) for entry in self.menu.entries]
+        self._labels = ["".join(entry) for entry in self.outcomes.entries]
         self._codes = np.array([code(label) for label in self._labels], np.int64)
 
     def _choose(self, table: Table, order: np.ndarray, right: np.ndarray) -> np.ndarray:
         contexts, rows = np.full_like(right, NOTHING), _phrases(table)
-        contexts[rows] = table.numbered(self.menu.contexts)[rows]
+        contexts[rows] = table.numbered(self.outcomes.contexts)[rows]
         linear = self.scorer.linear
-        model = linear, self.menu.choices, Scratch.for_model(linear), _THRESHOLD, self._codes
+        model = linear, self.outcomes.arrays, Buffers.for_model(linear), _THRESHOLD, self._codes
         return _tag_phrases(*model, table.cells, table.first_rows, order, contexts, right)
 
     def sections(self) -> Iterator[Section]:
-        """The menu and the scorer."""
-        yield "outcomes", self.menu.pairs
+        """The outcomes and the weights, as sections of a model file."""
+        yield "outcomes", self.outcomes.pairs
         yield from self.scorer.sections()
 
     @classmethod
     def from_file(cls, file: ModelFile) -> FunctionTagger:
-        """What `sections` wrote."""
-        return cls(Menu.from_file(file, _tags, _TAG.findall), Scorer.from_file(file))
+        """Read what `sections` wrote."""
+        return cls(Outcomes.from_file(file, _tags, _TAG.findall), Scorer.from_file(file))
 
 
 def _tags(field: str) -> str:
@@ -89,8 +93,8 @@ def _phrases(table: Table) -> np.ndarray:
 @kernel
 def _tag_phrases(
     linear: Linear,
-    choices: Choices,
-    scratch: Scratch,
+    arrays: OutcomeArrays,
+    buffers: Buffers,
     threshold: float,
     label_codes: np.ndarray,
     cells: np.ndarray,
@@ -108,9 +112,9 @@ def _tag_phrases(
         for row in range(first_rows[tree], first_rows[tree + 1]):
             if contexts[row] != NOTHING:
                 outcome = choose(
-                    linear, choices, scratch, cells, row, contexts[row], right[row], threshold
+                    linear, arrays, buffers, cells, row, contexts[row], right[row], threshold
                 )
                 chosen[row] = outcome
-                cells[row, Value.TAGS] = choices.codes[outcome]
+                cells[row, Value.TAGS] = arrays.codes[outcome]
                 cells[row, Value.FULL] = label_codes[outcome]
     return chosen

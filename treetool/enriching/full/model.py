@@ -1,20 +1,25 @@
-"""The enricher's three steps, trained, saved and applied together."""
+"""The enricher, which runs three steps in turn: function tags, empty elements, and indices.
+
+It turns `(S (NP mice) (VP were (VP seen)))` into
+`(S (NP-SBJ-1 mice) (VP were (VP seen (NP *-1))))`, in the convention of its own treebank.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from treetool.enriching.antecedents import Linker
-from treetool.enriching.empty_elements import GapFiller
-from treetool.enriching.features import Value
-from treetool.enriching.function_tags import FunctionTagger
-from treetool.enriching.heads import Affinities
-from treetool.enriching.table import Table
+from treetool.enriching.full.antecedents import Linker
+from treetool.enriching.full.empty_elements import GapFiller
+from treetool.enriching.full.function_tags import FunctionTagger
+from treetool.enriching.learner.features import Value
+from treetool.enriching.learner.heads import Affinities
+from treetool.enriching.learner.table import Table, under_root, with_wrapper_of
+from treetool.enriching.row_counts import ROWS, check_row_counts, with_row_counts
 from treetool.errors import TreetoolError
 from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
-from treetool.trees.compact import ROOT, CompactTree
+from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import TreeLike
 from treetool.trees.transforms.cleaning import clean_compact, empty_words
 
@@ -52,74 +57,66 @@ class Enricher:
         return cls(affinities, FunctionTagger.train(bare_table, seed), filler, linker)
 
     def enrich(self, trees: Sequence[CompactTree], *, empty: bool = True) -> list[CompactTree]:
-        """Bare, tagged trees with function tags and, if `empty`, empty elements and indices.
+        """Add function tags to bare, tagged trees, and if `empty`, empty elements and indices.
 
         A tree's result does not depend on the others, but a batch is quicker than its trees.
         """
-        places = [place for place, tree in enumerate(trees) if tree]
+        numbers = [number for number, tree in enumerate(trees) if tree]
         enriched = list(trees)
-        if not places:
+        if not numbers:
             return enriched
-        wrapped = [_wrapped(trees[place]) for place in places]
+        wrapped = [under_root(trees[number]) for number in numbers]
         table = Table(wrapped, self.affinities)
         self.tagger.apply(table)
         results = table.trees(wrapped)
         filled = self.filler.apply(table, results) if empty else {}
         while filled:
             filled = self._link(filled, results)
-        for place, tree in zip(places, results, strict=True):
-            enriched[place] = _unwrapped(tree, trees[place])
+        for number, tree in zip(numbers, results, strict=True):
+            enriched[number] = with_wrapper_of(tree, trees[number])
         return enriched
 
     def _link(
         self, filled: dict[int, CompactTree], results: list[CompactTree]
     ) -> dict[int, CompactTree]:
-        """Put trees that have gained empty elements in their places in `results`, with indices.
+        """Put trees that have gained empty elements in their positions in `results`, with indices.
 
         A tree in which a trace finds no antecedent is given back without it, to be tried again.
         """
         sound = {}
-        for place, tree in filled.items():
+        for number, tree in filled.items():
             # In a rare tree `clean` would take (P 0) for a word, or a word for an empty element.
-            if tree.without(nodes := empty_words(tree)) == results[place]:
-                sound[place] = nodes
+            if tree.without(nodes := empty_words(tree)) == results[number]:
+                sound[number] = nodes
         if not sound:
             return {}
-        trees = [filled[place] for place in sound]
+        trees = [filled[number] for number in sound]
         table = Table(trees, self.affinities, list(sound.values()))
         dangling, again = self.linker.apply(table), {}
-        for place, tree, nodes in zip(sound, table.trees(trees), dangling, strict=True):
+        for number, tree, nodes in zip(sound, table.trees(trees), dangling, strict=True):
             if nodes:
-                again[place] = filled[place].without(nodes)
+                again[number] = filled[number].without(nodes)
             else:
-                results[place] = tree
+                results[number] = tree
         return again
 
     def sections(self) -> Iterator[Section]:
-        """Everything that was learned, as tables."""
-        yield from self.affinities.sections()
-        yield from nested("tags", self.tagger.sections())
-        yield from nested("empty", self.filler.sections())
-        yield from nested("indices", self.linker.sections())
+        """Everything that was learned, as sections of a model file."""
+        return with_row_counts(
+            [
+                *self.affinities.sections(),
+                *nested("tags", self.tagger.sections()),
+                *nested("empty", self.filler.sections()),
+                *nested("indices", self.linker.sections()),
+            ]
+        )
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Enricher:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
+        if ROWS in file:  # the first files had none
+            check_row_counts(file)
         tagger = FunctionTagger.from_file(file.part("tags"))
         linker = Linker.from_file(file.part("indices"))
         filler = GapFiller.from_file(file.part("empty"), linker.conventions)
         return cls(Affinities.from_file(file), tagger, filler, linker)
-
-
-def _wrapped(tree: CompactTree) -> CompactTree:
-    """The tree under `ROOT`, as training trees are."""
-    if tree.has_wrapper:
-        return tree.remade([ROOT, *tree.labels[1:]])
-    return tree.remade([ROOT, *tree.labels], f"({tree.shape})")
-
-
-def _unwrapped(tree: CompactTree, like: CompactTree) -> CompactTree:
-    """The tree with the wrapper of `like`, or with none."""
-    if like.has_wrapper:
-        return tree.remade([like.labels[0], *tree.labels[1:]])
-    return tree.remade(tree.labels[1:], tree.shape[1:-1])

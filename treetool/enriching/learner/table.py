@@ -1,4 +1,9 @@
-"""The table that features read: a row for each phrase and tag of a batch of trees, in order."""
+"""The table that features read, with a row for each phrase and tag of a batch of trees.
+
+Rows are in the order in which the nodes are written, and a word shares the row of its tag. So
+`(ROOT (NP (DT the) (NN owl)))` has the rows ROOT, NP, DT and NN. In the row of DT, the link PARENT
+is 1, RIGHT is 3, and the value WORD is the hash of "the". `features.py` lists the columns.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +16,9 @@ from itertools import chain
 import numpy as np
 
 from treetool.compiling import borrowing, kernel
-from treetool.enriching.features import COLUMNS, NOTHING, Link, Value, code, joined
-from treetool.enriching.heads import Affinities
-from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree
+from treetool.enriching.learner.features import COLUMNS, NOTHING, Link, Value, code, joined
+from treetool.enriching.learner.heads import Affinities
+from treetool.trees.compact import END, PHRASE, ROOT, TAG, WORD, CompactTree
 from treetool.trees.transforms.cleaning import clean_label, clean_tag, metadata_nodes, suffixes_of
 
 GAP = -2  # a spare row, which stands for the gap between two sisters that is being looked at
@@ -25,7 +30,7 @@ _PHRASE, _END, _TAG, _WORD = map(ord, (PHRASE, END, TAG, WORD))
 
 
 class Table:
-    """Tagged trees, each under a root wrapper. Metadata has rows, but nothing links to them."""
+    """The cells of tagged trees under `ROOT`. Metadata has rows, but nothing links to them."""
 
     def __init__(
         self,
@@ -35,10 +40,10 @@ class Table:
     ) -> None:
         """`empty_words` has the word nodes of each tree's empty elements."""
         self.labels = list(chain.from_iterable(tree.labels for tree in trees))  # of all nodes
-        self.shape = "".join(tree.shape for tree in trees)
+        self.nesting = "".join(tree.shape for tree in trees)
         self.roots = np.cumsum([0, *(len(tree.labels) for tree in trees)])  # nodes, and the end
-        shape = np.frombuffer(self.shape.encode(), np.uint8)
-        kinds = shape[shape != _END]
+        nesting = np.frombuffer(self.nesting.encode(), np.uint8)
+        kinds = nesting[nesting != _END]
         self.nodes = np.flatnonzero(kinds != _WORD)  # of each row
         self.first_rows = np.searchsorted(self.nodes, self.roots)  # of each tree, and the end
         self.is_tag = kinds[self.nodes] == _TAG
@@ -46,30 +51,30 @@ class Table:
         self.cells = np.zeros((len(self.nodes) + 2, COLUMNS), np.int32)
         self.cells[:, : len(Link)] = NOTHING
         self._read_labels()
-        # Where each row starts and ends in `shape`.
-        self.extents = _link_sisters(self.cells, shape, self._marked(map(metadata_nodes, trees)))
+        # Where each row starts and ends in `nesting`.
+        self.extents = _link_sisters(self.cells, nesting, self._marked(map(metadata_nodes, trees)))
         self.numbers = self.numbered(affinities.numbers, 0)
         _link_words(self.cells, self.is_tag, self.is_empty, self.numbers, affinities.matrix)
 
     def numbered(self, numbers: dict[str, int], unknown: int = NOTHING) -> np.ndarray:
-        """For each row, the number of its label without function tags."""
-        of_names = [numbers.get(name, unknown) for name in self._names]
-        return np.array(of_names, np.int32)[self._name_of_row]
+        """Give for each row the number of its label without function tags."""
+        of_names = [numbers.get(name, unknown) for name in self.names]
+        return np.array(of_names, np.int32)[self.name_of_row]
 
     def name(self, row: int) -> str:
-        """A row's label without function tags."""
-        return self._names[self._name_of_row[row]]
+        """Give a row's label without function tags."""
+        return self.names[self.name_of_row[row]]
 
     def label(self, row: int) -> str:
-        """A row's label as the tree has it."""
+        """Give a row's label as the tree has it."""
         return self.labels[self.nodes[row]]
 
     def word(self, row: int) -> str:
-        """The word under a tag."""
+        """Give the word under a tag."""
         return self.labels[self.nodes[row] + 1]
 
     def trees(self, like: Sequence[CompactTree]) -> list[CompactTree]:
-        """The trees again, with any changes made to `labels`."""
+        """Give the trees again, with any changes made to `labels`."""
         bounds = self.roots.tolist()
         pieces = zip(like, bounds, bounds[1:], strict=False)
         return [tree.remade(self.labels[start:end]) for tree, start, end in pieces]
@@ -85,13 +90,13 @@ class Table:
     def _read_labels(self) -> None:
         """Fill the columns that a label or a word gives, looking at each distinct one once."""
         is_word = self.is_tag & ~self.is_empty
-        self._names: list[str] = []
-        self._name_of_row = np.zeros(len(self.nodes), np.int32)
+        self.names: list[str] = []  # the labels without function tags
+        self.name_of_row = np.zeros(len(self.nodes), np.int32)
         for mask, clean in (~is_word, clean_label), (is_word, clean_tag):
             rows = np.flatnonzero(mask)
             labels, which = self._distinct(self.nodes[rows])
-            self._name_of_row[rows] = which + len(self._names)
-            self._names += map(clean, labels)
+            self.name_of_row[rows] = which + len(self.names)
+            self.names += map(clean, labels)
             self._fill(rows, _LABEL_COLUMNS, [_of_label(each, clean) for each in labels], which)
         for mask, describe in (is_word, _of_word), (self.is_empty, _of_empty_word):
             rows = np.flatnonzero(mask)
@@ -99,7 +104,7 @@ class Table:
             self._fill(rows, _WORD_COLUMNS, list(map(describe, words)), which)
 
     def _distinct(self, nodes: np.ndarray) -> tuple[list[str], np.ndarray]:
-        """The distinct labels of these nodes, and which of them each node has."""
+        """Give the distinct labels of these nodes, and which of them each node has."""
         labels = list(map(self.labels.__getitem__, nodes.tolist()))
         numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         return list(numbers), np.fromiter(map(numbers.__getitem__, labels), np.int32, len(labels))
@@ -109,8 +114,22 @@ class Table:
             self.cells[rows[:, None], columns] = np.array(values, np.int32)[which]
 
 
+def under_root(tree: CompactTree) -> CompactTree:
+    """Give the tree with `ROOT` as its wrapper, as a table needs it."""
+    if tree.has_wrapper:
+        return tree.remade([ROOT, *tree.labels[1:]])
+    return tree.remade([ROOT, *tree.labels], f"({tree.shape})")
+
+
+def with_wrapper_of(tree: CompactTree, like: CompactTree) -> CompactTree:
+    """Undo `under_root`, which was applied to `like`."""
+    if like.has_wrapper:
+        return tree.remade([like.labels[0], *tree.labels[1:]])
+    return tree.remade(tree.labels[1:], tree.shape[1:-1])
+
+
 def function_tags(label: str) -> str:
-    """The function tags of a phrase label, as in "-LOC-PRD"."""
+    """Give the function tags of a phrase label, as in "-LOC-PRD"."""
     return "".join(f"-{name}" for name in suffixes_of(label)[0])
 
 
@@ -134,15 +153,15 @@ def _of_empty_word(word: str) -> tuple[int, ...]:
 
 
 @kernel
-def _link_sisters(cells: np.ndarray, shape: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-    """Link parents, children and sisters. Gives where each row starts and ends in `shape`."""
+def _link_sisters(cells: np.ndarray, nesting: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+    """Link parents, children and sisters, and give where each row starts and ends in `nesting`."""
     extents = np.empty((len(hidden), 2), np.int64)
     row, parent = 0, NOTHING
-    for at in range(len(shape)):
-        if shape[at] == _END:
+    for at in range(len(nesting)):
+        if nesting[at] == _END:
             extents[parent, 1] = at + 1
             parent = cells[parent, Link.PARENT]
-        elif shape[at] != _WORD:
+        elif nesting[at] != _WORD:
             extents[row, 0], extents[row, 1] = at, at + 2
             cells[row, Link.PARENT], cells[row, Link.TOP] = parent, row
             if parent != NOTHING and hidden[parent]:
@@ -156,7 +175,7 @@ def _link_sisters(cells: np.ndarray, shape: np.ndarray, hidden: np.ndarray) -> n
                     cells[left, Link.RIGHT] = row
                 if cells[row, Value.LABEL] == cells[parent, Value.LABEL]:
                     cells[row, Link.TOP] = cells[parent, Link.TOP]
-            if shape[at] == _PHRASE:
+            if nesting[at] == _PHRASE:
                 parent = row
             row += 1
     return extents
@@ -209,7 +228,7 @@ def _link_words(
 
 @borrowing
 def _roughly(quotes: int) -> int:
-    """0 for none, 1 for an odd number and 2 for an even one."""
+    """Give 0 for none, 1 for an odd number and 2 for an even one."""
     return quotes and 2 - quotes % 2
 
 

@@ -1,4 +1,7 @@
-"""Indices: an empty element's antecedent is a child of one of its ancestors, or lies displaced.
+"""Indices, which tie an empty element to its antecedent.
+
+The antecedent is picked from the children of the element's ancestors, and from the phrases of its
+own category that have been moved to the right.
 
 Penn writes a trace's index on its word, `(NP (-NONE- *T*-1))`. Other treebanks write it on the
 phrase, `(NP-1 (-NONE- *T*))`, and then a whole chain of traces shares one index.
@@ -15,25 +18,16 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import borrowing, kernel
-from treetool.enriching import templates
-from treetool.enriching.features import NOTHING, Link, Value, collect, joined
-from treetool.enriching.linear import (
-    Linear,
-    Schedule,
-    Scorer,
-    learn,
-    most_features,
-    normalize,
-    score,
-)
-from treetool.enriching.table import WORD_INDEX, Table
+from treetool.enriching.full import templates
+from treetool.enriching.learner.features import NOTHING, Link, Value, joined
+from treetool.enriching.learner.linear import Linear, Schedule, Scorer
+from treetool.enriching.learner.ranking import UNKNOWN, Candidates, add_candidate, pick
+from treetool.enriching.learner.table import WORD_INDEX, Table
 from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.transforms.cleaning import suffixes_of
 
 _SCHEDULE = Schedule(bits=18, passes=5, rate=0.1, penalty=0.5)
-_MOST_CANDIDATES = 64
 _BELOW = 3  # a candidate's side, where it is not `Link.LEFT` or `Link.RIGHT`
-_UNKNOWN = -2  # in place of the right antecedent
 
 
 class Kind(NamedTuple):
@@ -59,7 +53,7 @@ class Conventions:
 
     @classmethod
     def observe(cls, table: Table, links: dict[int, int]) -> Conventions:
-        """From the antecedent of each empty element that has one."""
+        """Find the conventions, given the antecedent of each empty element that has one."""
         names = Counter(map(table.name, range(len(table.nodes))))
         linked = Counter(map(table.name, set(links.values())))
         binders = tuple(sorted(name for name in linked if linked[name] > names[name] / 2))
@@ -90,7 +84,7 @@ class Conventions:
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Conventions:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         rows = file.rows("kinds", str, _flag, _flag, _flag, lambda field: tuple(field.split(" ")))
         return cls({name: Kind(*rest) for name, *rest in rows}, tuple(file.names("binders")))
 
@@ -113,7 +107,7 @@ class Linker:
 
     @classmethod
     def train(cls, table: Table, seed: int) -> Linker:
-        """From trees with all their annotation."""
+        """Learn from trees with all their annotation."""
         links = _links_given(table)
         linker = cls(Conventions.observe(table, links), Scorer(templates.ANTECEDENTS, _SCHEDULE))
         traces = linker._traces(table)
@@ -124,7 +118,7 @@ class Linker:
         return linker
 
     def apply(self, table: Table) -> list[list[int]]:
-        """Add indices to the table's labels. Gives each tree's dangling traces, as word nodes."""
+        """Add indices to the table's labels, and give each tree's unlinked traces as word nodes."""
         traces = self._traces(table)
         chosen = self._choose(table, traces, np.arange(len(table.roots) - 1))
         kinds = self.conventions.kinds
@@ -146,18 +140,18 @@ class Linker:
         return dangling
 
     def _traces(self, table: Table) -> np.ndarray:
-        """(traces, 3): the row, the kind and `_UNKNOWN`, of the elements that may be linked."""
+        """(traces, 3): the row, the kind and `UNKNOWN`, of the elements that may be linked."""
         rows = np.flatnonzero(table.is_empty)
         table.cells[rows, Link.PHRASE] = _phrases_over(table, rows)
         kinds = [self._kind_numbers.get(_kind(table, row), NOTHING) for row in rows.tolist()]
-        traces = np.array([rows, kinds, [_UNKNOWN] * len(rows)], np.int64).T
+        traces = np.array([rows, kinds, [UNKNOWN] * len(rows)], np.int64).T
         return np.ascontiguousarray(traces[traces[:, 1] != NOTHING])
 
     def _choose(self, table: Table, traces: np.ndarray, order: np.ndarray) -> np.ndarray:
         labels = table.numbered(self._label_numbers, 0)
         firsts = np.searchsorted(traces[:, 0], table.first_rows)
-        linear, cells = self.scorer.linear, table.cells
-        return _link_traces(linear, self._allowed, cells, labels, traces, firsts, order)
+        model = self.scorer.linear, Candidates.for_model(self.scorer.linear), self._allowed
+        return _link_traces(*model, table.cells, labels, traces, firsts, order)
 
     def sections(self) -> Iterator[Section]:
         """The conventions and the scorer."""
@@ -166,7 +160,7 @@ class Linker:
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Linker:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         return cls(Conventions.from_file(file), Scorer.from_file(file))
 
 
@@ -234,6 +228,7 @@ def _write_indices(table: Table, owners: dict[int, int]) -> None:
 @kernel
 def _link_traces(
     linear: Linear,
+    candidates: Candidates,
     allowed: np.ndarray,
     cells: np.ndarray,
     labels: np.ndarray,
@@ -243,41 +238,24 @@ def _link_traces(
 ) -> np.ndarray:
     """Each trace's antecedent or NOTHING, for the trees in `order`. It learns from known ones."""
     chosen = np.full(len(traces), NOTHING, np.int64)
-    candidates = np.empty((_MOST_CANDIDATES, 3), np.int64)
-    keys = np.empty((_MOST_CANDIDATES, most_features(linear)), np.int64)
-    counts, scores = np.empty(_MOST_CANDIDATES, np.int64), np.empty(_MOST_CANDIDATES, np.float32)
     cells[:, Value.BOUND] = 0
     for tree in order:
         for trace in range(firsts[tree], firsts[tree + 1]):
             row, kind, right = traces[trace, 0], traces[trace, 1], traces[trace, 2]
             total = _list_candidates(cells, row, allowed[kind], labels, candidates)
-            best, reachable = 0, False
-            for each in range(total):
-                cells[row, Link.CANDIDATE] = candidates[each, 0]
-                cells[row, Value.PATH] = candidates[each, 1]
-                cells[row, Value.RANK] = candidates[each, 2]
-                counts[each] = collect(cells, row, linear.steps, cells[row, Value.WORD], keys[each])
-                score(linear, keys[each, : counts[each]], scores[each : each + 1])
-                best = each if scores[each] > scores[best] else best
-                reachable |= candidates[each, 0] == right
-            chosen[trace] = candidates[best, 0]
-            if best:
-                cells[chosen[trace], Value.BOUND] = cells[row, Value.WORD]
-            if reachable:
-                normalize(scores[:total])
-                for each in range(total):
-                    error = scores[each] - (candidates[each, 0] == right)
-                    learn(linear, keys[each, : counts[each]], 0, error)
+            word = cells[row, Value.WORD]
+            chosen[trace] = pick(linear, candidates, total, cells, row, word, right, 0.0)
+            if chosen[trace] != NOTHING:
+                cells[chosen[trace], Value.BOUND] = word
     return chosen
 
 
 @borrowing
 def _list_candidates(
-    cells: np.ndarray, row: int, allowed: np.ndarray, labels: np.ndarray, candidates: np.ndarray
+    cells: np.ndarray, row: int, allowed: np.ndarray, labels: np.ndarray, candidates: Candidates
 ) -> int:
-    """Fill `candidates` with the row, PATH and RANK of each, NOTHING first. Gives their number."""
-    candidates[0, 0], candidates[0, 1], candidates[0, 2] = NOTHING, 0, 0
-    total, node, path = 1, cells[row, Link.PHRASE], 0
+    """List a trace's possible antecedents, with NOTHING first, and give their number."""
+    total, node, path = add_candidate(candidates, 0, NOTHING, 0, 0), cells[row, Link.PHRASE], 0
     while cells[node, Link.PARENT] != NOTHING:
         parent = cells[node, Link.PARENT]
         if cells[parent, Value.LABEL] != cells[node, Value.LABEL] or not path:
@@ -286,7 +264,7 @@ def _list_candidates(
             sister = cells[node, side]
             while sister != NOTHING:
                 if allowed[labels[sister]]:
-                    total = _add_candidate(cells, sister, path, side, candidates, total)
+                    total = _add_ranked(cells, sister, path, side, candidates, total)
                 if side == Link.RIGHT:
                     total = _add_displaced(cells, row, sister, path, candidates, total)
                 sister = cells[sister, side]
@@ -296,7 +274,7 @@ def _list_candidates(
 
 @borrowing
 def _add_displaced(
-    cells: np.ndarray, row: int, host: int, path: int, candidates: np.ndarray, total: int
+    cells: np.ndarray, row: int, host: int, path: int, candidates: Candidates, total: int
 ) -> int:
     """Add the children of a later phrase that have the label of the trace's own phrase.
 
@@ -306,21 +284,17 @@ def _add_displaced(
     label, child = cells[host, Value.LABEL], cells[host, Link.FIRST]
     while child != NOTHING:
         if cells[child, Value.LABEL] == wanted and cells[child, Value.SIZE]:
-            total = _add_candidate(cells, child, joined(path, label), _BELOW, candidates, total)
+            total = _add_ranked(cells, child, joined(path, label), _BELOW, candidates, total)
         child = cells[child, Link.FIRST if cells[child, Value.LABEL] == label else Link.RIGHT]
     return total
 
 
 @borrowing
-def _add_candidate(
-    cells: np.ndarray, node: int, path: int, side: int, candidates: np.ndarray, total: int
+def _add_ranked(
+    cells: np.ndarray, node: int, path: int, side: int, candidates: Candidates, total: int
 ) -> int:
-    """Add one after the first `total`, if there is room. Gives their new number."""
-    if total == len(candidates):
-        return total
+    """Add a candidate, ranked by its side and by how many with its label are nearer."""
     nearer = 0
-    for other in candidates[1:total, 0]:
+    for other in candidates.rows[1:total]:
         nearer += cells[other, Value.FULL] == cells[node, Value.FULL]
-    candidates[total, 0], candidates[total, 1] = node, path
-    candidates[total, 2] = 4 * side + min(nearer, 3)
-    return total + 1
+    return add_candidate(candidates, total, node, path, 4 * side + min(nearer, 3))

@@ -1,15 +1,12 @@
-"""The features of each step, in the notation of `features`.
+"""The features of each step, in the notation of `learner/features.py`.
 
 A model file holds its own copy, so these can change without harm to trained models. Every feature
 is also joined with the label of the phrase in question, or with the kind of the empty element.
 """
 
+from treetool.enriching.learner.features import split_templates
 
-def _split(text: str) -> list[str]:
-    return [each.strip() for line in text.split("\n") for each in line.split(",") if each.strip()]
-
-
-FUNCTION_TAGS = _split("""
+FUNCTION_TAGS = split_templates("""
 label, size, rule, parent.full, parent.rule, parent.full parent.parent.full, parent.full rule
 parent.full left.full right.label, parent.label left.full, parent.label right.label
 parent.label left.full left.left.full, parent.label right.label right.right.label
@@ -44,7 +41,7 @@ start.word parent.main.word, end.prefix, end.suffix head.label
 quotes, quotes parent.full, parent.parent*.quotes, start.shape end.word parent.label
 """)
 
-EMPTY_ELEMENTS = _split("""
+EMPTY_ELEMENTS = split_templates("""
 label, parent.full, left.full, right.full, left.full right.full, parent.full left.full right.full
 left.full left.left.full right.label, left.label right.full right.right.full
 left.label right.label parent.parent.full, left.label right.stem parent.rule
@@ -72,7 +69,7 @@ binder.operator binder.bound left.stem parent.main.prefix
 binder.operator binder.bound left.stem binder.parent.before.word
 """)
 
-ANTECEDENTS = _split("""
+ANTECEDENTS = split_templates("""
 candidate.full, candidate.full phrase.full, candidate.label phrase.label rank, path rank
 candidate.full phrase.full rank, candidate.full phrase.full path, candidate.full path rank
 candidate.full candidate.bound phrase.full, candidate.full candidate.word rank

@@ -2,6 +2,8 @@
 
 An outcome is all that a gap holds, as the treebank writes it but without indices:
 `(WNP 0) (C 0)`. A *binder*, such as a wh-phrase, is a phrase that calls for a trace to its right.
+Each gap knows the nearest binder and whether that has its trace yet, so one wh-phrase tends to get
+exactly one.
 """
 
 from __future__ import annotations
@@ -15,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import borrowing, kernel
-from treetool.enriching import templates
-from treetool.enriching.antecedents import Conventions
-from treetool.enriching.features import NOTHING, Link, Value, code, joined
-from treetool.enriching.linear import Linear, Schedule, Scorer
-from treetool.enriching.menu import Choices, Menu, Scratch, choose
-from treetool.enriching.table import GAP, WORD_INDEX, Table, function_tags
+from treetool.enriching.full import templates
+from treetool.enriching.full.antecedents import Conventions
+from treetool.enriching.learner.features import NOTHING, Link, Value, code, joined
+from treetool.enriching.learner.linear import Buffers, Linear, Schedule, Scorer
+from treetool.enriching.learner.outcomes import OutcomeArrays, Outcomes, choose
+from treetool.enriching.learner.table import GAP, WORD_INDEX, Table, function_tags
 from treetool.errors import TreetoolError
 from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.compact import END, ROOT, WORD, CompactTree, WordNotes
@@ -36,12 +38,12 @@ class Gaps(NamedTuple):
 
     parents: np.ndarray
     rights: np.ndarray  # the row after each, or NOTHING at the end of its parent
-    offsets: np.ndarray  # in the table's shape
+    offsets: np.ndarray  # in the table's nesting
     firsts: np.ndarray  # of each tree, and the end
 
     @classmethod
     def of(cls, table: Table) -> Gaps:
-        """All of them."""
+        """Find all the gaps in a table."""
         cells = table.cells[: len(table.nodes)]
         children = np.concatenate([cells[:, Link.FIRST], cells[:, Link.RIGHT]])
         children = children[children != NOTHING]
@@ -65,13 +67,13 @@ class Effects(NamedTuple):
 class GapFiller:
     """Chooses among the runs of empty elements that the treebank has under each label."""
 
-    menu: Menu
+    outcomes: Outcomes
     scorer: Scorer
     conventions: Conventions
 
     def __post_init__(self) -> None:
         operators, binds = [], []
-        for _, outcome in self.menu.entries:
+        for _, outcome in self.outcomes.entries:
             elements = _elements(outcome)
             names = [clean_label(elements.labels[node]) for node in elements.children(0)]
             binders = [name for name in names if name in self.conventions.binders]
@@ -81,21 +83,21 @@ class GapFiller:
 
     @classmethod
     def train(cls, bare: Table, full: Table, conventions: Conventions, seed: int) -> GapFiller:
-        """From the same trees without their empty elements, and with them."""
+        """Learn from the same trees without their empty elements, and with them."""
         gaps, held = Gaps.of(bare), _held_in_gaps(full, bare)
         filled = np.searchsorted(gaps.offsets, list(held))
         seen = list(zip(map(bare.name, gaps.parents[filled]), held.values(), strict=True))
-        menu = Menu.of_commonest([pair for pair in seen if pair[0] != ROOT], _parts)
-        filler = cls(menu, Scorer(templates.EMPTY_ELEMENTS, _SCHEDULE), conventions)
-        right = menu.choices.starts[bare.numbered(menu.contexts)[gaps.parents]]
-        right[filled] = [menu.numbers.get(pair, NOTHING) for pair in seen]
+        outcomes = Outcomes.of_commonest([pair for pair in seen if pair[0] != ROOT], _components)
+        filler = cls(outcomes, Scorer(templates.EMPTY_ELEMENTS, _SCHEDULE), conventions)
+        right = outcomes.arrays.starts[bare.numbered(outcomes.contexts)[gaps.parents]]
+        right[filled] = [outcomes.numbers.get(pair, NOTHING) for pair in seen]
         for order in _SCHEDULE.orders(len(bare.roots) - 1, seed):
             filler._choose(bare, gaps, order, right)
         filler.scorer.finish()
         return filler
 
     def apply(self, table: Table, trees: Sequence[CompactTree]) -> dict[int, CompactTree]:
-        """Those of the table's trees that gain empty elements, by their numbers."""
+        """Give those of the table's trees that gain empty elements, by their numbers."""
         gaps = Gaps.of(table)
         chosen = self._choose(
             table, gaps, np.arange(len(trees)), np.full_like(gaps.offsets, NOTHING)
@@ -105,25 +107,27 @@ class GapFiller:
         offsets = gaps.offsets[filled] - table.extents[table.first_rows[owners], 0]
         insertions = defaultdict(list)
         for owner, offset, outcome in np.transpose([owners, offsets, chosen[filled]]).tolist():
-            insertions[owner].append((offset, _elements(self.menu.entries[outcome][1])))
+            insertions[owner].append((offset, _elements(self.outcomes.entries[outcome][1])))
         return {owner: _with_elements(trees[owner], insertions[owner]) for owner in insertions}
 
     def _choose(self, table: Table, gaps: Gaps, order: np.ndarray, right: np.ndarray) -> np.ndarray:
         linear = self.scorer.linear
-        model = linear, self.menu.choices, Scratch.for_model(linear), _THRESHOLD, self._effects
-        contexts = table.numbered(self.menu.contexts)
+        model = linear, self.outcomes.arrays, Buffers.for_model(linear), _THRESHOLD, self._effects
+        contexts = table.numbered(self.outcomes.contexts)
         is_binder = table.numbered(dict.fromkeys(self.conventions.binders, 1), 0)
         return _fill_gaps(*model, table.cells, contexts, is_binder, gaps, order, right)
 
     def sections(self) -> Iterator[Section]:
-        """The menu and the scorer."""
-        yield "outcomes", self.menu.pairs
+        """The outcomes and the weights, as sections of a model file."""
+        yield "outcomes", self.outcomes.pairs
         yield from self.scorer.sections()
 
     @classmethod
     def from_file(cls, file: ModelFile, conventions: Conventions) -> GapFiller:
-        """What `sections` wrote."""
-        return cls(Menu.from_file(file, _outcome, _parts), Scorer.from_file(file), conventions)
+        """Read what `sections` wrote."""
+        return cls(
+            Outcomes.from_file(file, _outcome, _components), Scorer.from_file(file), conventions
+        )
 
 
 @lru_cache(maxsize=1 << 12)
@@ -133,7 +137,7 @@ def _elements(outcome: str) -> CompactTree:
 
 
 def _outcome(field: str) -> str:
-    """A field that must hold tagged elements."""
+    """Check that a field of a model file holds tagged elements."""
     try:
         _elements(field).require_tags()
     except TreetoolError:
@@ -143,15 +147,17 @@ def _outcome(field: str) -> str:
     return field
 
 
-def _parts(outcome: str) -> list[str]:
+def _components(outcome: str) -> list[str]:
     """The outcome's elements, each without its function tags."""
     elements = _elements(outcome)
-    parts = map(elements.subtree, elements.children(0))
-    return [str(part.remade([clean_label(part.labels[0]), *part.labels[1:]])) for part in parts]
+    components = map(elements.subtree, elements.children(0))
+    return [
+        str(each.remade([clean_label(each.labels[0]), *each.labels[1:]])) for each in components
+    ]
 
 
 def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
-    """The outcome of each gap that holds something, by its offset in the bare table's shape."""
+    """The outcome of each gap that holds something, by its offset in the bare table's nesting."""
     has_words, parents = full.cells[:-2, Value.SIZE] > 0, full.cells[:-2, Link.PARENT]
     bare_rows = np.cumsum(has_words) - 1
     held: dict[int, str] = {}
@@ -163,7 +169,7 @@ def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
             offset = bare.extents[bare_rows[parents[row]], 1] - 1
         else:
             offset = bare.extents[bare_rows[right], 0]
-        shape = full.shape[slice(*full.extents[row])]
+        shape = full.nesting[slice(*full.extents[row])]
         labels = [
             WORD_INDEX.sub("", label) if kind == WORD else clean_label(label) + function_tags(label)
             for node, kind in enumerate(shape.replace(END, ""), full.nodes[row])
@@ -193,8 +199,8 @@ def _with_elements(tree: CompactTree, insertions: list[tuple[int, CompactTree]])
 @kernel
 def _fill_gaps(
     linear: Linear,
-    choices: Choices,
-    scratch: Scratch,
+    arrays: OutcomeArrays,
+    buffers: Buffers,
     threshold: float,
     effects: Effects,
     cells: np.ndarray,
@@ -221,10 +227,10 @@ def _fill_gaps(
             if contexts[parent] != NOTHING:
                 known = right_outcomes[gap]
                 outcome = choose(
-                    linear, choices, scratch, cells, GAP, contexts[parent], known, threshold
+                    linear, arrays, buffers, cells, GAP, contexts[parent], known, threshold
                 )
-                filled = choices.codes[outcome]
-                if outcome != choices.starts[contexts[parent]]:
+                filled = arrays.codes[outcome]
+                if outcome != arrays.starts[contexts[parent]]:
                     chosen[gap] = outcome
                 if effects.operators[outcome] and right != NOTHING:
                     _open_binder(cells, right, effects.operators[outcome])

@@ -1,4 +1,9 @@
-"""Which child heads a phrase, guessed from a treebank's counts and no table of rules."""
+"""A guess at which child heads a phrase, so that features can name head words in any language.
+
+It comes from a treebank's counts and needs no table of rules. A child's affinity for a parent is
+the share of its occurrences that stand under that parent, and counts for more if it is a tag with
+many different words. So in English NN has a high affinity for NP, and DT a lower one.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +18,7 @@ from treetool.trees.compact import PHRASE, TAG, CompactTree
 
 
 class Affinities:
-    """How well each label does as the head of each other.
-
-    A head is a child that seldom stands under any other parent, and best of all a word of an open
-    class. Punctuation never is.
-    """
+    """How well each label does as the head of each other. Punctuation has no affinity."""
 
     def __init__(self, pairs: dict[tuple[str, str], float]) -> None:
         self.pairs = pairs
@@ -29,7 +30,7 @@ class Affinities:
 
     @classmethod
     def train(cls, trees: Iterable[CompactTree]) -> Affinities:
-        """From bare trees."""
+        """Count the affinities in bare trees."""
         pairs: Counter[tuple[str, str]] = Counter()
         tagged: set[tuple[str, str]] = set()
         for tree in trees:
@@ -53,11 +54,11 @@ class Affinities:
         return cls({pair: affinity for pair, affinity in affinities.items() if affinity})
 
     def sections(self) -> Iterator[Section]:
-        """Rows of a parent, a child and their affinity."""
+        """One section, whose rows have a parent, a child and their affinity."""
         yield "heads", [(*pair, affinity) for pair, affinity in self.pairs.items()]
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Affinities:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         rows = file.rows("heads", str, str, count)
         return cls({(parent, child): affinity for parent, child, affinity in rows})

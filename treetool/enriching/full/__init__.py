@@ -1,0 +1,1 @@
+"""What `train --full` learns: function tags, empty elements and indices."""
