@@ -9,8 +9,8 @@ from .analysis.head_learning import learn_head_rules as learn_head_rules
 from .analysis.statistics import Statistics as Statistics
 from .analysis.statistics import stats as stats
 from .decoding.exact.lattice_files import read_lattices as read_lattices
-from .enriching.api import enrich as enrich
-from .enriching.api import train_enricher as train_enricher
+from .enriching.enrich import enrich as enrich
+from .enriching.enrich import train_enricher as train_enricher
 from .errors import TreetoolError as TreetoolError
 from .grammar.checks import Diagnosis as Diagnosis
 from .grammar.sampling import Sample as Sample

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import click
 
 from treetool.cli import options
-from treetool.enriching.api import enrich_compact
+from treetool.enriching.enrich import enrich_compact
 from treetool.models.registry import load
 from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import write_trees
