@@ -3,6 +3,7 @@
 PYTHON ?= python3
 VENV = .venv
 OUT = out
+PYTEST_FLAGS = --numprocesses=auto --dist=loadfile
 
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
@@ -28,7 +29,7 @@ $(VENV)/has-%: $(VENV)/has-base
 endif
 
 help:
-	@echo 'make test              run the tests'
+	@echo 'make test              run the tests, on all cores'
 	@echo 'make test-lowest       run them on the lowest versions that setup.cfg allows'
 	@echo 'make lint              check style and types'
 	@echo 'make experiment        train, parse and score: MODELS="pcfg parent" TRAIN=... TEST=...'

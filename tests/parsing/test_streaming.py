@@ -43,7 +43,10 @@ def start(model):
     def call(*arguments):
         command = [sys.executable, "-m", "treetool", "parse", "--jobs", "2", model, *arguments]
         pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+        # A background job inherits SIGINT as ignored. A child of a handler gets the default.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         started.append(subprocess.Popen(command, **pipes, text=True, bufsize=1, process_group=0))
+        signal.signal(signal.SIGINT, before)
         return started[-1]
 
     yield call
