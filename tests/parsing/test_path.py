@@ -2,6 +2,7 @@
 
 import json
 import math
+import sqlite3
 import threading
 
 import pytest
@@ -107,6 +108,11 @@ def test_parse_many_streams_and_answers_all_before_a_bad_sentence(owls):
     assert next(parses).text == OWLS
     with pytest.raises(TreetoolError, match="split the string"):
         next(parses)
+
+
+def test_parse_many_reads_a_cursor_in_the_calling_thread(owls):
+    rows = sqlite3.connect(":memory:").execute("values ('owls', 'hunt', 'mice')")
+    assert [parse.text for parse in owls.parse_many(rows, workers=Workers(2))] == [OWLS]
 
 
 def test_a_pause_ends_a_batch_and_moves_no_later_one():

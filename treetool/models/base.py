@@ -1,23 +1,26 @@
-"""What every model is: something that trains, saves, loads and parses."""
+"""`Model`, the base class of all models: something that trains, saves, loads and parses.
+
+The methods that users call to parse are here, and are the same for every model. They check their
+arguments and hand over to `treetool.parsing`, which calls back the model's `prepare`.
+"""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, ClassVar, Protocol, Self
 
 from treetool.errors import UsageError
 from treetool.files import PathLike
 from treetool.models.storage.file import ModelFile, Section, nested, settings_section, write_model
-from treetool.parsing.batches import batch_size, batches
 from treetool.parsing.finishing import FINISHING
 from treetool.parsing.options import Options
+from treetool.parsing.own_search import MayHaveOwnSearch
 from treetool.parsing.parser import FinishingStep
 from treetool.parsing.parses import Candidate, Parse
-from treetool.parsing.path import checked, parse_batch
-from treetool.parsing.search import Search
+from treetool.parsing.path import best_parses, checked, parse_batch
 from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import ROOT
@@ -38,13 +41,17 @@ class Part(Protocol):
     flags: frozenset[str]  # the further fields of `Options` that the model then honours
 
     def sections(self) -> Iterable[Section]:
-        """Its tables, which its class method `from_file` reads."""
+        """Yield its tables, which its class method `from_file` reads."""
 
 
-class Model(ABC):
-    """A parser. A subclass also has the class method `train(treebank, *, settings…)`.
+class Model(MayHaveOwnSearch):
+    """A parser, as `treetool.load` and `treetool.train` return it.
 
-    It implements either `prepare`, to share in presets, widening and batches, or `search`.
+    `parse` takes one tokenized sentence, `parse_many` a stream of them, and `parse_text` a string
+    of running text. Each takes the flags of `treetool parse` as keywords, such as `full=True`.
+
+    A subclass implements the class methods `train` and `from_file`, and the methods `sections`,
+    `guess_tags` and `prepare`.
     """
 
     kind: str
@@ -53,7 +60,6 @@ class Model(ABC):
     objectives: ClassVar[tuple[str, ...]] = ()
     finishing: Sequence[FinishingStep] = FINISHING
 
-    settings: dict[str, Any]  # how it was trained; "root" is `Treebank.root`
     parts: Mapping[str, Part] = MappingProxyType({})
 
     def parse(
@@ -62,14 +68,15 @@ class Model(ABC):
         tags: Sequence[str] | None = None,
         *,
         constraints: Constraints | None = None,
-        **options: Any,
+        **flags: object,
     ) -> Parse:
-        """The best parse of a sentence. `options` are the flags of `treetool parse`.
+        """Return the best parse of a list of words, which may have a list of `tags`.
 
-        `constraints` are brackets that it must hold: a partial tree over the same words, or
-        triples such as `("VP", 2, 5)`. The label `_` is any label.
+        `constraints` are brackets that the parse must hold: a partial tree over the same words,
+        or triples such as `("VP", 2, 5)`. The label `_` is any label. Other keywords are the
+        flags of `treetool parse`, such as `function_tags=True`.
         """
-        return next(self.parses(words, tags, constraints=constraints, **options))
+        return next(self.parses(words, tags, constraints=constraints, **flags))
 
     def parses(
         self,
@@ -77,33 +84,36 @@ class Model(ABC):
         tags: Sequence[str] | None = None,
         *,
         constraints: Constraints | None = None,
-        **options: Any,
+        **flags: object,
     ) -> Iterator[Parse]:
-        """Up to `kbest` parses, best first. There is always one, though it may have failed."""
-        search = self.check_options(Options.of(options))
-        sentence = checked(self, Sentence.of(words, tags, constraints), search)
-        return parse_batch(self, [sentence], search)[0]
+        """Yield up to `kbest` parses of a list of words, best first, or all if `kbest` is None.
+
+        There is always one, though it may have failed. The arguments are those of `parse`.
+        """
+        options = self.check_options(Options.of(flags))
+        sentence = checked(self, Sentence.of(words, tags, constraints), options)
+        return parse_batch(self, [sentence], options)[0]
 
     def parse_many(
         self,
         sentences: Iterable[Sequence[str] | Sentence],
         *,
         workers: Workers | None = None,
-        **options: Any,
+        **flags: object,
     ) -> Iterator[Parse]:
-        """The best parse of each sentence, in order, as a stream. By default it uses all cores."""
-        search = self.check_options(Options.of(options))
-        if search.kbest != 1:
-            raise UsageError("parse_many gives one parse a sentence; for kbest, use parses")
+        """Yield the best parse of each sentence, in order. A sentence is a list of words.
+
+        The sentences are read as they are needed, so there may be any number. By default all
+        cores do the work. Other keywords are the flags of `treetool parse`.
+        """
+        options = self.check_options(Options.of(flags))
         if isinstance(sentences, str) or not isinstance(sentences, Iterable):
-            raise UsageError("parse_many takes many sentences, each a list of words")
-        sound = (checked(self, Sentence.of(sentence), search) for sentence in sentences)
-        work = batches(sound, batch_size(search))
-        parsed = (workers or Workers()).stream(_best_parses, (self, search), work)
-        return (parse for batch in parsed for parse in batch)
+            advice = "for a string of text, use parse_text"
+            raise UsageError(f"parse_many takes many sentences, each a list of words; {advice}")
+        return best_parses(self, map(Sentence.of, sentences), options, workers or Workers())
 
     def tree_logprob(self, tree: Tree) -> float:
-        """The log probability of a treebank tree together with its words."""
+        """Return the log probability of a treebank tree together with its words."""
         raise UsageError(f"the {self.kind} model gives no probability to a tree with its words")
 
     def save(self, path: PathLike | None) -> None:
@@ -116,18 +126,18 @@ class Model(ABC):
     @classmethod
     @abstractmethod
     def from_file(cls, file: ModelFile) -> Self:
-        """The model whose settings and `sections` are in the file."""
+        """Return the model whose settings and `sections` are in the file."""
 
     @abstractmethod
     def sections(self) -> Iterable[Section]:
-        """Everything that was learned, as tables."""
+        """Yield everything that was learned, as named tables for the model file."""
 
     @abstractmethod
     def guess_tags(self, words: Sequence[str]) -> list[str]:
-        """A likely tag for each word, for a sentence that cannot be searched."""
+        """Return a likely tag for each word, for a sentence that cannot be searched."""
 
     def word_counts(self) -> Mapping[str, float]:
-        """How often it saw each word in training."""
+        """Return how often the model saw each word in training."""
         return {}
 
     @cached_property
@@ -138,75 +148,30 @@ class Model(ABC):
         counts = self.word_counts()
         return Style(known=counts) if self.settings.get("tokens") == "wsj" else Style.of(counts)
 
-    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
-        """A search for each sentence. Work that is best done for a whole batch goes here."""
-        raise NotImplementedError(f"{type(self).__name__} needs a method `prepare` or `search`")
-
-    def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        """Parses under `ROOT`, best first, of a sentence with words. Threads call it at once."""
-        return map(Candidate.written, self.prepare([sentence], options)[0].candidates())
-
-    def searches(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
-        """What `prepare` gives, unless a subclass has a `search` of its own."""
-        if type(self).search is Model.search:
-            return self.prepare(batch, options)
-        return [_OwnSearch(self, sentence, options) for sentence in batch]
-
     def check_options(self, options: Options) -> Options:
-        """The options, if this model honours them all."""
-        if options.enriches and "full" not in self.parts:
+        """Return the options if this model honours them all, and otherwise refuse them."""
+        learned = frozenset[str]().union(*[part.flags for part in self.parts.values()])
+        if options.enriches and ("full" if options.full else "function_tags") not in learned:
             raise UsageError(
                 "this model has not learned function tags and empty elements; "
                 "make one that has with `treetool train --full`"
             )
-        flags = self.flags.union(*[part.flags for part in self.parts.values()])
-        options.check(
-            self.kind, flags, {"algorithm": self.algorithms, "objective": self.objectives}
-        )
+        options.check(self.kind, self.flags | learned, self.algorithms, self.objectives)
         return options
 
+    def warn_about_faults(self, *, needs_probabilities: bool = False) -> None:
+        """Log a warning for each likely mistake in the model. Only a written grammar has any."""
+
     def labels(self) -> Mapping[str, bool]:
-        """Each label that a constraint may name, and whether it is a tag."""
         raise UsageError(f"the {self.kind} model does not take --constraints; leave it out")
 
-    def analyses(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
-        """`parses`, for options that have been checked."""
-        return parse_batch(self, [sentence], options)[0]
-
-    def flat(self, sentence: Sentence, reason: str) -> Parse:
-        """`last_resort`, for a subclass's own `search` to give."""
-        return self.last_resort(sentence, reason).written()
-
     def too_long(self, sentence: Sentence) -> str:
-        """What to tell the user if the sentence is too long to search, or else nothing."""
         length = len(sentence.words)
         over = length > LONGEST_SENTENCE
         return f"{length} words is over the limit of {LONGEST_SENTENCE}" if over else ""
 
     def last_resort(self, sentence: Sentence, reason: str) -> Candidate:
-        """The tagged words, side by side."""
+        """Return a flat tree of the tagged words, for a sentence that cannot be searched."""
         tags = sentence.tags or self.guess_tags(sentence.words)
         tree = CompactTree.from_brackets(sentence.words, tags, [(ROOT, 0, len(tags))])
         return Candidate.fallback(tree, f"{reason}; wrote a flat tree")
-
-
-class _OwnSearch(Search):
-    """One call of a subclass's `search`."""
-
-    def __init__(self, model: Model, sentence: Sentence, options: Options) -> None:
-        super().__init__(sentence, options)
-        self.model = model
-
-    def presets(self) -> Sequence[str]:
-        return super().presets()[:1]
-
-    def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
-        return map(Candidate.of, self.model.search(self.sentence, self.options))
-
-    def fallback(self) -> Candidate:
-        return self.model.last_resort(self.sentence, "no parse")
-
-
-def _best_parses(shared: tuple[Model, Options], batch: list[Sentence]) -> list[Parse]:
-    model, options = shared
-    return [next(parses) for parses in parse_batch(model, batch, options)]

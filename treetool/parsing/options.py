@@ -1,8 +1,14 @@
-"""The options of a search, and the checks on them that the command and the API share."""
+"""The options of parsing, as one typed record that the command and the Python API share.
+
+The command builds an `Options` from its flags, and `Model.parse` builds one from its keyword
+arguments. Building it checks what is the same for all models, such as the range of each number.
+`Model.check_options` then refuses whatever that model cannot honour. Everything further in is
+given the record, and checks nothing again.
+"""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 from treetool.arguments import check_integer
@@ -21,7 +27,7 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class Options:
-    """How to search. Each field is the flag of `parse` with the same name."""
+    """How to parse. Each field is the flag of `treetool parse` with the same name."""
 
     kbest: int | None = 1  # None asks for all parses
     exact: bool = False
@@ -43,16 +49,15 @@ class Options:
         if self.traces and self.enriches:
             raise UsageError("--traces does not go with --full or --function-tags")
         for name, (least, most) in _RANGES.items():
-            if (value := getattr(self, name)) is not None:
+            if (value := vars(self)[name]) is not None:
                 check_integer(name, value, least, most)
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Self:
-        """The options that a caller named."""
-        if unknown := given.keys() - cls.__dataclass_fields__.keys():
-            known = ", ".join(cls.__dataclass_fields__)
-            raise UsageError(f"parsing has no option {min(unknown)!r}; use {known}")
-        return cls(**given)
+    def of(cls, flags: Mapping[str, Any]) -> Self:
+        """Return the options that a caller gave by name, or refuse a name that is not one."""
+        if unknown := flags.keys() - _DEFAULTS.keys():
+            raise UsageError(f"parsing has no option {min(unknown)!r}; use {', '.join(_DEFAULTS)}")
+        return cls(**flags)
 
     @property
     def enriches(self) -> bool:
@@ -65,21 +70,25 @@ class Options:
         return self.algorithm in (None, "cky")
 
     def check(
-        self, kind: str, flags: Collection[str], choices: Mapping[str, Sequence[str]]
+        self,
+        kind: str,
+        flags: Collection[str],
+        algorithms: Sequence[str],
+        objectives: Sequence[str],
     ) -> None:
-        """Refuse what a model does not honour. `choices` has its algorithms and its objectives."""
-        for option in fields(self):
-            name, value = option.name, getattr(self, option.name)
-            if value == option.default or name == "seed":
+        """Refuse what a model of this `kind` does not honour, given all that it does."""
+        choices = {"algorithm": algorithms, "objective": objectives}
+        for name, value in vars(self).items():
+            if value == _DEFAULTS[name] or name == "seed":
                 continue
-            if choices.get(name):
-                if value not in choices[name]:
-                    known = ", ".join(choices[name])
-                    raise UsageError(f"the {kind} model has no --{name} {value}; use {known}")
+            if known := choices.get(name):
+                if value not in known:
+                    advice = f"use {', '.join(known)}"
+                    raise UsageError(f"the {kind} model has no --{name} {value}; {advice}")
             elif name not in flags:
                 flag = name.replace("_", "-")
                 raise UsageError(f"the {kind} model does not take --{flag}; leave it out")
-        if "cky" in choices["algorithm"]:
+        if algorithms == CHART_ALGORITHMS:
             self._check_chart_search()
 
     def _check_chart_search(self) -> None:
@@ -89,3 +98,6 @@ class Options:
             raise UsageError("--confidence is for one tree a sentence, found by CKY")
         if self.objective == "max-rule" and not self.by_cky:
             raise UsageError("--objective max-rule needs --algorithm cky")
+
+
+_DEFAULTS = vars(Options())

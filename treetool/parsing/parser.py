@@ -1,9 +1,10 @@
-"""What the path needs from a model."""
+"""What this package needs from a model. `treetool.Model` is a `Parser` that also has a file."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
@@ -11,33 +12,36 @@ from treetool.parsing.search import Search
 from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
 
-# From a batch of sentences and a tree for each, to new trees.
+# A function from a parser, a batch of sentences, a tree for each and the options, to new trees.
 FinishingStep = Callable[[Any, Sequence[Sentence], list[CompactTree], Options], list[CompactTree]]
 
 
-class Parser(Protocol):
-    """`treetool.Model` is one."""
+class Parser(ABC):
+    """Something that can search for the trees of a batch of sentences."""
 
-    @property
-    def settings(self) -> Mapping[str, Any]:
-        """How it was trained. "root" is the treebank's root wrapper, or "" if it has none."""
+    settings: dict[str, Any]  # how it was trained; "root" is its treebank's root wrapper, or ""
+    parts: Mapping[str, Any]  # what was learned beside it, by name, such as "full"
+    finishing: Sequence[FinishingStep]  # what is done to its trees before they are written
 
-    @property
-    def parts(self) -> Mapping[str, Any]:
-        """What was learned beside it. "full" is the enricher."""
+    def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
+        """Return a search for each sentence. Work that is best done for a whole batch goes here.
 
-    @property
-    def finishing(self) -> Sequence[FinishingStep]:
-        """What is done to its trees before they are written, in order."""
-
-    def labels(self) -> Mapping[str, bool]:
-        """Each label that a constraint may name, and whether it is a tag."""
-
-    def too_long(self, sentence: Sentence) -> str:
-        """What to tell the user if the sentence is too long to search, or else nothing."""
-
-    def last_resort(self, sentence: Sentence, reason: str) -> Candidate:
-        """What to write for a sentence that cannot be searched."""
+        Every sentence has words, and the brackets in them are escaped.
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs a method `prepare`")
 
     def searches(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
-        """A search for each sentence. All have words, with their brackets escaped."""
+        """Return what `prepare` does. `own_search.py` has the one exception."""
+        return self.prepare(batch, options)
+
+    @abstractmethod
+    def labels(self) -> Mapping[str, bool]:
+        """Return each label that a constraint may name, and whether it is a tag."""
+
+    @abstractmethod
+    def too_long(self, sentence: Sentence) -> str:
+        """Return what to tell the user if the sentence is too long to search, or else ""."""
+
+    @abstractmethod
+    def last_resort(self, sentence: Sentence, reason: str) -> Candidate:
+        """Return what to write for a sentence that cannot be searched."""

@@ -1,16 +1,18 @@
 """From a batch of sentences to their parses: search, finish, and write once."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import chain, islice
 
 from treetool.errors import TreetoolError, UsageError
+from treetool.parsing.batches import batch_size, batches
 from treetool.parsing.options import Options
 from treetool.parsing.parser import Parser
 from treetool.parsing.parses import Candidate, Parse
 from treetool.text.sentences import Sentence
 from treetool.trees.constraints import ANY, holds, imposed
+from treetool.workers import Workers
 
 
 def checked(parser: Parser, sentence: Sentence, options: Options) -> Sentence:
@@ -44,6 +46,22 @@ def parse_batch(
         others.append(() if options.kbest == 1 else _runners_up(parser, sentence, ranked, options))
     written = _finished(parser, sentences, best, options)
     return [chain([parse], rest) for parse, rest in zip(written, others, strict=True)]
+
+
+def best_parses(
+    parser: Parser, sentences: Iterable[Sentence], options: Options, workers: Workers
+) -> Iterator[Parse]:
+    """Yield the best parse of each sentence, in order. The calling thread reads the sentences."""
+    if options.kbest != 1:
+        raise UsageError("this gives one parse a sentence; for kbest, use parses")
+    work = batches((checked(parser, each, options) for each in sentences), batch_size(options))
+    parsed = workers.stream(_best_of_batch, (parser, options), work, live=False)
+    return (parse for batch in parsed for parse in batch)
+
+
+def _best_of_batch(shared: tuple[Parser, Options], batch: list[Sentence]) -> list[Parse]:
+    parser, options = shared
+    return [next(parses) for parses in parse_batch(parser, batch, options)]
 
 
 def _finished(

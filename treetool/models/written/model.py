@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from treetool.files import PathLike, write_lines
 from treetool.grammar.notation import notation_lines
-from treetool.grammar.reading import read_grammar
+from treetool.grammar.reading import read_grammar, warn_about
 from treetool.grammar.written import Production, Word, WrittenGrammar
 from treetool.models.base import Model
 from treetool.models.storage.file import ModelFile, Section
@@ -17,6 +17,7 @@ from treetool.parsing.finishing import add_ids
 from treetool.parsing.options import CHART_ALGORITHMS, Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import EXACT, Search
+from treetool.progress import log
 from treetool.text.sentences import Sentence
 from treetool.trees.nodes import ROOT_LABELS, escape_brackets, subtrees
 
@@ -64,6 +65,14 @@ class Written(Model):
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [_WrittenSearch(self.queries, sentence, options) for sentence in batch]
+
+    def warn_about_faults(self, *, needs_probabilities: bool = False) -> None:
+        warn_about(self.grammar)
+        if needs_probabilities and not self.grammar.weighted:
+            log.warning(
+                f"{self.grammar.name}: warning: there are no probabilities, "
+                "so each symbol's rules are taken as equally likely"
+            )
 
     def labels(self) -> Mapping[str, bool]:
         return dict.fromkeys(self.grammar.by_parent, False)
