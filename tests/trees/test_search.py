@@ -138,7 +138,7 @@ def test_sources_are_the_nodes_with_such_a_target(given_tree, data):
         **{symbol: chained(symbol, "A".__eq__) for symbol in CHAINED},
         **{(stem, place): make(place) for stem, make in NUMBERED.items() for place in (2, -2)},
     }
-    for symbol, (targets, sources) in relations.items():
+    for symbol, (targets, sources, _) in relations.items():
         expected = {node for node in every if some.intersection(targets(tree, node))}
         assert sources(tree, some) == expected, symbol
 

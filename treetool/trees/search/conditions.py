@@ -1,4 +1,6 @@
-"""What a pattern compiles to: conditions on a node.
+"""What a pattern compiles to: conditions on a node, and the search of a tree for them.
+
+`NP < PP !> VP` compiles to `Both(Labelled(NP), Both(Related(<, PP), Not(Related(>, VP))))`.
 
 A tree is matched in two passes. The first finds, for each condition, all the nodes at which it is
 `possible`. That takes linear time, and is the whole answer unless the pattern refers back to a
@@ -10,18 +12,22 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from itertools import compress, count
+from itertools import compress, count, islice, product
 from typing import Any
 
 from treetool.errors import TreetoolError
 from treetool.trees.compact import CompactTree
-from treetool.trees.search.relations import LabelTest, Relation
+from treetool.trees.search.relations import PLAIN, LabelTest, Relation
 from treetool.trees.transforms.marks import category
 
 Bindings = dict[str, Any]  # a name to a node, and %variable to the text it captured
 Value = Callable[[CompactTree, int], Any]
+Memo = dict["Condition", set[int]]  # the possible nodes of the conditions tested on one tree
+# What a tree must have to match: for each of these sets, a label that contains one of its strings.
+Requirements = tuple[frozenset[str], ...]
 
 MOST_STEPS = 10_000_000  # nodes tried in one tree without finding a match
+_MOST_REQUIREMENTS = 16  # that are kept of two alternatives
 # Tregex cuts a label at one of - = | # ^ ~ _ [, unless it begins with it, as -NONE- does.
 _BASIC_CATEGORY = re.compile(r"(?:([-=|#^~_\[])(?:[^-=|#^~_\[]+\1)?)?[^-=|#^~_\[]*")
 
@@ -32,12 +38,12 @@ def basic_category(label: str) -> str:
 
 
 class Matcher:
-    """The search of one tree for one pattern."""
+    """The search of one tree for one pattern. Several searches of a tree may share a `memo`."""
 
-    def __init__(self, pattern: Condition, tree: CompactTree, all_ways: bool) -> None:
+    def __init__(self, pattern: Condition, tree: CompactTree, all_ways: bool, memo: Memo) -> None:
         self.pattern, self.tree, self.all_ways = pattern, tree, all_ways
         self.steps = 0
-        self._possible: dict[Condition, set[int]] = {}
+        self.memo = memo
 
     def matches(self) -> Iterator[tuple[int, Bindings]]:
         """Each matching node with its bindings, parents first and left to right."""
@@ -55,9 +61,9 @@ class Matcher:
                     break
 
     def possible(self, condition: Condition) -> set[int]:
-        """`condition.possible`, worked out once."""
-        if (nodes := self._possible.get(condition)) is None:
-            nodes = self._possible[condition] = condition.possible(self)
+        """The nodes at which a condition is possible, worked out only once."""
+        if (nodes := self.memo.get(condition)) is None:
+            nodes = self.memo[condition] = condition.possible(self)
         return nodes
 
     def every_node(self) -> set[int]:
@@ -74,15 +80,21 @@ class Condition(ABC):
 
     binds: frozenset[str] = frozenset()  # the names and variables that it sets
     uses: frozenset[str] = frozenset()  # those that it depends on
+    requires: Requirements = ()
 
     def __init__(self, *parts: Condition) -> None:
         self.parts = parts
         self.binds = self.binds.union(*(part.binds for part in parts))
         self.uses = self.uses.union(*(part.uses for part in parts))
+        self.requires = tuple(dict.fromkeys(each for part in parts for each in part.requires))
 
     def possible(self, matcher: Matcher) -> set[int]:
         """The nodes of which it may hold. If it `uses` nothing, it holds of them all."""
         return matcher.every_node()
+
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        """Those of the `nodes` that are possible. Testing a few is quicker than finding all."""
+        return nodes & matcher.possible(self)
 
     @abstractmethod
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
@@ -92,9 +104,9 @@ class Condition(ABC):
 class Labelled(Condition):
     """`NP`, `/^V/`, `@NP`: a test of the label."""
 
-    def __init__(self, accepts: LabelTest, only: str | None = None) -> None:
+    def __init__(self, accepts: LabelTest, only: str | None, requires: Requirements) -> None:
         """`only` is the label, if it accepts just one."""
-        self.accepts, self.only = accepts, only
+        self.accepts, self.only, self.requires = accepts, only, requires
 
     def possible(self, matcher: Matcher) -> set[int]:
         labels = matcher.tree.labels
@@ -103,12 +115,19 @@ class Labelled(Condition):
         node = -1
         return {node := labels.index(self.only, node + 1) for _ in range(labels.count(self.only))}
 
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        labels, accepts = matcher.tree.labels, self.accepts
+        return {node for node in nodes if accepts(labels[node])}
+
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         yield bindings
 
 
 class Anything(Condition):
     """`__`."""
+
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        return nodes
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         yield bindings
@@ -160,10 +179,21 @@ class Related(Condition):
     def __init__(self, relation: Relation, target: Condition) -> None:
         super().__init__(target)
         self.relation = relation
+        # It is quicker to find the parents of every PP than to list the children of every NP.
+        by_label = relation is PLAIN["<"] and isinstance(target, Labelled) and target.only
+        self._looks_nearby = relation.is_local and not by_label
 
     def possible(self, matcher: Matcher) -> set[int]:
         targets = matcher.possible(self.parts[0])
         return targets and self.relation.sources(matcher.tree, targets)
+
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        if not self._looks_nearby:
+            return nodes & matcher.possible(self)
+        tree, targets = matcher.tree, self.relation.targets
+        pairs = [(node, other) for node in nodes for other in targets(tree, node)]
+        found = pairs and self.parts[0].among(matcher, {other for _, other in pairs})
+        return {node for node, other in pairs if other in found} if found else set()
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         target = self.parts[0]
@@ -191,13 +221,15 @@ class Both(Condition):
 
     def possible(self, matcher: Matcher) -> set[int]:
         first, second = self.parts
-        if isinstance(first, Labelled):  # testing a few nodes is quicker than testing all
-            labels, accepts = matcher.tree.labels, first.accepts
-            if not any(map(accepts, labels)):
-                return set()
-            return {node for node in matcher.possible(second) if accepts(labels[node])}
         nodes = matcher.possible(first)
-        return nodes and nodes & matcher.possible(second)
+        return nodes and second.among(matcher, nodes)
+
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        if self in matcher.memo:
+            return nodes & matcher.memo[self]
+        first, second = self.parts
+        nodes = first.among(matcher, nodes)
+        return nodes and second.among(matcher, nodes)
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         first, second = self.parts
@@ -208,9 +240,19 @@ class Both(Condition):
 class Either(Condition):
     """`< B | < C`."""
 
+    def __init__(self, first: Condition, second: Condition) -> None:
+        super().__init__(first, second)
+        pairs = islice(product(first.requires, second.requires), _MOST_REQUIREMENTS)
+        self.requires = tuple(one | other for one, other in pairs)
+
     def possible(self, matcher: Matcher) -> set[int]:
         first, second = self.parts
         return matcher.possible(first) | matcher.possible(second)
+
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        first, second = self.parts
+        found = first.among(matcher, nodes)
+        return found | second.among(matcher, rest) if (rest := nodes - found) else found
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         for part in self.parts:
@@ -229,6 +271,9 @@ class Not(Condition):
     def possible(self, matcher: Matcher) -> set[int]:
         return matcher.every_node() - (set() if self.uses else matcher.possible(self.inner))
 
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        return nodes if self.uses else nodes - self.inner.among(matcher, nodes)
+
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         if next(_ways_at_any_node(self.inner, matcher, node, bindings), None) is None:
             yield bindings
@@ -236,6 +281,10 @@ class Not(Condition):
 
 class IfAny(Condition):
     """`?< B`. As in Tregex, a single relation is met in its first way only."""
+
+    def __init__(self, inner: Condition) -> None:
+        super().__init__(inner)
+        self.requires = ()
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         inner = self.parts[0]

@@ -1,17 +1,18 @@
-"""A compiled pattern."""
+"""`Pattern`: a Tregex pattern that is compiled once, and then matched against many trees."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.errors import TreetoolError, UsageError
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
 from treetool.trees.compact import CompactTree
-from treetool.trees.heads import HeadRules
+from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.nodes import TreeLike, as_compact, as_tree
-from treetool.trees.search.conditions import Bindings, Matcher
+from treetool.trees.search.conditions import Bindings, Matcher, Memo
 from treetool.trees.search.syntax import PatternParser
 
 if TYPE_CHECKING:
@@ -26,9 +27,10 @@ class Match(NamedTuple):
 
 
 class Pattern:
-    """A compiled Tregex pattern.
+    """A compiled Tregex pattern, such as `Pattern("VP < (NP $+ PP=pp)")`.
 
-    `names` holds the names that it gives to nodes, and `title` is what tables call it.
+    `head_rules` decide what `<#` and its kin mean, and are Collins's by default. `title` is what
+    tables call the pattern, and `names` holds the names that it gives to nodes. It can be pickled.
     """
 
     def __init__(
@@ -36,15 +38,26 @@ class Pattern:
     ) -> None:
         if not isinstance(text, str):
             raise UsageError(f"a pattern is a string, not {type(text).__name__}; write 'NP < PP'")
-        parser = PatternParser(text, as_head_rules(head_rules))
+        self.text, self.head_rules = text, as_head_rules(head_rules)
+        parser = PatternParser(text, self.head_rules)
         self._condition = parser.parse()
         self.title = title or " ".join(text.split())
         self.uses_heads = "<#" in text or ">#" in text
         self.names = frozenset(parser.names)
         self.variables = self._condition.binds - self.names  # each with its %
+        self.plain_labels = frozenset(parser.plain_labels)
+        self.requires = self._condition.requires
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the text, since the compiled form holds closures."""
+        rules = None if self.head_rules is COLLINS else self.head_rules
+        return partial(type(self), title=self.title), (self.text, rules)
+
+    def __repr__(self) -> str:
+        return f"Pattern({self.text!r})"
 
     def matches(self, tree: TreeLike, *, all_matches: bool = False) -> Iterator[Match]:
-        """Each matching node, parents first and left to right.
+        """Yield each node of the tree that matches, parents first and left to right.
 
         A node comes once, or with `all_matches` once for each way in which it matches.
         """
@@ -55,11 +68,17 @@ class Pattern:
             named = {name: nodes[bindings[name]] for name in bindings if name in self.names}
             yield Match(nodes[node], named)
 
-    def find(self, tree: CompactTree, all_matches: bool = False) -> Iterator[tuple[int, Bindings]]:
-        """`matches` for a compact tree: each node's number, with its names and variables."""
+    def find(
+        self, tree: CompactTree, all_matches: bool = False, memo: Memo | None = None
+    ) -> Iterator[tuple[int, Bindings]]:
+        """Yield the number of each matching node of a compact tree, with its names and variables.
+
+        To search one tree for several patterns, give each the same `memo`, which starts as `{}`.
+        """
         try:
             if tree:
-                yield from Matcher(self._condition, tree, all_matches).matches()
+                memo = {} if memo is None else memo
+                yield from Matcher(self._condition, tree, all_matches, memo).matches()
         except TreetoolError as error:
             raise TreetoolError(error.message, tree.place) from None
 

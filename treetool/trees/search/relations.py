@@ -1,4 +1,9 @@
-"""Tregex's relations between the nodes of a compact tree."""
+"""Tregex's relations between the nodes of a compact tree.
+
+The tables at the end give the `Relation` for each symbol of a pattern. Most are built from a
+*step*, which is a function from a node to a few nearby nodes, such as its parent or its next
+sister. `<,` is the step to the first child, `>,` is its converse, and `<<,` repeats it.
+"""
 
 from __future__ import annotations
 
@@ -17,24 +22,26 @@ class Relation(NamedTuple):
 
     `targets` gives the B of one A. They come in Tregex's order, which decides the node that a
     name stands for, and so what an edit does. `sources` gives every A that has one of some B,
-    in about one pass over the tree.
+    in about one pass over the tree. A relation `is_local` if its targets are so near that to ask
+    for those of every node also takes about one pass.
     """
 
     targets: Callable[[CompactTree, int], Iterable[int]]
     sources: Callable[[CompactTree, set[int]], set[int]]
+    is_local: bool = False
 
 
 def _relation(forth: Step, back: Step) -> Relation:
-    return Relation(forth, lambda tree, nodes: {a for b in nodes for a in back(tree, b)})
+    return Relation(forth, lambda tree, nodes: {a for b in nodes for a in back(tree, b)}, True)
 
 
 def _parent(tree: CompactTree, node: int) -> Sequence[int]:
     return (tree.parents[node],) if node else ()
 
 
-def _child_at(place: int) -> Step:
+def _child_at(position: int) -> Step:
     """One child, counting from 1, or from -1 at the end."""
-    one = slice(place - 1, place) if place > 0 else slice(place, place + 1 or None)
+    one = slice(position - 1, position) if position > 0 else slice(position, position + 1 or None)
     return lambda tree, node: tree.children(node)[one]
 
 
@@ -68,6 +75,14 @@ def _sisters(tree: CompactTree, node: int) -> list[int]:
 def _ancestors(tree: CompactTree, node: int) -> Iterator[int]:
     while node:
         yield (node := tree.parents[node])
+
+
+def _above_some(tree: CompactTree, nodes: set[int]) -> set[int]:
+    parents, found = tree.parents, set()
+    for node in nodes:
+        while node and (node := parents[node]) not in found:
+            found.add(node)
+    return found
 
 
 def _subtree(tree: CompactTree, node: int) -> range:
@@ -161,7 +176,7 @@ def _downward(child: Step) -> Relation:
         above = _PARENT_OF.sources(tree, nodes)
         return {parent for parent in above if not nodes.isdisjoint(child(tree, parent))}
 
-    return Relation(child, sources)
+    return Relation(child, sources, True)
 
 
 def _upward(child: Step) -> Relation:
@@ -182,13 +197,13 @@ def _forms(suffix: str, child: Step) -> dict[str, Relation]:
     }
 
 
-def _word_at(place: int) -> Relation:
+def _word_at(position: int) -> Relation:
     def word(tree: CompactTree, node: int) -> Sequence[int]:
         words = _words(tree, node)
-        return (words[place - (place > 0)],) if abs(place) <= len(words) else ()
+        return (words[position - (position > 0)],) if abs(position) <= len(words) else ()
 
     def sources(tree: CompactTree, nodes: set[int]) -> set[int]:
-        above = nodes | _DOMINATES.sources(tree, nodes)
+        above = nodes | _above_some(tree, nodes)
         return {node for node in above if not nodes.isdisjoint(word(tree, node))}
 
     return Relation(word, sources)
@@ -201,15 +216,14 @@ def of_heads(rules: HeadRules) -> dict[str, Relation]:
 
 def chained(symbol: str, through: LabelTest) -> Relation:
     """One of `CHAINED`, through nodes whose labels pass a test."""
-    targets, sources = _repeated(PLAIN[symbol[0]], through)
+    targets, sources, _ = _repeated(PLAIN[symbol[0]], through)
     return Relation(targets if symbol[0] in "<>" else _reversed(targets), sources)
 
 
 _PARENT_OF = Relation(
-    CompactTree.children, lambda tree, nodes: {*map(tree.parents.__getitem__, nodes)} - {-1}
+    CompactTree.children, lambda tree, nodes: {*map(tree.parents.__getitem__, nodes)} - {-1}, True
 )
 _CHILD_OF = _relation(_parent, CompactTree.children)
-_DOMINATES = Relation(lambda tree, node: _subtree(tree, node)[1:], _repeated(_PARENT_OF).sources)
 _NEXT = _relation(_next_sister, _previous_sister)
 _PREVIOUS = _relation(_previous_sister, _next_sister)
 _LATER = Relation(_reversed(_later_sisters), _repeated(_NEXT).sources)
@@ -218,11 +232,11 @@ _EARLIER = Relation(_earlier_sisters, _repeated(_PREVIOUS).sources)
 PLAIN: dict[str, Relation] = {
     "<": _PARENT_OF,
     ">": _CHILD_OF,
-    "<<": _DOMINATES,
+    "<<": Relation(lambda tree, node: _subtree(tree, node)[1:], _above_some),
     ">>": _repeated(_CHILD_OF),
     "<<<": Relation(
         lambda tree, node: _first_child(tree, node) and _words(tree, node),
-        lambda tree, nodes: _DOMINATES.sources(tree, nodes.intersection(tree.nodes(WORD))),
+        lambda tree, nodes: _above_some(tree, nodes.intersection(tree.nodes(WORD))),
     ),
     **_forms(",", _first_child),
     **_forms("-", _child_at(-1)),
@@ -239,7 +253,7 @@ PLAIN: dict[str, Relation] = {
     **dict.fromkeys(["$--", "$,,"], _EARLIER),
     **dict.fromkeys(["$+", "$."], _NEXT),
     **dict.fromkeys(["$-", "$,"], _PREVIOUS),
-    "==": Relation(lambda tree, node: (node,), lambda tree, nodes: nodes),
+    "==": Relation(lambda tree, node: (node,), lambda tree, nodes: nodes, True),
     "<=": Relation(
         lambda tree, node: (node, *tree.children(node)),
         lambda tree, nodes: nodes | _PARENT_OF.sources(tree, nodes),
@@ -249,8 +263,8 @@ PLAIN: dict[str, Relation] = {
     ),
 }
 NUMBERED: dict[str, Callable[[int], Relation]] = {
-    "<": lambda place: _downward(_child_at(place)),
-    ">": lambda place: _upward(_child_at(place)),
+    "<": lambda position: _downward(_child_at(position)),
+    ">": lambda position: _upward(_child_at(position)),
     "<<<": _word_at,
 }
 CHAINED = ("<+", ">+", ".+", ",+")

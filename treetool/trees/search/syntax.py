@@ -1,5 +1,7 @@
 """Reading Tregex's pattern language, by recursive descent.
 
+The parser has a method for each rule of this grammar, which returns a `Condition`:
+
 pattern     = subject ("|" subject)*
 subject     = node [relations]
 node        = "(" pattern ")" | description
@@ -8,10 +10,12 @@ conjunction = condition (["&"] condition)*
 condition   = ("!" | "?") condition | "[" relations "]" | "(" relations ")" | relation node
 """
 
+import re
 import sys
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import islice
+from weakref import WeakValueDictionary
 
 from treetool.errors import UsageError
 from treetool.trees.compact import CompactTree
@@ -27,6 +31,7 @@ from treetool.trees.search.conditions import (
     Named,
     Not,
     Related,
+    Requirements,
     Variable,
     basic_category,
 )
@@ -47,6 +52,10 @@ _CLOSERS = {"(": ")", "[": "]"}
 _QUOTING = r"write a label that has signs or begins with a digit as /^PRP\$$/ or /^,$/"
 _ANYTHING = Anything()
 _ROOT = Not(Related(PLAIN[">"], _ANYTHING))
+# A regular expression that is a word or a choice of words, such as /^giv/ or /^(gave|given)$/.
+_LITERAL_EXPRESSION = re.compile(r"/\^?(?:\((?:\?:)?)?(\w+(?:\|\w+)*)\)?\$?/")
+# A node that is spelled alike in several patterns is one condition, so a tree is tested once.
+_SHARED: WeakValueDictionary[tuple[object, ...], Condition] = WeakValueDictionary()
 
 
 class PatternParser:
@@ -54,8 +63,11 @@ class PatternParser:
 
     def __init__(self, text: str, head_rules: HeadRules) -> None:
         self.text = text
-        self.names: set[str] = set()
+        self.names: set[str] = set()  # that it gives to nodes
+        self.plain_labels: set[str] = set()  # those that it asks for exactly, without @
         self._tokens = tokenize(text)[::-1]  # the next one is last
+        self._spellings = [token.text for token in self._tokens]
+        self._head_rules = head_rules
         self._negated = False
         self._depth = 0
         self._plain = PLAIN | of_heads(head_rules)
@@ -123,11 +135,14 @@ class PatternParser:
         return self._relations() if node is _ANYTHING else Both(node, self._relations())
 
     def _node(self) -> Condition:
+        left = len(self._tokens)
         if opener := self._take("("):
             node = self._nested(self._pattern)
             self._close(opener)
-            return node
-        return self._description()
+        else:
+            node = self._description()
+        spelling = self._spellings[len(self._tokens) : left]
+        return _SHARED.setdefault((self._head_rules, *spelling), node)
 
     def _relations(self) -> Condition:
         return self._alternatives(self._conjunction, of_relations=True)
@@ -171,9 +186,9 @@ class PatternParser:
             return self._plain[symbol]
         if (stem := symbol.removesuffix("-")) not in NUMBERED:
             raise self._error(f"{symbol} takes no number; {_QUOTING}", number)
-        if not (place := _integer(number)):
-            raise self._error("places count from 1; write the word 0 as /^0$/", number)
-        return NUMBERED[stem](place if stem == symbol else -place)
+        if not (position := _integer(number)):
+            raise self._error("positions count from 1; write the word 0 as /^0$/", number)
+        return NUMBERED[stem](position if stem == symbol else -position)
 
     def _all_children(self) -> Condition:
         """`{ B ; C }`: these children and no more."""
@@ -184,8 +199,8 @@ class PatternParser:
         self._expect("}", "expected ; or }; put a child that has relations in brackets")
         nth = NUMBERED["<"]
         no_more: Condition = Not(Related(nth(len(children) + 1), _ANYTHING))
-        in_place = [Related(nth(place), child) for place, child in enumerate(children, 1)]
-        return _joined(Both, [no_more, *in_place])
+        in_order = [Related(nth(position), child) for position, child in enumerate(children, 1)]
+        return _joined(Both, [no_more, *in_order])
 
     def _description(self) -> Condition:
         negated, key = self._modifiers()
@@ -212,9 +227,10 @@ class PatternParser:
         elif label.text == "__":
             condition = _ANYTHING
         else:
-            is_plain = label.kind == "name" and "|" not in label.text and key is str
-            test = self._label_test(label, False, key)
-            condition = Labelled(test, label.text if is_plain else None)
+            plain = label.text.split("|") if label.kind == "name" and key is str else []
+            self.plain_labels.update(plain)
+            only = plain[0] if len(plain) == 1 else None
+            condition = Labelled(self._label_test(label, False, key), only, _requirements(label))
         while self._take("#"):
             condition = Both(condition, self._variable(label, key))
         return Not(condition) if negated else condition
@@ -275,6 +291,14 @@ class PatternParser:
             raise self._error("a node under ! is never found; remove its name", token)
         self.names.add(token.text)
         return token.text
+
+
+def _requirements(label: PatternToken) -> Requirements:
+    """Strings of which every label that the token accepts contains one, if they are known."""
+    if label.kind == "name":
+        return (frozenset(label.text.split("|")),)
+    literal = _LITERAL_EXPRESSION.fullmatch(label.text)
+    return (frozenset(literal[1].split("|")),) if literal else ()
 
 
 def _itself(_tree: CompactTree, node: int) -> int:
