@@ -59,7 +59,7 @@ def cut(text, style=None):
         ("Chapter One\nRain fell.", "Chapter One | Rain fell ."),
         ("THE OWL\nRain fell on the\nThames.", "THE OWL | Rain fell on the Thames ."),
         ("# Owls\nowls hunt\n====\nmice", "# Owls | owls hunt | ==== | mice"),
-        ("Buy:\n- milk\n- eggs\n1. Go\n2. Stop", "Buy : | - milk | - eggs | 1 . Go | 2 . Stop"),
+        ("Buy:\n- milk\n- eggs\n1. Go\n2. Stop", "Buy : | - milk | - eggs | 1. Go | 2. Stop"),
         ("a well-\nknown owl", "a well-known owl"),
     ],
 )

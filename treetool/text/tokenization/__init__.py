@@ -1,6 +1,10 @@
-"""Running English text to sentences and words, as a treebank has them.
+"""Cutting running text into sentences and words, as a treebank has them.
 
-Lines become passages, a passage becomes tokens, and its tokens are cut into sentences.
+Lines are joined into passages, which no sentence crosses (`passages`). A passage is cut into words
+(`words`), and those into sentences (`boundaries`). A `Style` holds what differs between treebanks,
+with the rules of their language: English ones, or ones that were learned in training.
+
+    “It's odd (no?)”  ->  `` It 's odd -LRB- no ? -RRB- ''
 """
 
 import re
@@ -34,10 +38,10 @@ class Tokenized(list[str]):
 
 
 def tokenize(text: str, model: HasStyle | None = None, *, lines: bool = False) -> list[Tokenized]:
-    """The sentences of running English text, each a list of words that also has their `offsets`.
+    """Split running text into sentences, each a list of words that also has their `offsets`.
 
-    Words are written as in the Wall Street Journal treebank, or as in the treebank of `model`.
-    With `lines`, each line is one sentence.
+    The text is English, and words are written as in the Wall Street Journal treebank, unless a
+    `model` is given: then its treebank is followed. With `lines`, each line is one sentence.
     """
     if model is not None and not hasattr(model, "style"):
         raise UsageError(f"a {type(model).__name__} is no model; give what load or train returns")
@@ -67,7 +71,7 @@ def split_document(
         text, offset, line = passage.text, passage.offset, passage.line
         plain = _LONE_RETURN.sub("\n", text)
         words, counted = words_of(plain, style, passage.doubles_quotes), 0
-        for found in sentences_of(words, one_a_line):
+        for found in sentences_of(words, style.language, one_a_line):
             start, end = found[0].start, found[-1].end
             if counts_lines:
                 line, counted = line + plain.count("\n", counted, start), start

@@ -1,31 +1,50 @@
-"""Finding where the sentences of a passage end."""
+"""Finding where the sentences of a passage end.
+
+A sentence can end at a full stop, a question or exclamation mark, an ellipsis or an abbreviation,
+together with the closing quotes and brackets after it. Whether it does depends on the next word.
+None ends inside brackets, or at the number of a list.
+"""
 
 import re
 from collections.abc import Iterator
 
-from treetool.text.tokenization import english
-from treetool.text.tokenization.words import TextWord
+import regex
+
+from treetool.text.tokenization.language import Language, TextWord
+from treetool.text.tokenization.lists import list_stops
+from treetool.text.tokenization.words import EMOTICON
 
 _STOPS = {".", "?", "!", "。", "？", "！"}
 _CLOSERS = {"''", "'", ")", "]", "}", "-RRB-"}
 _OPENERS = {"``", "`", "(", "[", "{", "-LRB-", "--", "_", "*"}
-_LIST_NUMBER = re.compile(r"\d{1,3}(?:\.\d+)*|[ivx]+|[IVX]+|[a-z]")
+_BRACKETS = {")": "(", "]": "[", "}": "{", "-RRB-": "-LRB-"}
+_SMILEY = regex.compile(rf"{EMOTICON} | \p{{Emoji_Presentation}}.* | .\ufe0f.*", regex.VERBOSE)
 _VOWEL = re.compile("[aeiouy0-9]", re.IGNORECASE)
 _LONGEST_ABBREVIATION = 4
+_LONGEST_ASIDE = 100  # words. Brackets that are further apart may not belong together.
 _LOOK_AHEAD = 5
 
 
-def sentences_of(tokens: list[TextWord], whole: bool = False) -> Iterator[list[TextWord]]:
-    """The tokens of each sentence. The full stop of a last abbreviation serves twice."""
+def sentences_of(
+    tokens: list[TextWord], language: Language, is_one: bool = False
+) -> Iterator[list[TextWord]]:
+    """The words of each sentence. The full stop of a last abbreviation serves twice.
+
+    If the passage `is_one` sentence, it is not cut.
+    """
+    tokens, numbers = _with_list_numbers(tokens)
     words = [token.word for token in tokens]
+    bracketed = _within_brackets(words)
     start = end = 0
     for at, word in enumerate(words):
-        if at < end or not (word[-1] == "." or word in _STOPS):
+        if at < end or not (word[-1] == "." or word in _STOPS) or tokens[at].end in numbers:
             continue
         end = at + 1
         while end < len(words) and _trails(tokens[end - 1], tokens[end]):
             end += 1
-        if end < len(words) and (whole or not _ends(words, start, at, end)):
+        if end < len(words) and (
+            is_one or end in bracketed or not _ends(words, start, at, end, language)
+        ):
             continue
         sentence = tokens[start:end]
         if word != "..." and _STOPS.isdisjoint(words[at:end]):
@@ -37,13 +56,44 @@ def sentences_of(tokens: list[TextWord], whole: bool = False) -> Iterator[list[T
         yield tokens[start:]
 
 
+def _with_list_numbers(tokens: list[TextWord]) -> tuple[list[TextWord], set[int]]:
+    """The tokens with each "1." of a list as one, and the offsets where such stops end."""
+    stops = list_stops([token.word for token in tokens])
+    ends = {tokens[stop].end for stop in stops}
+    joined: list[TextWord] = []
+    for at, token in enumerate(tokens if stops else ()):
+        if at in stops and joined[-1].end == token.start and joined[-1].word != ")":
+            number = joined.pop()
+            token = TextWord(f"{number.word}.", number.start, token.end)
+        joined.append(token)
+    return joined or tokens, ends
+
+
+def _within_brackets(words: list[str]) -> set[int]:
+    """The positions of the words that come after an opening bracket and up to its closing one."""
+    within: set[int] = set()
+    opened: list[int] = []
+    for at, word in enumerate(words):
+        if word in _BRACKETS.values():
+            opened.append(at)
+        elif opened and _BRACKETS.get(word) == words[opened[-1]]:
+            first = opened.pop()
+            if at - first <= _LONGEST_ASIDE:
+                within.update(range(first + 1, at + 1))
+    return within
+
+
 def _trails(before: TextWord, token: TextWord) -> bool:
     """Whether a token after a stop still belongs to that stop's sentence."""
     touches = before.end == token.start and token.word in ("_", "*", "...")
-    return touches or token.word in _STOPS or token.word in _CLOSERS
+    return touches or token.word in _STOPS or token.word in _CLOSERS or _is_smiley(token.word)
 
 
-def _ends(words: list[str], start: int, stop: int, end: int) -> bool:
+def _is_smiley(word: str) -> bool:
+    return not word.isalpha() and bool(_SMILEY.fullmatch(word))
+
+
+def _ends(words: list[str], start: int, stop: int, end: int, language: Language) -> bool:
     """Whether the sentence from `start` ends with the marks from `stop` to `end`."""
     marks = words[stop:end]
     ahead = [word for word in words[end : end + _LOOK_AHEAD] if word not in _OPENERS]
@@ -51,25 +101,23 @@ def _ends(words: list[str], start: int, stop: int, end: int) -> bool:
         return False
     following = ahead[0]
     if _STOPS.isdisjoint(marks):  # an abbreviation or an ellipsis
-        if marks[0][:-1].lower() in english.LEADING or stop == start or words[end] in ("(", "--"):
+        if language.is_title(marks[0]) or stop == start or words[end] in ("(", "--"):
             return False
         if marks[-1] == "''" and following[0].isupper():
             return True
-        is_starter = following.istitle() and following.lower() in english.STARTERS
+        is_starter = following.istitle() and language.is_starter(following)
         return is_starter and (marks[0], following) != ("...", "I")
-    if marks == ["."] and stop == start + 1 and _LIST_NUMBER.fullmatch(words[start]):
-        return False
     closed = marks[-1] in _CLOSERS
     if following[0].islower():
         if closed or words[end] == "--" or stop == start:
             return False
-        if words[start][0].islower() or following == "i":
+        if words[start][0].islower() or following == "i" or _is_smiley(marks[-1]):
             return True  # a writer who starts sentences with small letters
         last = words[stop - 1]
-        is_word = len(last) > _LONGEST_ABBREVIATION or following in english.STARTERS
+        is_word = len(last) > _LONGEST_ABBREVIATION or language.is_starter(following)
         return marks[0] == "." and is_word and bool(_VOWEL.search(last))
     if closed and "." not in marks:
         if marks[-1] in (")", "]"):  # an aside (like this!) ends nothing
-            return words[start] in ("(", "[") or following.lower() in english.STARTERS
-        return words[end] in _OPENERS or english.SPEECH_VERBS.isdisjoint(ahead[1:3])
+            return words[start] in ("(", "[") or language.is_starter(following)
+        return words[end] in _OPENERS or not any(w in language.speech_verbs for w in ahead[1:3])
     return True

@@ -1,4 +1,8 @@
-"""Cutting lines of text into passages that no sentence crosses: at blank lines and at headings."""
+"""Joining lines of text into passages, which no sentence crosses.
+
+A blank line always ends a passage. Any other line break is taken for the wrapping of a sentence,
+except around a heading, an item of a list or a ruled line.
+"""
 
 import io
 import re

@@ -1,9 +1,18 @@
-"""The ways in which treebanks differ in their words, and how a treebank's words show its way."""
+"""How a treebank writes its words: where it splits them, and how it spells its punctuation.
+
+All of that is read off the counts of its words. If "-" is more often a word than inside one, then
+"wild-type" is three words. If “ is commoner than ``, then opening quotes are written so.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
+
+from treetool.text.tokenization.english import English
+from treetool.text.tokenization.language import Language
+from treetool.text.tokenization.learned import LearnedLanguage
 
 # The Wall Street Journal's spelling of a mark, and those of other treebanks.
 _SPELLINGS = {
@@ -35,10 +44,14 @@ class Style:
     spellings: Mapping[str, str] = field(default_factory=dict)
     known: Collection[str] = frozenset()  # the treebank's words, which are never split
     affixes: Collection[str] = frozenset()  # such as "anti-" and "-fold", which are never split off
+    language: Language = field(default_factory=English)
 
     @classmethod
-    def of(cls, counts: Mapping[str, float]) -> "Style":
-        """The style of a treebank with these counts of words. With no evidence, the default."""
+    def of(cls, counts: Mapping[str, float], language: Mapping[str, Any] | None = None) -> "Style":
+        """The style of a treebank with these counts of words. With no evidence, it is the default.
+
+        `language` is the setting that a model has if its treebank was not English.
+        """
         splits_at = "".join(marks for marks in _JOINERS if _stands_alone(marks[0], counts))
         spellings = {
             mark: _commonest([mark, *others], counts)
@@ -46,7 +59,11 @@ class Style:
             or mark
             for mark, others in _SPELLINGS.items()
         }
-        return cls(splits_at, spellings, counts, _affixes(counts))
+        if language is None:
+            return cls(splits_at, spellings, counts, _affixes(counts), English(whole=counts))
+        spellings |= _foreign_spellings(spellings, counts)
+        rules = LearnedLanguage(language, counts)
+        return cls(splits_at, spellings, counts, _affixes(counts), rules)
 
     def parts(self, word: str) -> list[str]:
         """The pieces that the treebank would cut a word into, marks included."""
@@ -60,6 +77,20 @@ class Style:
             else:
                 parts += mark, after
         return parts
+
+
+def _foreign_spellings(spellings: Mapping[str, str], counts: Mapping[str, float]) -> dict[str, str]:
+    """Spellings for quotes that a treebank lacks, and for words that it writes with ’."""
+    found = {word.replace("’", "'"): word for word in counts if "’" in word}
+    found = {plain: word for plain, word in found.items() if counts[word] > counts.get(plain, 0)}
+    if "„" in counts and "“" in counts and "”" not in counts:  # as in German
+        return found | {"``": "„", "''": "“", "`": "„", "'": "“"}
+    for double, single in (("``", "`"), ("''", "'")):
+        if spellings[double] not in counts:
+            found[double] = _commonest([spellings["`"], "'"], counts) or '"'
+        if found.get(single, spellings.get(single, single)) not in counts:
+            found[single] = found.get(double, spellings[double])
+    return found
 
 
 def _stands_alone(mark: str, counts: Mapping[str, float]) -> bool:

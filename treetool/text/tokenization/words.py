@@ -1,11 +1,15 @@
-"""Cutting a passage into words, spelled as the Wall Street Journal treebank spells them."""
+"""Cutting a passage into words, spelled as the Wall Street Journal treebank spells them.
+
+One regular expression finds the tokens. The language then says which full stops belong to their
+words and which words are contractions, and the style which hyphens and slashes part a word.
+"""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import lru_cache
 
 import regex
 
-from treetool.text.tokenization import english
+from treetool.text.tokenization.language import TextWord
 from treetool.text.tokenization.passages import INVISIBLE
 from treetool.text.tokenization.style import Style
 
@@ -15,48 +19,37 @@ _PLAIN = str.maketrans(
     | dict.fromkeys(["\u200b", "\ufeff", *map(chr, range(32)), "\x7f"], " ")
     | {"\n": "\n"}
 )
-_TOKEN = regex.compile(
-    r"""
+EMOTICON = r"""[:;=]['-]?[()]++ | [:;]-?[DPpOo/\\|*] | =D | </?3++ | \^_*\^ | -_+- | [oO]_[oO]"""
+# Each named group is a kind of token. A language fills in the three names in angle brackets.
+_TOKEN = r"""
       (?P<plain>   [A-Za-z]++(?=,?\s) | , )
     | (?P<whole>   (?:https?://|ftp://|www\.) [^\s<>"“”()]* [^\s<>"“”().,;:!?'\]]
                  | \w[\w.+-]{0,63}+ @ [\w-]+ (?:\.[\w-]+)+
-                 | (?<!\S) (?: [@\#]\p{L}\w* | [:;]-?[()DP](?![^\s.,!?]) | -[LR][RSC]B- )
+                 | (?<![^\s(\["“.,:!?]) (?: @\d*[\p{L}_] | \#\p{L} ) \w*
+                 | (?: (?<!\S) | (?<=[\p{L}!?.]) (?=:[()D]) ) (?:<emoticon>) (?=[.,!?]*+(?!\S))
+                 | (?<!\S) -[LR][RSC]B- | <more_words>
                  | [A-Z]{1,3}\$ | [A-Z](?:\+\+|\#)(?!\w)
                  | (?<![^\s(\[=]) [-−+]? (?:\.\d+ | (?<=[-−+])\d+(?:[.,]\d+)*) (?![\w-]) )
-    | (?P<word>    (?: ['‘] (?= (?i: \d\d s? | tis | twas | em | til | cause | bout | n'?
-                                   | s | m | d | ll | re | ve ) (?![\w-]|(?<=\d)') ) )?
+    | (?P<word>    (?: ['‘] (?= (?i: \d\d s? | <apostrophe_words> ) (?![\w-]|(?<=\d)') ) )?
                    [^\W_]++
                    (?: (?: [-–/'‘&=<>±×+@·] | _+ | \.-(?!-) | -'(?=\d)
-                         | -[^\S\n]*\n\s* (?!(?:and|or|to)\b)  # goes on in the next line
+                         | -[^\S\n]*\n\s* (?!(?:<conjunctions>)\b)  # goes on in the next line
                          | (?<=\d) [,:] (?=\d)
                          | \. (?! (?<=\p{Ll}{3}\.) (?:\p{Lu}\p{Ll}|I\b) ) )  # but not "end.Next"
                        [^\W_]++ )*+
-                   (?: (?<='n)' | [-+]/[-+] | (?<=\d)\+ | -(?=,?\s+(?:and|or|to)\b) )? )
+                   (?: (?<='n)' | [-+]/[-+] | (?<=\d)\+ | -(?=,?\s+(?:<conjunctions>)\b) )? )
     | (?P<dots>    \.(?:[^\S\n]?\n?\.){2,} | \.\. | …+ )
     | (?P<dash>    -{2,} | [–—―‒]+ )
     | (?P<quote>   `` | '' | ["“”„«»'‘‚`] )
     | (?P<other>   (?P<mark>[*=_~\#])(?P=mark)+ | (?!\s)\X )
-    """,
-    regex.VERBOSE,
-)
+"""
 # A soft hyphen at the end of a line shows that the word goes on in the next.
 _IGNORED = regex.compile(rf"(?<=\w)\xad[^\S\n]*\n\s*(?=\p{{Ll}})|[{INVISIBLE}]")
 _IGNORED_IN_A_CELL = regex.compile(rf'{_IGNORED.pattern}|"\K"')
-_CLITIC = regex.compile(r"(?i)(?<=[\w.])(?:n't|'(?:s|m|d|ll|re|ve))$")
-_INITIALS = regex.compile(r"(?:\p{L}{1,2}\.)+\p{L}|\p{Lu}")
-_LETTER = regex.compile(r"[a-z]\.")
-_FOLLOWER = regex.compile(r"\.\s*(\S?)")
 _NOT_AN_ELLIPSIS = regex.compile(r"\.(?!\.|\s\.\s\.)|\.(?=\.\.\.)")
 _LINE_BREAK = regex.compile(r"\s+")
 _QUOTES = {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "‚": "`"}
-
-
-class TextWord(NamedTuple):
-    """A word, and the characters of the passage that it stands for."""
-
-    word: str
-    start: int
-    end: int
+_CONTEXT = 40  # how many of the characters after a word a language may look at
 
 
 def words_of(text: str, style: Style, doubles_quotes: bool = False) -> list[TextWord]:
@@ -74,76 +67,60 @@ def words_of(text: str, style: Style, doubles_quotes: bool = False) -> list[Text
     return [TextWord(word, kept[start], kept[end - 1] + 1) for word, start, end in words]
 
 
+@lru_cache(maxsize=16)
+def _token_pattern(**parts: str) -> regex.Pattern[str]:
+    pattern = _TOKEN
+    for name, part in parts.items():
+        pattern = pattern.replace(f"<{name}>", part)
+    return regex.compile(pattern, regex.VERBOSE)
+
+
 def _words_of_visible(text: str, style: Style) -> list[TextWord]:
-    text = text.translate(_PLAIN)
-    tokens: list[TextWord] = []
+    text, language = text.translate(_PLAIN), style.language
+    pattern = _token_pattern(
+        emoticon=EMOTICON,
+        apostrophe_words=language.apostrophe_words,
+        conjunctions=language.conjunctions,
+        more_words=language.more_words,
+    )
+    words: list[TextWord] = []
     quoted = False
-    for match in _TOKEN.finditer(text):
+    for match in pattern.finditer(text):
         kind, word, (start, end) = match.lastgroup, match[0], match.span()
-        if kind == "plain" and word.lower() not in english.FUSED:
-            tokens.append(TextWord(word, start, end))
-        elif tokens and start < tokens[-1].end:
+        if kind == "plain" and not language.may_split(word):
+            words.append(TextWord(word, start, end))
+        elif words and start < words[-1].end:
             continue  # an abbreviation took this full stop
         elif kind in ("plain", "word"):
-            if _NOT_AN_ELLIPSIS.match(text, end) and _is_abbreviation(word, text, end, tokens):
+            before, after = words[-1].word if words else "", text[end : end + _CONTEXT]
+            if _NOT_AN_ELLIPSIS.match(after) and language.keeps_stop(word, before, after[1:]):
                 word += "."
-            tokens += _pieces(word.replace("‘", "'"), start, style)
+            for part in language.split(word.replace("‘", "'"), before, after):
+                words += _pieces(part, start, style)
+                start += len(part)
         elif kind == "dots":
             if word.count(".") == 4:  # an ellipsis and a full stop
-                tokens += TextWord("...", start, start + len(word[:-1].rstrip())), _last(".", end)
+                words.append(TextWord("...", start, start + len(word[:-1].rstrip())))
+                words.append(TextWord(".", end - 1, end))
             else:
-                tokens.append(TextWord("...", start, end))
+                words.append(TextWord("...", start, end))
         elif kind == "quote":
             word = _quote(word, text[start - 1 : start], text[end : end + 1], quoted)
             quoted = word == "``" or (quoted and word != "''")
-            tokens.append(TextWord(word, start, end))
+            words.append(TextWord(word, start, end))
         else:
-            tokens.append(TextWord("--" if kind == "dash" else "".join(word.split()), start, end))
-    return tokens
-
-
-def _last(word: str, end: int) -> TextWord:
-    return TextWord(word, end - len(word), end)
-
-
-def _is_abbreviation(word: str, text: str, end: int, tokens: list[TextWord]) -> bool:
-    """Whether the full stop at `end` belongs to the word, which follows `tokens`."""
-    word = word.rpartition("-")[2] if "." in word else word
-    before = tokens[-1].word if tokens else ""
-    after = _FOLLOWER.match(text, end)[1]
-    if word == "I":
-        return before.istitle() and after.isupper() and before.lower() not in english.STARTERS
-    if word in english.AMBIGUOUS:
-        return before == "," or after.islower() or after.isdigit() or after in (",", ")")
-    if len(word) == 1 and word.islower():  # as in "p. 5", "Roe v. Wade" and "5 p. m."
-        in_series = _LETTER.fullmatch(before) or _LETTER.match(text, end + 2)
-        return after.isdigit() or word == "v" or bool(in_series)
-    if word.lower() in english.BEFORE_NUMBERS:
-        return after.isdigit() or (word.startswith("Fig") and after == "S")
-    if word == "ms":  # milliseconds
-        return False
-    known = word.lower() in english.ABBREVIATIONS or word in english.CAPITALIZED
-    return known or bool(_INITIALS.fullmatch(word))
+            words.append(TextWord("--" if kind == "dash" else "".join(word.split()), start, end))
+    return words
 
 
 def _pieces(word: str, start: int, style: Style) -> Iterator[TextWord]:
-    """A word without its clitics, in parts if the treebank splits it, and then the clitics."""
-    clitics: list[TextWord] = []
-    while "'" in word and len(clitics) < 3 and (clitic := _CLITIC.search(word)):
-        clitics.insert(0, _last(clitic[0], start + len(word)))
-        word = word[: clitic.start()]
-    if cut := english.FUSED.get(word.lower()):
-        parts = [word[:cut], word[cut:]]
-    elif word.isalnum() or _joined(word, style) in style.known:
-        parts = [word]
-    else:
-        parts = style.parts(word)
-    for part in parts:
+    """The word, or its parts if the treebank splits it at a hyphen or the like."""
+    is_whole = word.isalnum() or _joined(word, style) in style.known
+    for part in [word] if is_whole else style.parts(word):
         if visible := part.strip():
             first = start + part.index(visible)
             yield TextWord(_joined(visible, style), first, first + len(visible))
         start += len(part)
-    yield from clitics
 
 
 def _joined(word: str, style: Style) -> str:
@@ -163,4 +140,8 @@ def _quote(mark: str, before: str, after: str, quoted: bool) -> str:
     if mark == '"':
         opens = starts if starts != ends else bool(after) and not (quoted or before.isalnum())
         return "``" if opens else "''"
-    return "''" if mark == "“" and ends and not starts else _QUOTES.get(mark, mark)
+    if mark in "«»“" and before.strip() and not starts and (ends or after == "."):
+        return "''"  # German closes with « or “
+    if mark == "»" and starts and after.isalnum():
+        return "``"
+    return _QUOTES.get(mark, mark)
