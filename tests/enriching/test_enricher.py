@@ -11,9 +11,10 @@ import treetool
 from treetool.enriching import Enricher
 from treetool.enriching.learner.features import NOTHING, Link
 from treetool.enriching.learner.table import Table
-from treetool.trees.compact import PHRASE, WORD, CompactTree, WordNotes
+from treetool.trees.compact import PHRASE, WORD, CompactTree
 from treetool.trees.formats.notation import parse_compact
 from treetool.trees.formats.sources import read_compact
+from treetool.trees.notes import Notes
 from treetool.trees.transforms.cleaning import clean_compact, empty_words, suffixes_of
 
 PENN = [
@@ -68,9 +69,9 @@ def test_a_trace_without_an_antecedent_goes_and_so_do_links_to_it():
 
 def test_lemmas_stay_with_their_words():
     tree = bare(PENN[0])
-    tree.notes = [WordNotes(word.upper()) for word in tree.words()]
+    tree.notes = [Notes(label.upper()) for label in tree.labels]
     (result,) = Enricher.train(PENN).enrich([tree])
-    assert [note.lemma for note in result.notes] == ["MICE", "THAT", "", "WERE", "SEEN", ""]
+    assert [note.lemma for note in result.word_notes()] == ["MICE", "THAT", "", "WERE", "SEEN", ""]
 
 
 def test_a_treebank_may_lack_tags_or_empty_elements():

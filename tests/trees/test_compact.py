@@ -85,7 +85,7 @@ def test_a_tree_may_be_given_in_any_form():
 def test_a_tree_knows_its_id_and_shows_itself(write):
     (tree,) = read_trees(write("( (IP (N a)) (ID SAGA,.1))"))
     assert tree.id == clean(tree).id == "SAGA,.1"
-    assert tree[0]._repr_svg_().count("<svg") == 1
+    assert tree._repr_svg_().count("<svg") == 1
 
 
 def test_reading_needs_no_large_library(write):

@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 
 from treetool import TreetoolError, format_tree, read_trees
 from treetool.errors import UsageError
-from treetool.trees.compact import WordNotes
 from treetool.trees.editing import Script, edit
 from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.trees.nodes import as_compact
+from treetool.trees.notes import Notes
 
 TREE = "(S (A (B b)) (C c) (D d))"
 
@@ -113,7 +113,7 @@ def test_any_text_is_an_edit_or_an_error(verb, pieces):
 
 def test_lemmas_follow_their_words():
     tree = as_compact("(S (A a) (B b))")
-    tree.notes = WordNotes("first"), WordNotes("second")
+    tree.notes = [Notes(lemma) for lemma in ("", "", "first", "", "second")]
     edited = edit(tree, "S <1 A=x <2 B=y", "[move x $- y] [insert (C c) $+ y]")
     assert [notes.lemma for notes in edited.notes] == ["", "second", "first"]
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 
 import nltk
 import pytest
@@ -13,12 +14,12 @@ from nltk.corpus.util import LazyCorpusLoader
 
 from tests.strategies import tokens, trees
 from treetool import TreetoolError, format_tree, read_trees
+from treetool.trees.crossing import as_crossed, flattened, word_sets
+from treetool.trees.flattening import flatten
 from treetool.trees.formats.conventions import split_lemma
-from treetool.trees.formats.graphs import Graph
-from treetool.trees.formats.raising import make_continuous
-from treetool.trees.formats.records import json_line
 from treetool.trees.formats.sources import read_as_written
-from treetool.trees.formats.writers import TARGETS, convert, converted_lines
+from treetool.trees.formats.writers import CROSSING_TARGETS, TARGETS, convert, converted_lines
+from treetool.trees.node import Node
 from treetool.trees.nodes import as_compact
 
 CONVENTIONS = {
@@ -195,7 +196,7 @@ def test_a_fault_names_its_line_and_makes_no_tree(treetool, write, text, line, m
 def test_crossing_branches_and_notes_survive(treetool, write, between):
     there = treetool("convert", "--to", between, write(EXPORT))
     back = treetool("convert", "--to", "export", write(there.out, "there"))
-    expected = EXPORT if between == "export" else EXPORT.replace("7 1 0 2", "7")
+    expected = EXPORT if between != "tiger" else EXPORT.replace("7 1 0 2", "7")
     assert (back.out, there.err, back.err) == (expected, "", "")
 
 
@@ -252,26 +253,26 @@ def test_each_writer_s_output_reads_back(tmp_path_factory, to, data):
     written = [Tree("ROOT", []), *[data.draw(tree)] * 2]
     path = tmp_path_factory.getbasetemp() / "converted"
     path.write_bytes(convert(written, to).encode())
-    assert list(read_trees(path, format="penn")) == written
+    assert list(read_trees(path, format=to if to == "discbracket" else "penn")) == written
 
 
 @settings(max_examples=25)
-@given(TABLES, st.randoms(use_true_random=False), st.sampled_from(["export", "tiger", "json"]))
+@given(TABLES, st.randoms(use_true_random=False), st.sampled_from(sorted(CROSSING_TARGETS)))
 def test_scrambled_trees_read_back_and_are_raised(tmp_path_factory, tree, chance, to):
-    graph = Graph.of(as_compact(tree))
-    words = graph.root.words()
+    root = Node.of(as_compact(tree))
+    words, nodes = root.words(), set(root.walk())
+    spans = {node: set(node.words()) for node in nodes}
     chance.shuffle(words)
-    for position, word in enumerate(words):
-        word.position = position
-    path = tmp_path_factory.getbasetemp() / "scrambled"
-    path.write_bytes("\n".join(converted_lines([graph.checked()], to)).encode())
-    (read,) = read_as_written(path)
-    read.id = None
-    assert json_line(read) == json_line(graph)
+    phrases = Counter(frozenset(map(words.index, span)) for span in spans.values())
+    flatten(root, words)
+    assert root.words() == words and set(root.walk()) == nodes
 
-    nodes = set(graph.root.walk())
-    make_continuous(graph)
-    assert graph.root.words() == words and set(graph.root.walk()) == nodes
+    flat = root.compact()
+    assert Counter(word_sets(flat)) == phrases and flattened(as_crossed(flat)) == flat
+    path = tmp_path_factory.getbasetemp() / "scrambled"
+    path.write_bytes("\n".join(converted_lines([flat], to)).encode())
+    (read,) = read_as_written(path, format=to)
+    assert read.words() == flat.words() and as_crossed(read) == as_crossed(flat)
 
 
 def test_nltk_s_corpora_are_read_by_their_conventions(treetool, write, tmp_path, monkeypatch):

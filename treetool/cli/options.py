@@ -103,13 +103,17 @@ def tree_input(command: Command) -> Command:
     return converting
 
 
-def trees_in(*paths: str) -> Iterator[CompactTree]:
-    """The trees in these files, read with whichever of the reader's options the command has."""
-    from treetool.trees.formats.sources import read_compact
+def trees_in(*paths: str, crossing: bool = False) -> Iterator[CompactTree]:
+    """The trees in these files, read with whichever of the reader's options the command has.
+
+    Unless the caller heeds `crossing` branches, a last warning says that they were flattened.
+    """
+    from treetool.trees.formats.sources import read_as_written, read_compact
 
     given = click.get_current_context().params.get
     skip, name = given("skip_bad", False), given("tree_format")
-    return read_compact(*paths, encoding=given("encoding"), skip_bad=skip, format=name)
+    read = read_as_written if crossing else read_compact
+    return read(*paths, encoding=given("encoding"), skip_bad=skip, format=name)
 
 
 def input_may_wait() -> bool:

@@ -11,7 +11,7 @@ from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import BLANKS, ROOT, WORD, CompactTree, escape_brackets
 from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
-from treetool.trees.transforms.marks import restore
+from treetool.trees.transforms.marks import restore_compact
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -44,8 +44,7 @@ class Treebank:
         for tree in each_compact(self._source):
             place = tree.place
             if not keep_marks and "{" in "".join(tree.labels):
-                restored = CompactTree.from_nltk(restore(tree.to_nltk()))
-                tree = tree.remade(restored.labels, restored.shape)
+                tree = restore_compact(tree)
             if not (tree := clean_compact(tree, **keep)):
                 continue
             tree.require_tags()
@@ -55,7 +54,7 @@ class Treebank:
                 yield tree.remade([ROOT, *tree.labels[1:]])
             else:
                 self._roots[""] += 1
-                yield tree.remade([ROOT, *tree.labels], f"({tree.shape})")
+                yield tree.under_root()
         if not self._roots:
             message = "no trees with words to train on; give a file or folder of bracketed trees"
             raise TreetoolError(message, place and Place(place.file))

@@ -1,19 +1,21 @@
-"""The compact tree: what the readers give, and what search, scoring and the trainers work on.
+"""The compact tree: the one record of a tree that readers give, stages change and writers take.
 
-It needs neither nltk nor numpy, and most questions about it are answered by the methods of
-`str` and `list`, with no Python code run for each node.
+It holds the labels in a list and their nesting in a string, so most questions about it are answered
+by the methods of `str` and `list`, with no Python code run for each node. It needs neither nltk nor
+numpy. Whatever else is known about the sentence travels with it, as `notes.py` describes.
 """
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from importlib.util import find_spec
+from functools import cache, cached_property, partial
 from itertools import compress, count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from treetool.errors import Place, TreetoolError
+from treetool.trees.notes import NO_NOTES, NO_ORIGIN, Excerpt, Notes, Origin
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -23,16 +25,9 @@ ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1"})
 NO_PARSE = "(())"
 BLANKS = " \t\n\r\f\v"  # only ASCII white space separates tokens
 
-# The characters of a shape. A tag is a label over exactly one word, so it needs no END.
+# The characters of the nesting. A tag is a label over exactly one word, so it needs no END.
 PHRASE, END, TAG, WORD = "(", ")", "t", "w"
 _MASKS = {kind: bytes(byte == ord(kind) for byte in range(256)) for kind in (PHRASE, TAG, WORD)}
-
-
-class WordNotes(NamedTuple):
-    """What a treebank says of a word besides its tag."""
-
-    lemma: str = ""
-    morphology: str = ""
 
 
 @dataclass(repr=False)
@@ -41,19 +36,21 @@ class CompactTree:
 
     `(S (NP (DT the) (NN owl)) hunts)` has the labels `S NP DT the NN owl hunts` and the shape
     `((twtw)w)`. A node is a position in `labels`: the root is 0, words are nodes too, and a
-    tag's word is the node after it. Never change a tree; make a new one with `remade`.
+    tag's word is the node after it. Never change a tree; make a new one with `remade`, or
+    rearrange it as `Node`s.
     """
 
     labels: list[str]
     shape: str
     place: Place | None = field(default=None, compare=False)  # where the reader found it
     id: str | None = field(default=None, compare=False)  # its name in its treebank
-    notes: Sequence[WordNotes] = field(default=(), compare=False)  # one for each word, or none
+    notes: Sequence[Notes] = field(default=(), compare=False)  # one for each node, or none at all
     comments: Sequence[str] = field(default=(), compare=False)  # the lines that stood before it
+    origin: Origin = field(default=NO_ORIGIN, compare=False)
 
     @classmethod
     def from_nltk(cls, tree: Tree) -> CompactTree:
-        """From any kind of `nltk.Tree`. `nodes.as_compact` takes strings too, and checks."""
+        """Copy any kind of `nltk.Tree`. `nodes.as_compact` takes strings too, and checks."""
         labels: list[str] = []
         shape: list[str] = []
         stack = [iter([tree])]
@@ -70,10 +67,11 @@ class CompactTree:
             else:
                 stack.pop()
                 shape.append(END)
-        about, tagged = vars(tree).get, with_tags("".join(shape[:-1]))
-        notes = about("notes", ())
-        notes = notes if len(notes) == tagged.count(WORD) else ()  # the caller may have edited it
-        return cls(labels, tagged, about("place"), about("id"), notes, about("comments", ()))
+        about = vars(tree).get
+        made = cls(labels, with_tags("".join(shape[:-1])), about("place"), about("id"))
+        made.comments, made.origin = about("comments", ()), about("origin", NO_ORIGIN)
+        made.notes = _notes_on(tree) if about("node_notes") else ()
+        return made
 
     @classmethod
     def from_brackets(
@@ -102,7 +100,11 @@ class CompactTree:
         return cls(labels, with_tags("".join(shape) + END))
 
     def to_nltk(self, make: type[Tree] | None = None) -> Tree:
-        """An `nltk.Tree`, or one of the class `make`, that knows what this tree does."""
+        """Copy the tree as an `nltk.Tree`, or as one of the class `make`.
+
+        The root gets the attributes `place`, `id`, `comments`, `origin` and `notes` (a list for
+        its words), where they are known. `from_nltk` takes all of that back.
+        """
         make = make or _nltk_tree()
         label = iter(self.labels).__next__
         children: list[Tree | str] = []
@@ -119,15 +121,45 @@ class CompactTree:
                 children = siblings
             else:
                 children.append(label())
-        about = {"place": self.place, "id": self.id, "notes": self.notes, "comments": self.comments}
-        vars(children[0]).update({name: value for name, value in about.items() if value})
-        return children[0]
+        root = children[0]
+        about = {"place": self.place, "id": self.id, "comments": self.comments}
+        vars(root).update({name: value for name, value in about.items() if value})
+        vars(root)["_repr_svg_"] = partial(_drawn, root)  # nltk's own needs the package svgling
+        if self.origin is not NO_ORIGIN:
+            vars(root)["origin"] = self.origin
+        if self.notes:
+            vars(root)["notes"] = self.word_notes()
+            _put_notes_on(root, self)
+        return root
 
-    def remade(self, labels: list[str], shape: str | None = None) -> CompactTree:
-        """The same sentence with other labels, and perhaps another shape."""
+    def remade(
+        self, labels: list[str], shape: str | None = None, notes: Sequence[Notes] | None = None
+    ) -> CompactTree:
+        """Make a tree of the same sentence with other labels, and perhaps another nesting.
+
+        The notes stay if the nesting does. With a new one, give the `notes` of the new nodes.
+        """
+        if notes is None:
+            notes = self.notes if shape in (None, self.shape) else ()
         return CompactTree(
-            labels, shape or self.shape, self.place, self.id, self.notes, self.comments
+            labels, shape or self.shape, self.place, self.id, notes, self.comments, self.origin
         )
+
+    def under_root(self) -> CompactTree:
+        """Put `ROOT` over the tree, unless it has a wrapper."""
+        if self.has_wrapper:
+            return self
+        notes = self.notes and [NO_NOTES, *self.notes]
+        return self.remade([ROOT, *self.labels], PHRASE + self.shape + END, notes)
+
+    def with_id_node(self, name: str) -> CompactTree:
+        """Name the tree, in an `ID` node last under its wrapper, as CorpusSearch has it."""
+        tree = self.under_root()
+        labels = [*tree.labels, "ID", escape_brackets("_".join(name.split()))]
+        notes = tree.notes and [*tree.notes, NO_NOTES, NO_NOTES]
+        named = tree.remade(labels, tree.shape[:-1] + TAG + WORD + END, notes)
+        named.id = name
+        return named
 
     def __bool__(self) -> bool:
         """Whether the root has children. A failed parse has none."""
@@ -146,6 +178,13 @@ class CompactTree:
 
     def __repr__(self) -> str:
         return f"<CompactTree {self}>"
+
+    @property
+    def document(self) -> str:
+        """The name of the tree's text: as given, or its ID up to the last comma, or its file."""
+        if self.origin.document is not None:
+            return self.origin.document
+        return (self.id or "").rpartition(",")[0] or (self.place.file if self.place else "")
 
     @property
     def kinds(self) -> str:
@@ -172,6 +211,24 @@ class CompactTree:
     def words(self) -> list[str]:
         """All the leaves. Clean the tree first to be rid of empty elements and metadata."""
         return self.labels_of(WORD)
+
+    def word_notes(self) -> list[Notes]:
+        """The notes on each of those leaves."""
+        if not self.notes:
+            return [NO_NOTES] * self.shape.count(WORD)
+        return list(compress(self.notes, self.mask(WORD)))
+
+    def excerpt(self, node: int = 0) -> Excerpt | None:
+        """The original text from a node's first word to its last, if that is known."""
+        text, first = self.origin.text, self.origin.start
+        if text is None:
+            return None
+        if not (
+            spans := [each.offsets for each in self.notes[node : self.ends[node]] if each.offsets]
+        ):
+            return None
+        start, end = min(spans)[0], max(spans)[1]
+        return Excerpt(text[start - first : end - first], start, end)
 
     def tags(self) -> list[str]:
         """For each word its tag, or "" if it has none of its own."""
@@ -257,7 +314,8 @@ class CompactTree:
             depth += shape.count(PHRASE, end, stop) - shape.count(END, end, stop)
             end = stop
         size = end - start - shape.count(END, start, end)
-        return CompactTree(self.labels[node : node + size], shape[start:end], self.place, self.id)
+        own = slice(node, node + size)
+        return self.remade(self.labels[own], shape[start:end], self.notes[own])
 
     def without(self, words: Iterable[int]) -> CompactTree:
         """The tree less these word nodes and all that is left with no words, but for the root."""
@@ -266,7 +324,7 @@ class CompactTree:
             gone.update(node for node in self.nodes(PHRASE) if self.ends[node] == node + 1)
         if not gone:
             return self
-        labels, shape = list(self.labels), self.shape
+        labels, notes, shape = list(self.labels), list(self.notes), self.shape
         for last in sorted(gone, reverse=True):
             start = offset = _offset(shape, last)
             end = start + 1 + (shape[start] == PHRASE)
@@ -274,12 +332,12 @@ class CompactTree:
                 start -= 1
             while start and shape[start - 1] == PHRASE and shape[end] == END:
                 start, end = start - 1, end + 1
-            del labels[last - offset + start : last + 1]
+            removed = slice(last - offset + start, last + 1)
+            del labels[removed], notes[removed]
             shape = shape[:start] + shape[end:]
-        tree = self.remade(labels or self.labels[:1], with_tags(shape) or PHRASE + END)
-        if self.notes:
-            tree.notes = list(compress(self.notes, (at not in gone for at in self.nodes(WORD))))
-        return tree
+        if not labels:
+            return self.remade(self.labels[:1], PHRASE + END)
+        return self.remade(labels, with_tags(shape), notes)
 
     def require_tags(self) -> None:
         """Refuse a tree in which some word has no tag of its own."""
@@ -311,13 +369,50 @@ def escape_brackets(token: str) -> str:
     return token.replace("(", "-LRB-").replace(")", "-RRB-")
 
 
+def unescape_brackets(token: str) -> str:
+    """A token as its text had it."""
+    return token.replace("-LRB-", "(").replace("-RRB-", ")")
+
+
+def _put_notes_on(root: Tree, tree: CompactTree) -> None:
+    """Give each nltk node its own notes and its words', so that they follow a caller's edits."""
+    stack = [(root, 0)]
+    while stack:
+        subtree, node = stack.pop()
+        subtree.node_notes = [tree.notes[node]]
+        for child, number in zip(subtree, tree.children(node), strict=True):
+            if isinstance(child, str):
+                subtree.node_notes.append(tree.notes[number])
+            else:
+                stack.append((child, number))
+
+
+def _notes_on(root: Tree) -> list[Notes]:
+    """Collect what `_put_notes_on` left. A node that the caller added has no notes."""
+    found: list[Notes] = []
+    stack: list[Tree | Notes] = [root]
+    while stack:
+        if isinstance(node := stack.pop(), Notes):
+            found.append(node)
+            continue
+        notes = iter(vars(node).get("node_notes", ()))
+        found.append(next(notes, NO_NOTES))
+        stack += [next(notes, NO_NOTES) if isinstance(c, str) else c for c in node][::-1]
+    return found
+
+
 @cache
 def _nltk_tree() -> type[Tree]:
-    """`nltk.Tree`. In a notebook it fails to show itself without svgling, so then we draw it."""
+    """Import `nltk.Tree`. In a notebook, ask IPython to draw subtrees as well as our roots."""
     from nltk import Tree
 
-    import treetool
-
-    if not find_spec("svgling"):
-        Tree._repr_svg_ = lambda tree: treetool.draw(tree, "svg")
+    if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
+        shell.display_formatter.formatters["image/svg+xml"].for_type(Tree, _drawn)
     return Tree
+
+
+def _drawn(tree: Tree) -> str:
+    """The picture that Jupyter shows."""
+    import treetool  # its public name is imported on first use, so this module stays at the bottom
+
+    return treetool.draw(tree, "svg")

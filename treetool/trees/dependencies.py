@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
-from treetool.trees.compact import WordNotes
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.nodes import (
     ROOT,
@@ -65,11 +64,12 @@ def conllu_lines(
     if not (sentence := _link(tree, head_rules, function_tags)):
         return
     cleaned = clean_compact(as_compact(tree))
+    word_notes = cleaned.word_notes()
     yield f"# sent_id = {' '.join((cleaned.id or str(number)).split())}"
     yield f"# text = {' '.join(dependency.word for dependency, _ in sentence)}"
     for position, ((word, tag, head, relation), functions) in enumerate(sentence, 1):
-        notes = cleaned.notes[position - 1] if cleaned.notes else WordNotes()
-        lemma, morphology = (" ".join(note.split()) for note in notes)
+        notes = word_notes[position - 1]
+        lemma, morphology = (" ".join(note.split()) for note in (notes.lemma, notes.morphology))
         features = morphology if "=" in morphology else ""  # FEATS takes only Name=Value
         other = {"Function": ",".join(functions), "Morphology": "" if features else morphology}
         misc = "|".join(f"{name}={value}" for name, value in other.items() if value)

@@ -25,8 +25,9 @@ from treetool.enriching.learner.outcomes import OutcomeArrays, Outcomes, choose
 from treetool.enriching.learner.table import GAP, WORD_INDEX, Table, function_tags
 from treetool.errors import TreetoolError
 from treetool.models.storage.file import ModelFile, Section
-from treetool.trees.compact import END, ROOT, WORD, CompactTree, WordNotes
+from treetool.trees.compact import END, ROOT, WORD, CompactTree
 from treetool.trees.formats.notation import parse_compact
+from treetool.trees.inheriting import inherit
 from treetool.trees.transforms.cleaning import clean_label
 
 _SCHEDULE = Schedule(bits=21, passes=3, rate=0.1, penalty=1.5)
@@ -182,18 +183,13 @@ def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
 def _with_elements(tree: CompactTree, insertions: list[tuple[int, CompactTree]]) -> CompactTree:
     """The tree with `_elements` at offsets in its shape."""
     labels: list[str] = []
-    shape, added, done, node = "", [], 0, 0
+    shape, done, node = "", 0, 0
     for offset, elements in insertions:
         piece = tree.shape[done:offset]
         labels += tree.labels[node : (node := node + len(piece) - piece.count(END))]
-        added += [len(labels) + word - 1 for word in elements.nodes(WORD)]
         labels += elements.labels[1:]
         shape, done = shape + piece + elements.shape[1:-1], offset
-    filled = tree.remade(labels + tree.labels[node:], shape + tree.shape[done:])
-    if tree.notes:
-        notes = iter(tree.notes)
-        filled.notes = [WordNotes() if at in added else next(notes) for at in filled.nodes(WORD)]
-    return filled
+    return inherit(CompactTree(labels + tree.labels[node:], shape + tree.shape[done:]), tree)
 
 
 @kernel

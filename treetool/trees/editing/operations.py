@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from treetool.errors import TreetoolError
 from treetool.trees.compact import BLANKS, escape_brackets
-from treetool.trees.editing.draft import Draft, DraftNode
+from treetool.trees.editing.draft import Draft
 from treetool.trees.formats.notation import LONGEST_TOKEN
+from treetool.trees.node import Node
 from treetool.trees.search.conditions import Bindings
 
 _INDEX = re.compile(r".+-([0-9]{1,10})")
@@ -23,10 +24,10 @@ class Site:
         self.draft = draft
         self.variables = {name: text for name, text in bindings.items() if name[0] == "%"}
         self.matched = {name: draft.nodes[bindings[name]] for name in bindings if name[0] != "%"}
-        self.added: dict[str, DraftNode] = {}
+        self.added: dict[str, Node] = {}
         self._last_index: int | None = None
 
-    def node(self, name: str) -> DraftNode:
+    def node(self, name: str) -> Node:
         """The node that a template or else the pattern named so."""
         if node := self.added.get(name) or self.matched.get(name):
             return node
@@ -56,11 +57,11 @@ Operation = Callable[[Site], None]
 class Template(NamedTuple):
     """A tree that is written in a script. Its foot, `X@`, is the leaf where a subtree goes."""
 
-    root: DraftNode
-    foot: DraftNode | None
-    names: Mapping[str, DraftNode]
+    root: Node
+    foot: Node | None
+    names: Mapping[str, Node]
 
-    def made(self, site: Site) -> tuple[DraftNode, DraftNode]:
+    def made(self, site: Site) -> tuple[Node, Node]:
         """The root and the foot of a new copy, whose names the later operations can use."""
         copies = self.root.copies()
         site.added.update({name: copies[node] for name, node in self.names.items()})
@@ -73,7 +74,7 @@ class Position(NamedTuple):
     relation: str
     name: str
 
-    def fill(self, site: Site, new: DraftNode) -> None:
+    def fill(self, site: Site, new: Node) -> None:
         """Put a node there."""
         node = site.node(self.name)
         if node in new.walk():
@@ -86,6 +87,7 @@ class Position(NamedTuple):
             place = len(node.children) - number if "-" in self.relation else number
         if place > len(node.children):
             raise TreetoolError(f"{node.label} has too few children for {self.relation}")
+        new.note(home=0)  # the script says where it belongs
         node.children.insert(max(place, 0), new)
 
 
@@ -114,7 +116,7 @@ def prune(site: Site, names: Sequence[str]) -> None:
         _prune(site.draft, site.node(name))
 
 
-def _prune(draft: Draft, node: DraftNode) -> None:
+def _prune(draft: Draft, node: Node) -> None:
     while node is not draft.root and len((parent := draft.position(node)[0]).children) == 1:
         node = parent
     draft.replace(node, [])

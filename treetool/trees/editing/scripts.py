@@ -142,8 +142,7 @@ class Script:
                 raise TreetoolError(f"rule {rule}: {error.message}", tree.place) from None
         if not (draft and draft.root):
             return Edited(None if draft else tree, edits)
-        emptied = sum(node.was_phrase and not node.children for node in draft.nodes)
-        return Edited(draft.tree, edits, emptied)
+        return Edited(draft.tree, edits, draft.emptied)
 
 
 def edit(tree: TreeLike, script: Script | str, operations: str | None = None) -> Tree | None:

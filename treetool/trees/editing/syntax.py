@@ -10,8 +10,8 @@ from functools import partial
 
 from treetool.errors import TreetoolError, UsageError
 from treetool.trees.editing import operations
-from treetool.trees.editing.draft import DraftNode
 from treetool.trees.editing.operations import Operation, Position, Site, Template
+from treetool.trees.node import Node
 from treetool.trees.search.expressions import Expression
 from treetool.trees.search.tokens import pattern_error
 
@@ -160,11 +160,11 @@ class OperationParser:
         self.known.update(names)
         return Template(root, feet[0] if feet else None, names)
 
-    def _subtree(self) -> DraftNode:
+    def _subtree(self) -> Node:
         if not (opener := self._take(r"\(\s*([^\s()]*)")):
-            return DraftNode(self._expect(_WORD, "expected a tree such as (NP (DT the)), or )")[0])
+            return Node(self._expect(_WORD, "expected a tree such as (NP (DT the)), or )")[0])
         self._deeper(1)
-        node = DraftNode(opener[1])
+        node = Node(opener[1])
         while not self._take(r"\)"):
             node.children.append(self._subtree())
         self._deeper(-1)

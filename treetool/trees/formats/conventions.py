@@ -6,9 +6,10 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
-from treetool.errors import TreetoolError
-from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree, WordNotes
-from treetool.trees.formats.graphs import Graph, Node
+from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
+from treetool.trees.formats.discbracket import by_positions
+from treetool.trees.node import Node
+from treetool.trees.notes import NO_NOTES, Notes
 from treetool.trees.transforms.cleaning import extra_words
 
 
@@ -58,7 +59,6 @@ PHRASE_LABEL = re.compile(
     re.IGNORECASE,
 )
 PUNCTUATION = re.compile(r"[^\w\s]+|-[LR][RSC]B-")
-NUMBERED_WORD = re.compile(r"([0-9]{1,9})=(.+)")
 _TRACE = re.compile(r"\*[\w?]+\*(?:-[0-9]+)?|\*-[0-9]+")
 _NOTE_LABELS = ("lemma", "exp_seg", "exp_abbrev")
 
@@ -70,16 +70,14 @@ def with_penn_escapes(line: str, convention: Convention) -> str:
     return line
 
 
-def interpret(tree: CompactTree, convention: Convention) -> CompactTree | Graph:
+def interpret(tree: CompactTree, convention: Convention) -> CompactTree:
     """A tree that was read as Penn's, as the convention means it."""
     if convention.separator:
         tree = _with_hyphens(tree, convention.separator)
-    if any(convention._replace(hyphen_lemmas=False, escapes=(), separator="")):
-        graph = Graph.of(tree)
-        _mend_leaves(graph, convention)
-        if convention.positions:
-            return _with_positions(graph)
-        tree = graph.compact()
+    if any(convention._replace(hyphen_lemmas=False, positions=False, escapes=(), separator="")):
+        tree = _with_penn_leaves(tree, convention)
+    if convention.positions:
+        tree = by_positions(tree)
     return _split_lemmas(tree) if convention.hyphen_lemmas else tree
 
 
@@ -108,13 +106,13 @@ def is_bare_trace(word: str, parent: str, first: bool, alone: bool) -> bool:
 
 
 def _split_lemmas(tree: CompactTree) -> CompactTree:
-    labels, extra, notes = list(tree.labels), extra_words(tree), []
+    labels, extra = list(tree.labels), extra_words(tree)
+    notes = list(tree.notes) or [NO_NOTES] * len(labels)
     for node in tree.nodes(WORD):
-        labels[node], lemma = (labels[node], "") if node in extra else split_lemma(labels[node])
-        notes.append(WordNotes(lemma))
-    tree = tree.remade(labels)
-    tree.notes = notes
-    return tree
+        if node not in extra:
+            labels[node], lemma = split_lemma(labels[node])
+            notes[node] = Notes(lemma)
+    return tree.remade(labels, notes=notes)
 
 
 def _with_hyphens(tree: CompactTree, separator: str) -> CompactTree:
@@ -126,10 +124,12 @@ def _with_hyphens(tree: CompactTree, separator: str) -> CompactTree:
     return tree.remade(labels)
 
 
-def _mend_leaves(graph: Graph, convention: Convention) -> None:
+def _with_penn_leaves(tree: CompactTree, convention: Convention) -> CompactTree:
+    """Bring each word under a tag of its own, with its lemma as a note."""
+    root = Node.of(tree)
     if convention.lemma_nodes:
-        _take_metadata(graph)
-    for node in graph.root.walk():
+        _take_metadata(root, tree)
+    for node in root.walk():
         if node.is_word or node.label.startswith("-NONE-"):
             continue
         lemma = ""
@@ -143,39 +143,31 @@ def _mend_leaves(graph: Graph, convention: Convention) -> None:
         if convention.bracketed_words and len(node.children) == 1:
             inner = node.children[0]
             if not inner.is_word and all(each.is_word for each in inner.children):
-                node.children = [Node(_joined([inner, *inner.children]), position=0)]
+                node.children = [Node.word(_joined([inner, *inner.children]))]
         if convention.bare_punctuation and not node.children and PUNCTUATION.fullmatch(node.label):
-            node.children = [Node(node.label, position=0)]
+            node.children = [Node.word(node.label)]
         if node.children and all(each.is_word for each in node.children):
             if convention.second_lemmas and len(node.children) > 1:
                 lemma = node.children.pop().label
             if convention.spaces or lemma:
-                node.children = [Node(_joined(node.children), position=0, lemma=lemma)]
+                node.children = [Node.word(_joined(node.children), Notes(lemma))]
         for at, child in enumerate(node.children if convention.bare_traces else ()):
             if child.is_word and is_bare_trace(child.label, node.label, not at, node.is_tag):
                 node.children[at] = Node("-NONE-", [child])
+    return root.compact(tree)
 
 
 def _joined(words: list[Node]) -> str:
     return "_".join(word.label for word in words)
 
 
-def _take_metadata(graph: Graph) -> None:
+def _take_metadata(root: Node, tree: CompactTree) -> None:
     """The first ID in a META node names the tree, and its other fields become comments."""
-    for meta in [top for top in graph.root.children if top.label == "META"]:
-        graph.root.children.remove(meta)
+    for meta in [top for top in root.children if top.label == "META"]:
+        root.children.remove(meta)
         for entry in meta.children:
             text = " ".join(word.label for word in entry.words())
-            if entry.label.startswith("ID") and not graph.id:
-                graph.id = text
+            if entry.label.startswith("ID") and not tree.id:
+                tree.id = text
             else:
-                graph.comments += (f"{entry.label} {text}",)
-
-
-def _with_positions(graph: Graph) -> Graph:
-    for word in graph.root.words():
-        if not (match := NUMBERED_WORD.fullmatch(word.label)):
-            message = f"the word {word.label!r} has no position; write it as 0={word.label}"
-            raise TreetoolError(message, graph.place)
-        word.position, word.label = int(match[1]), match[2]
-    return graph.checked()
+                tree.comments = (*tree.comments, f"{entry.label} {text}")

@@ -1,4 +1,15 @@
-"""NEGRA's export format, versions 3 and 4: a line for each word and each phrase."""
+"""NEGRA's export format, versions 3 and 4: a line for each word and each phrase.
+
+    #BOS 1
+    Es      es      PPER   3.Sg  SB  500
+    regnet  regnen  VVFIN  3.Sg  HD  500
+    #500    --      S      --    --  0
+    #EOS 1
+
+The fields are the word or the phrase's number, the lemma (not in version 3), the tag or category,
+the morphology, the function and the parent. Any further pairs are secondary edges. A sentence's ID
+must be a number, so we write any other in a comment: `#BOS 1 %% id=ch1.4`.
+"""
 
 from __future__ import annotations
 
@@ -7,25 +18,31 @@ from collections.abc import Iterable, Iterator
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import BLANKS, ROOT, CompactTree
-from treetool.trees.formats.graphs import (
-    SERIAL_NUMBER,
-    Graph,
-    Node,
-    for_table,
-    from_table,
+from treetool.trees.formats.ids import SERIAL_NUMBER, DistinctIds
+from treetool.trees.formats.node_lists import (
+    FIRST_PHRASE,
+    Listing,
+    root_over,
+    secondary_edges,
+    settled,
     stated,
+    written_label,
 )
+from treetool.trees.node import Node
+from treetool.trees.notes import Notes, Origin
 
-FIRST_PHRASE = 500  # phrases are numbered from here, and 0 is the root
 _COMMENT = re.compile(r"(?:^|[ \t])%%")
 _PHRASE = re.compile(r"#(?:[5-9][0-9]{2}|[1-9][0-9]{3,})")
 # The format has no escapes, so a field that would be misread gets a backslash from us.
 _RESERVED = re.compile(rf"\\*(?:%%.*|#[BE]OS|{_PHRASE.pattern})")
+_HEADER = "export_header"  # the detail that holds #BOS's numbers for annotator, date and source
+
+_Row = tuple[list[str], str, Place]  # a line's fields, its comment and its location
 
 
-def read_export(lines: Iterable[str], file: str) -> Iterator[Graph | TreetoolError]:
-    """Each sentence, or the first thing that is wrong with it."""
-    rows: list[tuple[list[str], str, Place]] = []  # fields, comment, place; from #BOS on
+def read_export(lines: Iterable[str], file: str) -> Iterator[CompactTree | TreetoolError]:
+    """Give each sentence, or the first thing that is wrong with it."""
+    rows: list[_Row] = []  # from #BOS on
     comments: list[str] = []
     in_table = False
     for number, line in enumerate(lines, 1):
@@ -57,15 +74,23 @@ def _unended(place: Place) -> TreetoolError:
     return TreetoolError("the sentence that begins here never ends; add its #EOS line", place)
 
 
-def _sentence(rows: list[tuple[list[str], str, Place]], comments: list[str]) -> Graph:
+def _sentence(rows: list[_Row], comments: list[str]) -> CompactTree:
     (_, *opening), remark, place = rows[0]
-    about = Graph(Node(ROOT), place, "".join(opening[:1]) or None, (), " ".join(opening[1:]))
+    tree = _tree(rows[1:], place)
+    tree.id = "".join(opening[:1]) or None
     if remark.startswith("id="):
-        about.id, remark = remark.removeprefix("id="), ""
-    about.comments = (*comments, *[remark] * bool(remark))
-    numbered, words = {"0": about.root}, 0
-    edges = []
-    for fields, comment, place in rows[1:]:
+        tree, remark = tree.with_id_node(remark.removeprefix("id=")), ""
+    elif tree.id and not SERIAL_NUMBER.fullmatch(tree.id):
+        tree = tree.with_id_node(tree.id)
+    tree.comments = (*comments, *[remark] * bool(remark))
+    tree.origin = Origin("export", details={_HEADER: " ".join(opening[1:])} if opening[1:] else {})
+    return tree
+
+
+def _tree(rows: list[_Row], sentence: Place) -> CompactTree:
+    holder, words, edges = Node(ROOT), [], []
+    numbered = {"0": holder}
+    for fields, comment, place in rows:
         if len(fields) < 5 or (fields[0][1:] in numbered and _PHRASE.fullmatch(fields[0])):
             raise TreetoolError(
                 "not a word or a new phrase; write WORD [LEMMA] TAG MORPHOLOGY FUNCTION PARENT",
@@ -76,50 +101,65 @@ def _sentence(rows: list[tuple[list[str], str, Place]], comments: list[str]) -> 
         if len(fields) % 2:  # version 3 has no lemmas
             fields.insert(1, "--")
         word, lemma, label, morphology, function, parent, *secondary = fields
-        node = noted = Node(label, function=stated(function), comment=comment)
+        lexical = "" if lemma == "--" else lemma, stated(morphology)
         if is_phrase:
+            node = Node(label, [], Notes(*lexical, stated(function), comment=comment))
             numbered[word[1:]] = node
         else:
-            node.children.append(noted := Node(word, position=words))
-            words += 1
-        noted.lemma = lemma if lemma != "--" else ""
-        noted.morphology = stated(morphology)
+            words.append(Node.word(word, Notes(*lexical)))
+            node = Node(label, words[-1:], Notes(function=stated(function), comment=comment))
         edges.append((node, parent, secondary, place))
+    keys = {number: key for key, number in enumerate(numbered, 1)}
     for node, parent, secondary, place in edges:
         if missing := {parent, *secondary[1::2]} - numbered.keys():
             raise TreetoolError(f"there is no phrase #{min(missing)}; mend the parent", place)
         numbered[parent].children.append(node)
-        node.secondary = [
-            *zip(secondary[::2], map(numbered.__getitem__, secondary[1::2]), strict=True)
-        ]
-    return from_table(about.root.children, len(edges) + words, about)
+        for function, number in zip(secondary[::2], secondary[1::2], strict=True):
+            node.note(secondary=(*node.notes.secondary, (function, keys[number])))
+            numbered[number].note(key=keys[number])
+    root = root_over(holder.children)
+    root.note(key=root.notes.key or holder.notes.key)
+    return settled(root, words, sentence, [node for node, *_ in edges])
 
 
-def export_lines(trees: Iterable[CompactTree | Graph]) -> Iterator[str]:
-    """The trees in version 4."""
+def export_lines(trees: Iterable[CompactTree]) -> Iterator[str]:
+    """Write the trees in version 4, each with a number of its own."""
+    distinct = DistinctIds()
     for count, tree in enumerate(trees, 1):
         if count == 1:
             yield "#FORMAT 4"
-        graph, tags, phrases = for_table(tree)
-        if graph.root.label == ROOT:
-            phrases.pop()
-        numbers = {graph.root: 0} | {node: at for at, node in enumerate(phrases, FIRST_PHRASE)}
-        parents = {child: numbers[node] for node in phrases for child in node.children}
-        serial = SERIAL_NUMBER.fullmatch(graph.id or str(count))
-        number = serial[1] if serial else str(count)
-        yield from (f"%% {comment}" for comment in graph.comments)
-        name = "" if serial else f"%% id={graph.id}"
-        yield " ".join(filter(None, ["#BOS", number, graph.origin, name]))
-        for node in [*tags, *phrases]:
-            noted = node.children[0] if node.is_tag else node
-            first = _field(noted.label) if node.is_tag else f"#{numbers[node]}"
-            fields = [noted.lemma, node.label, noted.morphology, node.function]
-            fields.append(str(parents.get(node, 0)))
-            for function, parent in node.secondary:
-                fields += function, str(numbers[parent])
-            comment = [f"%% {' '.join(node.comment.split())}"] if node.comment else []
-            yield "\t".join([first, *map(_field, fields), *comment])
+        listing = Listing.of(tree)
+        serial = SERIAL_NUMBER.fullmatch(tree.id or "")
+        is_named = tree.id and (listing.has_id_node or not serial)
+        number = distinct(serial[1] if serial else str(count), warn=bool(serial and not is_named))
+        yield from (f"%% {comment}" for comment in tree.comments)
+        name = f"%% id={tree.id}" if is_named else ""
+        yield " ".join(filter(None, ["#BOS", number, _header(tree), name]))
+        yield from export_rows(listing)
         yield f"#EOS {number}"
+
+
+def _header(tree: CompactTree) -> str:
+    return " ".join(str(tree.origin.details.get(_HEADER, "")).split())
+
+
+def export_rows(listing: Listing, lemmas: bool = True) -> Iterator[str]:
+    """Write the lines between a sentence's `#BOS` and `#EOS`. Version 3 has no `lemmas`."""
+    root = listing.phrases[-1]
+    phrases = listing.phrases[:-1] if root.label == ROOT else listing.phrases
+    numbers = {root: 0} | {node: at for at, node in enumerate(phrases, FIRST_PHRASE)}
+    parents = {child: numbers[node] for node in phrases for child in node.children}
+    secondary = secondary_edges([*listing.tags, *listing.phrases])
+    for node in [*listing.tags, *phrases]:
+        lexical = node.children[0] if node.is_tag else node
+        first = _field(written_label(lexical)[0]) if node.is_tag else f"#{numbers[node]}"
+        label, function = written_label(node)
+        fields = [*[lexical.notes.lemma] * lemmas, label, lexical.notes.morphology, function]
+        fields.append(str(parents.get(node, 0)))
+        for function, parent in secondary[node]:
+            fields += [function, str(numbers[parent])] if parent in numbers else []
+        comment = [f"%% {' '.join(node.notes.comment.split())}"] if node.notes.comment else []
+        yield "\t".join([first, *map(_field, fields), *comment])
 
 
 def _field(text: str) -> str:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import repeat
 
 from treetool.progress import log
-from treetool.trees.compact import ROOT, WORD, CompactTree, WordNotes, escape_brackets
+from treetool.trees.compact import ROOT, WORD, CompactTree, escape_brackets
 from treetool.trees.formats.conventions import HAS_LEMMAS, split_lemma
-from treetool.trees.formats.graphs import as_token
+from treetool.trees.formats.node_lists import as_token
 from treetool.trees.transforms.cleaning import extra_words, id_of
 
 
@@ -22,26 +21,20 @@ def psd_lines(trees: Iterable[CompactTree], declared: bool = False) -> Iterator[
             declared = True
             yield f"/* {HAS_LEMMAS} */"
         yield from (f"/* {comment.replace('*/', '* /')} */" for comment in tree.comments)
-        yield _laid_out(_with_id(_with_lemmas(tree) if declared else tree))
+        tree = _with_lemmas(tree) if declared else tree
+        yield _laid_out(tree.with_id_node(tree.id) if tree.id and not id_of(tree) else tree)
         yield ""
 
 
 def _with_lemmas(tree: CompactTree) -> CompactTree:
     labels, extra = list(tree.labels), extra_words(tree)
-    for node, note in zip(tree.nodes(WORD), tree.notes or repeat(WordNotes()), strict=False):
+    for node, note in zip(tree.nodes(WORD), tree.word_notes(), strict=True):
         if node not in extra:
             word = labels[node]
             labels[node] += f"-{as_token(note.lemma)}" if note.lemma else ""
             if split_lemma(labels[node])[0] != word:
                 log.warning(f"{tree.place}: {word} will be cut at the wrong hyphen when it is read")
     return tree.remade(labels)
-
-
-def _with_id(tree: CompactTree) -> CompactTree:
-    if not tree.id or id_of(tree):
-        return tree
-    tree_id, tree = as_token(tree.id), tree if tree.has_wrapper else CompactTree.over(ROOT, [tree])
-    return tree.remade([*tree.labels, "ID", tree_id], tree.shape[:-1] + "tw)")
 
 
 def _laid_out(tree: CompactTree) -> str:

@@ -18,12 +18,15 @@ from treetool.trees.formats.conventions import (
     interpret,
     with_penn_escapes,
 )
-from treetool.trees.formats.graphs import Graph, Node
+from treetool.trees.formats.discbracket import with_words_inside
+from treetool.trees.formats.node_lists import settled
 from treetool.trees.formats.notation import Doubt, build_trees, regular_tree
 from treetool.trees.formats.signs import first_sign
+from treetool.trees.node import Node
+from treetool.trees.notes import NO_ORIGIN, Notes, Origin
 from treetool.trees.transforms.cleaning import id_of
 
-Found = Iterator[CompactTree | Graph | TreetoolError]
+Found = Iterator[CompactTree | TreetoolError]
 
 
 class Format(NamedTuple):
@@ -35,9 +38,9 @@ class Format(NamedTuple):
 
 FORMATS = {
     "export": Format("negra.read_export", r"#FORMAT\s+\d|#BO[ST]\s"),
-    "tiger": Format("xml_trees.read_tiger", r".*<(?:graph|terminals)[\s>]"),
-    "alpino": Format("xml_trees.read_alpino", r".*<alpino_ds[\s>]"),
-    "corenlp-xml": Format("xml_trees.read_corenlp_xml", r".*<sentences>\s*$|.*<CharacterOffsetB"),
+    "tiger": Format("tiger.read_tiger", r".*<(?:graph|terminals)[\s>]"),
+    "alpino": Format("xml_readers.read_alpino", r".*<alpino_ds[\s>]"),
+    "corenlp-xml": Format("xml_readers.read_corenlp_xml", r".*<sentences>\s*$|.*<CharacterOffsetB"),
     "corenlp": Format("readers.read_corenlp", r"Sentence #\d+ \(\d+ tokens"),
     "sinica": Format("readers.read_sinica", r"(?:#\d\S*\s+)?[^\s()<#%;/{]+\([^\s()]+:\S+\)(?:#|$)"),
     "json": Format("readers.read_json", r'\s*(?:\[\s*)?\{\s*(?:"|$)|\s*\[\s*$'),
@@ -56,7 +59,6 @@ _BEFORE_HEADER = re.compile(r"\s*$|[#%]|Document")
 _TREE_IN_MARKUP = re.compile(r">\s*\((?:[^\s()<]*\s*(?:\(|$)|[A-Z][-A-Z0-9$]*\s[^<]*\))")
 _HEADER_LINES = 20_000  # TIGER lists all its tags before the first sentence
 _FIRST_TREES, _THEN_ONE_IN = 100, 100  # which trees of a file get a thorough look for signs
-_WORDS_AFTER_TREE = re.compile(r"(\(.*\))\t(.*)")
 _SINICA_LINE = re.compile(r"(?:#(\S+)\s+)?(.*?\))(?:#(.*))?")
 
 
@@ -111,9 +113,10 @@ def read_brackets(
 ) -> Found:
     """Trees in the convention with this name. To `watch` is to look for signs of another."""
     convention, count = convention_named(name), 0
+    origin = NO_ORIGIN if convention == _PENN else Origin(name)
     doubt: Doubt | None = None  # about the coming tree; a convention may settle it
     if convention.positions:
-        lines = map(_with_words_inside, lines)
+        lines = map(with_words_inside, lines)
     if convention.escapes:
         lines = (with_penn_escapes(line, convention) for line in lines)
     for item in _penn_trees(iter(lines), file, skip_bad):
@@ -125,22 +128,22 @@ def read_brackets(
             continue
         if HAS_LEMMAS in item.comments:
             convention = convention.plus(CONVENTIONS["icepahc"])
+            origin = Origin(f"{name},icepahc" if name != "penn" else "icepahc")
             item.comments = [comment for comment in item.comments if comment != HAS_LEMMAS]
-        item.id = id_of(item) or item.id
+        item.id, item.origin = id_of(item) or item.id, origin
         try:
             tree = item if convention == _PENN else interpret(item, convention)
         except TreetoolError as error:
             yield error
             continue
-        if isinstance(tree, CompactTree):
-            thorough = (count := count + 1) <= _FIRST_TREES or count % _THEN_ONE_IN == 0
-            if watch and (sign := first_sign(tree, thorough)):
-                if sign.ruins:
-                    yield TreetoolError(str(sign), tree.place)
-                    continue
-                yield Doubt(str(sign), tree.place, sign.convention)
-            elif doubt and "()" in tree.shape:
-                yield doubt
+        thorough = (count := count + 1) <= _FIRST_TREES or count % _THEN_ONE_IN == 0
+        if watch and not convention.positions and (sign := first_sign(tree, thorough)):
+            if sign.ruins:
+                yield TreetoolError(str(sign), tree.place)
+                continue
+            yield Doubt(str(sign), tree.place, sign.convention)
+        elif doubt and "()" in tree.shape:
+            yield doubt
         doubt = None
         yield tree
 
@@ -163,16 +166,6 @@ def _penn_trees(
             if isinstance(item, CompactTree):
                 item.id, item.comments, comments = block.id, comments, ()
             yield item
-
-
-def _with_words_inside(line: str) -> str:
-    """The older discbracket has bare positions, and the words after a tab. Or that is a comment."""
-    if not (match := _WORDS_AFTER_TREE.fullmatch(line)) or match[2].lstrip().startswith("("):
-        return line
-    words = match[2].replace("(", "-LRB-").replace(")", "-RRB-").split(" ")
-    named = {str(position): f"{position}={word}" for position, word in enumerate(words)}
-    tree, count = re.subn(r"(?<= )[0-9]+(?=\))", lambda at: named.get(at[0], at[0]), match[1])
-    return tree if count else f"{tree} # {match[2]}"
 
 
 def read_corenlp(lines: Iterable[str], file: str) -> Found:
@@ -204,9 +197,7 @@ def read_sinica(lines: Iterable[str], file: str) -> Found:
     return _by_line(lines, file, _from_sinica)
 
 
-def _by_line(
-    lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree | Graph]
-) -> Found:
+def _by_line(lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree]) -> Found:
     for number, line in enumerate(lines, 1):
         try:
             yield from [build(line.strip(), Place(file, number))] if line.strip() else []
@@ -214,25 +205,27 @@ def _by_line(
             yield TreetoolError(error.message, Place(file, number))
 
 
-def _from_sinica(line: str, place: Place) -> Graph:
+def _from_sinica(line: str, place: Place) -> CompactTree:
     """What follows the tree is no part of it, and is kept as a comment."""
     fault = TreetoolError("not a Sinica tree; write one a line, as in #1 NP(Head:Nab:WORD)#")
     if not (match := _SINICA_LINE.fullmatch(line)):
         raise fault
-    above, words = [Node("")], 0
+    above, words = [Node("")], []
     for token in re.findall(r"[^()|]*\(|\)|[^()|]+", match[2]):
         *roles, last = token.strip().removesuffix("(").split(":")
         if token.endswith("("):
-            above[-1].children.append(Node(last, function=":".join(roles)))
+            above[-1].children.append(Node(last, [], Notes(function=":".join(roles))))
             above.append(above[-1].children[-1])
         elif token == ")" and len(above) > 1:
             above.pop()
         elif roles and len(above) > 1:
-            word = Node(last, position=words)
-            above[-1].children.append(Node(roles[-1], [word], function=":".join(roles[:-1])))
-            words += 1
+            words.append(Node.word(last))
+            notes = Notes(function=":".join(roles[:-1]))
+            above[-1].children.append(Node(roles[-1], words[-1:], notes))
         else:
             raise fault
     if len(above) > 1 or len(above[0].children) != 1:
         raise fault
-    return Graph(above[0].children[0], place, match[1], (match[3],) if match[3] else ()).checked()
+    tree = settled(above[0].children[0], words, place)
+    tree.id, tree.comments, tree.origin = match[1], [match[3]] * bool(match[3]), Origin("sinica")
+    return tree

@@ -1,91 +1,170 @@
-"""Trees as JSON, one object a line. It holds all that any other format does."""
+"""Trees as JSON, one object a line. This form holds all that is known about a tree.
+
+    {"id": "7", "tree": {"label": "S", "children": [{"label": "V", "word": "go", "position": 0}]}}
+
+`parse --json` writes its `tree` as a string in brackets, with a list of the words' `offsets` beside
+it. Both kinds are read, and keys that mean nothing here are kept as the origin's `details`.
+"""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.compact import CompactTree
-from treetool.trees.formats.graphs import Graph, Node
+from treetool.trees.compact import WORD, CompactTree
+from treetool.trees.crossing import crossed_nodes
+from treetool.trees.formats.node_lists import in_order, secondary_edges, settled, written_label
 from treetool.trees.formats.notation import parse_compact
-from treetool.trees.transforms.cleaning import id_of
+from treetool.trees.node import Node
+from treetool.trees.notes import NO_NOTES, Notes, Origin
+from treetool.trees.transforms.cleaning import extra_words, id_of
 
-_NOTES = ("function", "lemma", "morphology", "comment")
+NESTED, BRACKETED = "json", "parse-json"  # the two kinds, as an origin's `format`
 
 
-def json_line(tree: CompactTree | Graph) -> str:
-    """The tree with its ID and comments. A word and its tag are one object."""
-    graph = Graph.of(tree)
-    nodes = graph.root.walk()
-    targets = dict.fromkeys(parent for node in nodes for _, parent in node.secondary)
+def json_line(tree: CompactTree) -> str:
+    """Write a tree with its nodes as nested objects. A word and its tag are one object."""
+    root, words = crossed_nodes(tree)
+    positions = {word: position for position, word in enumerate(words)}
+    nodes = root.walk()
+    edges = secondary_edges(nodes)
+    targets = dict.fromkeys(parent for node in nodes for _, parent in edges[node])
     keys = {node: key for key, node in enumerate(targets, 1)}
     made: dict[Node, dict[str, Any]] = {}
     record: dict[str, Any]
     for node in reversed(nodes):
+        (label, function), notes = written_label(node, from_brackets=False), node.notes
         if node.is_word:
-            record = {"word": node.label, "position": node.position}
+            record = {"word": label, "position": positions[node]}
         elif node.is_tag:
-            record = {"label": node.label, **made.pop(node.children[0])}
+            record = {"label": label, **made.pop(node.children[0])}
         else:
-            record = {"label": node.label, "children": [made.pop(each) for each in node.children]}
-        more = {name: getattr(node, name) for name in _NOTES}
-        more["key"] = keys.get(node)
-        more["secondary"] = [{"function": name, "parent": keys[to]} for name, to in node.secondary]
-        made[node] = record | {name: value for name, value in more.items() if value}
-    about = {"id": graph.id, "comments": graph.comments}
-    record = {name: value for name, value in about.items() if value} | {"tree": made[graph.root]}
+            record = {"label": label, "children": [made.pop(each) for each in node.children]}
+        made[node] = record | _known(
+            function=function,
+            lemma=notes.lemma,
+            morphology=notes.morphology,
+            offsets=notes.offsets,
+            comment=notes.comment,
+            attributes=dict(notes.attributes),
+            key=keys.get(node),
+            secondary=[{"function": name, "parent": keys[to]} for name, to in edges[node]],
+        )
+    record = _known(id=tree.id, comments=tree.comments) | {"tree": made[root]} | _about(tree)
     try:
         return json.dumps(record, ensure_ascii=False)
     except RecursionError:
-        raise TreetoolError("the tree is too deep for JSON; use --to penn", graph.place) from None
+        raise TreetoolError("the tree is too deep for JSON; use --to penn", tree.place) from None
 
 
-def from_json(line: str, place: Place) -> CompactTree | Graph:
-    """The reverse. A `tree` that is a string, as `parse --json` writes it, is in brackets."""
+def bracketed_record(tree: CompactTree) -> dict[str, Any]:
+    """Give the object that `parse --json` would write for a tree."""
+    record = {"tree": str(tree)} | _known(id=tree.id, comments=tree.comments) | _about(tree)
+    offsets = [tree.notes[word].offsets for word in _real_words(tree)] if tree.notes else []
+    return record | ({"offsets": offsets} if any(offsets) else {})
+
+
+def _about(tree: CompactTree) -> dict[str, Any]:
+    """The keys for a tree's origin. The text starts at the first word, unless `text_start` says."""
+    origin = tree.origin
+    about = {"document": origin.document, "text": origin.text, "columns": origin.columns or None}
+    moved = origin.text is not None and origin.start != _first_offset(tree)
+    given = {key: value for key, value in about.items() if value is not None}
+    return {**origin.details, **given, **({"text_start": origin.start} if moved else {})}
+
+
+def _known(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value}
+
+
+def from_json(line: str, place: Place) -> CompactTree:
+    """Read one line of either kind."""
     try:
-        record = json.loads(line)
-        given = record["tree"]
-        tree = parse_compact(_text(given)) if isinstance(given, str) else Graph(_root(given))
-        tree.place = place
-        tree.id = None if record.get("id") is None else _text(str(record["id"]))
-        tree.comments = tuple("\n".join(map(_text, record.get("comments", ()))).splitlines())
+        return from_record(json.loads(line), place)
     except (ValueError, OverflowError, LookupError, TypeError, AttributeError, RecursionError):
         message = "not a tree in JSON; write one object a line, as `convert --to json` does"
         raise TreetoolError(message, place) from None
-    if isinstance(tree, Graph):
-        return tree.checked()
-    tree.id = tree.id or id_of(tree)
+
+
+def from_record(record: Mapping[str, Any], place: Place | None = None) -> CompactTree:
+    """Build the tree that an object of either kind describes."""
+    rest = {**record}
+    given = rest.pop("tree")
+    if isinstance(given, str):
+        tree = parse_compact(_text(given))
+        if rest.get("offsets") and len(words := _real_words(tree)) == len(rest["offsets"]):
+            tree.notes = notes = [NO_NOTES] * len(tree.labels)
+            for word, offsets in zip(words, rest.pop("offsets"), strict=True):
+                notes[word] = Notes(offsets=_offsets(offsets))
+    else:
+        tree = _nested(given, place)
+    name, document, text = (rest.pop(key, None) for key in ("id", "document", "text"))
+    tree.place, tree.id = place, id_of(tree) if name is None else _text(str(name))
+    tree.comments = tuple("\n".join(map(_text, rest.pop("comments", ()))).splitlines())
+    tree.origin = Origin(
+        BRACKETED if isinstance(given, str) else NESTED,
+        None if document is None else _text(str(document)),
+        {**(rest.pop("columns", None) or {})},
+        None if text is None else _text(text),
+        int(rest.pop("text_start")) if "text_start" in rest else _first_offset(tree),
+        rest,
+    )
     return tree
 
 
-def _root(given: dict[str, Any]) -> Node:
-    holder, words = Node(""), 0
+def _nested(given: dict[str, Any], place: Place | None) -> CompactTree:
+    holder = Node("")
     stack = [(holder, given)]
-    keyed: dict[Any, Node] = {}
-    links: list[tuple[Node, Iterable[dict[str, Any]]]] = []
+    words: list[tuple[int, Node]] = []
+    keys: dict[Any, int] = {}  # the file's keys, which may be of any kind, as numbers from 1
+    defined = set()
     while stack:
         parent, record = stack.pop()
-        node = noted = Node(_text(record.get("label", "")))
+        lexical = _text(record.get("lemma", "")), _text(record.get("morphology", ""))
+        node = Node(_text(record.get("label", "")))
         if "word" in record:
-            noted = Node(_text(record["word"]), position=int(record.get("position", words)))
-            node.children.append(noted)
-            words += 1
+            notes = Notes(*lexical, offsets=_offsets(record.get("offsets")))
+            node.children.append(Node.word(_text(record["word"]), notes))
+            words.append((int(record.get("position", len(words))), node.children[0]))
+            lexical = "", ""
         else:
             stack += [(node, child) for child in reversed(record["children"])]
-        node.function, noted.lemma, noted.morphology, node.comment = (
-            _text(record.get(name, "")) for name in _NOTES
+        defined.add(record.get("key"))
+        node.notes = Notes(
+            *lexical,
+            function=_text(record.get("function", "")),
+            comment=_text(record.get("comment", "")),
+            attributes=tuple((k, _text(v)) for k, v in record.get("attributes", {}).items()),
+            key=keys.setdefault(record["key"], len(keys) + 1) if "key" in record else 0,
+            secondary=tuple(
+                (_text(edge["function"]), keys.setdefault(edge["parent"], len(keys) + 1))
+                for edge in record.get("secondary", ())
+            ),
         )
-        parent.children.append(node if node.label or parent is holder else noted)
-        if not node.is_tag:
-            keyed[record.get("key")] = node
-        links.append((node, record.get("secondary", ())))
-    for node, edges in links:
-        node.secondary = [(_text(edge["function"]), keyed[edge["parent"]]) for edge in edges]
-    return holder.children[0]
+        is_bare_word = "word" in record and not node.label and parent is not holder
+        parent.children.append(node.children[0] if is_bare_word else node)
+    if missing := keys.keys() - defined:
+        raise TreetoolError(
+            f"a secondary edge leads to the key {missing.pop()}; give a node that key"
+        )
+    return settled(holder.children[0], in_order(words, place), place)
+
+
+def _real_words(tree: CompactTree) -> list[int]:
+    extra = extra_words(tree)
+    return [word for word in tree.nodes(WORD) if word not in extra]
+
+
+def _first_offset(tree: CompactTree) -> int:
+    return next((notes.offsets[0] for notes in tree.notes if notes.offsets), 0)
+
+
+def _offsets(pair: Any) -> tuple[int, int] | None:
+    return None if pair is None else (int(pair[0]), int(pair[1]))
 
 
 def _text(value: str) -> str:
-    """The value, if it is a string that can be written."""
+    """Return the value, if it is a string that can be written."""
     return value.encode().decode()

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.formats.conventions import (
-    NUMBERED_WORD,
     OTHER_ESCAPES,
     PHRASE_LABEL,
     PUNCTUATION,
     is_bare_trace,
     split_lemma,
 )
-from treetool.trees.formats.graphs import Graph
+from treetool.trees.formats.discbracket import NUMBERED_WORD
+from treetool.trees.node import Node
 from treetool.trees.transforms.cleaning import words
 
 _ESCAPES = frozenset(escape for pair in OTHER_ESCAPES for escape in pair)
@@ -63,7 +63,7 @@ def _of_tokens(tree: CompactTree) -> Iterator[Sign]:
 
 
 def _of_leaves(tree: CompactTree) -> Iterator[Sign]:
-    nodes = [node for node in Graph.of(tree).root.walk() if not node.is_word]
+    nodes = [node for node in Node.all_of(tree) if not node.is_word]
     over_words = [node for node in nodes if any(child.is_word for child in node.children)]
     for node in over_words:
         if any(child.label == "lemma" and not child.is_word for child in node.children):

@@ -12,9 +12,8 @@ from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, decode_lines, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.trees.compact import CompactTree
-from treetool.trees.formats.graphs import Graph
-from treetool.trees.formats.notation import Doubt, past_limits
-from treetool.trees.formats.raising import make_continuous
+from treetool.trees.crossing import telling_of_flattening
+from treetool.trees.formats.notation import Doubt
 from treetool.trees.formats.readers import convention_named, read_file
 
 # nltk knows a corpus's reader and encoding. These tell the format from the reader's class, or,
@@ -36,29 +35,15 @@ class _File(NamedTuple):
 def read_compact(
     *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[CompactTree]:
-    """`read_trees`, for compact trees."""
-    return continuous(read_as_written(*paths, encoding=encoding, skip_bad=skip_bad, format=format))
-
-
-def continuous(trees: Iterable[CompactTree | Graph]) -> Iterator[CompactTree]:
-    """The trees with no crossing branches, and then a count of what was moved."""
-    changed = moved = 0
-    for tree in trees:
-        if isinstance(tree, Graph):
-            count = make_continuous(tree)
-            changed, moved, tree = changed + bool(count), moved + count, tree.compact()
-        yield tree
-    if changed:
-        log.warning(
-            f"made {_counted(changed, 'discontinuous tree')} continuous: "
-            f"moved {_counted(moved, 'node')}"
-        )
+    """`read_as_written`, for a caller that ignores crossing branches. A last warning says so."""
+    trees = read_as_written(*paths, encoding=encoding, skip_bad=skip_bad, format=format)
+    return telling_of_flattening(trees)
 
 
 def read_as_written(
     *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
-) -> Iterator[CompactTree | Graph]:
-    """Each tree as its format holds it."""
+) -> Iterator[CompactTree]:
+    """Give each tree in some files and folders, with all that its format says about it."""
     if format is not None:
         convention_named(str(format))
     names = [os.fspath(path) for path in paths]
@@ -68,8 +53,6 @@ def read_as_written(
         before = read
         try:
             for item in read_file(file.lines, file.name, format or file.format, skip_bad):
-                if isinstance(item, Graph):
-                    item = past_limits(item.compact()) or item
                 if not isinstance(item, TreetoolError):
                     read += 1
                     yield item

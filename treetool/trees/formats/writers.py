@@ -1,61 +1,95 @@
-"""Writing trees in another format, with all that it has a place for."""
+"""Writing trees in any format, with all that it has a place for, and a warning about the rest."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from treetool.errors import UsageError
 from treetool.progress import log
-from treetool.trees.compact import CompactTree
-from treetool.trees.formats.graphs import Graph
+from treetool.trees.compact import TAG, CompactTree
+from treetool.trees.crossing import telling_of_flattening
+from treetool.trees.formats.discbracket import with_positions
+from treetool.trees.formats.ids import SERIAL_NUMBER
 from treetool.trees.formats.negra import export_lines
 from treetool.trees.formats.psd import psd_lines
 from treetool.trees.formats.records import json_line
-from treetool.trees.formats.sources import continuous
 from treetool.trees.nodes import TreeLike, each_compact
 
-TARGETS = ("penn", "psd", "json", "export", "tiger")
+TARGETS = ("penn", "psd", "json", "export", "tiger", "discbracket")
+CROSSING_TARGETS = frozenset(TARGETS) - {"penn", "psd"}
+
+# What may be known about a tree, by its name in messages.
+LAYERS: dict[str, Callable[[CompactTree], object]] = {
+    "comments": lambda tree: tree.comments or any(notes.comment for notes in tree.notes),
+    "lemmas": lambda tree: any(notes.lemma for notes in tree.notes),
+    "morphology": lambda tree: any(notes.morphology for notes in tree.notes),
+    "secondary edges": lambda tree: any(notes.secondary for notes in tree.notes),
+    "words' functions": lambda tree: (
+        tree.notes and any(tree.notes[tag].function for tag in tree.nodes(TAG))
+    ),
+    "XML attributes": lambda tree: any(notes.attributes for notes in tree.notes),
+    "the original text": lambda tree: tree.origin.text or any(n.offsets for n in tree.notes),
+    "columns": lambda tree: tree.origin.columns,
+    "IDs": lambda tree: (
+        tree.id and not SERIAL_NUMBER.fullmatch(tree.id) and "ID" not in tree.labels
+    ),
+}
+_ONLY_IN_JSON = {"the original text", "columns"}
+_NOT_HELD = {
+    "penn": set(LAYERS),
+    "discbracket": set(LAYERS),
+    "psd": set(LAYERS) - {"comments", "lemmas", "IDs"},
+    "export": {*_ONLY_IN_JSON, "XML attributes"},
+    "tiger": _ONLY_IN_JSON,
+    "json": set(),
+}
 
 
 def convert(trees: TreeLike | Iterable[TreeLike], to: str = "penn") -> str:
-    """The text of a file that holds these trees as `penn`, `psd`, `json`, `export` or `tiger`."""
+    """Return the text of a file that holds one tree or several in a format.
+
+    `to` is "penn", "psd", "json", "export", "tiger" or "discbracket". Trees from `read_trees` keep
+    their IDs, lemmas, crossing branches and the like, wherever the format has a place for them.
+    """
     return "".join(line + "\n" for line in converted_lines(each_compact(trees), to))
 
 
 def converted_lines(
-    trees: Iterable[CompactTree | Graph], to: str, hyphen_lemmas: bool = False
+    trees: Iterable[CompactTree], to: str, hyphen_lemmas: bool = False, untold: Iterable[str] = ()
 ) -> Iterator[str]:
-    """The same as it comes. `hyphen_lemmas` says that the trees were read in that convention."""
+    """Give the lines of such a file as the trees come, and then warn of what it does not hold.
+
+    `hyphen_lemmas` says that the trees were read in that convention. `untold` names the `LAYERS`
+    that may be dropped without a warning.
+    """
+    if to not in TARGETS:
+        raise UsageError(f"there is no format {to!r} to write; choose from {', '.join(TARGETS)}")
+    trees = _telling_losses(trees, to, _NOT_HELD[to].difference(untold))
     if to == "penn":
-        return map(str, continuous(_telling_losses(trees, to, {"lemmas", "comments"})))
+        return map(str, telling_of_flattening(trees))
     if to == "psd":
-        return psd_lines(continuous(_telling_losses(trees, to, set())), declared=hyphen_lemmas)
-    if to == "json":
-        return map(json_line, trees)
-    if to == "export":
-        return export_lines(trees)
+        return psd_lines(telling_of_flattening(trees), declared=hyphen_lemmas)
+    if to == "discbracket":
+        return map(str, map(with_positions, trees))
     if to == "tiger":
-        from treetool.trees.formats.xml_trees import tiger_lines
+        from treetool.trees.formats.tiger import tiger_lines  # XML is slow to import
 
         return tiger_lines(trees)
-    raise UsageError(f"there is no format {to!r} to write; choose from {', '.join(TARGETS)}")
+    return map(json_line, trees) if to == "json" else export_lines(trees)
+
+
+def lost_layers(tree: CompactTree, to: str) -> list[str]:
+    """Name the `LAYERS` that a tree has and a format does not hold."""
+    return [name for name, has in LAYERS.items() if name in _NOT_HELD[to] and has(tree)]
 
 
 def _telling_losses(
-    trees: Iterable[CompactTree | Graph], to: str, also: set[str]
-) -> Iterator[CompactTree | Graph]:
-    """The same trees, and then a warning of what brackets cannot hold, or `also` this layout."""
-    held: set[str] = set()
+    trees: Iterable[CompactTree], to: str, watched: set[str]
+) -> Iterator[CompactTree]:
+    unseen = set(watched)
     for tree in trees:
-        nodes = Graph.of(tree).root.walk() if isinstance(tree, Graph) or tree.notes else []
-        found = {
-            "lemmas": any(node.lemma for node in nodes),
-            "morphology": any(node.morphology for node in nodes),
-            "comments": tree.comments,
-            "words' functions": any(node.function and node.is_tag for node in nodes),
-            "secondary edges": any(node.secondary for node in nodes),
-        }
-        held.update(name for name, there in found.items() if there)
+        if tree.notes or tree.comments or tree.id or tree.origin.format:
+            unseen = {name for name in unseen if not LAYERS[name](tree)}
         yield tree
-    if lost := held - ({"lemmas", "comments"} - also):
-        log.warning(f"{to} has no place for {', '.join(sorted(lost))}; --to json keeps them")
+    if lost := [name for name in LAYERS if name in watched - unseen]:
+        log.warning(f"{to} has no place for {', '.join(lost)}; --to json keeps them")

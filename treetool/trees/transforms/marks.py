@@ -8,12 +8,15 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
+from itertools import repeat
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree, escape_brackets, with_tags
+from treetool.trees.crossing import as_crossed, flattened
 from treetool.trees.nodes import LONGEST_TOKEN, ROOT, TreeLike, as_compact, subtrees
+from treetool.trees.notes import NO_NOTES, Notes
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -143,22 +146,23 @@ def restore_compact(tree: CompactTree) -> CompactTree:
     """`restore` for a compact tree."""
     if not _is_transformed(tree, trust_top=True):
         return tree
+    tree = as_crossed(tree)  # a node's true parent may be a piece
     labels: list[str] = []
     closing: list[int] = []  # how many nodes each open one stands for
-    shape, given = [], iter(tree.labels)
+    notes: list[Notes] = []
+    shape, given = [], zip(tree.labels, tree.notes or repeat(NO_NOTES), strict=False)
     for kind in tree.shape.replace(TAG + WORD, PHRASE + WORD + END):
         if kind == END:
             shape.append(END * closing.pop())
-        elif kind == WORD:
-            labels.append(next(given))
-            shape.append(WORD)
-        else:
-            label = next(given)
-            chain = chain_of(label) or (() if labels else (category(label),))
-            labels += chain
-            shape.append(PHRASE * len(chain))
+            continue
+        label, own = next(given)
+        chain = (label,) if kind == WORD else chain_of(label) or (category(label),) * (not labels)
+        labels += chain
+        notes += [own, *[NO_NOTES] * len(chain)][: len(chain)]
+        shape.append(kind * len(chain))
+        if kind == PHRASE:
             closing.append(len(chain))
-    return tree.remade(labels, with_tags("".join(shape)))
+    return flattened(tree.remade(labels, with_tags("".join(shape)), tree.notes and notes))
 
 
 def ready_for_marks(tree: TreeLike) -> Tree:

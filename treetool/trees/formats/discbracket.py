@@ -1,0 +1,53 @@
+"""Discontinuous trees in brackets, as disco-dop writes them: each word follows its position.
+
+    (S (VP (N 0=Mäuse) (V 2=jagen)) (V 1=will))
+
+An older form has bare positions in the tree, and the words after a tab.
+"""
+
+from __future__ import annotations
+
+import re
+
+from treetool.errors import TreetoolError
+from treetool.trees.compact import CompactTree, escape_brackets
+from treetool.trees.crossing import crossed_nodes
+from treetool.trees.flattening import flatten
+from treetool.trees.formats.node_lists import in_order
+from treetool.trees.node import Node
+
+NUMBERED_WORD = re.compile(r"([0-9]{1,9})=(.+)")
+_TREE = re.compile(r"([^\t]*\))\t(.*)|(\(.*\))\t(.*)")
+
+
+def with_words_inside(line: str) -> str:
+    """Bring a line of the older form into the newer. In that, what follows a tab is a comment."""
+    if not line.startswith("(") or not (match := _TREE.fullmatch(line)):
+        return line
+    tree, rest = filter(lambda part: part is not None, match.groups())
+    if re.match(r"\s*\(\S+ +[(0-9]", rest):  # a second tree
+        return line
+    named = {str(at): f"{at}={word}" for at, word in enumerate(escape_brackets(rest).split(" "))}
+    tree, count = re.subn(r"(?<= )[0-9]+(?=\))", lambda at: named.get(at[0], at[0]), tree)
+    return tree if count else f"{tree} # {rest}"
+
+
+def by_positions(tree: CompactTree) -> CompactTree:
+    """Take the positions off the words of a tree that was read as Penn's, and flatten it."""
+    root, words = Node.of(tree), []
+    for word in root.words():
+        if not (match := NUMBERED_WORD.fullmatch(word.label)):
+            message = f"the word {word.label!r} has no position; write it as 0={word.label}"
+            raise TreetoolError(message, tree.place)
+        words.append((int(match[1]), word))
+        word.label = match[2]
+    flatten(root, in_order(words, tree.place))
+    return root.compact(tree)
+
+
+def with_positions(tree: CompactTree) -> CompactTree:
+    """Give the discontinuous tree, with each word after its position."""
+    root, words = crossed_nodes(tree)
+    for position, word in enumerate(words):
+        word.label = f"{position}={word.label}"
+    return root.compact(tree)
