@@ -96,6 +96,21 @@ def test_held_out_sentences_parse_well(model, samples, options):
     assert api.evaluate(gold, [model.parse(api.words(t), **options).tree for t in gold]).f1 > 60
 
 
+@pytest.mark.parametrize("objective", ["max-rule", "viterbi"])
+def test_fast_prunes_a_list_of_trees_too(model, trees, objective, monkeypatch):
+    used, forest = [], model.decoder.forest
+    monkeypatch.setattr(model.decoder, "forest", lambda *a: used.append(a[1]) or forest(*a))
+    parses = list(model.parses(api.words(trees[0]), kbest=3, fast=True, objective=objective))
+    assert len({parse.text for parse in parses}) == 3
+    assert used[0] == model.thresholds["fast"]
+
+
+@pytest.mark.parametrize("options", [{"exact": True}, {"kbest": None}, {"algorithm": "astar"}])
+def test_fast_is_refused_where_nothing_is_pruned(model, options):
+    with pytest.raises(api.TreetoolError, match=r"--fast and --\w+.* do not go together"):
+        model.parse(["a"], fast=True, **options)
+
+
 def test_a_larger_treebank_gets_more_cycles(trees):
     def cycles(bank):
         return training.Training(Latent, Treebank(bank), 1, 0, None, None).suitable_cycles()
@@ -129,8 +144,9 @@ def test_a_span_filter_closes_spans_but_keeps_the_trees(trees, samples, tmp_path
     model, gold = api.load(tmp_path / "1"), list(api.read_trees(samples / "test.mrg"))
     closed = spans = 0
     for sentence in map(Sentence, map(api.words, gold)):
-        weights = model.span_weights(model.words(sentence), sentence, "fast")
-        assert (weights == trained.span_weights(model.words(sentence), sentence, "fast")).all()
+        words = model.words(sentence)
+        weights = model.likely_spans(words, sentence, "fast").weight
+        assert (weights == trained.likely_spans(words, sentence, "fast").weight).all()
         long = weights[np.triu_indices(len(weights), 2)]
         closed, spans = closed + (long == 0).sum(), spans + len(long)
     assert closed > spans / 4

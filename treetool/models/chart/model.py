@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.decoding.tree_forest import TreeForests, exact_logprob
+from treetool.errors import UsageError
 from treetool.models.base import Model
 from treetool.models.chart.grammar import ChartGrammar, items_of
 from treetool.models.chart.rule_counts import RuleCounts
@@ -46,6 +47,11 @@ class ChartModel(ChartGrammar, Model):
     thresholds: ClassVar[dict[str, Thresholds]]  # for "fast", "default" and "accurate"
     counted: RuleCounts
 
+    def check_options(self, options: Options) -> Options:
+        checked = super().check_options(options)
+        check_pruning(options)
+        return checked
+
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [ChartSearch(self, sentence, options, self.words(sentence)) for sentence in batch]
 
@@ -59,8 +65,8 @@ class ChartModel(ChartGrammar, Model):
                 return scored.pruned(threshold) or scored
         return None
 
-    def span_weights(self, words: Words, sentence: Sentence, preset: str) -> np.ndarray | None:
-        """Any evidence on spans for the first pass, by start and end. A weight of 0 closes one."""
+    def likely_spans(self, words: Words, sentence: Sentence, preset: str) -> Mask | None:
+        """A mask that closes unlikely spans before the first pass, if the model can tell them."""
         return None
 
     def stand_in(self, sentence: Sentence, note: str) -> Candidate:
@@ -100,11 +106,20 @@ class ChartModel(ChartGrammar, Model):
         return TreeForests(self.skeleton)
 
 
-class ChartSearch(Search):
-    """Prune the chart to a forest, score its edges, and take the best trees.
+def check_pruning(options: Options) -> None:
+    """Refuse `--fast` where the search has no pruning for it to tighten."""
+    unpruned = {
+        "--exact": options.exact,
+        "--all": options.kbest is None,
+        f"--algorithm {options.algorithm}": not options.by_cky,
+    }
+    for flag, given in unpruned.items():
+        if options.fast and given:
+            raise UsageError(f"--fast and {flag} do not go together; leave one out")
 
-    A model with more evidence overrides `span_weights`, `edge_scores` or `confidences`.
-    """
+
+class ChartSearch(Search):
+    """Prune the chart to a forest, score its edges, and take the best trees."""
 
     widenings = (1.0, 1e-2, 1e-5)
 
@@ -118,31 +133,20 @@ class ChartSearch(Search):
         self.one_tree = options.kbest == 1 and options.by_cky
         self.enough = options.kbest or MOST_REPEATS
 
-    def span_weights(self, preset: str) -> np.ndarray | None:
-        """See `ChartModel.span_weights`. They give way to constraints, and to any widening."""
-        return self.model.span_weights(self.words, self.sentence, preset)
-
     def forest(self, preset: str, widening: float) -> Forest | None:
-        """The edges that survive pruning."""
+        """The edges that survive pruning. A span filter gives way to constraints and widening."""
         least, mask = self.model.thresholds[preset], self.mask
         if widening != 1:
             least = least._replace(
                 skeleton=least.skeleton * widening, refined=least.refined * widening
             )
-        elif not mask and (weights := self.span_weights(preset)) is not None:
-            mask = Mask.of(len(self.sentence.words), weights=weights)
+        elif not mask:
+            mask = self.model.likely_spans(self.words, self.sentence, preset)
         return self.model.decoder.forest(self.words, least, mask)
 
-    def edge_scores(self, forest: Forest, posteriors: list[np.ndarray]) -> np.ndarray:
-        """What each edge adds to a tree's score, given its posterior under each final grammar."""
-        return max_rule_scores(forest, posteriors)
-
-    def confidences(self, items: np.ndarray, scored: Forest) -> list[dict[str, Any]]:
-        """The `brackets` of `--confidence`, given the forest with its mean posteriors."""
-        return self.model.confidences(items, scored)
-
     def presets(self) -> Sequence[str]:
-        if self.one_tree:
+        """A list of trees needs more edges than one tree, so only `--fast` prunes it as hard."""
+        if self.one_tree or self.options.fast:
             return super().presets()
         in_forest = self.by_max_rule and self.options.kbest
         return (ACCURATE, DEFAULT) if in_forest else (EXACT, ACCURATE, DEFAULT)
@@ -191,7 +195,7 @@ class ChartSearch(Search):
     def _max_rule(self, forest: Forest) -> list[Candidate]:
         if not (posteriors := self._posteriors(forest)):
             return []
-        if not (best := forest.best(self.edge_scores(forest, posteriors))):
+        if not (best := forest.best(max_rule_scores(forest, posteriors))):
             return []
         logprob = self.model.decoder.finals[0].logprob(best, self.words)
         if logprob == -math.inf:  # each of its rules is possible, but no one derivation has all
@@ -205,7 +209,7 @@ class ChartSearch(Search):
         if not (posteriors := self._posteriors(forest)):
             return []
         final = self.model.decoder.finals[0]
-        ranked = forest_parses(forest, self.edge_scores(forest, posteriors))
+        ranked = forest_parses(forest, max_rule_scores(forest, posteriors))
         parses = (forest_with(forest, edges) for _, edges in ranked)
         found = (self._candidate(each.nodes(), final.logprob(each, self.words)) for each in parses)
         # Rules that are each likely may need substates that do not fit together.
@@ -261,5 +265,5 @@ class ChartSearch(Search):
         details = {}
         if self.options.confidence and forest and (found := posteriors or self._posteriors(forest)):
             scored = forest._replace(posterior=np.mean(found, axis=0))
-            details["brackets"] = self.confidences(items, scored)
+            details["brackets"] = self.model.confidences(items, scored)
         return Candidate(self.model.tree(items, self.sentence.words), logprob, details=details)

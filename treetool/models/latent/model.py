@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
 from treetool.decoding.chart.coarse_to_fine import Thresholds
+from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
 from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import RefinedGrammar
@@ -90,7 +89,8 @@ class Latent(ChartModel):
         filtering = nested("filter", self.span_filter.sections() if self.span_filter else ())
         return [*self.counted.sections(), *sections.write(self.members, self.counted), *filtering]
 
-    def span_weights(self, words: Words, sentence: Sentence, preset: str) -> np.ndarray | None:
+    def likely_spans(self, words: Words, sentence: Sentence, preset: str) -> Mask | None:
         if not (self.span_filter and preset in LEAST_ODDS):
             return None
-        return self.span_filter.span_weights(sentence.words, words.weights, LEAST_ODDS[preset])
+        weights = self.span_filter.span_weights(sentence.words, words.weights, LEAST_ODDS[preset])
+        return Mask.of(len(sentence.words), weights=weights)

@@ -1,4 +1,9 @@
-"""The neural model: what it holds, and its file."""
+"""The neural model: a span network and a latent grammar, which parse together.
+
+The model holds the two as a `Pair`, and `search.py` says how they share the work. Questions that
+need a true PCFG, such as exact search or surprisal, go to the grammar alone. The model's file is
+the grammar's own, with further sections for the network and for the blend of the two.
+"""
 
 from __future__ import annotations
 
@@ -6,11 +11,13 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from treetool.errors import UsageError, import_extra
+from treetool.models.base import Model
+from treetool.models.chart.model import check_pruning
 from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.network import Network
@@ -25,19 +32,21 @@ from treetool.trees.compact import ROOT
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
+    from nltk import Tree
+
+    from treetool.models.chart.queries import ChartQueries
     from treetool.models.neural.encoder import Encoder
 
 _LOADING = threading.Lock()
 
 
-class Neural(Latent):
-    """A latent grammar with a network beside it. Questions of probability go to the grammar."""
+class Neural(Model):
+    """A parser that blends a neural network's scores of spans with those of a latent grammar."""
 
     kind = "neural"
     training_options = NeuralOptions
     flags = Latent.flags - {"beam"}
-    algorithms: ClassVar = ()
-    objectives: ClassVar = ("blend", "grammar")
+    objectives = ("blend", "grammar")
 
     def __init__(
         self,
@@ -46,12 +55,12 @@ class Neural(Latent):
         blend: Blend,
         tuned: Mapping[str, np.ndarray],
     ) -> None:
-        """It takes over all that `grammar` holds. `tuned` has a fine-tuned encoder's weights."""
-        vars(self).update(vars(grammar))
-        self.pair, self.tuned = Pair(self, network, blend), tuned
+        """The model shares the grammar's settings. `tuned` has a fine-tuned encoder's weights."""
+        self.pair, self.tuned = Pair(grammar, network, blend), tuned
+        self.settings = grammar.settings
 
     @classmethod
-    def train(cls, treebank: Treebank, options: NeuralOptions) -> Neural:  # type: ignore[override]
+    def train(cls, treebank: Treebank, options: NeuralOptions) -> Neural:
         """Train the network, then the grammar, then the blend of the two.
 
         `dev` trees, or else some that are held out, choose the epoch and the blend. Each epoch is
@@ -93,7 +102,7 @@ class Neural(Latent):
     def sections(self) -> Iterable[Section]:
         network = nested("network", self.pair.network.sections())
         return [
-            *super().sections(),
+            *self.pair.grammar.sections(),
             ("blend", [self.pair.blend]),
             *network,
             ("encoder", self.tuned),
@@ -101,6 +110,7 @@ class Neural(Latent):
 
     def check_options(self, options: Options) -> Options:
         checked = super().check_options(options)
+        check_pruning(options)
         if options.confidence and options.kbest != 1:
             raise UsageError("--confidence is for one tree a sentence; leave out --kbest")
         if not _by_grammar(options):
@@ -109,9 +119,9 @@ class Neural(Latent):
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         if _by_grammar(options):
-            return super().prepare(batch, replace(options, objective="max-rule"))
+            return self.pair.grammar.prepare(batch, replace(options, objective="max-rule"))
         sentences = [sentence.words for sentence in batch]
-        masks = map(self.mask, batch)
+        masks = map(self.pair.grammar.mask, batch)
         opinions = self.pair.network(
             sentences,
             self.encoder.read(sentences) if self.encoder else (),
@@ -121,6 +131,23 @@ class Neural(Latent):
             PairSearch(self.pair, sentence, options, opinion)
             for sentence, opinion in zip(batch, opinions, strict=True)
         ]
+
+    def labels(self) -> Mapping[str, bool]:
+        return self.pair.grammar.labels()
+
+    def guess_tags(self, words: Sequence[str]) -> list[str]:
+        return self.pair.grammar.guess_tags(words)
+
+    def word_counts(self) -> Mapping[str, float]:
+        return self.pair.grammar.word_counts()
+
+    def tree_logprob(self, tree: Tree) -> float:
+        return self.pair.grammar.tree_logprob(tree)
+
+    @property
+    def queries(self) -> ChartQueries:
+        """The grammar's exact answers: counts of parses, sums over them, prefix probabilities."""
+        return self.pair.grammar.queries
 
     @cached_property
     def encoder(self) -> Encoder | None:
