@@ -24,7 +24,7 @@ def main() -> None:
     arguments = parser.parse_args()
     student, teacher = map(treetool.load, arguments.models)
     treetool.train_enricher(student, treetool.read_trees(*arguments.annotated))
-    large = Neural(student, teacher.pair.network, teacher.pair.blend, teacher.tuned)
+    large = Neural(student.pair.grammar, teacher.pair.network, teacher.pair.blend, teacher.tuned)
     large.settings = teacher.settings
     dev = list(Treebank(treetool.read_trees(arguments.dev)).compact())
     large.pair.blend = fit_blend(large.searches, dev)
