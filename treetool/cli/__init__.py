@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from treetool import __version__, progress
-from treetool.cli import paths, process, startup
+from treetool.cli import paths, process, startup, wildcards
 from treetool.errors import TreetoolError, UsageError
 
 # The commands by job, each with its summary and the module that defines `NAME_command`.
@@ -20,7 +20,7 @@ from treetool.errors import TreetoolError, UsageError
 COMMANDS = {
     "Parsing": {
         "parse": ("parse", "Parse sentences with a model or a written grammar."),
-        "tokenize": ("tokenize", "Split running English text into sentences and words."),
+        "tokenize": ("tokenize", "Split documents into sentences and words."),
         "train": ("train", "Train a model on a treebank."),
         "enrich": ("enrich", "Add function tags and empty elements to bare trees."),
     },
@@ -70,7 +70,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULES:
             return None
-        return getattr(import_module(f"{__name__}.{_MODULES[cmd_name]}"), f"{cmd_name}_command")
+        module = import_module(f"{__name__}.{_MODULES[cmd_name]}")
+        return wildcards.expanding(getattr(module, f"{cmd_name}_command"))
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[Any]:
         """The commands from the table, since importing them all would take seconds."""
@@ -106,12 +107,22 @@ def treetool() -> None:
 
 
 class _Messages(logging.Handler):
-    """Writes the library's messages to standard error, above any progress bar."""
+    """Writes the library's messages to standard error, above any progress bar.
+
+    A message that is logged with `extra={"last": True}` is held until the command has succeeded.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.last: dict[str, None] = {}  # a set that keeps its order
 
     def emit(self, record: logging.LogRecord) -> None:
         from tqdm import tqdm
 
-        tqdm.write(record.getMessage(), file=sys.stderr)
+        if getattr(record, "last", False):
+            self.last[record.getMessage()] = None
+        else:
+            tqdm.write(record.getMessage(), file=sys.stderr)
 
 
 def _bar(items: Iterable[Any], **labels: Any) -> Iterable[Any]:
@@ -122,7 +133,7 @@ def _bar(items: Iterable[Any], **labels: Any) -> Iterable[Any]:
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status. Every error becomes one line."""
-    progress.log.handlers = [_Messages()]
+    progress.log.handlers = [messages := _Messages()]
     progress.log.setLevel(logging.INFO)
     progress.bar.set(_bar if sys.stderr.isatty() else None)
     try:
@@ -131,6 +142,8 @@ def run(arguments: list[str] | None = None) -> int:
         ) as c:
             treetool.invoke(c)
         sys.stdout.flush()
+        for message in messages.last:
+            click.echo(message, err=True)
     except click.exceptions.Exit as stop:
         return stop.exit_code
     except click.exceptions.NoArgsIsHelpError as error:

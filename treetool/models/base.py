@@ -142,11 +142,13 @@ class Model(MayHaveOwnSearch):
 
     @cached_property
     def style(self) -> Style:
-        """How to tokenize text for it: as its words show, unless the setting "tokens" is "wsj"."""
+        """How to tokenize text for this model, so that the words are like its treebank's."""
         from treetool.text.tokenization import Style
 
         counts = self.word_counts()
-        return Style(known=counts) if self.settings.get("tokens") == "wsj" else Style.of(counts)
+        if self.settings.get("tokens") == "wsj":
+            return Style(known=counts)
+        return Style.of(counts, self.settings.get("language"))
 
     def check_options(self, options: Options) -> Options:
         """Return the options if this model honours them all, and otherwise refuse them."""

@@ -55,6 +55,7 @@ def train(
     this kind of model does not take raises `TreetoolError`.
     """
     from treetool.models.treebank import Treebank
+    from treetool.text.tokenization.learned import LanguageSurvey
     from treetool.trees.nodes import each_compact
 
     check_choice("model", model, MODELS)
@@ -64,7 +65,10 @@ def train(
     if options.full:
         trees = list(each_compact(trees))
         parts["full"] = _class(PARTS["full"]).train(trees, options.seed)
-    trained = family.train(Treebank(trees), options)
+    survey = LanguageSurvey()
+    trained = family.train(Treebank(survey.watch(each_compact(trees))), options)
+    if not survey.shows_english():
+        trained.settings["language"] = survey.setting()
     trained.parts = parts
     return trained
 
