@@ -16,11 +16,11 @@ from treetool.decoding.forest import SAME, SYMBOL, WORD
 from treetool.models.chart.model import ChartModel
 from treetool.models.headed.base import THRESHOLDS, HeadDriven, HeadSearch
 from treetool.scoring.brackets import Bracket, percent, renumber
-from treetool.scoring.flattening import flatten
-from treetool.scoring.parseval import PUNCTUATION
+from treetool.scoring.rules import PUNCTUATION
+from treetool.scoring.scored_trees import scored_tree
 from treetool.text.sentences import Sentence
 from treetool.trees.formats.corpus_reader import parse_tree
-from treetool.trees.nodes import is_tag
+from treetool.trees.nodes import as_compact, is_tag
 from treetool.trees.transforms.cleaning import clean_label
 from treetool.trees.transforms.marks import parse_label
 
@@ -29,12 +29,12 @@ BRACKET_COST = 0.48  # matches less F/2 for each bracket is greatest where F is;
 
 def oracle(pruner: ChartModel, gold: Tree, threshold: float) -> tuple[Tree | None, int]:
     """The forest's tree that is most like the gold one, and how many edges the forest has."""
-    flat = flatten(gold)
-    forests = (pruner.forest(Sentence(flat.words), threshold * by) for by in HeadSearch.widenings)
+    tree = scored_tree(as_compact(gold))
+    forests = (pruner.forest(Sentence(tree.words), threshold * by) for by in HeadSearch.widenings)
     if (forest := next(filter(None, forests), None)) is None:
         return None, 0
-    scored = [tag not in PUNCTUATION for tag in flat.tags]
-    wanted, before = Counter(renumber(flat.brackets, scored)), [0, *accumulate(scored)]
+    scored = [tag not in PUNCTUATION for tag in tree.tags]
+    wanted, before = Counter(renumber(tree.spans(), scored)), [0, *accumulate(scored)]
     items = forest.items.tolist()
     spans = [(before[start], before[end]) for start, end, _ in items]
     # For each item and the labels matched over its span, none twice: the best gain and its nodes.
@@ -57,7 +57,7 @@ def oracle(pruner: ChartModel, gold: Tree, threshold: float) -> tuple[Tree | Non
             key, found = tuple(sorted(matched)), (gain, nodes + [parent] * (rule != SAME))
             best[parent][key] = max(best[parent].get(key, found), found)
     _, nodes = max(best[-1].values())
-    return parse_tree(str(pruner.tree(forest.items[nodes], flat.words))), len(forest.edges)
+    return parse_tree(str(pruner.tree(forest.items[nodes], tree.words))), len(forest.edges)
 
 
 def wh_traces(tree: Tree) -> list[tuple[int, str, int, int]]:

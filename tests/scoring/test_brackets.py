@@ -11,9 +11,15 @@ from nltk import Tree
 from tests.strategies import trees
 from treetool import clean, evaluate
 from treetool.scoring.brackets import crossing
-from treetool.scoring.flattening import flatten
+from treetool.scoring.scored_trees import scored_tree
+from treetool.trees.nodes import as_compact
 
-brackets = trees(st.sampled_from("AB"), st.just("w")).map(lambda tree: flatten(tree).brackets)
+
+def scored(tree):
+    return scored_tree(as_compact(tree))
+
+
+brackets = trees(st.sampled_from("AB"), st.just("w")).map(lambda tree: scored(tree).brackets())
 
 
 @given(brackets, brackets)
@@ -63,10 +69,10 @@ def test_the_counts_of_evaluate():
         bare_words=False,
     )
 )
-def test_flattening_sees_what_clean_leaves(tree):
-    cleaned, flat = clean(tree), flatten(tree)
+def test_scoring_sees_what_clean_leaves(tree):
+    cleaned, flat = clean(tree), scored(tree)
     phrases = [node for node in cleaned.subtrees() if node.height() > 2]
     assert list(zip(flat.words, flat.tags, strict=True)) == cleaned.pos()
-    assert Counter((label, end - start) for label, start, end in flat.brackets) == Counter(
+    assert Counter((label, end - start) for label, start, end in flat.brackets()) == Counter(
         (node.label(), len(node.leaves())) for node in phrases
     )

@@ -61,12 +61,14 @@ def test_one_error_of_each_kind(kind, brackets, one, other):
 
 
 def test_a_move_names_the_words_that_move():
-    assert mistakes(score(*PAIRS[1][2:])) == [("PP attachment", 5, 3, 5)]
+    assert mistakes(score(*PAIRS[1][2:])) == [
+        ("PP attachment", 5, 3, 5, {"NP", "S", "VP"}, "belongs in VP, not NP")
+    ]
 
 
 def test_a_right_parse_and_a_failed_one():
     assert mistakes(score("(S (NP NN) VB)", "(S (NP NN) VB)")) == []
-    assert mistakes(score("(S (NP NN) VB)", None)) == [("failed parse", 2, 0, 2)]
+    assert mistakes(score("(S (NP NN) VB)", None)) == [("failed parse", 2, 0, 2, {"S", "NP"}, "")]
 
 
 def test_confusions():
@@ -91,7 +93,7 @@ def test_repair_reaches_the_gold_tree_through_trees(gold, test):
     for edit in repair(gold, test):
         assert edit.before.brackets == brackets
         brackets = edit.after.brackets
-        assert edit.mended > 0
+        assert edit.corrected > 0
         assert Counter(edit.after.wrong) == Counter(brackets) - Counter(gold)
         assert not any(a.start < b.start < a.end < b.end for a in brackets for b in brackets)
     assert Counter(brackets) == Counter(gold)

@@ -1,6 +1,7 @@
 """`eval --full`. Every count here is worked out from the definitions."""
 
 import json
+import math
 
 import pytest
 
@@ -89,6 +90,19 @@ def test_bare_failed_and_marked_parses():
     assert (scores.empty_f1, scores.antecedent_f1) == (50, 50)
     with pytest.raises(TreetoolError, match="full=True"):
         _ = evaluate([gold], [gold]).empty_f1
+
+
+def test_a_measure_with_no_instances_has_no_score(treetool, write):
+    tagged, bare = "(S (NP-SBJ (N a)) (V b))", "(S (NP (N a)) (V b))"
+    files = write(tagged, "g"), write(bare, "t")
+    scores = json.loads(treetool("eval", "--full", "--json", *files).out)
+    assert [scores[f"{key}_f1"] for key in ("function_tag", "empty")] == [0, None]
+    assert treetool("eval", "--full", *files).out.split()[-3:] == ["Antecedent", "F1", "n/a"]
+    assert treetool("eval", "--full", "--tsv", *files).out.endswith("\t0.00\t\t\n")
+    compared = treetool("compare", "--full", "--trials", 9, *files, files[0]).out
+    assert ["Empty", "element", "F1", "n/a", "n/a", "n/a"] in map(str.split, compared.splitlines())
+    assert "Function tag F1: " in compared and "Empty element F1: " not in compared
+    assert math.isnan(evaluate(tagged, bare, full=True).empty_f1)
 
 
 def test_the_command_and_its_tables(treetool, write):

@@ -65,7 +65,12 @@ def test_comparing_3000_sentences(report, browser):
     browser.open(report(GOLD * 2999 + last, a, b))
     assert browser.ask("all('*').length") < 1500
     marks = browser.ask("['.missed', '.wrong', '.mistagged', '.trees li'].map(texts)")
-    assert marks == [["NP ?A"], ["NP ×"], ["JJ"], ["PP attachment (2) with soy"]]
+    assert marks == [
+        ["NP ?A"],
+        ["NP ×"],
+        ["JJ"],
+        ["PP attachment (2) with soy: belongs in VP, not NP"],
+    ]
     tops = browser.ask("all('figure').map(figure => figure.getBoundingClientRect().top)")
     assert tops == tops[:1] * 3  # side by side
     browser.click("#next")
@@ -179,6 +184,87 @@ def test_an_error_leads_to_its_words_in_every_tree(report, browser):
     assert browser.ask(shaded_and_in_view) == [["with", "soy"]] * 3
 
 
+PRESSED = "texts('[aria-pressed=true]')"
+FOCUSED = "document.activeElement.textContent"
+ATTACHMENT = "PP attachment (2) with soy: belongs in VP, not NP"
+RELABELLING = "one-word phrase (2) I: ADVP should be NP"
+
+
+def test_a_sentence_opens_at_the_error_that_the_filters_ask_for(report, browser):
+    browser.open(report(GOLD, LOW, LOW.replace("(NP (PRP", "(ADVP (PRP")))
+    figure = "all('figure').findIndex(each => each.querySelector('[aria-pressed=true]'))"
+    browser.choose("kind", "PP attachment")
+    assert browser.ask(f"[{PRESSED}, {figure}]") == [[ATTACHMENT], 1]
+    browser.choose("side", "In B")
+    assert browser.ask(f"[{PRESSED}, {figure}]") == [[ATTACHMENT], 2]
+    browser.choose("kind", "")
+    browser.choose("label", "ADVP")
+    assert browser.ask(f"[{PRESSED}, {figure}]") == [[RELABELLING], 2]
+    browser.choose("kind", "PP attachment")  # no one error has both
+    assert browser.ask(LISTED) == []
+
+
+def test_a_chosen_error_comes_into_view_and_stays_chosen(report, browser):
+    browser.open(report(*WIDE), width=700, height=400)
+    button = "find('.trees li button', 'one-word')"
+    browser.ask(f"({button}.scrollIntoView(), {button}.click())")
+    box = browser.ask("all('figure .scroller')[2].getBoundingClientRect().toJSON()")
+    assert -1 < box["top"] < box["bottom"] < 401
+    browser.click("[name=fitted]")
+    assert browser.ask(PRESSED) == [RELABELLING]
+    assert browser.ask("all('.shade').every(shade => shade.width.baseVal.value > 0)")
+
+
+def test_the_focus_follows_a_link_and_comes_back(report, browser):
+    browser.open(report(GOLD * 3, GOLD + LOW + HIGH))
+    browser.click(".breakdown tbody button", "one-word phrase")
+    assert browser.ask(FOCUSED) == "Sentences"
+    browser.click(".sentence button", "3")
+    browser.click(".trees li button", "one-word")
+    browser.back()
+    assert browser.ask(f"[{FOCUSED}, all('.trees').length]") == ["3", 0]
+    browser.back()
+    assert browser.ask(f"[{FOCUSED}, {LISTED}]") == ["one-word phrase", [1, 2, 3]]
+
+
+def test_numbers_find_sentences_and_dashes_are_alike(report, browser):
+    trees = "(S (X 3) (X −) (X a))\n(S (X b–c))\n(S (X b) (X --) (X c))\n"
+    browser.open(report(trees, trees))
+    for text, numbers in {
+        "3": [3, 1],
+        "#2": [2],
+        "3-a": [1],
+        "b-c": [2, 3],
+        "b — c": [2, 3],
+    }.items():
+        browser.choose("text", text)
+        assert browser.ask(LISTED) == numbers, text
+
+
+def test_a_phrase_with_a_gap_is_drawn_over_its_own_words(report, browser):
+    gold = "(ROOT (S (VP (A 0=a) (C 2=c)) (NP (B 1=b)) (D 3=d)))"
+    flags = ["--from", "discbracket"]
+    browser.open(report(gold, "(ROOT (S (VP (A 0=a) (D 3=d)) (NP (B 1=b)) (C 2=c)))", flags=flags))
+    assert browser.ask("texts('.missed, .wrong, .trees li')") == [
+        "VP ?",
+        "VP ×",
+        "discontinuous phrase (2) a b c d: VP has the wrong words",
+    ]
+    labels = "all('figure:first-child text').map(t => [t.textContent, t.getBBox()])"
+    at = dict(browser.ask(labels + ".map(([text, b]) => [text, [b.x + b.width / 2, b.y]])"))
+    assert at["VP ?"][0] == pytest.approx((at["a"][0] + at["c"][0]) / 2, abs=1)
+    assert at["S"][1] < at["VP ?"][1] < at["NP"][1]
+
+
+def test_the_page_names_no_folder_that_it_need_not(treetool, write, tmp_path):
+    files = write(GOLD, "gold.mrg"), write(LOW, "old/dev.mrg"), write(GOLD, "new/dev.mrg")
+    treetool("compare", *files, "--trials", 9, "--html", tmp_path / "both")
+    treetool("eval", *files[:2], "--html", tmp_path / "one")
+    both, one = ((tmp_path / name).read_text("utf-8") for name in ("both", "one"))
+    assert tmp_path.name not in both + one
+    assert f"B: {os.path.join('new', 'dev.mrg')}<" in both and "sentence of gold.mrg<" in one
+
+
 def test_a_failed_parse_is_never_right(report, browser):
     browser.open(report("(ROOT (UH Hi))", "(())", "(ROOT (UH Hi))", flags=["--max-length", 9]))
     assert browser.ask("texts('.sentence td')")[3:6] == ["failed", "100.0", "+100.0"]
@@ -239,7 +325,7 @@ def test_only_scored_sentences_are_listed_and_marks_skip_unscored_phrases(report
 )
 def test_panels_without_data_are_left_out(report, test, flags, panels):
     text = report(GOLD, test, flags=flags).read_text("utf-8")
-    assert re.findall("<h2>(.*?)</h2>", text)[1:-1] == panels
+    assert re.findall("<h2>(.*?)</h2>", text)[1:] == panels
 
 
 def test_a_file_name_that_is_not_unicode(treetool, write, tmp_path):

@@ -4,7 +4,7 @@ from statistics import quantiles
 
 import pytest
 
-from treetool.scoring.parseval import Counts
+from treetool.scoring.brackets import Counts
 from treetool.scoring.significance import Interval, bootstrap_f1, f1_interval, randomization_test
 
 

@@ -1,4 +1,4 @@
-"""`treetool compare`."""
+"""`treetool compare`: score two files of parses, and test and break down their difference."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -67,10 +67,11 @@ def compare_command(
     scores = scoring.score_files(partial(evaluate, **rules), gold, [a, b])
     result, names = compare(*scores, trials=trials, seed=seed), [display_name(a), display_name(b)]
     if html:
-        write_lines([report_page(result, gold=display_name(gold), names=names)], html)
+        [treebank], parsers = scoring.short_names([gold]), scoring.short_names([a, b])
+        write_lines([report_page(result, gold=treebank, names=parsers)], html)
     labels = list(_kind_rows("label", result.by_label())) if rules["labeled"] else []
     tables = {"by_label": labels[: top or None], "by_error": list(_error_rows(result))}
-    for measure in result.full:
+    for measure in scoring.measure_tables(result.a, rules["labeled"]):
         tables[f"by_{measure}"] = list(_kind_rows(measure, result.by_kind(measure)))[: top or None]
     if as_json:
         lines = [json_line(_record(result, names) | tables)]
@@ -82,8 +83,10 @@ def compare_command(
 def _record(result: Comparison, names: list[str]) -> dict[str, Any]:
     a = {"file": names[0], **result.a.summary(), "f1_interval": result.a_interval}
     b = {"file": names[1], **result.b.summary(), "f1_interval": result.b_interval}
-    full = {f"{measure}_f1": each.summary() for measure, each in result.full.items()}
-    return {"a": a, "b": b, **result.summary(), **result.wins(), **full}
+    tests = {name: dict.fromkeys(result.summary()) for name in result.a.measures}  # no instances
+    tests |= {name: each.summary() for name, each in result.measures.items()}
+    further = {f"{name}_f1": test for name, test in tests.items()}
+    return {"a": a, "b": b, **result.summary(), **result.wins(), **further}
 
 
 def _summary(result: Comparison, names: list[str]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""`treetool eval`."""
+"""`treetool eval`: score files of parses, and write the scores as text, JSON, a table or a page."""
 
 from __future__ import annotations
 
@@ -13,8 +13,10 @@ from treetool.cli.records import json_line
 from treetool.columns import aligned
 from treetool.errors import UsageError
 from treetool.files import display_name, write_lines
+from treetool.progress import log
 from treetool.scoring.brackets import Counts
-from treetool.scoring.parseval import Scores, evaluate
+from treetool.scoring.error_kinds import tally
+from treetool.scoring.parseval import Scores, evaluate, scored_alike
 from treetool.scoring.tables import FORMATS, Row, score_table, table_lines, titled
 
 if TYPE_CHECKING:
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
 @click.option("--name", "names", multiple=True, metavar="NAME", help="What to call each TEST.")
 @scoring.html
 @scoring.rules
+@click.option("--shared-ids", is_flag=True, help="Score only the trees whose ID both sides have.")
+@click.option("--disagreements", is_flag=True, help="Add a table of each difference and its line.")
 @click.option("--by-label", is_flag=True, help="Add a table with a row for each label.")
 @click.option("--by-length", is_flag=True, help="Add a table by sentence length.")
 @click.option("--by-sentence", is_flag=True, help="Add a table with a row for each sentence.")
@@ -49,6 +53,7 @@ def eval_command(
     names: Sequence[str],
     html: str | None,
     rules: dict[str, Any],
+    shared_ids: bool,
     dependencies: bool,
     head_rules: HeadRules | None,
     seed: int,
@@ -57,29 +62,37 @@ def eval_command(
     """Score each file of TEST trees (default: standard input) against the GOLD trees, by PARSEVAL.
 
     Function tags, empty elements, punctuation and the root wrapper are ignored, PRT counts as
-    ADVP, and a failed parse costs recall. Trees that have IDs may come in any order.
+    ADVP, and a failed parse costs recall. Trees that have IDs may come in any order. For the
+    agreement of two annotators, add --shared-ids and --disagreements.
 
     \b
     Examples:
       treetool sentences dev.mrg | treetool parse model.pcfg | treetool eval dev.mrg
       treetool eval dev.mrg parsed.mrg --full --by-error --html report.html
       treetool eval dev.mrg pcfg.mrg latent.mrg --name PCFG --name Latent --format latex
+      treetool eval --discontinuous dev.export parsed.export
+      treetool eval --shared-ids --disagreements first.psd second.psd
     """
     tests = tests or ("-",)
+    page_names = names or scoring.short_names(tests)
     names = names or [display_name(path) for path in tests]
     chosen = [name for name in _TABLES if wanted[name]]
     refusals = {
         "kinds of error are named after labels; drop --unlabeled or --by-error": (
             wanted["by_error"] and not rules["labeled"]
         ),
-        "--dependencies scores no brackets; drop --html, --full, --unlabeled and --by-…": (
+        "--dependencies scores no brackets; drop --html, --full, --unlabeled and the tables": (
             dependencies and (html or chosen or rules["full"] or not rules["labeled"])
+        ),
+        "--dependencies scores no phrases; drop it or --discontinuous": (
+            dependencies and rules["discontinuous"]
         ),
         "brackets have no heads; add --dependencies or drop --head-rules": (
             head_rules and not dependencies
         ),
         "give only one of --json, --tsv and --format": as_json + tsv + bool(layout) > 1,
-        "the output is one table; give only one --by-… flag": (tsv or layout) and chosen[1:],
+        "the output is one table; give only one --by-… flag or --disagreements": (tsv or layout)
+        and chosen[1:],
         "a page shows one parser; for two, run treetool compare --html": html and tests[1:],
         "each TEST needs a name of its own; give --name once for each": not (
             len(set(names)) == len(names) == len(tests)
@@ -89,12 +102,15 @@ def eval_command(
         if applies:
             raise UsageError(message)
     scorer = _attachment_scorer(rules, head_rules) if dependencies else partial(evaluate, **rules)
-    systems = dict(zip(names, scoring.score_files(scorer, gold, tests), strict=True))
+    results = list(scoring.score_files(partial(scorer, shared_ids=shared_ids), gold, tests))
+    if not results[0].sentences:
+        log.warning("warning: no sentence was scored, so the figures mean nothing")
+    systems = dict(zip(names, results if dependencies else scored_alike(results), strict=True))
     if html:
         from treetool.scoring.report import report_page
 
-        page = report_page(systems[names[0]], gold=display_name(gold), names=names, seed=seed)
-        write_lines([page], html)
+        [treebank] = scoring.short_names([gold])
+        write_lines([report_page(results[0], gold=treebank, names=page_names, seed=seed)], html)
     if as_json:
         lines = _records(systems, chosen)
     elif tsv or layout:
@@ -107,7 +123,7 @@ def eval_command(
 def _attachment_scorer(rules: dict[str, Any], head_rules: HeadRules | None) -> Callable[..., Any]:
     from treetool.scoring.attachment import evaluate_dependencies
 
-    of_words = {name: rules[name] for name in rules.keys() - {"labeled", "full"}}
+    of_words = {name: rules[name] for name in rules.keys() - {"labeled", "full", "discontinuous"}}
     return partial(evaluate_dependencies, head_rules=head_rules, **of_words)
 
 
@@ -141,9 +157,11 @@ def _joined_tables(systems: dict[str, Scores], chosen: list[str]) -> list[list[R
 
 
 def _tables(scores: Scores, chosen: list[str]) -> dict[str, list[Row]]:
-    """The chosen tables, and then those that come with --full."""
+    """The chosen tables, and then those of the further measures."""
     tables = {name: list(_TABLES[name](scores)) for name in chosen}
-    for measure in scores.full if isinstance(scores, Scores) else ():
+    if not isinstance(scores, Scores):
+        return tables
+    for measure in scoring.measure_tables(scores, "by_label" in chosen):
         kinds = scores.by_kind(measure).items()
         tables[f"by_{measure}"] = [{measure: kind, **counts.summary()} for kind, counts in kinds]
     return tables
@@ -168,13 +186,16 @@ def _length_rows(scores: Scores) -> Iterator[Row]:
 
 
 def _error_rows(scores: Scores) -> Iterator[Row]:
-    from treetool.scoring.error_kinds import tally
-
     for kind, counts in tally(scores.mistakes).items():
         yield {"kind": kind, **counts._asdict()}
 
 
+def _disagreement_rows(scores: Scores) -> Iterator[Row]:
+    return (each._asdict() for each in scores.disagreements())
+
+
 _TABLES = {
+    "disagreements": _disagreement_rows,
     "by_sentence": _sentence_rows,
     "by_label": _label_rows,
     "by_length": _length_rows,

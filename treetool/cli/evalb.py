@@ -1,4 +1,4 @@
-"""`treetool evalb`."""
+"""`treetool evalb`: EVALB's flags, in front of the scorer in scoring/evalb/."""
 
 from typing import Any
 

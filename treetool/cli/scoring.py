@@ -1,19 +1,22 @@
-"""What `eval` and `compare` share: their options, their input and their tables."""
+"""What `eval` and `compare` share: their options, the reading of their files, and their tables."""
 
 import functools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 import click
 
 from treetool.cli import options
+from treetool.columns import aligned
 from treetool.errors import Place, TreetoolError, UsageError
+from treetool.files import display_name
 from treetool.progress import track
-from treetool.scoring.parseval import PUNCTUATION
+from treetool.scoring.parseval import Scores
 from treetool.scoring.tables import Row, table_lines
 from treetool.trees.compact import CompactTree
-from treetool.trees.formats.sources import read_compact
+from treetool.trees.formats.sources import read_as_written, read_compact
 
 Result = TypeVar("Result")
 Scorer = Callable[[Iterable[CompactTree], Iterable[CompactTree]], Result]
@@ -26,20 +29,26 @@ html = click.option(
 )
 
 
-def _read_tags(_context: click.Context, _option: Any, lists: tuple[str, ...]) -> frozenset[str]:
-    """Tags are set apart by spaces or commas. A comma that stands alone is the tag."""
-    tags: set[str] = set()
-    for item in " ".join(lists).split():
-        parts = item.split(",")
-        tags.update(part or "," for part in parts)
-        tags.add(item)  # a tag may hold a comma, as $, does
-    return frozenset(tags) if lists else PUNCTUATION
+def labels_in(text: str) -> set[str]:
+    """The labels in a list that sets them apart by spaces or commas. A lone comma is a label."""
+    items = text.split()  # a tag may hold a comma, as $, does
+    return {*items, *(part or "," for item in items for part in item.split(","))}
+
+
+def _read_tags(_context: click.Context, _option: Any, lists: tuple[str, ...]) -> set[str] | None:
+    return labels_in(" ".join(lists)) if lists else None
 
 
 def rules(command: options.Command) -> options.Command:
     """Give a command the options of `evaluate`; it gets their values as `rules`."""
 
     @click.option("--full", is_flag=True, help="Also score function tags and empty elements.")
+    @click.option(
+        "--discontinuous/--flattened",
+        default=None,
+        help="Score phrases as sets of words, or score the flattened trees "
+        "(default: the first if both sides can have crossing branches).",
+    )
     @click.option("--unlabeled", is_flag=True, help="Compare spans, whatever their labels.")
     @click.option(
         "--max-length",
@@ -57,7 +66,7 @@ def rules(command: options.Command) -> options.Command:
     )
     @functools.wraps(command)
     def scoring(unlabeled: bool, **rest: Any) -> None:
-        names = ("max_length", "keep_punctuation", "punctuation", "full")
+        names = ("max_length", "keep_punctuation", "punctuation", "full", "discontinuous")
         chosen = {name: rest.pop(name) for name in names}
         command(rules={"labeled": not unlabeled, **chosen}, **rest)
 
@@ -80,21 +89,21 @@ def reading(command: options.Command) -> options.Command:
 
 
 def score_files(scorer: Scorer[Result], gold: str, tests: Sequence[str]) -> Iterator[Result]:
-    """The scores of each file of test trees."""
+    """The scores of each file of test trees, read as the command's options ask."""
     if [gold, *tests].count("-") > 1:
         raise UsageError("only one set of trees can be standard input; name files for the others")
     given = click.get_current_context().params
-    wanted: Iterable[CompactTree] = options.trees_in(gold)
-    if tests[1:] or given["tree_format"]:
-        wanted = list(wanted)
+    # Attachment scores are always of flattened trees, and `read_compact` says so.
+    read = functools.partial(
+        read_compact if given.get("dependencies") else read_as_written, encoding=given["encoding"]
+    )
+    wanted = list(read(gold, format=given["tree_format"]))
     for path in tests:
         errors = []
         for name in _test_formats(path, given["tree_format"], given["test_from"]):
-            found = read_compact(path, encoding=given["encoding"], format=name)
+            found = track(read(path, format=name), "trees", len(wanted))
             try:
-                yield scorer(
-                    track(wanted, "trees"), _as_many(found, wanted) if tests[1:] else found
-                )
+                yield scorer(wanted, _as_many(found, len(wanted)) if tests[1:] else found)
                 break
             except TreetoolError as error:
                 errors.append(error)
@@ -108,9 +117,9 @@ def _test_formats(path: str, of_gold: str | None, of_test: str | None) -> list[s
     return [of_gold, None] if of_gold and not of_test and can_be_reread else [of_test]
 
 
-def _as_many(test: Iterable[CompactTree], gold: Iterable[CompactTree]) -> list[CompactTree]:
+def _as_many(test: Iterable[CompactTree], count: int) -> list[CompactTree]:
     """Among several files, one that has no IDs and the wrong number of trees must be named."""
-    found, count = list(test), len(list(gold))
+    found = list(test)
     if len(found) != count and not any(tree.id for tree in found):
         raise TreetoolError(
             f"the number of trees is {len(found)}, and {count} in the gold file; "
@@ -120,8 +129,25 @@ def _as_many(test: Iterable[CompactTree], gold: Iterable[CompactTree]) -> list[C
     return found
 
 
+def short_names(paths: Sequence[str]) -> list[str]:
+    """What a page calls some files. It may be shared, so it has only the folders that differ."""
+    parts = [PurePath(os.path.abspath(path) if path != "-" else path).parts for path in paths]
+    kept = 1
+    while len({each[-kept:] for each in parts}) < len(set(parts)):
+        kept += 1
+    return [display_name(str(PurePath(*each[-kept:]))) for each in parts]
+
+
+def measure_tables(scores: Scores, by_label: bool) -> list[str]:
+    """The further measures that get a table: those of --full, and by label the gapped phrases."""
+    return [name for name in scores.measures if by_label or name in scores.full]
+
+
 def spaced_tables(tables: Iterable[Sequence[Row]]) -> Iterator[str]:
     """Each table that has rows, followed by a blank line."""
     for rows in filter(None, tables):
-        yield from table_lines(rows)
+        if tuple(rows[0])[-1] == "words":  # running text is easier to read flush left
+            yield from aligned([rows[0], *(row.values() for row in rows)], len(rows[0]))
+        else:
+            yield from table_lines(rows)
         yield ""

@@ -1,10 +1,15 @@
-"""Counting brackets: the part that `eval` and `evalb` share."""
+"""Brackets, and counting how many of them match: the part that `eval` and `evalb` share.
+
+A bracket is a phrase's label with the positions of its words. In `(S (NP the owl) hunts)` the NP is
+`Bracket("NP", 0, 2)`. In a discontinuous tree, a VP over the first and third words is
+`GappedBracket("VP", 0, 3, (0, 2))`. For either kind, `bracket[1:]` stands for its words.
+"""
 
 from __future__ import annotations
 
 import operator
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -19,6 +24,31 @@ class Bracket(NamedTuple):
     start: int
     end: int
 
+    @property
+    def positions(self) -> range:
+        """The positions of its words."""
+        return range(self.start, self.end)
+
+
+class GappedBracket(NamedTuple):
+    """A constituent that holds only some of the words from `start` up to `end`."""
+
+    label: str
+    start: int
+    end: int
+    positions: tuple[int, ...]
+
+
+AnyBracket = Bracket | GappedBracket
+
+
+def bracket_over(label: str, positions: Sequence[int]) -> AnyBracket:
+    """The bracket over one or more words, whose positions are in rising order."""
+    start, end = positions[0], positions[-1] + 1
+    if end - start == len(positions):
+        return Bracket(label, start, end)
+    return GappedBracket(label, start, end, tuple(positions))
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -30,9 +60,14 @@ class Counts:
 
     @staticmethod
     def total(parts: Iterable[Counts]) -> Counts:
-        """The sum of some counts."""
+        """Add up some counts."""
         rows = [(0, 0, 0), *((part.matched, part.gold, part.test) for part in parts)]
         return Counts(*map(sum, zip(*rows, strict=True)))
+
+    @property
+    def has_instances(self) -> bool:
+        """Whether either side has an item. If not, the percentages mean nothing."""
+        return self.gold + self.test > 0
 
     @property
     def precision(self) -> float:
@@ -51,16 +86,16 @@ class Counts:
 
     @property
     def faults(self) -> int:
-        """How many are wrong or missing."""
+        """How many items are wrong or missing."""
         return self.gold + self.test - 2 * self.matched
 
     def summary(self) -> dict[str, float]:
-        """The figures by name."""
+        """Precision, recall, F1 and the three counts, by name."""
         names = ("precision", "recall", "f1", "matched", "gold", "test")
         return {name: getattr(self, name) for name in names}
 
 
-class Sides(NamedTuple):
+class GoldAndTest(NamedTuple):
     """The items to be matched in one sentence. Each is a tuple that begins with its kind."""
 
     gold: Sequence[tuple[Any, ...]]
@@ -73,19 +108,32 @@ class Sides(NamedTuple):
 
     @property
     def counts(self) -> Counts:
-        """How many there are."""
+        """How many items each side has, and how many match."""
         return Counts(self.matched.total(), len(self.gold), len(self.test))
 
+    def differences(self, key: Callable[[Any], object]) -> Iterator[tuple[Any, Any]]:
+        """Pairs of a missing item and a wrong one that have the same `key`.
 
-def count_by_kind(sentences: Iterable[Sides]) -> dict[str, Counts]:
+        An item that is left over is paired with None.
+        """
+        gold, test = Counter(self.gold), Counter(self.test)
+        wrong = list((test - gold).elements())
+        for missing in (gold - test).elements():
+            if partner := next((item for item in wrong if key(item) == key(missing)), None):
+                wrong.remove(partner)
+            yield missing, partner
+        yield from ((None, item) for item in wrong)
+
+
+def count_by_kind(sentences: Iterable[GoldAndTest]) -> dict[str, Counts]:
     """The counts for each kind of item, commonest in the gold trees first."""
     matched: Counter[str] = Counter()
     gold: Counter[str] = Counter()
     test: Counter[str] = Counter()
-    for sides in sentences:
-        matched.update(item[0] for item in sides.matched.elements())
-        gold.update(item[0] for item in sides.gold)
-        test.update(item[0] for item in sides.test)
+    for items in sentences:
+        matched.update(item[0] for item in items.matched.elements())
+        gold.update(item[0] for item in items.gold)
+        test.update(item[0] for item in items.test)
     kinds = sorted(gold | test, key=lambda kind: (-gold[kind], kind))
     return {kind: Counts(matched[kind], gold[kind], test[kind]) for kind in kinds}
 
@@ -120,8 +168,8 @@ def partners(
     return found
 
 
-def matching(gold: Iterable[Span], test: Iterable[Span]) -> Counter[Span]:
-    """The brackets on both sides. One that stands twice must be matched twice."""
+def matching(gold: Iterable[Any], test: Iterable[Any]) -> Counter[Any]:
+    """The items on both sides. One that stands twice must be matched twice."""
     return Counter(gold) & Counter(test)
 
 
@@ -133,6 +181,18 @@ def crossing(gold: Collection[Span], test: Collection[Span]) -> list[Span]:
     for _, start, end in sorted(gold, key=lambda span: span[1] - span[2]):
         around[start + 1 : end] = [(start, end)] * (end - start - 1)
     return [span for span in test if around[span[1]][1] < span[2] or around[span[2]][0] > span[1]]
+
+
+def crossing_sets(gold: Collection[AnyBracket], test: Collection[AnyBracket]) -> list[AnyBracket]:
+    """`crossing` for brackets that may have gaps."""
+    # A bracket that both trees have crosses nothing in either.
+    missing = [set(bracket.positions) for bracket in set(gold).difference(test)]
+    wrong = ((bracket, set(bracket.positions)) for bracket in test if bracket not in gold)
+    return [
+        bracket
+        for bracket, words in wrong
+        if any(words & other and words - other and other - words for other in missing)
+    ]
 
 
 def percent(part: float, whole: float) -> float:

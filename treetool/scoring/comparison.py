@@ -1,4 +1,7 @@
-"""Two parsers on the same sentences: how far apart they are, how surely, and on which labels."""
+"""Two parsers on the same sentences: how far apart they are, how surely, and on which labels.
+
+The first parser is A and the second is B. Every difference is B less A.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,8 @@ from typing import Any
 from treetool.arguments import check_integer
 from treetool.errors import TreetoolError, UsageError
 from treetool.scoring.brackets import Counts
-from treetool.scoring.parseval import Scores
+from treetool.scoring.full import FULL_MEASURES
+from treetool.scoring.parseval import Scores, scored_alike
 from treetool.scoring.significance import (
     MOST_TRIALS,
     TRIALS,
@@ -17,7 +21,7 @@ from treetool.scoring.significance import (
     bootstrap_f1,
     randomization_test,
 )
-from treetool.scoring.tables import TITLES, html_table, in_order
+from treetool.scoring.tables import TITLES, html_table, in_order, shown
 
 SIGNIFICANT = 0.05
 _NOTHING = Counts(0, 0, 0)
@@ -55,14 +59,20 @@ class Difference:
 
 @dataclass(frozen=True)
 class Comparison(Difference):
-    """The difference between two parsers in brackets, and in the `full` measures if scored."""
+    """The result of `compare`: the difference between two parsers in F1, with its test."""
 
     a: Scores
     b: Scores
-    full: dict[str, Difference] = field(default_factory=dict)
+    # The differences in further measures, such as "empty", where both parsers have instances.
+    measures: dict[str, Difference] = field(default_factory=dict)
+
+    @property
+    def full(self) -> dict[str, Difference]:
+        """The differences in the three measures that `full=True` adds, if it was given."""
+        return {name: self.measures[name] for name in FULL_MEASURES if name in self.measures}
 
     def wins(self) -> dict[str, int]:
-        """On how many sentences each side has the higher F1."""
+        """On how many sentences each parser has the higher F1, and on how many they tie."""
         pairs = zip(self.a.by_sentence, self.b.by_sentence, strict=True)
         gains = [b.merit - a.merit for a, b in pairs]
         return {
@@ -79,13 +89,14 @@ class Comparison(Difference):
         return _side_by_side(self.a.by_label(), self.b.by_label())
 
     def by_kind(self, measure: str) -> dict[str, tuple[Counts, Counts]]:
-        """The same for the function tags, or the kinds of empty element, of a `full` measure."""
+        """Both sides' counts in a further measure, for each row of `Scores.by_kind`."""
         return _side_by_side(self.a.by_kind(measure), self.b.by_kind(measure))
 
     def table(self) -> list[list[object]]:
         """A header, and then each figure of A and B with their difference."""
         a, b = in_order(self.a.summary()), self.b.summary()
-        rows = ([TITLES[key], a[key], b[key], b[key] - a[key]] for key in a)
+        gains = {key: None if None in (a[key], b[key]) else b[key] - a[key] for key in a}
+        rows = ([TITLES[key], *map(shown, (a[key], b[key], gains[key]))] for key in a)
         intervals = (self.a_interval, self.b_interval, self.difference_interval)
         return [
             ["", "A", "B", "B - A"],
@@ -94,11 +105,11 @@ class Comparison(Difference):
         ]
 
     def verdicts(self) -> list[str]:
-        """A sentence on each test."""
+        """A sentence on the test of F1, and one on that of each further measure."""
         return [f"{self.verdict}: p = {self.p_value:.3g} in {self.trials} trials."] + [
             f"{TITLES[f'{measure}_f1']}: {each.verdict}: p = {each.p_value:.3g}, "
             f"95% interval {each.difference_interval.text()}."
-            for measure, each in self.full.items()
+            for measure, each in self.measures.items()
         ]
 
     def _repr_html_(self) -> str:
@@ -111,15 +122,17 @@ def compare(a: Scores, b: Scores, *, trials: int = TRIALS, seed: int = 0) -> Com
         raise UsageError("compare takes scores; give two results of evaluate")
     check_integer("trials", trials, 1, MOST_TRIALS)
     check_integer("seed", seed)
+    a, b = scored_alike([a, b])
     first, second = a.by_sentence, b.by_sentence
     if [row.gold_brackets for row in first] != [row.gold_brackets for row in second]:
         raise TreetoolError("the scores are of different gold trees; evaluate both on the same")
-    full = {}
-    for measure in a.full if b.full else ():
-        counts = ([row.full[measure].counts for row in rows] for rows in (first, second))
-        tested = _test(*counts, trials=trials, seed=seed)
-        full[measure] = Difference(a.full[measure], b.full[measure], *tested)
-    return Comparison(a, b, *_test(first, second, trials=trials, seed=seed), full)
+    measures = {}
+    for name in filter(b.measures.__contains__, a.measures):
+        if a.measures[name].has_instances and b.measures[name].has_instances:
+            counts = ([row.measures[name].counts for row in rows] for rows in (first, second))
+            tested = _test(*counts, trials=trials, seed=seed)
+            measures[name] = Difference(a.measures[name], b.measures[name], *tested)
+    return Comparison(a, b, *_test(first, second, trials=trials, seed=seed), measures)
 
 
 def _test(

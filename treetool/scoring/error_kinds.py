@@ -1,17 +1,20 @@
-"""Naming a parser's errors: each edit that repairs a parse is one error, of one kind."""
+"""Naming a parser's errors, such as "PP attachment" or "coordination".
+
+repair.py finds the edits that turn a parse into its gold tree. Each edit is one error, and the
+labels of what it changes decide its kind. Those edits need brackets that nest, so errors in
+phrases with a gap are taken out first, as a kind of their own.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import compress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from treetool.scoring.brackets import Bracket
-from treetool.scoring.repair import Edit, Repair, repair, smallest_around
-
-if TYPE_CHECKING:
-    from treetool.scoring.parseval import SentenceScore
+from treetool.scoring.brackets import AnyBracket, Bracket, GappedBracket, GoldAndTest
+from treetool.scoring.repair import Edit, repair, smallest_around
+from treetool.scoring.sentence_scores import SentenceScore
 
 Confusions = Counter[tuple[str | None, str | None]]
 
@@ -37,6 +40,8 @@ class Mistake(NamedTuple):
     brackets: int  # how many wrong and missing brackets it accounts for
     start: int
     end: int
+    labels: frozenset[str]  # of those brackets
+    correction: str  # what the gold tree has instead, such as "ADVP should be NP"
 
 
 class Tally(NamedTuple):
@@ -51,19 +56,29 @@ def mistakes(sentence: SentenceScore) -> list[Mistake]:
     if sentence.exact:
         return []
     tags = list(compress(sentence.gold_tags, sentence.scored))
+    gold, test = list(sentence.gold_brackets), list(sentence.test_brackets)
     if sentence.failed:
-        return [Mistake("failed parse", sentence.gold, 0, len(tags))]
-    return [
-        Mistake(_kind(edit, tags), edit.mended, edit.target.start, edit.target.end)
-        for edit in repair(sentence.gold_brackets, sentence.test_brackets)
-    ]
+        return [Mistake("failed parse", len(gold), 0, len(tags), _labels(gold), "")]
+    found = []
+    for missing, wrong in _gap_errors(gold, test):
+        found.append(_gap_mistake(missing, wrong))
+        for side, bracket in (gold, missing), (test, wrong):
+            if bracket:
+                side.remove(bracket)
+    wanted, given = ([b for b in side if isinstance(b, Bracket)] for side in (gold, test))
+    for edit in repair(wanted, given):
+        drafts = edit.before, edit.after
+        before, after = (Counter(b.label for b in each.wrong + each.missing) for each in drafts)
+        about = frozenset(before - after), _correction(edit, wanted)
+        found.append(Mistake(_kind(edit, tags), edit.corrected, *edit.target[1:], *about))
+    return found
 
 
 def tally(found: Iterable[Iterable[Mistake]]) -> dict[str, Tally]:
     """The totals of some sentences' errors for each kind that occurs, the costliest first."""
     totals: dict[str, Tally] = {}
     for sentence in found:
-        for kind, brackets, _, _ in sentence:
+        for kind, brackets, *_ in sentence:
             so_far = totals.get(kind, Tally())
             totals[kind] = Tally(so_far.errors + 1, so_far.brackets + brackets)
     return dict(sorted(totals.items(), key=lambda item: (-item[1].brackets, item[0])))
@@ -73,14 +88,70 @@ def label_confusions(sentences: Iterable[SentenceScore]) -> Confusions:
     """How often a gold label came out as another over the same words. None is no bracket."""
     confusions: Confusions = Counter()
     for sentence in sentences:
-        _, wrong, missing = Repair.of(sentence.gold_brackets, sentence.test_brackets)
-        for wanted in missing:
-            found = next((bracket for bracket in wrong if bracket[1:] == wanted[1:]), None)
-            if found:
-                wrong.remove(found)
-            confusions[wanted.label, found.label if found else None] += 1
-        confusions.update((None, bracket.label) for bracket in wrong)
+        brackets = GoldAndTest(sentence.gold_brackets, sentence.test_brackets)
+        for missing, wrong in brackets.differences(lambda bracket: bracket[1:]):
+            confusions[missing and missing.label, wrong and wrong.label] += 1
     return confusions
+
+
+def _gap_errors(
+    gold: Sequence[AnyBracket], test: Sequence[AnyBracket]
+) -> list[tuple[AnyBracket | None, AnyBracket | None]]:
+    """Pairs of a missing and a wrong bracket, of which one has a gap. The other may be None.
+
+    The partner of a phrase has the same words, or else the same label and the most words in common.
+    """
+    unmatched = [
+        list((Counter(a) - Counter(b)).elements()) for a, b in [(gold, test), (test, gold)]
+    ]
+    pairs = []
+    for is_gold, own, others in (True, *unmatched), (False, *unmatched[::-1]):
+        for bracket in [each for each in own if isinstance(each, GappedBracket)]:
+            own.remove(bracket)
+            if partner := _likeliest_partner(bracket, others):
+                others.remove(partner)
+            pairs.append((bracket, partner) if is_gold else (partner, bracket))
+    return pairs
+
+
+def _likeliest_partner(bracket: AnyBracket, others: list[AnyBracket]) -> AnyBracket | None:
+    words = set(bracket.positions)
+    alike = [
+        other
+        for other in others
+        if other[1:] == bracket[1:] or (other.label == bracket.label and words & {*other.positions})
+    ]
+    return min(alike, key=lambda other: len(words ^ {*other.positions}), default=None)
+
+
+def _gap_mistake(missing: AnyBracket | None, wrong: AnyBracket | None) -> Mistake:
+    both = [bracket for bracket in (missing, wrong) if bracket]
+    start, end = min(each.start for each in both), max(each.end for each in both)
+    kind, label = "discontinuous phrase", both[0].label
+    if not (missing and wrong):
+        correction = f"{label} is {'missing' if missing else 'extra'}"
+    elif missing[1:] == wrong[1:]:
+        kind, correction = "label", f"{wrong.label} should be {label}"
+    else:
+        correction = f"{label} has the wrong words"
+    return Mistake(kind, len(both), start, end, _labels(both), correction)
+
+
+def _labels(brackets: Iterable[AnyBracket]) -> frozenset[str]:
+    return frozenset(bracket.label for bracket in brackets)
+
+
+def _correction(edit: Edit, gold: list[Bracket]) -> str:
+    """What an edit does, in words that name the right label."""
+    label = edit.target.label
+    if edit.action == "relabel":
+        (right,) = Counter(edit.before.missing) - Counter(edit.after.missing)
+        return f"{label} should be {right.label}"
+    if edit.action == "move":
+        parents = (smallest_around(edit.target, side) for side in (edit.before.brackets, gold))
+        old, new = (parent.label if parent else "ROOT" for parent in parents)
+        return f"belongs in another {new}" if old == new else f"belongs in {new}, not {old}"
+    return f"{label} is {'missing' if edit.action == 'add' else 'extra'}"
 
 
 def _kind(edit: Edit, tags: Sequence[str]) -> str:

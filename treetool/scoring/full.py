@@ -1,60 +1,73 @@
-"""What `eval --full` scores beyond brackets: function tags, empty elements and antecedents."""
+"""What `eval --full` scores beyond brackets: function tags, empty elements and antecedents.
+
+Each measure is the F1 of a list of items. `(S (NP-SBJ-1 owls) (VP try (S (NP (-NONE- *-1)) …)))`
+gives "function_tag" the item SBJ on its first NP, "empty" the item (*, position 2, NP), and
+"antecedent" that item together with the bracket of the first NP.
+"""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import accumulate, compress
 from typing import NamedTuple
 
-from treetool.scoring.brackets import Bracket, Sides, Span
-from treetool.scoring.flattening import scored_label
+from treetool.scoring.brackets import AnyBracket, Bracket, GoldAndTest, bracket_over
+from treetool.scoring.scored_trees import positions_under, scored_label
 from treetool.trees.compact import PHRASE, WORD, CompactTree
 from treetool.trees.transforms.cleaning import empty_words, metadata_nodes, suffixes_of
 
-MEASURES = ("function_tag", "empty", "antecedent")
+FULL_MEASURES = ("function_tag", "empty", "antecedent")
 
 _WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
 _NO_PHRASE = Bracket("", -1, -1)  # the antecedent of an index that no phrase has
 
 
-class Empty(NamedTuple):
+class EmptyElement(NamedTuple):
     """An empty element, as it is scored."""
 
     kind: str  # such as *T*
     position: int  # how many scored words come before it
     category: str  # of the highest node over it that has no words
-    antecedent: Bracket | None  # None if it has no index
+    antecedent: AnyBracket | None  # None if it has no index
 
 
 class Annotation(NamedTuple):
     """What one tree has beyond its brackets."""
 
-    function_tags: list[tuple[str, Bracket]]
-    empties: list[Empty]
+    function_tags: list[tuple[str, AnyBracket]]
+    empties: list[EmptyElement]
 
 
-def sides(gold: Annotation, test: Annotation, right: set[Span]) -> dict[str, Sides]:
+def full_items(
+    gold: Annotation, test: Annotation, right: Collection[object]
+) -> dict[str, GoldAndTest]:
     """The items that each measure counts. Function tags count only on the `right` brackets."""
     both = gold, test
+    tags = ([pair for pair in each.function_tags if pair[1] in right] for each in both)
     return {
-        "function_tag": Sides(*([p for p in each.function_tags if p[1] in right] for each in both)),
-        "empty": Sides(*([empty[:-1] for empty in each.empties] for each in both)),
-        "antecedent": Sides(gold.empties, test.empties),
+        "function_tag": GoldAndTest(*tags),
+        "empty": GoldAndTest(*([empty[:-1] for empty in each.empties] for each in both)),
+        "antecedent": GoldAndTest(gold.empties, test.empties),
     }
 
 
-def annotation_of(tree: CompactTree, extra: set[int], scored: Sequence[bool]) -> Annotation:
-    """What a tree has beyond brackets. Its words, less the `extra` nodes, may be `scored`."""
+def annotation_of(
+    tree: CompactTree, extra: set[int], scored: Sequence[bool], discontinuous: bool
+) -> Annotation:
+    """What a tree has beyond brackets. `scored` says which words count, once `extra` are gone."""
     if not tree or tree.shape.count(WORD) == len(extra):
         return Annotation([], [])
     labels, ends, parents = tree.labels, tree.ends, tree.parents
     words = [node for node in tree.nodes(WORD) if node not in extra]
     before = _counts_before(words, len(labels))
     scored_before = _counts_before(compress(words, scored), len(labels))
+    under = positions_under(tree, compress(words, scored)) if discontinuous else None
 
     def is_wordless(node: int) -> bool:
         return before[node] == before[ends[node]]
 
-    def bracket(node: int) -> Bracket:
+    def bracket(node: int) -> AnyBracket:
+        if under and under[node]:
+            return bracket_over(scored_label(labels[node]), under[node])
         return Bracket(scored_label(labels[node]), scored_before[node], scored_before[ends[node]])
 
     function_tags = [
@@ -76,8 +89,8 @@ def annotation_of(tree: CompactTree, extra: set[int], scored: Sequence[bool]) ->
             if not index and antecedents.get(_index(labels[top])) != top:
                 index = _index(labels[top])
         antecedent = bracket(antecedents[index]) if index in antecedents else _NO_PHRASE
-        category = scored_label(labels[top])
-        empties.append(Empty(kind, scored_before[word], category, antecedent if index else None))
+        position, category = scored_before[word], scored_label(labels[top])
+        empties.append(EmptyElement(kind, position, category, antecedent if index else None))
     return Annotation(function_tags, empties)
 
 

@@ -1,14 +1,19 @@
-"""Finding the test tree for each gold tree, and saying where the two sides part."""
+"""Finding the test tree for each gold tree, and saying where two files stop corresponding.
+
+`pair_trees` wants a partner for every tree, since a score that skips sentences flatters a parser.
+`pair_shared_ids` is for two annotators whose files overlap in part.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from treetool.errors import Place, TreetoolError
-from treetool.scoring.flattening import flatten, unmarked
+from treetool.errors import TreetoolError
+from treetool.progress import log
+from treetool.scoring.scored_trees import ScoredTree, extra_in_parse, scored_tree, unmarked
 from treetool.trees.compact import NO_PARSE, CompactTree
 from treetool.trees.nodes import as_compact
 
@@ -17,10 +22,19 @@ if TYPE_CHECKING:
 
 Trees: TypeAlias = "TreeLike | Iterable[TreeLike | None]"
 _ADVICE = "give one test tree for each gold tree, with (()) for a failed parse"
+_ADVICE_WITH_IDS = "add --shared-ids to score only the IDs that both sides have"
 
 
-def pair_trees(gold: Trees, test: Trees) -> Iterator[tuple[CompactTree, CompactTree]]:
-    """Each gold tree with its test tree, both unmarked: by ID if they have IDs, or else in order.
+class Pair(NamedTuple):
+    """Two `unmarked` trees of one sentence."""
+
+    number: int  # which gold tree of the input it is, from 1
+    gold: CompactTree
+    test: CompactTree
+
+
+def pair_trees(gold: Trees, test: Trees) -> Iterator[Pair]:
+    """Pair each gold tree with its test tree: by ID if they have IDs, or else in order.
 
     Two sides that each have IDs that the other lacks are taken to be numbered in different ways.
     """
@@ -31,7 +45,41 @@ def pair_trees(gold: Trees, test: Trees) -> Iterator[tuple[CompactTree, CompactT
             rest_test = [tree for tree in chain([other], found) if tree is not None]
             yield from _pair_rest(rest_gold, rest_test, done)
             return
-        yield one, other
+        yield Pair(done + 1, one, other)
+
+
+def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
+    """Pair the trees whose ID both sides have, and say how many others there are.
+
+    A pair whose words differ cannot be scored, so it is named in a warning and left out.
+    """
+    wanted, found = (list(map(unmarked, each_tree(side))) for side in (gold, test))
+    waiting = _by_id(found, {tree.id for tree in found})
+    shared = [
+        Pair(number, tree, waiting[tree.id].popleft())
+        for number, tree in enumerate(wanted, 1)
+        if tree.id and waiting[tree.id]
+    ]
+    if not shared:
+        raise TreetoolError(
+            "no ID is on both sides; give each tree an ID, as `parse --ids` does, "
+            "or drop --shared-ids to pair the trees in order"
+        )
+    log.info(
+        f"both sides have {len(shared)} of the IDs; {len(wanted) - len(shared)} gold and "
+        f"{len(found) - len(shared)} test trees have no partner and are left out"
+    )
+    pairs = []
+    for number, gold_tree, test_tree in shared:
+        words = scored_tree(gold_tree).words
+        others = ScoredTree.of(test_tree, extra_in_parse(test_tree, words)).words
+        if others and others != words:
+            difference = _difference(words, others, gold_tree)
+            where = f"{test_tree.place}: " if test_tree.place else ""
+            log.warning(f"{where}warning: {gold_tree.id} is left out, as it {difference}")
+        else:
+            pairs.append(Pair(number, gold_tree, test_tree))
+    return pairs
 
 
 def each_tree(trees: Trees) -> Iterator[CompactTree]:
@@ -43,19 +91,17 @@ def each_tree(trees: Trees) -> Iterator[CompactTree]:
 
 def _pair_rest(
     gold: Sequence[CompactTree], test: Sequence[CompactTree], done: int
-) -> Iterator[tuple[CompactTree, CompactTree]]:
-    """The same for what follows the first `done` pairs. Trees with no ID fill the gaps in order."""
+) -> Iterator[Pair]:
+    """Pair what follows the first `done` pairs. Trees with no shared ID are paired in order."""
     gold_ids, test_ids = ({tree.id for tree in side if tree.id} for side in (gold, test))
     shared = gold_ids & test_ids if gold_ids <= test_ids or test_ids <= gold_ids else set()
-    waiting: defaultdict[str | None, deque[CompactTree]] = defaultdict(deque)
-    for tree in test:
-        waiting[tree.id if tree.id in shared else None].append(tree)
+    waiting = _by_id(test, shared)
     for number, tree in enumerate(gold, done + 1):
         if not (partners := waiting[tree.id if tree.id in shared else None]):
             file = test[0].place.file if shared and test[0].place else "the test side"
             reason = f"{file} lacks it" if shared else f"the test trees end after {number - 1}"
             raise _unpaired(f"tree {number}", tree, reason)
-        yield tree, partners.popleft()
+        yield Pair(number, tree, partners.popleft())
     for tree in chain.from_iterable(waiting.values()):
         count = done + len(gold)
         if shared:
@@ -63,22 +109,41 @@ def _pair_rest(
         raise _unpaired(f"tree {count + 1}", tree, f"the gold trees end after {count}")
 
 
+def _by_id(
+    trees: Iterable[CompactTree], ids: Collection[str | None]
+) -> defaultdict[str | None, deque[CompactTree]]:
+    """The trees under each of these IDs, in order, and the other trees under None."""
+    grouped: defaultdict[str | None, deque[CompactTree]] = defaultdict(deque)
+    for tree in trees:
+        grouped[tree.id if tree.id in ids else None].append(tree)
+    return grouped
+
+
 def _unpaired(name: str, tree: CompactTree, reason: str) -> TreetoolError:
-    known_by = [f"ID {tree.id}"] * bool(tree.id) + [_excerpt(flatten(tree).words, 0)] * bool(tree)
+    known_by = [f"ID {tree.id}"] * bool(tree.id) + [_excerpt(scored_tree(tree).words, 0)] * bool(
+        tree
+    )
     about = f" ({', '.join(known_by)})" if known_by else ""
-    return TreetoolError(f"{name}{about} has no partner: {reason}; {_ADVICE}", tree.place)
+    advice = f"{_ADVICE}, or {_ADVICE_WITH_IDS}" if tree.id else _ADVICE
+    return TreetoolError(f"{name}{about} has no partner: {reason}; {advice}", tree.place)
 
 
 def mismatch(
-    number: int, gold: list[str], test: list[str], gold_place: Place | None, place: Place | None
+    number: int, words: list[str], others: list[str], gold: CompactTree, test: CompactTree
 ) -> TreetoolError:
-    """The error for two trees of different sentences, which shows where they part."""
-    at = next(i for i, pair in enumerate(zip_longest(gold, test)) if pair[0] != pair[1])
-    return TreetoolError(
-        f"sentence {number} differs at word {at + 1}: the test tree has {_excerpt(test, at)} where "
-        f"{gold_place or 'the gold tree'} has {_excerpt(gold, at)}; "
-        "parse the words that `treetool sentences` gives for the gold trees",
-        place,
+    """The error for a gold tree with some `words` whose test tree has `others`."""
+    advice = "parse the words that `treetool sentences` gives for the gold trees"
+    if gold.id and test.id and gold.id != test.id:
+        advice += f", or {_ADVICE_WITH_IDS}"
+    difference = _difference(words, others, gold)
+    return TreetoolError(f"sentence {number} {difference}; {advice}", test.place)
+
+
+def _difference(words: list[str], others: list[str], gold: CompactTree) -> str:
+    at = next(i for i, pair in enumerate(zip_longest(words, others)) if pair[0] != pair[1])
+    return (
+        f"differs at word {at + 1}: the test tree has {_excerpt(others, at)} where "
+        f"{gold.place or 'the gold tree'} has {_excerpt(words, at)}"
     )
 
 

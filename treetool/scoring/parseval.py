@@ -1,136 +1,36 @@
-"""PARSEVAL: how many of a parser's brackets are in the gold trees, and the reverse."""
+"""PARSEVAL: how many of a parser's brackets are in the gold trees, and the reverse.
+
+Precision, recall and F1 come from the brackets of all sentences together, and are not means over
+sentences. Further measures are counted in the same way on other items: "discontinuous" on the
+phrases with a gap, and the three of full.py on function tags and empty elements.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
-from operator import eq
-from typing import TYPE_CHECKING
+from typing import Any
 
-from treetool.arguments import check_choice, check_number
+from treetool.arguments import check_choice
 from treetool.errors import UsageError
-from treetool.scoring.brackets import (
-    Bracket,
-    Counts,
-    Sides,
-    Span,
-    count_by_kind,
-    crossing,
-    matching,
-    percent,
-)
-from treetool.scoring.flattening import Flat, extra_in_parse, flat_without
-from treetool.scoring.full import MEASURES, annotation_of, sides
-from treetool.scoring.pairing import Trees, mismatch, pair_trees
+from treetool.progress import log
+from treetool.scoring.brackets import Counts, GoldAndTest, count_by_kind, percent
+from treetool.scoring.disagreements import Disagreement, disagreements
+from treetool.scoring.error_kinds import Mistake, mistakes
+from treetool.scoring.full import FULL_MEASURES
+from treetool.scoring.pairing import Pair, Trees, each_tree, pair_shared_ids, pair_trees
+from treetool.scoring.rules import ScoringRules, ignored_tags
+from treetool.scoring.sentence_scores import SentenceScore, score_sentence
 from treetool.scoring.tables import html_table, titled
-from treetool.trees.compact import CompactTree
-from treetool.trees.transforms.cleaning import extra_words
-
-if TYPE_CHECKING:
-    from treetool.scoring.error_kinds import Mistake
-
-PUNCTUATION = frozenset({",", ":", ".", "``", "''"})
-
-
-@dataclass(frozen=True)
-class ScoringRules:
-    """What is scored."""
-
-    labeled: bool = True
-    max_length: int | None = None
-    ignored: frozenset[str] = PUNCTUATION  # the gold tags of the words that do not count
-    full: bool = False
-
-    def __post_init__(self) -> None:
-        if self.max_length is not None:
-            check_number("max_length", self.max_length)
-        if self.full and not self.labeled:
-            raise UsageError("function tags belong to labels; drop --unlabeled or --full")
-
-    def covers(self, length: int) -> bool:
-        """Whether a sentence of so many words is scored."""
-        return length > 0 and (self.max_length is None or length <= self.max_length)
-
-
-def ignored_tags(keep_punctuation: bool, punctuation: Collection[str]) -> frozenset[str]:
-    """The tags to leave out, from the arguments of `evaluate`."""
-    if keep_punctuation:
-        return frozenset()
-    is_name = isinstance(punctuation, str) and any(map(str.isalpha, punctuation))
-    if is_name or not isinstance(punctuation, Iterable):
-        raise UsageError(f"punctuation is {punctuation!r}; give a list of tags")
-    return frozenset(punctuation)
-
-
-@dataclass(frozen=True)
-class SentenceScore(Counts):
-    """One test tree against its gold tree. Brackets count positions among the `scored` words."""
-
-    number: int  # the position of the gold tree in the input, from 1
-    gold_tree: Flat
-    test_tree: Flat
-    scored: list[bool]  # for each word, whether it counts
-    labeled: bool
-    crossing: int
-    full: dict[str, Sides]  # what each of `MEASURES` counts, if they were asked for
-
-    @property
-    def words(self) -> list[str]:
-        """The words, punctuation included."""
-        return self.gold_tree.words
-
-    @property
-    def length(self) -> int:
-        """How many there are."""
-        return len(self.scored)
-
-    @property
-    def failed(self) -> bool:
-        """Whether there is no parse."""
-        return not self.test_tree.words
-
-    @property
-    def gold_tags(self) -> list[str]:
-        """For each word its gold tag, or "" if it has none."""
-        return self.gold_tree.tags
-
-    @property
-    def test_tags(self) -> list[str]:
-        """The same in the parse."""
-        return self.test_tree.tags or [""] * self.length
-
-    @cached_property
-    def gold_brackets(self) -> list[Bracket]:
-        """The brackets that are scored in the gold tree, children first."""
-        return list(map(Bracket._make, _spans(self.gold_tree, self.scored, self.labeled)))
-
-    @cached_property
-    def test_brackets(self) -> list[Bracket]:
-        """The same in the parse."""
-        return list(map(Bracket._make, _spans(self.test_tree, self.scored, self.labeled)))
-
-    @property
-    def exact(self) -> bool:
-        """Whether both sides have the same brackets."""
-        return not self.failed and self.matched == self.gold == self.test
-
-    @property
-    def merit(self) -> float:
-        """F1, but 100 for a parse where there is no bracket to get wrong."""
-        return 100.0 if self.exact else self.f1
-
-    @property
-    def correct_tags(self) -> int:
-        """How many scored words have the gold tag."""
-        return sum(compress(map(eq, self.gold_tree.tags, self.test_tree.tags), self.scored))
+from treetool.trees.crossing import has_crossings, may_cross
 
 
 @dataclass(frozen=True, repr=False)
 class Scores(Counts):
-    """The totals over some sentences. Rates are percentages."""
+    """The result of `evaluate`: totals over some sentences. Rates are percentages."""
 
     exact_match: float
     tagging_accuracy: float
@@ -139,13 +39,15 @@ class Scores(Counts):
     failed: int
     by_sentence: list[SentenceScore]
     rules: ScoringRules = field(default_factory=ScoringRules)
-    full: dict[str, Counts] = field(default_factory=dict)  # for each of `MEASURES`, if asked for
+    measures: dict[str, Counts] = field(default_factory=dict)  # the further ones that were scored
+    # If `evaluate` itself chose to score sets of words, the scores of the flattened trees.
+    flattened: Scores | None = None
 
     @classmethod
     def of(cls, sentences: Iterable[SentenceScore], rules: ScoringRules | None = None) -> Scores:
-        """Add up the scores of sentences."""
+        """Add up the scores of some sentences."""
         rows, rules = list(sentences), rules or ScoringRules()
-        measures = MEASURES if rules.full else ()
+        names = ["discontinuous"] * rules.discontinuous + [*FULL_MEASURES] * bool(rules.full)
         failed = sum(row.failed for row in rows)
         return cls(
             matched=sum(row.matched for row in rows),
@@ -160,60 +62,78 @@ class Scores(Counts):
             failed=failed,
             by_sentence=rows,
             rules=rules,
-            full={name: Counts.total(row.full[name].counts for row in rows) for name in measures},
+            measures={name: Counts.total(r.measures[name].counts for r in rows) for name in names},
         )
+
+    @property
+    def discontinuous_f1(self) -> float:
+        """F1 of the phrases with a gap, or NaN if neither side has one."""
+        return self._f1_of("discontinuous")
 
     @property
     def function_tag_f1(self) -> float:
-        """F1 of the function tags on the brackets that are right."""
-        return self.full[self._measure("function_tag")].f1
+        """F1 of the function tags on the brackets that are right, or NaN if there are none."""
+        return self._f1_of("function_tag")
 
     @property
     def empty_f1(self) -> float:
-        """F1 of the empty elements, by kind, position and category."""
-        return self.full[self._measure("empty")].f1
+        """F1 of the empty elements, by kind, position and category, or NaN if there are none."""
+        return self._f1_of("empty")
 
     @property
     def antecedent_f1(self) -> float:
-        """F1 of the empty elements together with their antecedents."""
-        return self.full[self._measure("antecedent")].f1
+        """F1 of the empty elements together with their antecedents, or NaN if there are none."""
+        return self._f1_of("antecedent")
 
-    def _measure(self, name: str) -> str:
-        check_choice("measure", name, MEASURES)
-        if not self.full:
-            raise UsageError("only brackets were scored; call evaluate with full=True")
-        return name
+    @property
+    def full(self) -> dict[str, Counts]:
+        """The counts of the three measures that `full=True` adds, if it was given."""
+        return {name: self.measures[name] for name in FULL_MEASURES if name in self.measures}
+
+    def _f1_of(self, measure: str) -> float:
+        counts = self.measures[self._checked(measure)]
+        return counts.f1 if counts.has_instances else math.nan
+
+    def _checked(self, measure: str) -> str:
+        check_choice("measure", measure, ["discontinuous", *FULL_MEASURES])
+        if measure not in self.measures:
+            option = "full" if measure in FULL_MEASURES else measure
+            raise UsageError(f"{measure}_f1 was not scored; call evaluate with {option}=True")
+        return measure
 
     @cached_property
     def mistakes(self) -> list[list[Mistake]]:
-        """The errors in each sentence. They are named after labels, so they need them."""
-        from treetool.scoring.error_kinds import mistakes
-
+        """The errors in each sentence. Unlabeled scores have none, as labels name the errors."""
         return [mistakes(row) if self.rules.labeled else [] for row in self.by_sentence]
 
-    def summary(self) -> dict[str, float]:
-        """The figures by name, as `eval --json` gives them."""
-        names: tuple[str, ...] = (
-            "exact_match",
-            "tagging_accuracy",
-            "crossing",
-            "sentences",
-            "failed",
-        )
-        names += tuple(f"{measure}_f1" for measure in self.full)
-        return super().summary() | {name: getattr(self, name) for name in names}
+    def disagreements(self) -> list[Disagreement]:
+        """Each bracket, tag or other scored item in which the two sides differ, in order."""
+        return [found for row in self.by_sentence for found in disagreements(row)]
+
+    def summary(self) -> dict[str, Any]:
+        """The figures by name, as `eval --json` gives them. A measure with no instances is None."""
+        names = ("exact_match", "tagging_accuracy", "crossing", "sentences", "failed")
+        further = {
+            f"{name}_f1": counts.f1 if counts.has_instances else None
+            for name, counts in self.measures.items()
+        }
+        return super().summary() | {name: getattr(self, name) for name in names} | further
 
     def by_label(self) -> dict[str, Counts]:
         """The counts for each label, commonest in the gold trees first."""
-        return count_by_kind(Sides(r.gold_brackets, r.test_brackets) for r in self.by_sentence)
+        rows = self.by_sentence
+        return count_by_kind(GoldAndTest(row.gold_brackets, row.test_brackets) for row in rows)
 
     def by_kind(self, measure: str) -> dict[str, Counts]:
-        """The counts of one of the `full` measures, for each function tag or kind of element."""
-        measure = self._measure(measure)
-        return count_by_kind(row.full[measure] for row in self.by_sentence)
+        """The counts of a further measure for each label, function tag or kind of empty element.
+
+        `measure` is "discontinuous", "function_tag", "empty" or "antecedent".
+        """
+        measure = self._checked(measure)
+        return count_by_kind(row.measures[measure] for row in self.by_sentence)
 
     def by_length(self, width: int = 10) -> dict[str, Scores]:
-        """The totals for each band of lengths, such as "11-20", shortest first."""
+        """The totals for each band of sentence lengths, such as "11-20", shortest first."""
         bands = defaultdict(list)
         for row in self.by_sentence:
             bands[(row.length - 1) // width * width].append(row)
@@ -222,8 +142,8 @@ class Scores(Counts):
         }
 
     def __repr__(self) -> str:
-        figures = ", ".join(f"{name}={round(value, 2)}" for name, value in self.summary().items())
-        return f"Scores({figures})"
+        figures = (f"{name}={value and round(value, 2)}" for name, value in self.summary().items())
+        return f"Scores({', '.join(figures)})"
 
     def _repr_html_(self) -> str:
         return html_table([("", "Score"), *titled(self.summary())])
@@ -236,53 +156,63 @@ def evaluate(
     labeled: bool = True,
     max_length: int | None = None,
     keep_punctuation: bool = False,
-    punctuation: Collection[str] = PUNCTUATION,
+    punctuation: Collection[str] | None = None,
     full: bool = False,
+    discontinuous: bool | None = None,
+    shared_ids: bool = False,
 ) -> Scores:
-    """Score test trees against gold trees. A failed parse is None or has no words.
+    """Score test trees against gold trees by PARSEVAL. A failed parse is None or has no words.
 
-    Trees are paired by ID if they have IDs, or else in order, and are restored and cleaned. Words
-    whose gold tag is in `punctuation` are ignored, the root wrapper is no bracket, and PRT counts
-    as ADVP. With `full`, function tags, empty elements and their antecedents are scored too.
+    Trees are paired by ID if they have IDs, or else in order, and are restored and cleaned. With
+    `shared_ids`, only the trees whose ID both sides have are scored. The root wrapper is no
+    bracket, and PRT counts as ADVP. Words whose gold tag is in `punctuation`, by default the Penn
+    Treebank's five tags, are ignored. With `full`, function tags, empty elements and their
+    antecedents are scored too.
+
+    If `discontinuous` is true, a phrase is a set of words, which may have gaps, and punctuation is
+    by default what disco-dop's proper.prm lists. If it is false, the flattened trees are scored.
+    By default it is true where some branches cross and both sides' formats can hold that.
     """
-    rules = ScoringRules(labeled, max_length, ignored_tags(keep_punctuation, punctuation), full)
-    rows = (_score(number, *pair, rules) for number, pair in enumerate(pair_trees(gold, test), 1))
+    ignored = ignored_tags(keep_punctuation, punctuation)
+    rules = ScoringRules(labeled, max_length, ignored, full, bool(discontinuous))
+    gold_trees = list(each_tree(gold))
+    pairs: Iterable[Pair] = (pair_shared_ids if shared_ids else pair_trees)(gold_trees, test)
+    if discontinuous is None:
+        if any(map(may_cross, gold_trees)):
+            return _scores_by_format(list(pairs), rules)
+        pairs = _noting_crossings(pairs)
+    return _scores(pairs, rules)
+
+
+def scored_alike(systems: Sequence[Scores]) -> Sequence[Scores]:
+    """Scores that can stand side by side: if one is of flattened trees, all of them are."""
+    if all(scores.rules.discontinuous for scores in systems):
+        return systems
+    return [scores.flattened or scores for scores in systems]
+
+
+def _scores(pairs: Iterable[Pair], rules: ScoringRules) -> Scores:
+    rows = (score_sentence(*pair, rules) for pair in pairs)
     return Scores.of((row for row in rows if rules.covers(row.length)), rules)
 
 
-def _score(
-    number: int, gold_tree: CompactTree, test_tree: CompactTree, rules: ScoringRules
-) -> SentenceScore:
-    gold_extra = extra_words(gold_tree)
-    gold = flat_without(gold_tree, gold_extra)
-    test_extra = extra_in_parse(test_tree, gold.words)
-    test = flat_without(test_tree, test_extra)
-    if test.words and test.words != gold.words:
-        raise mismatch(number, gold.words, test.words, gold_tree.place, test_tree.place)
-    test.words[:] = test.words and gold.words  # one copy of each word is enough to keep
-    scored = [tag not in rules.ignored for tag in gold.tags]
-    wanted, found = _spans(gold, scored, rules.labeled), _spans(test, scored, rules.labeled)
-    matched, crossed = _compare(wanted, found)
-    items = {}
-    if rules.full:
-        annotated = annotation_of(gold_tree, gold_extra, scored)
-        items = sides(annotated, annotation_of(test_tree, test_extra, scored), {*wanted} & {*found})
-    counts = matched, len(wanted), len(found)
-    return SentenceScore(*counts, number, gold, test, scored, rules.labeled, crossed, items)
+def _scores_by_format(pairs: list[Pair], rules: ScoringRules) -> Scores:
+    """Score sets of words if some branches cross and the test trees' format can hold that too."""
+    crosses = any(has_crossings(gold) or has_crossings(test) for _, gold, test in pairs)
+    if crosses and any(may_cross(pair.test) for pair in pairs):
+        by_sets = _scores(pairs, replace(rules, discontinuous=True))
+        return replace(by_sets, flattened=_scores(pairs, rules))
+    return _scores(_noting_crossings(pairs), rules)
 
 
-def _compare(gold: list[Span], test: list[Span]) -> tuple[int, int]:
-    """How many test brackets match a gold one, and how many cross one."""
-    if gold == test:
-        return len(gold), 0
-    in_gold, in_test = set(gold), set(test)
-    if len(in_gold) < len(gold) or len(in_test) < len(test):  # some bracket stands twice
-        return matching(gold, test).total(), len(crossing(gold, test))
-    # A bracket that both trees have crosses nothing in either.
-    missing, wrong = in_gold - in_test, in_test - in_gold
-    return len(test) - len(wrong), len(crossing(missing, wrong)) if missing and wrong else 0
-
-
-def _spans(tree: Flat, scored: list[bool], labeled: bool) -> list[Span]:
-    spans = tree.spans(scored)
-    return spans if labeled else [("", start, end) for _, start, end in spans]
+def _noting_crossings(pairs: Iterable[Pair]) -> Iterator[Pair]:
+    """Pass the pairs on, and then warn if either side has crossings that go unscored."""
+    crosses = False
+    for pair in pairs:
+        crosses = crosses or has_crossings(pair.gold) or has_crossings(pair.test)
+        yield pair
+    if crosses:
+        log.warning(
+            "warning: only one side has crossing branches, so the score is of flattened trees; "
+            "add --discontinuous to score phrases as sets of words, or --flattened to accept this"
+        )

@@ -1,7 +1,8 @@
 """Turning a parse into its gold tree by a few edits, as Kummerfeld et al. (2012) do.
 
-One misplaced phrase can spoil many brackets. The edit that moves it back mends them all, and
-so counts as one error. The search is greedy: each step is the edit that mends the most.
+One misplaced phrase can spoil many brackets. The edit that moves it back corrects them all,
+and so counts as one error. An edit relabels, adds or removes a bracket, or moves some sisters
+to another parent. The search is greedy: each step is the edit that corrects the most brackets.
 """
 
 from __future__ import annotations
@@ -12,16 +13,16 @@ from typing import Literal, NamedTuple
 from treetool.scoring.brackets import Bracket
 
 
-class Repair(NamedTuple):
-    """A parse on its way to the gold tree."""
+class Draft(NamedTuple):
+    """A parse after some of the edits, with its remaining differences from the gold tree."""
 
     brackets: list[Bracket]  # of two over the same words, the inner one comes first
     wrong: list[Bracket]  # those that the gold tree lacks
     missing: list[Bracket]
 
     @classmethod
-    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Repair:
-        """The test brackets, each matched to a gold one if one is left."""
+    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Draft:
+        """The parse before any edit. A gold bracket can match only one test bracket."""
         draft = cls([], [], list(gold))
         for bracket in test:
             draft._put(bracket, len(draft.brackets))
@@ -32,21 +33,21 @@ class Repair(NamedTuple):
         """How many brackets are wrong or missing."""
         return len(self.wrong) + len(self.missing)
 
-    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Repair:
-        """A copy with new brackets in the places of wrong ones. None stands for no bracket."""
-        draft = Repair(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
+    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Draft:
+        """A copy in which each wrong bracket gives way to a new one. None is no bracket."""
+        draft = Draft(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
         for old, new in changes:
-            place = len(draft.brackets)
+            index = len(draft.brackets)
             if old:
-                del draft.brackets[place := draft.brackets.index(old)]
+                del draft.brackets[index := draft.brackets.index(old)]
                 draft.wrong.remove(old)
             # A phrase that is left with only a child of its own label merges with that child.
             if new and (new in draft.missing or new not in draft.brackets):
-                draft._put(new, place)
+                draft._put(new, index)
         return draft
 
-    def _put(self, bracket: Bracket, place: int) -> None:
-        self.brackets.insert(place, bracket)
+    def _put(self, bracket: Bracket, index: int) -> None:
+        self.brackets.insert(index, bracket)
         if bracket in self.missing:
             self.missing.remove(bracket)
         else:
@@ -58,25 +59,27 @@ class Edit(NamedTuple):
 
     action: Literal["relabel", "move", "add", "remove"]
     target: Bracket
-    before: Repair
-    after: Repair
+    before: Draft
+    after: Draft
 
     @property
-    def mended(self) -> int:
+    def corrected(self) -> int:
         """How many wrong and missing brackets it puts right."""
         return self.before.faults - self.after.faults
 
 
 def repair(gold: Iterable[Bracket], test: Iterable[Bracket]) -> Iterator[Edit]:
     """The edits that turn the test brackets into the gold ones. None touches a right bracket."""
-    draft = Repair.of(gold, test)
+    draft = Draft.of(gold, test)
     while draft.faults:
-        edit = max(_exchanges(draft), key=lambda edit: edit.mended, default=None) or _single(draft)
+        edit = max(_exchanges(draft), key=lambda edit: edit.corrected, default=None) or _single(
+            draft
+        )
         yield edit
         draft = edit.after
 
 
-def _exchanges(draft: Repair) -> Iterator[Edit]:
+def _exchanges(draft: Draft) -> Iterator[Edit]:
     """The edits that turn a wrong bracket into a missing one, by its label or by one edge."""
     shifts: dict[tuple[int, int], None] = {}  # a set that keeps its order
     for wrong in draft.wrong:
@@ -92,7 +95,7 @@ def _exchanges(draft: Repair) -> Iterator[Edit]:
     yield from filter(None, (_move(draft, old, new) for old, new in shifts))
 
 
-def _move(draft: Repair, old: int, new: int) -> Edit | None:
+def _move(draft: Draft, old: int, new: int) -> Edit | None:
     """Carry the sisters between two boundaries across the wrong brackets at the `old` one."""
     movers = Bracket("", min(old, new), max(old, new))
     if _crosses(movers, draft.brackets):
@@ -117,7 +120,7 @@ def _move(draft: Repair, old: int, new: int) -> Edit | None:
     return Edit("move", movers, draft, after)
 
 
-def _passed(movers: Bracket, boundary: int, draft: Repair) -> list[Bracket]:
+def _passed(movers: Bracket, boundary: int, draft: Draft) -> list[Bracket]:
     """The brackets at one edge of the movers: those they would leave, then those they enter."""
 
     def order(bracket: Bracket) -> tuple[bool, int, bool]:
@@ -128,7 +131,7 @@ def _passed(movers: Bracket, boundary: int, draft: Repair) -> list[Bracket]:
     return sorted(at_edge, key=order)
 
 
-def _single(draft: Repair) -> Edit:
+def _single(draft: Draft) -> Edit:
     """Add a missing bracket that fits or, if none does, remove a wrong one."""
     for bracket in draft.missing:
         if not _crosses(bracket, draft.wrong):

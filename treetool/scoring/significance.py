@@ -1,4 +1,8 @@
-"""How far an F1 can be trusted: bootstrap intervals and the paired randomization test."""
+"""How far an F1 can be trusted: bootstrap intervals and the paired randomization test.
+
+Both take the counts of each sentence, and work out F1 again on many random variants of the test
+set. The bootstrap draws sentences with replacement, and the test swaps two parsers' parses.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -24,14 +28,17 @@ class Interval(NamedTuple):
         return cls(*np.quantile(samples, [0.025, 0.975]).tolist())
 
     def text(self, sign: str = "") -> str:
-        """As reports show it. With a `sign` of "+", positive ends have theirs too."""
+        """The interval as "81.20 to 83.05". With a `sign` of "+", positive ends have a plus."""
         return f"{self.low:{sign}.2f} to {self.high:{sign}.2f}"
 
 
 def bootstrap_f1(
     *systems: Sequence[Counts], trials: int = TRIALS, seed: int = 0
 ) -> NDArray[np.float64]:
-    """[systems, trials]: F1 on sentences drawn with replacement, the same for each system."""
+    """F1 on sentences drawn with replacement, as an array of [systems, trials].
+
+    In each trial, all systems are scored on the same draw.
+    """
     table = np.hstack([_table(sentences) for sentences in systems])
     random, size = np.random.default_rng(seed), len(table)
     draws = (random.integers(size or 1, size=size) for _ in range(trials))
@@ -47,24 +54,24 @@ def f1_interval(sentences: Sequence[Counts], *, trials: int = TRIALS, seed: int 
 def randomization_test(
     a: Sequence[Counts], b: Sequence[Counts], *, trials: int = TRIALS, seed: int = 0
 ) -> float:
-    """The two-sided p-value of the gap in F1 between two parses of the same sentences.
+    """The two-sided p-value of the difference in F1 between two parses of the same sentences.
 
     Each trial swaps each sentence's two parses on the toss of a coin. The result is the share of
-    trials with a gap at least as wide, counting the real one as a trial, so it is never 0.
+    trials whose difference is at least as large. The real data count as a trial, so it is never 0.
     """
     first, second = _table(a), _table(b)
     total_a, total_b = first.sum(axis=0), second.sum(axis=0)
     changes = (second - first)[(first != second).any(axis=1)]
     observed = abs(_f1(total_a) - _f1(total_b))
-    as_wide = 0
-    for swaps in _tosses(trials, len(changes), seed):
+    as_large = 0
+    for swaps in _coin_tosses(trials, len(changes), seed):
         moved = swaps @ changes
-        gaps = abs(_f1(total_a + moved) - _f1(total_b - moved))
-        as_wide += int((gaps >= observed - 1e-12).sum())  # rounding must not break a tie
-    return (as_wide + 1) / (trials + 1)
+        differences = abs(_f1(total_a + moved) - _f1(total_b - moved))
+        as_large += int((differences >= observed - 1e-12).sum())  # rounding must not break a tie
+    return (as_large + 1) / (trials + 1)
 
 
-def _tosses(trials: int, coins: int, seed: int) -> Iterator[NDArray[np.bool_]]:
+def _coin_tosses(trials: int, coins: int, seed: int) -> Iterator[NDArray[np.bool_]]:
     """Random bits, [trials, coins], a few rows at a time."""
     random, step = np.random.default_rng(seed), _CELLS_AT_ONCE // (coins + 1) + 1
     for done in range(0, trials, step):

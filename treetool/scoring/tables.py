@@ -1,21 +1,23 @@
-"""Tables of scores, for a terminal, a spreadsheet, a paper or a notebook."""
+"""Tables of scores, for a terminal, a spreadsheet, a paper or a notebook.
+
+A table is a list of rows, and a row maps each column's name to its value. None stands for a
+measure with no instances, and is shown as "n/a", or in TSV as an empty cell.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from treetool.arguments import check_choice
 from treetool.columns import aligned, figure, flush_left, flush_right, printable, width
 from treetool.errors import UsageError
 
-if TYPE_CHECKING:
-    from treetool.scoring.parseval import Scores
-
 Row = Mapping[str, Any]
 Cells = Sequence[Sequence[object]]  # a header, and then the rows
 
+NO_INSTANCES = "n/a"
 TITLES = {
     "sentences": "Sentences",
     "failed": "Failed parses",
@@ -25,6 +27,7 @@ TITLES = {
     "precision": "Precision",
     "recall": "Recall",
     "f1": "F1",
+    "discontinuous_f1": "Discontinuous F1",
     "exact_match": "Exact match",
     "crossing": "Mean crossing",
     "tagging_accuracy": "Tagging accuracy",
@@ -42,6 +45,7 @@ _SHORT_TITLES = {
     "precision": "Precision",
     "recall": "Recall",
     "f1": "F1",
+    "discontinuous_f1": "Discontinuous",
     "exact_match": "Exact",
     "crossing": "Crossing",
     "tagging_accuracy": "Tagging",
@@ -54,7 +58,14 @@ _SHORT_TITLES = {
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&$~]")
 
 
-def score_table(systems: Mapping[str, Scores], format: str = "text") -> str:
+class Summarized(Protocol):
+    """A result of `evaluate` or `evaluate_dependencies`."""
+
+    def summary(self) -> Row:
+        """Its figures by name."""
+
+
+def score_table(systems: Mapping[str, Summarized], format: str = "text") -> str:
     """One table of named results of `evaluate`, as "text", "tsv", "markdown" or "latex"."""
     check_choice("format", format, FORMATS)
     if not isinstance(systems, Mapping) or not all(hasattr(s, "summary") for s in systems.values()):
@@ -75,13 +86,19 @@ def in_order(summary: Row) -> Row:
 
 
 def titled(summary: Row) -> list[tuple[str, object]]:
-    """The same, each with its title."""
-    return [(TITLES[key], value) for key, value in in_order(summary).items()]
+    """The figures in the order in which they are shown, each with its title."""
+    return [(TITLES[key], shown(value)) for key, value in in_order(summary).items()]
+
+
+def shown(value: object) -> object:
+    """A value as a table for people shows it."""
+    return NO_INSTANCES if value is None else value
 
 
 def table_lines(rows: Sequence[Row], format: str = "text") -> Iterable[str]:
-    """The rows under their keys. No rows make no table."""
-    return FORMATS[format]([[*rows[0]], *([*row.values()] for row in rows)]) if rows else ()
+    """The lines of a table, with the rows' keys as its header. No rows make no table."""
+    cells = ([*(row.values() if format == "tsv" else map(shown, row.values()))] for row in rows)
+    return FORMATS[format]([[*rows[0]], *cells]) if rows else ()
 
 
 def html_table(cells: Cells, caption: str = "") -> str:

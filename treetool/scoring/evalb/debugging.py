@@ -1,4 +1,8 @@
-"""What EVALB adds to its report at `DEBUG` 1, the tables, and at 2, the trace."""
+"""What EVALB adds to its report when `DEBUG` is set.
+
+At 1 it lists each sentence's words and brackets in tables. At 2 it also traces each step of the
+comparison. Both are rebuilt here from a scored `Row`, so that the scoring itself stays plain.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +12,7 @@ from treetool.scoring.brackets import Bracket
 from treetool.scoring.evalb.lines import TOKEN, Analysis
 from treetool.scoring.evalb.parameters import Parameters
 from treetool.scoring.evalb.rules import Row, Side, Status, pair_brackets, short_label
-from treetool.trees.nodes import BLANKS
+from treetool.trees.compact import BLANKS
 
 UNMATCHED, MATCHED, DELETED, NOT_COMPARED = 0, 1, 5, 9
 _SPACE = re.compile(f"[{BLANKS}]")
@@ -58,9 +62,9 @@ def labels(analysis: Analysis, parameters: Parameters) -> Iterator[str]:
 def trace(row: Row, parameters: Parameters) -> Iterator[str]:
     """Each step of a comparison: the quotes put back, and the brackets tried."""
     yield ""
-    unmended = [Side(side.analysis, parameters) for side in row.sides]
-    if row.status != Status.SKIP and sum(unmended[0].scored) != sum(unmended[1].scored):
-        yield from _quotes(row, unmended)
+    originals = [Side(side.analysis, parameters) for side in row.sides]
+    if row.status != Status.SKIP and sum(originals[0].scored) != sum(originals[1].scored):
+        yield from _quotes(row, originals)
     if row.compared:
         both = _Brackets(row, parameters)
         yield from _attempts(both)
@@ -71,7 +75,7 @@ class _Brackets:
     """Every bracket of both sides, deleted ones too, and what became of each."""
 
     def __init__(self, row: Row, parameters: Parameters) -> None:
-        self.found = [side.placed(side.analysis.brackets) for side in row.sides]
+        self.found = [side.positioned(side.analysis.brackets) for side in row.sides]
         self.states = [[NOT_COMPARED] * len(found) for found in self.found]
         self.texts = [_Layout(side).texts for side in row.sides]
         self.partners: dict[int, int] = {}
@@ -117,17 +121,17 @@ class _Layout:
                 self.texts[at] = text[start : token.start()]
 
 
-def _quotes(row: Row, unmended: list[Side]) -> Iterator[str]:
-    for pair in zip_longest(*[side.quotes() for side in unmended]):
-        for side, quote in zip(unmended, pair, strict=True):
+def _quotes(row: Row, originals: list[Side]) -> Iterator[str]:
+    for pair in zip_longest(*[side.quotes() for side in originals]):
+        for side, quote in zip(originals, pair, strict=True):
             if quote:
                 at, index = quote
                 yield f"{index}: {side.analysis.tags[at]} - {side.analysis.words[at]}"
-    for mended, at in row.put_back:
-        side = unmended[row.sides.index(mended)]
+    for changed, at in row.put_back:
+        side = originals[row.sides.index(changed)]
         begun, unclosed = _Layout(side).around[at]
         yield f"bra={begun}, ind={sum(side.scored[: at + 1])}"
-        for position, (_, start, end) in enumerate(side.placed(side.analysis.brackets)):
+        for position, (_, start, end) in enumerate(side.positioned(side.analysis.brackets)):
             yield f"bracket[{position}]={{{start},{end}}}"
         yield f"endslen={len(unclosed)}"
         side.scored[at] += 1

@@ -1,4 +1,7 @@
-"""Reading as EVALB does: a line is a sentence, whatever it holds."""
+"""Reading trees as EVALB does: each line is one sentence, even if its brackets do not balance.
+
+So this does not use the treebank reader, which would refuse such a line.
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,8 +12,8 @@ from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.scoring.brackets import Bracket
+from treetool.trees.compact import BLANKS
 from treetool.trees.formats.blocks import Block, blocks
-from treetool.trees.nodes import BLANKS
 
 UNCLOSED = -1  # the end of a bracket that the line leaves open
 
@@ -25,7 +28,7 @@ class Line(NamedTuple):
     """The text of one sentence."""
 
     text: str
-    place: Place
+    location: Place
 
 
 @dataclass
@@ -56,7 +59,7 @@ def analyse(line: Line) -> Analysis:
             raise TreetoolError(
                 f"{other[:30]!r} is not a word with a tag of its own, and EVALB reads no others; "
                 "give trees with (TAG word), or score with `treetool eval`",
-                line.place,
+                line.location,
             )
         elif unclosed:
             position, label, start = unclosed.pop()
@@ -68,7 +71,7 @@ def analyse(line: Line) -> Analysis:
 
 
 def read_sentence_lines(path: PathLike, encoding: str | None, needed: bool = False) -> list[Line]:
-    """The lines of a file or folder. It is an error if they are `needed` and all are blank."""
+    """The lines of a file or folder. If they are `needed`, it is an error that all are blank."""
     lines = list(_lines(path, encoding))
     if needed and not any(line.text.strip() for line in lines):
         message = "no trees in the input; give a file of bracketed trees"
@@ -77,10 +80,10 @@ def read_sentence_lines(path: PathLike, encoding: str | None, needed: bool = Fal
 
 
 def _lines(path: PathLike, encoding: str | None) -> Iterator[Line]:
-    """Sound trees in a layout that EVALB refuses are joined."""
+    """The lines of each file. If well-formed trees span several lines, each is joined into one."""
     for file in expand([path]):
         name, texts = display_name(file), list(read_lines(file, encoding, keep_bytes=True))
-        if all(map(_stands_alone, texts)) or not (trees := _sound_trees(texts, name)):
+        if all(map(_stands_alone, texts)) or not (trees := _joined_trees(texts, name)):
             yield from (Line(text, Place(name, at)) for at, text in enumerate(texts, 1))
         else:
             log.info(f"{name}: not one tree a line, as EVALB needs; scoring its {len(trees)} trees")
@@ -92,7 +95,7 @@ def _stands_alone(text: str) -> bool:
     return text[:1] + text[-1:] in ("", "()") and text.count("(") == text.count(")")
 
 
-def _sound_trees(texts: list[str], name: str) -> list[Line]:
+def _joined_trees(texts: list[str], name: str) -> list[Line]:
     """Each tree on a line of its own, or none if any of them is broken."""
     try:
         found = list(blocks(texts, Place(name, 1)))

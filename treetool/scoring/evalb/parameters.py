@@ -1,4 +1,7 @@
-"""EVALB's parameter files."""
+"""EVALB's parameter files, which say what to delete and what counts as equal.
+
+Each line is a key and its value, such as `DELETE_LABEL TOP` or `EQ_LABEL ADVP PRT`.
+"""
 
 import os
 import re
@@ -7,7 +10,7 @@ from dataclasses import dataclass, field
 from treetool.errors import Place, UsageError
 from treetool.files import PathLike, display_name, read_lines
 from treetool.progress import log
-from treetool.trees.nodes import BLANKS
+from treetool.trees.compact import BLANKS
 
 _NUMBERS = ("DEBUG", "MAX_ERROR", "CUTOFF_LEN", "LABELED")
 _LABELS = ("DELETE_LABEL", "DELETE_LABEL_FOR_LENGTH", "QUOTE_LABEL")

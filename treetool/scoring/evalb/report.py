@@ -1,4 +1,7 @@
-"""EVALB's standard output, byte for byte, and warnings of what that output hides."""
+"""EVALB's standard output, byte for byte: a line for each sentence, and then two summaries.
+
+Warnings on the logger add what that output hides, such as sentences that were left out.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -12,7 +15,7 @@ from treetool.scoring.evalb import debugging
 from treetool.scoring.evalb.lines import Line, analyse
 from treetool.scoring.evalb.parameters import Parameters
 from treetool.scoring.evalb.rules import Row, Status, score
-from treetool.trees.nodes import ROOT_LABELS
+from treetool.trees.compact import ROOT_LABELS
 
 _RULE = "=" * 76
 _HEAD = (
@@ -49,7 +52,7 @@ class Summary(NamedTuple):
 
     @classmethod
     def of(cls, totals: Totals) -> "Summary":
-        """From the sums over sentences."""
+        """The summary of some counts that were added up over sentences."""
         valid = totals[Status.VALID]
         recall, precision = (percent(totals["matched"], totals[side]) for side in ("gold", "test"))
         return cls(
@@ -87,13 +90,13 @@ def report(
         for analysis in analyses if parameters.debug > 1 else ():
             yield from debugging.labels(analysis, parameters)
         if not wanted or not found:
-            errors.add_surplus(number, "gold" if wanted else "test", (wanted or found).place)
+            errors.add_surplus(number, "gold" if wanted else "test", (wanted or found).location)
             break
         row = score(analyses[0], analyses[1], parameters)
         if parameters.debug > 1:
             yield from debugging.trace(row, parameters)
         for message in row.errors:
-            errors.add(number, message, found.place)
+            errors.add(number, message, found.location)
         yield _sentence(number, row)
         if parameters.debug > 0:
             yield from debugging.tables(row, parameters)
@@ -112,20 +115,20 @@ class _Errors:
     def __init__(self, limit: int) -> None:
         self._limit, self._count = limit, 0
 
-    def add(self, number: int, message: str, place: Place) -> None:
+    def add(self, number: int, message: str, location: Place) -> None:
         log.warning(f"{number} : {message}")
         self._count += 1
         if self._count > self._limit + 1:
             raise TreetoolError(
                 f"too many errors for MAX_ERROR {self._limit}; raise it with -e N after any -p, "
                 "or score every sentence with `treetool eval`",
-                place,
+                location,
             )
 
-    def add_surplus(self, number: int, longer: str, place: Place) -> None:
-        self.add(number, f"Number of lines unmatch (too many lines in {longer} file)", place)
+    def add_surplus(self, number: int, longer: str, location: Place) -> None:
+        self.add(number, f"Number of lines unmatch (too many lines in {longer} file)", location)
         log.warning(
-            f"{place}: warning: this line and all after it are left out, as the other file has "
+            f"{location}: warning: this line and all after it are left out, as the other file has "
             "ended; give one test line for each gold line"
         )
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class EvalbReport:
-    """What EVALB finds. `print` shows the report."""
+    """The result of `evalb`: EVALB's report, which `print` shows, and its two summaries."""
 
     text: str  # its standard output
     all: Summary

@@ -1,4 +1,8 @@
-"""Scoring one sentence by EVALB's rules: each side drops words by its own tags."""
+"""Scoring one sentence by EVALB's rules.
+
+Each side drops punctuation by its own tags. If the words that are left differ, the sentence is an
+error and is not counted. Otherwise each gold bracket takes the first free test bracket that fits.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -30,11 +34,11 @@ class Side:
         tags = parameters.delete_label
         # Phrases, unlike tags, also go if their label is equivalent to a deleted one.
         self.deleted = tags.union(*[pair for pair in parameters.eq_label if tags & {*pair}])
-        # How many times each word counts. `_mend_quotes` can put one back twice, as EVALB does.
+        # How many times each word counts. `_restore_quotes` can put one back twice, as EVALB does.
         self.scored = [int(tag not in tags) for tag in analysis.tags]
 
     def kept(self, items: list[str]) -> list[str]:
-        """Those of the analysis's words, or tags, that count."""
+        """Given the analysis's words or its tags, those that count."""
         return [item for item, times in zip(items, self.scored, strict=True) for _ in range(times)]
 
     def quotes(self) -> list[list[int]]:
@@ -56,10 +60,10 @@ class Side:
         ]
         if self.analysis.balanced:
             return renumber(named, self.scored)
-        placed = self.placed(named)
-        return [bracket for bracket in placed if bracket.start != bracket.end]
+        positioned = self.positioned(named)
+        return [bracket for bracket in positioned if bracket.start != bracket.end]
 
-    def placed(self, brackets: list[Bracket]) -> list[Bracket]:
+    def positioned(self, brackets: list[Bracket]) -> list[Bracket]:
         """Like `renumber`, but empty and unclosed brackets stay."""
         before = [*accumulate(self.scored, initial=0), UNCLOSED]
         return [Bracket(label, before[start], before[end]) for label, start, end in brackets]
@@ -94,7 +98,7 @@ def score(gold: Analysis, test: Analysis, parameters: Parameters) -> Row:
         row.status = Status.SKIP
         return row
     if sum(row.sides[0].scored) != sum(row.sides[1].scored):
-        _mend_quotes(row, parameters.delete_label)
+        _restore_quotes(row, parameters.delete_label)
     if difference := _difference(*row.sides, parameters):
         row.errors.append(difference)
     else:
@@ -110,11 +114,11 @@ def short_label(label: str) -> str:
 
 
 def pair_brackets(gold: list[Bracket], test: list[Bracket], rules: Parameters) -> list[int | None]:
-    """`partners`, with labels compared as the parameters ask."""
+    """For each gold bracket, the index of the test bracket that matches it, or None."""
     return partners(gold, test, rules.eq_label.alike if rules.labeled else lambda *_: True)
 
 
-def _mend_quotes(row: Row, deleted: set[str]) -> None:
+def _restore_quotes(row: Row, deleted: set[str]) -> None:
     """Put back a quote that one side deleted where the other side kept one."""
     gold, test = row.sides
     gold_quotes, test_quotes = gold.quotes(), test.quotes()

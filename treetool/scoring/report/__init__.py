@@ -1,4 +1,8 @@
-"""One HTML page about one parser or two. It holds its own style, script and data."""
+"""The HTML page about one parser or two. It holds its own style, script and data.
+
+Python writes the scores, the tables and the plot (sections.py, breakdowns.py, plots.py). The
+sentences go into the page as JSON (sentences.py), and its scripts list them and draw their trees.
+"""
 
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
@@ -6,10 +10,11 @@ from importlib.resources import files
 from treetool.errors import UsageError
 from treetool.markup import Markup, data_block, element, page_start
 from treetool.scoring.comparison import Comparison
-from treetool.scoring.parseval import PUNCTUATION, Scores
+from treetool.scoring.parseval import Scores
 from treetool.scoring.report.breakdowns import breakdowns
 from treetool.scoring.report.sections import confusion_panels, headline, length_panel
 from treetool.scoring.report.sentences import sentence_records
+from treetool.scoring.rules import PUNCTUATION
 
 _SCRIPTS = ("trees.js", "search.js", "tables.js", "sentences.js")
 
@@ -51,10 +56,11 @@ def _scope(scores: Scores, gold: str) -> Iterator[str]:
     yield f"{count:,} sentence{'s' * (count != 1)} of {gold}"
     if rules.max_length is not None:
         yield f" · up to {rules.max_length:,} words (--max-length {rules.max_length})"
-    if not rules.ignored:
-        yield " · punctuation counts"
-    elif rules.ignored != PUNCTUATION:
-        yield f" · ignoring the tags {' '.join(sorted(rules.ignored))}"
+    if rules.discontinuous:
+        yield " · phrases as sets of words"
+    if rules.punctuation not in (None, PUNCTUATION):
+        tags = " ".join(sorted(rules.punctuation or ()))
+        yield f" · ignoring the tags {tags}" if tags else " · punctuation counts"
 
 
 def _asset(name: str) -> str:

@@ -1,4 +1,8 @@
-"""Tables of where F1 is lost, or where two parsers differ. Their last columns add up to it."""
+"""The page's tables of where F1 is lost, or where two parsers differ.
+
+F1 is 100 less the wrong and missing brackets as a percentage of all brackets. So each label, and
+each kind of error, has an exact share in the loss, and a table's last column adds up to it.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -10,7 +14,12 @@ from treetool.scoring.parseval import Scores
 from treetool.scoring.report.sections import panel
 from treetool.scoring.tables import TITLES
 
-_KINDS = {"function_tag": "Tag", "empty": "Element", "antecedent": "Element"}
+_HEADINGS = {
+    "discontinuous": "Label",
+    "function_tag": "Tag",
+    "empty": "Element",
+    "antecedent": "Element",
+}
 
 
 class _Row(NamedTuple):
@@ -25,14 +34,15 @@ class _Row(NamedTuple):
 
 
 def breakdowns(systems: Sequence[Scores]) -> Iterator[Markup]:
-    """A panel for the labels, for the kinds of error, and for each measure of `--full`."""
+    """A panel for the labels, for the kinds of error, and for each further measure."""
     if systems[0].rules.labeled:
         by_label = [each.by_label() for each in systems]
         yield from _f1_panel("F1 by label", "Label", by_label, filters="label")
         yield from _error_panel(systems)
-    for measure in systems[0].full:
+    for measure in systems[0].measures:
         by_kind = [each.by_kind(measure) for each in systems]
-        yield from _f1_panel(TITLES[f"{measure}_f1"], _KINDS[measure], by_kind)
+        if systems[0].rules.labeled and all(by_kind):
+            yield from _f1_panel(TITLES[f"{measure}_f1"], _HEADINGS[measure], by_kind)
 
 
 def _f1_panel(
@@ -78,9 +88,10 @@ def _table_panel(
     paired, largest = len(rows[0].losses) > 1, abs(rows[0].share) or 1
     columns = [*columns, "Adds to total" if paired else "F1 lost"]
     body = []
-    for row in rows:
+    for number, row in enumerate(rows):
         leads = filters and any(row.losses)
-        name = element("button", row.name, data_filter=filters) if leads else row.name
+        link = {"data_filter": filters, "id": f"{filters}-{number}"}
+        name = element("button", row.name, **link) if leads else row.name
         side = "B" if paired and row.share > 0 else "A"
         bar = element("span", class_=f"bar {side}", style=f"--size:{abs(row.share) / largest:.3f}")
         figures = zip(row.figures, columns[1:-1], strict=True)

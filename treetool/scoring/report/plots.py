@@ -14,7 +14,7 @@ def line_plot(points: Mapping[str, Series], notes: Mapping[str, str]) -> Markup:
     """Percentages over named steps, with a note under each step."""
     ticks = _percent_ticks(points)
     left, step = 32, (_WIDTH - 32) / len(points)
-    across = {name: left + step * (place + 0.5) for place, name in enumerate(points)}
+    across = {name: left + step * (index + 0.5) for index, name in enumerate(points)}
 
     def height(value: float) -> float:
         return 10 + (_HEIGHT - 48) * (100 - value) / (100 - ticks[0])
@@ -26,10 +26,10 @@ def line_plot(points: Mapping[str, Series], notes: Mapping[str, str]) -> Markup:
     for name, x in across.items():
         parts += [_text(name, x, _HEIGHT - 18), _text(notes[name], x, _HEIGHT - 4, "faint")]
     for side, values in enumerate(zip(*points.values(), strict=True)):
-        places = list(zip(across.values(), map(height, values), strict=True))
-        line = " ".join(f"{x:.1f},{y:.1f}" for x, y in places)
+        vertices = list(zip(across.values(), map(height, values), strict=True))
+        line = " ".join(f"{x:.1f},{y:.1f}" for x, y in vertices)
         parts.append(element("polyline", points=line, class_=SIDES[side]))
-        for name, value, (x, y) in zip(points, values, places, strict=True):
+        for name, value, (x, y) in zip(points, values, vertices, strict=True):
             parts.append(_marker(side, x, y, f"{name}: {value:.2f}"))
     spoken = "; ".join(f"{name}: {', '.join(f'{v:.0f}' for v in points[name])}" for name in points)
     box = f"0 0 {_WIDTH} {_HEIGHT}"

@@ -6,12 +6,13 @@ const SPELLINGS = {
   "``": '"', "''": '"', "“": '"', "”": '"', "’": "'",
 };
 const SPELLED = new RegExp(Object.keys(SPELLINGS).join("|"), "g");
+const DASH = /[\p{Pd}−]+/gu;  // every hyphen, dash and minus sign, and the treebank's --
 const PIECE = /[\p{L}\p{M}\p{N}]+|\S/gu;
 
-// The text without its spaces, and the places in it where a word may begin or end.
+// The text without its spaces, and the offsets in it where a word may begin or end.
 function searchable(text) {
   const plain = text.normalize().toLowerCase().replace(SPELLED, found => SPELLINGS[found]);
-  const pieces = plain.replaceAll("$ $", " ").match(PIECE) ?? [];  // "$ $" parts a clitic
+  const pieces = plain.replace(DASH, "-").replaceAll("$ $", " ").match(PIECE) ?? [];  // $ $ parts a clitic
   let end = 0;
   return {letters: pieces.join(""), edges: new Set([0, ...pieces.map(p => (end += p.length))])};
 }

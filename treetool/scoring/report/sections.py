@@ -8,10 +8,11 @@ import numpy as np
 from treetool.markup import Markup, element
 from treetool.scoring.comparison import Comparison
 from treetool.scoring.error_kinds import Confusions, label_confusions
-from treetool.scoring.parseval import Scores, SentenceScore
+from treetool.scoring.parseval import Scores
 from treetool.scoring.report.plots import SIDES, key, line_plot
+from treetool.scoring.sentence_scores import SentenceScore
 from treetool.scoring.significance import Interval, f1_interval
-from treetool.scoring.tables import TITLES
+from treetool.scoring.tables import NO_INSTANCES, TITLES
 
 _BANDS, _CONFUSED_LABELS = 7, 6
 
@@ -54,7 +55,8 @@ def _parser_card(title: list[str], scores: Scores, interval: Interval) -> Markup
         "Crossing": f"{scores.crossing:.2f}",
         "Failed": f"{scores.failed:,}",
     }
-    figures |= {TITLES[f"{name}_f1"]: f"{counts.f1:.2f}" for name, counts in scores.full.items()}
+    for name, counts in scores.measures.items():
+        figures[TITLES[f"{name}_f1"]] = f"{counts.f1:.2f}" if counts.has_instances else NO_INSTANCES
     unit = "F1" if scores.rules.labeled else "unlabeled F1"
     return _card(title, f"{scores.f1:.2f}", unit, interval, figures)
 
@@ -63,9 +65,9 @@ def _difference_card(result: Comparison) -> Markup:
     counts = (f"{count:,}" for count in result.wins().values())
     figures = dict(zip(["A better on", "B better on", "Tied on"], counts, strict=True))
     figures |= {"p": f"{result.p_value:.3g}", "Trials": f"{result.trials:,}"}
-    for name, gap in result.full.items():
-        p_value = element("small", f" p = {gap.p_value:.2g}")
-        figures[TITLES[f"{name}_f1"]] = Markup(f"{gap.difference:+.2f}{p_value}")
+    for name, test in result.measures.items():
+        p_value = element("small", f" p = {test.p_value:.2g}")
+        figures[TITLES[f"{name}_f1"]] = Markup(f"{test.difference:+.2f}{p_value}")
     gain = f"{result.difference:+.2f}"
     return _card([result.verdict], gain, "B − A", result.difference_interval, figures)
 
@@ -109,10 +111,10 @@ def confusion_panels(systems: Sequence[Scores]) -> Iterator[Markup]:
 
 def _confusion_table(confusions: Confusions, labels: list[str], with_others: bool) -> Markup:
     names = [*labels, "other"] if with_others else labels
-    places = {None: len(names)} | {label: place for place, label in enumerate(labels)}
+    index = {None: len(names)} | {label: at for at, label in enumerate(labels)}
     grid = np.zeros((len(names) + 1,) * 2, int)
     for (gold, test), count in confusions.items():
-        grid[places.get(gold, len(labels)), places.get(test, len(labels))] += count
+        grid[index.get(gold, len(labels)), index.get(test, len(labels))] += count
     # Missing and extra brackets far outnumber the confusions, so they have a scale of their own.
     heat = grid / max(grid.max(), 1)
     heat[:-1, :-1] = grid[:-1, :-1] / max(grid[:-1, :-1].max(), 1)

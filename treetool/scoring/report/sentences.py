@@ -1,15 +1,15 @@
-"""What the page's script needs to list the sentences and draw their trees."""
+"""The data that the page's script needs to list the sentences and draw their trees."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import compress, count
 from typing import Any
 
 from treetool.columns import printable
-from treetool.scoring.brackets import Bracket
+from treetool.scoring.brackets import AnyBracket, GappedBracket
 from treetool.scoring.error_kinds import Mistake
-from treetool.scoring.flattening import Flat
-from treetool.scoring.parseval import Scores, SentenceScore
-from treetool.scoring.repair import Repair
+from treetool.scoring.parseval import Scores
+from treetool.scoring.scored_trees import ScoredTree
+from treetool.scoring.sentence_scores import SentenceScore
 
 Record = dict[str, Any]
 
@@ -19,48 +19,59 @@ def sentence_records(systems: Sequence[Scores]) -> Iterator[Record]:
 
     A tree is its tags and its phrases, children first, as [label, start, end, marks]. In a parse
     the marks are 1 for a wrong phrase. In the gold tree they have bit n set if parse n lacks it.
+    A phrase with a gap has the positions of its words as a fifth item.
     """
     for index, rows in enumerate(zip(*(each.by_sentence for each in systems), strict=True)):
         first = rows[0]
-        drafts = [Repair.of(row.gold_brackets, row.test_brackets) for row in rows]
-        missing = [draft.missing for draft in drafts]
+        missing = [Counter(row.gold_brackets) - Counter(row.test_brackets) for row in rows]
         yield {
             "number": first.number,
             "id": printable(first.gold_tree.id or ""),
             "words": list(map(printable, first.words)),
             "gold": _tree(first.gold_tree, first, first.gold_brackets, missing),
             "parses": [
-                _parse(row, draft, system.mistakes[index])
-                for system, row, draft in zip(systems, rows, drafts, strict=True)
+                _parse(row, system.mistakes[index])
+                for system, row in zip(systems, rows, strict=True)
             ],
         }
 
 
-def _parse(row: SentenceScore, draft: Repair, found: list[Mistake]) -> Record:
-    places = list(compress(count(), row.scored))
+def _parse(row: SentenceScore, errors: list[Mistake]) -> Record:
+    wrong = Counter(row.test_brackets) - Counter(row.gold_brackets)
     return {
-        "tree": None if row.failed else _tree(row.test_tree, row, row.test_brackets, [draft.wrong]),
-        "mistagged": [at for at in places if row.test_tags[at] != row.gold_tags[at]],
+        "tree": None if row.failed else _tree(row.test_tree, row, row.test_brackets, [wrong]),
+        "mistagged": row.mistagged,
         "f1": round(row.merit, 3),
-        "faults": draft.faults,
-        "labels": sorted({printable(bracket.label) for bracket in draft.wrong + draft.missing}),
-        "errors": [
-            (kind, brackets, places[start], places[end - 1] + 1)
-            for kind, brackets, start, end in found
-            if start < end
-        ],
+        "faults": row.faults,
+        "errors": [_error(each, row.scored_positions) for each in errors if each.start < each.end],
+    }
+
+
+def _error(error: Mistake, among_all: list[int]) -> Record:
+    """An error, with its start and end among all the words."""
+    return error._asdict() | {
+        "start": among_all[error.start],
+        "end": among_all[error.end - 1] + 1,
+        "labels": sorted(map(printable, error.labels)),
+        "correction": printable(error.correction),
     }
 
 
 def _tree(
-    flat: Flat, row: SentenceScore, scored: list[Bracket], faulty: list[list[Bracket]]
+    tree: ScoredTree,
+    row: SentenceScore,
+    scored: list[AnyBracket],
+    faulty: list[Counter[AnyBracket]],
 ) -> Record:
-    """A tree over all its words, with a mark for each list of `faulty` brackets."""
-    phrases: list[list[Any]] = [[printable(b.label), b.start, b.end, 0] for b in flat.brackets]
-    counted = [phrase for phrase in phrases if any(row.scored[phrase[1] : phrase[2]])]
-    for bit, pending in enumerate(map(list, faulty)):
-        for phrase, bracket in zip(counted, scored, strict=True):
-            if bracket in pending:
-                pending.remove(bracket)
-                phrase[3] |= 1 << bit
-    return {"tags": list(map(printable, flat.tags)), "phrases": phrases}
+    """A tree over all its words. A phrase has a mark for each set of `faulty` brackets it is in."""
+    phrases, as_scored = [], iter(scored)
+    for phrase in tree.brackets():
+        marks = 0
+        if any(row.scored[at] for at in phrase.positions):
+            bracket = next(as_scored)
+            for bit, unmarked in enumerate(faulty):
+                marks |= (unmarked[bracket] > 0) << bit
+                unmarked[bracket] -= 1
+        words = [phrase.positions] if isinstance(phrase, GappedBracket) else []
+        phrases.append([printable(phrase.label), phrase.start, phrase.end, marks, *words])
+    return {"tags": list(map(printable, tree.tags)), "phrases": phrases}

@@ -15,25 +15,31 @@ const html = (tag, attributes, ...children) =>
   fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const range = (start, end) => Array.from({length: end - start}, (_, at) => start + at);
 const measure = text => ruler.measureText(text).width;
 
 // Boxes for a tree's words and nodes, children first. `caption` gives a phrase's text and style.
 function boxesOf({tags, phrases}, words, mistagged, caption) {
-  const boxes = [], tops = [];  // tops[n] is the highest box so far that starts at word n
-  function add(text, style, start, end) {
-    const children = [];
-    for (let at = start; at < end && tops[at]; at = tops[at].end) children.push(tops[at]);
-    const level = children.reduce((most, child) => Math.max(most, child.level + 1), 0);
-    boxes.push(tops[start] = {text, style, start, end, children, level, width: measure(text)});
+  const boxes = [], tops = [];  // tops[n] is the highest box so far that holds word n
+  const heights = words.map(() => 0);  // how many levels are taken over each word
+  function add(text, style, start, end, positions = range(start, end)) {
+    const children = [...new Set(positions.map(at => tops[at]))].filter(Boolean);
+    // A phrase with a gap stands above all that is in the gap, so that no labels overlap.
+    const level = Math.max(...heights.slice(start, end));
+    const box = {text, style, start, end, children, level, width: measure(text)};
+    for (const at of positions) tops[at] = box;
+    heights.fill(level + 1, start, end);
+    boxes.push(box);
   }
   words.forEach((word, at) => {
     add(word, "word", at, at + 1);
     if (tags[at]) add(tags[at], mistagged.includes(at) ? "mistagged" : "", at, at + 1);
   });
-  for (const [label, start, end, marks] of phrases) {
-    add(...(marks ? caption(label, marks) : [label, ""]), start, end);
+  const narrowestFirst = [...phrases].sort((a, b) => a[2] - a[1] - (b[2] - b[1]));
+  for (const [label, start, end, marks, positions] of narrowestFirst) {
+    add(...(marks ? caption(label, marks) : [label, ""]), start, end, positions);
   }
-  if (tops[0].end < words.length) add("ROOT", "", 0, words.length);
+  if (new Set(tops).size > 1) add("ROOT", "", 0, words.length);
   return boxes;
 }
 
@@ -52,11 +58,11 @@ function picture(boxes, columns, levels) {
   const branches = [], labels = [];
   for (const box of boxes) {
     const {children} = box, y = (levels - box.level) * LEVEL + MARGIN + 12;
-    const ends = children.length
-      ? [children[0].x, children.at(-1).x] : columns.edges.slice(box.start, box.end + 1);
-    box.x = (ends[0] + ends[1]) / 2;
+    const below = children.length
+      ? children.map(child => child.x) : columns.edges.slice(box.start, box.end + 1);
+    box.x = (Math.min(...below) + Math.max(...below)) / 2;
     for (const child of children) {
-      // A branch slants for one level and then drops, so that it crosses no other.
+      // A branch slants for one level and then drops, so only true crossings show.
       const drop = (box.level - child.level - 1) * LEVEL;
       branches.push(`M${box.x} ${y + 5}L${child.x} ${y + LEVEL - 12}v${drop}`);
     }
@@ -91,16 +97,16 @@ function linkedTrees({words, gold, parses}) {
   const scrollers = frames.filter((_, at) => trees[at].length);
 
   // A frame that only follows must not lead in its turn: that would cut short a smooth scroll.
-  const placed = new Map();
+  const lastSet = new Map();
   function scrollTo(left, leader) {
     for (const frame of scrollers) {
       if (frame !== leader) frame.scrollLeft = left;
-      placed.set(frame, frame.scrollLeft);
+      lastSet.set(frame, frame.scrollLeft);
     }
   }
   for (const frame of scrollers) {
     frame.onscroll = () => {
-      if (frame.scrollLeft !== placed.get(frame)) scrollTo(frame.scrollLeft, frame);
+      if (frame.scrollLeft !== lastSet.get(frame)) scrollTo(frame.scrollLeft, frame);
     };
     frame.onkeydown = event => {
       const step = {ArrowLeft: -KEY_STEP, ArrowRight: KEY_STEP}[event.key];
