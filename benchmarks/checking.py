@@ -18,8 +18,9 @@ import treetool
 from benchmarks.setting import craft_option
 from treetool.analysis.checking import Finding
 from treetool.trees.compact import PHRASE, TAG, CompactTree
-from treetool.trees.editing.draft import Draft, DraftNode
+from treetool.trees.editing.draft import Draft
 from treetool.trees.formats.sources import read_compact
+from treetool.trees.node import Node
 from treetool.trees.search.hits import FoundNode, SearchedTree
 from treetool.trees.transforms.cleaning import clean_label
 
@@ -47,7 +48,7 @@ class Mistakes:
         for tree in trees:
             for word, tag in zip(tree.words(), tree.tags(), strict=True):
                 self.tags_of[word].append(tag)
-        self.kinds: dict[str, Callable[[DraftNode, DraftNode], bool]] = {
+        self.kinds: dict[str, Callable[[Node, Node], bool]] = {
             "A tag that the word has elsewhere": self.confuse_tag,
             "Any other tag": self.change_tag,
             "Another category": self.change_category,
@@ -60,7 +61,7 @@ class Mistakes:
             "A label mistyped": self.mistype,
         }
 
-    def _relabel(self, node: DraftNode, labels: list[str]) -> bool:
+    def _relabel(self, node: Node, labels: list[str]) -> bool:
         """Give the node one of the labels that it does not have."""
         if not any(label != node.label for label in labels):
             return False
@@ -69,18 +70,18 @@ class Mistakes:
             node.label = self.random.choice(labels)
         return True
 
-    def confuse_tag(self, node: DraftNode, _: DraftNode) -> bool:
+    def confuse_tag(self, node: Node, _: Node) -> bool:
         return _is_tag(node) and self._relabel(node, self.tags_of[node.children[0].label])
 
-    def change_tag(self, node: DraftNode, _: DraftNode) -> bool:
+    def change_tag(self, node: Node, _: Node) -> bool:
         return _is_tag(node) and self._relabel(node, self.tags)
 
-    def change_category(self, node: DraftNode, _: DraftNode) -> bool:
+    def change_category(self, node: Node, _: Node) -> bool:
         rest = node.label.removeprefix(clean_label(node.label))
         others = [clean_label(label) + rest for label in self.random.sample(self.phrases, 20)]
         return _is_phrase(node) and self._relabel(node, others)
 
-    def change_function_tag(self, node: DraftNode, _: DraftNode) -> bool:
+    def change_function_tag(self, node: Node, _: Node) -> bool:
         """The label becomes another that its category has in the corpus."""
         category, index = clean_label(node.label), "".join(_INDEX.findall(node.label))
         others = [
@@ -90,20 +91,20 @@ class Mistakes:
         ]
         return _is_phrase(node) and self._relabel(node, others)
 
-    def drop_bracket(self, node: DraftNode, parent: DraftNode) -> bool:
+    def drop_bracket(self, node: Node, parent: Node) -> bool:
         if possible := _is_phrase(node):
             at = parent.children.index(node)
             parent.children[at : at + 1] = node.children
         return possible
 
-    def add_bracket(self, node: DraftNode, parent: DraftNode) -> bool:
+    def add_bracket(self, node: Node, parent: Node) -> bool:
         at = parent.children.index(node)
         row = slice(at, at + self.random.randint(1, 3))
         label = clean_label(self.random.choice(self.phrases))
-        parent.children[row] = [DraftNode(label, parent.children[row])]
+        parent.children[row] = [Node(label, parent.children[row])]
         return True
 
-    def reattach(self, node: DraftNode, parent: DraftNode) -> bool:
+    def reattach(self, node: Node, parent: Node) -> bool:
         """The node leaves the end of its parent's last child, or joins its previous sister."""
         at = parent.children.index(node)
         if self.random.random() < 0.5:
@@ -113,17 +114,17 @@ class Mistakes:
             parent.children[at - 1].children.append(parent.children.pop(at))
         return possible
 
-    def drop_empty(self, node: DraftNode, parent: DraftNode) -> bool:
+    def drop_empty(self, node: Node, parent: Node) -> bool:
         labels = [child.label for child in node.children]
         if possible := labels == ["-NONE-"] and len(parent.children) > 1:
             parent.children.remove(node)
         return possible
 
-    def change_index(self, node: DraftNode, _: DraftNode) -> bool:
+    def change_index(self, node: Node, _: Node) -> bool:
         others = [_INDEX.sub(index, node.label) for index in ("", "", "", "-1", "-2", "-3")]
         return self._relabel(node, others)
 
-    def mistype(self, node: DraftNode, _: DraftNode) -> bool:
+    def mistype(self, node: Node, _: Node) -> bool:
         """A letter is lost, doubled, changed, or swapped with the next."""
         label, letter = node.label, self.random.choice(string.ascii_uppercase)
         at = self.random.randrange(len(label))
@@ -132,11 +133,11 @@ class Mistakes:
         return here.isalpha() and self._relabel(node, [before + s for s in slips if before + s])
 
 
-def _is_phrase(node: DraftNode) -> bool:
+def _is_phrase(node: Node) -> bool:
     return bool(node.children[0].children)
 
 
-def _is_tag(node: DraftNode) -> bool:
+def _is_tag(node: Node) -> bool:
     return not _is_phrase(node) and node.label != "-NONE-"
 
 

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.checking import plant
 from treetool import TreetoolError, train
 from treetool.analysis.checking import check
-from treetool.analysis.checking.habits import Habits, LocalTree
+from treetool.analysis.checking.local_trees import LocalTree, LocalTreeModel
 from treetool.trees.formats.sources import read_compact
 
 
@@ -70,11 +70,15 @@ def test_one_error_is_one_finding_and_evidence_adds_up():
 
 def test_a_rule_does_not_vouch_for_itself():
     common, rare = LocalTree("NP", ("DT", "NN")), LocalTree("NP", ("NN", "DT"))
-    habits = Habits(Counter({common: 9, rare: 1}))
-    before = habits.logprob(rare)
-    with habits.without([rare]):
-        assert habits.logprob(rare) == Habits(Counter({common: 9})).logprob(rare) < math.log(0.001)
-    assert habits.logprob(rare) == before > math.log(0.05)
+    model = LocalTreeModel(Counter({common: 9, rare: 1}))
+    before = model.logprob(rare)
+    with model.without([rare]):
+        assert (
+            model.logprob(rare)
+            == LocalTreeModel(Counter({common: 9})).logprob(rare)
+            < math.log(0.001)
+        )
+    assert model.logprob(rare) == before > math.log(0.05)
 
 
 def test_a_model_disputes_the_tree_that_it_finds_improbable():
@@ -101,3 +105,42 @@ def test_the_benchmark_spoils_just_the_trees_that_it_says(samples):
     changed = {new.place.line for old, new in zip(sound, trees, strict=True) if old != new}
     assert changed == {error.line for error in planted}
     assert len(changed) == 7
+
+
+LABELS = ["S", "NP", "VP", "DT", "NN", "VBD", "."]
+
+
+def test_a_listed_label_is_not_reported_for_being_rare():
+    trees = [*SOUND, sentence("(NP (DT the) (NNS bats))"), sentence("(WHNP (DT the) (NN bat))")]
+    assert {finding.words for finding in check(trees)} == {"bats", "the bat"}
+    assert check(trees, labels=[*LABELS, "NNS", "WHNP"]) == []
+
+
+@pytest.mark.parametrize(
+    ("label", "more", "message"),
+    [
+        ("NPP", [], "NPP (30×) is not in the list of labels, and may be a slip for NP"),
+        ("NP-SUBJ-1", ["SBJ"], "-SUBJ in NP-SUBJ (30×) is not in the list of labels"),
+        ("NP-SBJ=1", ["SBJ"], None),
+        ("NP-SBJ", ["-SBJ"], None),
+        ("NP-SBJ", ["NP-SBJ"], None),
+    ],
+)
+def test_a_label_outside_the_list_is_reported_however_common(label, more, message):
+    trees = [sentence(f"({label} (-NONE- *) (NN owl)) (CODE x)")] * 30
+    findings = check(trees, labels=LABELS + more, kinds="label")
+    assert [finding.message for finding in findings] == [message] * 30 * bool(message)
+
+
+@pytest.mark.parametrize("separator", ["\n", "\r\n", " ", ", ", "\ta description\n"])
+def test_the_file_of_labels(treetool, write, separator):
+    trees = write("\n".join([*SOUND, sentence("(NP (DT the) (XY bat))")]), "trees")
+    out = treetool("check", "--labels", write(separator.join(LABELS), "labels"), trees).out
+    assert out == f"{trees}:31: label {out.split()[2]} [bat] XY (1×) is not in the list of labels\n"
+
+
+def test_a_list_with_no_labels_is_refused(treetool, write):
+    assert treetool("check", "--labels", write("\n", "labels"), write(SOUND[0])).status == 1
+    for labels in "labels.txt", [], [1]:
+        with pytest.raises(TreetoolError, match="not a list of labels"):
+            check(SOUND, labels=labels)

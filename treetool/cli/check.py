@@ -1,4 +1,4 @@
-"""`treetool check`."""
+"""`treetool check`: list the likely annotation errors of a treebank."""
 
 from collections.abc import Iterable
 
@@ -7,8 +7,10 @@ import click
 from treetool.analysis.checking import KINDS, Finding, check
 from treetool.cli import options
 from treetool.cli.records import json_line
+from treetool.cli.scoring import labels_in
 from treetool.columns import printable
-from treetool.files import write_lines
+from treetool.errors import Place, TreetoolError
+from treetool.files import display_name, read_lines, write_lines
 from treetool.progress import log
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
@@ -35,6 +37,13 @@ _WORDS_SHOWN = 8
     metavar="MODEL",
     help="Also list the trees that this model disputes.",
 )
+@click.option(
+    "--labels",
+    "labels_path",
+    type=options.INPUT,
+    metavar="FILE",
+    help="The project's categories, tags and function tags; report any other label.",
+)
 @click.option("--tsv", is_flag=True, help="Write a table.")
 @options.as_json
 @options.output
@@ -45,6 +54,7 @@ def check_command(
     top: int,
     kinds: tuple[str, ...],
     model_path: str | None,
+    labels_path: str | None,
     tsv: bool,
     as_json: bool,
     output: str | None,
@@ -52,21 +62,22 @@ def check_command(
 ) -> None:
     """List likely annotation errors, likeliest first.
 
-    The treebank is judged by its own habits, so give all of it at once.
+    The treebank is compared with itself, so give all of it at once.
 
     \b
     Examples:
       treetool check --top 50 train.mrg
+      treetool check --labels labels.txt corpus/
       treetool check --model latent.model --tsv corpus/ -o findings.tsv
     """
     if tsv and as_json:
         raise click.UsageError("--tsv does not go with --json")
-    model = None
+    model, labels = None, _read_labels(labels_path) if labels_path else None
     if model_path:
         from treetool.cli.loading import load_model
 
         model = load_model(model_path, None, None, weighs=True)
-    findings = check(trees, model, kinds=kinds, workers=workers)[: top or None]
+    findings = check(trees, model, kinds=kinds, labels=labels, workers=workers)[: top or None]
     if as_json:
         write_lines((json_line(finding._asdict()) for finding in findings), output)
     else:
@@ -77,10 +88,17 @@ def check_command(
         log.info("found no likely errors")
 
 
+def _read_labels(path: str) -> set[str]:
+    encoding = click.get_current_context().params["encoding"]
+    if labels := labels_in("\n".join(read_lines(path, encoding))):
+        return labels
+    raise TreetoolError("the list is empty; write one label a line", Place(display_name(path)))
+
+
 def _line(finding: Finding) -> str:
     words = finding.words.split(" ")
     if len(words) > _WORDS_SHOWN:
         words[_WORDS_SHOWN // 2 : -_WORDS_SHOWN // 2] = "…"
     where = " ".join(words) or f"after word {finding.start}"
-    place = f"{finding.file}:{finding.line}"
-    return printable(f"{place}: {finding.kind} {finding.score:.1f} [{where}] {finding.message}")
+    location = f"{finding.file}:{finding.line}"
+    return printable(f"{location}: {finding.kind} {finding.score:.1f} [{where}] {finding.message}")

@@ -1,13 +1,25 @@
-"""Finding likely annotation errors in a treebank, from its own habits."""
+"""Finding likely annotation errors in a treebank, by comparing each tree with the rest.
+
+Several detectors each list their suspects, with scores on one scale: labels.py for indices and
+labels, rules.py for rare rules, variation.py for the same words analysed in two ways, and
+disputes.py for trees that a model disagrees with. Suspects at the same words are then merged into
+one finding.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.analysis.checking.disputes import disputed_trees
-from treetool.analysis.checking.labels import lone_indices, misspelled_labels
+from treetool.analysis.checking.labels import (
+    LabelList,
+    lone_indices,
+    misspelled_labels,
+    unlisted_labels,
+)
 from treetool.analysis.checking.rules import odd_rules
 from treetool.analysis.checking.suspects import CheckedTree, Suspect
 from treetool.analysis.checking.variation import variations
@@ -19,13 +31,7 @@ if TYPE_CHECKING:
     from treetool.models.base import Model
     from treetool.workers import Workers
 
-_DETECTORS = {
-    "index": lone_indices,
-    "label": misspelled_labels,
-    "rule": odd_rules,
-    "variation": variations,
-}
-KINDS = (*_DETECTORS, "model")
+KINDS = ("index", "label", "rule", "variation", "model")
 CORROBORATION = 0.3  # the share of its score that a second kind of evidence adds
 
 
@@ -48,11 +54,14 @@ def check(
     model: Model | None = None,
     *,
     kinds: str | Iterable[str] = (),
+    labels: Iterable[str] | None = None,
     workers: Workers | None = None,
 ) -> list[Finding]:
     """The likely annotation errors in a treebank, likeliest first.
 
     `kinds` chooses among "index", "label", "rule", "variation" and, with a `model`, "model".
+    `labels` lists the project's categories, tags and function tags. With it, each label outside
+    the list is reported, and no listed one is reported for being rare.
     """
     chosen = [kinds] if isinstance(kinds, str) else list(kinds)
     for kind in chosen:
@@ -62,13 +71,23 @@ def check(
 
         if not isinstance(model, Model):
             raise UsageError("there is no model to dispute the trees; give one with --model")
+    listed = None if labels is None else LabelList.of(labels)
+    detectors: dict[str, Callable[[list[CheckedTree]], Iterator[Suspect]]] = {}
+    if model is not None:
+        detectors["model"] = partial(disputed_trees, model=model, workers=workers)
+    detectors |= {
+        "index": lone_indices,
+        "label": partial(unlisted_labels, listed=listed) if listed else misspelled_labels,
+        "rule": partial(odd_rules, listed=listed),
+        "variation": variations,
+    }
     corpus = [CheckedTree(tree) for tree in each_compact(trees) if tree]
-    suspects: list[tuple[str, Suspect]] = []
-    if model is not None and "model" in (chosen or KINDS):
-        suspects += (("model", suspect) for suspect in disputed_trees(corpus, model, workers))
-    for kind, detector in _DETECTORS.items():
-        if kind in (chosen or KINDS):
-            suspects += ((kind, suspect) for suspect in detector(corpus))
+    suspects = [
+        (kind, suspect)
+        for kind, detector in detectors.items()
+        if kind in (chosen or KINDS)
+        for suspect in detector(corpus)
+    ]
     by_tree = defaultdict(list)
     for kind, suspect in sorted(suspects, key=lambda pair: -pair[1].score):
         by_tree[suspect.tree].append((kind, suspect))
@@ -77,7 +96,7 @@ def check(
 
 
 def _merged(suspects: list[tuple[str, Suspect]]) -> Iterator[Finding]:
-    """One error shows in several ways, so a weaker suspect joins a stronger one at its place."""
+    """One error shows in several ways, so a weaker suspect joins a stronger one at its words."""
     groups: list[dict[str, Suspect]] = []  # the best of each kind, the very best first
     for kind, suspect in suspects:
         near = (

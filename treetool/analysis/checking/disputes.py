@@ -1,4 +1,8 @@
-"""Trees that a model finds far less probable than its own parse of their words."""
+"""Trees that a model finds far less probable than its own parse of their words.
+
+Each sentence is parsed afresh. Where the parse differs from the annotation, the model scores both
+trees, and the narrowest bracket in which they differ is the suspect.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,10 @@ _SHOWN = 3  # brackets
 def disputed_trees(
     corpus: list[CheckedTree], model: Model, workers: Workers | None
 ) -> Iterator[Suspect]:
-    """The score is the log of the odds, less for a dispute that is spread over many brackets."""
+    """A suspect for each disputed tree, scored by the log odds against it.
+
+    A dispute that is spread over many brackets scores less.
+    """
     parses = model.parse_many((checked.words for checked in corpus), workers=workers)
     for checked, parse in zip(track(corpus, "sentences"), parses, strict=True):
         if parse.status != "parsed":
@@ -34,7 +41,7 @@ def disputed_trees(
         lost, gained = sorted(ours - theirs, key=_width), sorted(theirs - ours, key=_width)
         if not (lost or gained):
             continue
-        odds = model.tree_logprob(preferred.to_nltk()) - model.tree_logprob(given.to_nltk())
+        odds = model.tree_logprob(preferred) - model.tree_logprob(given)
         if odds > 0:
             odds = _IMPOSSIBLE if odds == math.inf else odds
             start, end, _ = min(lost + gained, key=_width)

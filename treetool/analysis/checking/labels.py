@@ -1,16 +1,42 @@
-"""Slips of the hand: an index with no partner, and a label that is one letter from a common one."""
+"""Slips of the hand: an index with no partner, and a label that should not exist.
+
+A label has parts: NP-SBJ has the category NP and the function tag -SBJ. Given the project's list,
+a label is wrong if a part is not on it. Without one, a label is suspect if a part is very rare and
+the label is one letter away from a common one.
+"""
 
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from treetool.analysis.checking.suspects import INDEX, CheckedTree, Suspect
+from treetool.errors import UsageError
+from treetool.trees.compact import escape_brackets
 
 COMMON = 5  # times as frequent as the misspelling
 _INDEX_PRIOR, _SLIP_PRIOR = 17.0, 16.0  # these are errors far more often than a rare rule is
+_UNLISTED_PRIOR = 50.0  # a certain error, which ranks above the likely ones
 _PART = re.compile(r"^-[^-]+-|^[^-=]+|[-=][^-=]*")  # a category, then each function tag
 _LONGEST_PART = 30
+
+
+class LabelList(frozenset[str]):
+    """A project's labels: categories, tags, function tags such as SBJ or -SBJ, or whole labels."""
+
+    @classmethod
+    def of(cls, labels: Iterable[str]) -> "LabelList":
+        """From a caller's labels, which are checked."""
+        given = list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else []
+        if not given or not all(isinstance(label, str) for label in given):
+            raise UsageError('labels is not a list of labels; give one such as ["NP", "NN", "SBJ"]')
+        return cls(map(escape_brackets, given))
+
+    def unlisted_parts(self, label: str) -> list[str]:
+        """The parts of a label that the list does not allow. A listed label has none."""
+        if label in self:
+            return []
+        return [part for part in _PART.findall(label) if self.isdisjoint([part, part.lstrip("-")])]
 
 
 def lone_indices(corpus: list[CheckedTree]) -> Iterator[Suspect]:
@@ -41,28 +67,57 @@ def misspelled_labels(corpus: list[CheckedTree]) -> Iterator[Suspect]:
     parts = Counter[str]()
     for label, count in labels.items():
         parts.update(dict.fromkeys(_PART.findall(label), count))
-    # Two spellings are one edit apart, or little more, if they share a key.
-    likeliest: dict[str, str] = {}
-    for label, _ in labels.most_common():
-        for key in _spelling_keys(label):
-            likeliest.setdefault(key, label)
-    meant = {}
+    commonest, messages = _commonest_by_key(labels), {}
     for label, count in labels.items():
         if min(map(parts.__getitem__, _PART.findall(label)), default=count) <= 2:
-            best = label.upper()
-            if labels[best] < COMMON * count:
-                near = [likeliest[key] for key in _spelling_keys(label)]
-                best = max(near, key=labels.__getitem__, default=label)
-            if labels[best] >= COMMON * count:
-                meant[label] = best
+            meant = label.upper()
+            if labels[meant] < COMMON * count:
+                meant = _nearest(label, commonest, labels) or label
+            if labels[meant] >= COMMON * count:
+                message = f"{label} ({count}×) may be a slip for {meant} ({labels[meant]}×)"
+                messages[label] = _SLIP_PRIOR + math.log(labels[meant] / count), message
+    return _at_each_use(corpus, messages)
+
+
+def unlisted_labels(corpus: list[CheckedTree], listed: LabelList) -> Iterator[Suspect]:
+    """Labels outside the project's list, the rarest first. A root wrapper needs no entry."""
+    labels = Counter(
+        checked.labels[node]
+        for checked in corpus
+        for node in checked.nodes[checked.tree.has_wrapper :]
+    )
+    allowed = Counter({label: n for label, n in labels.items() if not listed.unlisted_parts(label)})
+    commonest, messages = _commonest_by_key(allowed), {}
+    for label in labels.keys() - allowed.keys() - {"-NONE-"}:
+        parts = listed.unlisted_parts(label)
+        what = label if parts == [label] else f"{' '.join(parts)} in {label}"
+        message = f"{what} ({labels[label]}×) is not in the list of labels"
+        if meant := _nearest(label, commonest, allowed):
+            message += f", and may be a slip for {meant}"
+        messages[label] = _UNLISTED_PRIOR - math.log(labels[label]), message
+    return _at_each_use(corpus, messages)
+
+
+def _at_each_use(
+    corpus: list[CheckedTree], messages: dict[str, tuple[float, str]]
+) -> Iterator[Suspect]:
+    """A suspect for each node whose label has a score and a message."""
     for checked in corpus:
-        if meant.keys().isdisjoint(checked.labels):
-            continue
-        for node in checked.nodes:
-            if other := meant.get(label := checked.labels[node]):
-                message = f"{label} ({labels[label]}×) may be a slip for {other} ({labels[other]}×)"
-                score = _SLIP_PRIOR + math.log(labels[other] / labels[label])
-                yield Suspect(score, checked, *checked.span(node), message)
+        if not messages.keys().isdisjoint(checked.labels):
+            for node in checked.nodes[checked.tree.has_wrapper :]:
+                if found := messages.get(checked.labels[node]):
+                    yield Suspect(found[0], checked, *checked.span(node), found[1])
+
+
+def _commonest_by_key(labels: Counter[str]) -> dict[str, str]:
+    """The commonest label with each spelling key."""
+    return {key: label for label, _ in labels.most_common()[::-1] for key in _spelling_keys(label)}
+
+
+def _nearest(label: str, commonest: dict[str, str], labels: Counter[str]) -> str | None:
+    """The commonest label that shares a spelling key, and so is about one edit away."""
+    near = [commonest[key] for key in _spelling_keys(label) if key in commonest]
+    return max(near, key=labels.__getitem__, default=None)
 
 
 def _spelling_keys(label: str) -> list[str]:

@@ -1,7 +1,8 @@
 """Rare rules and taggings that one edit to the tree would make common.
 
-The edit is the one that makes the tree most probable. Its score is that gain, adjusted by weights
-that were fitted to planted errors: short rules and common results are the better evidence.
+If `(VP (DT the) (NN owl))` stands once, changing VP to NP makes its rule and its parent's common.
+Of all such edits, the one reported makes the tree most probable. Its score is that gain, adjusted
+by weights that were fitted to planted errors: short rules and common results are better evidence.
 """
 
 import math
@@ -9,7 +10,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from treetool.analysis.checking.habits import Habits, LocalTree
+from treetool.analysis.checking.labels import LabelList
+from treetool.analysis.checking.local_trees import LocalTree, LocalTreeModel
 from treetool.analysis.checking.suspects import CheckedTree, Suspect
 from treetool.trees.compact import TAG
 
@@ -22,31 +24,41 @@ _PRIORS = {"relabel": 10.0, "move": 12.0, "group": 13.0, "dissolve": 14.0}
 
 
 class Correction(NamedTuple):
-    """An edit: what a row of a phrase's children becomes."""
+    """An edit that replaces some adjacent children of a phrase."""
 
     kind: str
-    first: int  # the first child in the row
+    first: int  # the first child that is replaced
     last: int
-    labels: tuple[str, ...]  # of the children that take their place
+    labels: tuple[str, ...]  # of the children that replace them
     old: list[LocalTree]  # the children's own local trees that go
     new: list[LocalTree]  # and those that come
     advice: str
 
 
-def odd_rules(corpus: list[CheckedTree]) -> Iterator[Suspect]:
-    """For each phrase that is rare or has a rare child, its best repair."""
-    habits = Habits(Counter(e for checked in corpus for e in _local_trees(checked).values()))
-    counts = habits.counts
+def odd_rules(corpus: list[CheckedTree], listed: LabelList | None = None) -> Iterator[Suspect]:
+    """For each phrase that is rare or has a rare child, its best correction.
+
+    A rare label makes each rule that holds it rare. If the label is `listed`, that is no evidence.
+    """
+    model = LocalTreeModel(Counter(e for checked in corpus for e in _local_trees(checked).values()))
+    counts = model.counts
+    uses = Counter(checked.labels[node] for checked in corpus for node in checked.nodes)
+    excused = {
+        label
+        for label, n in uses.items()
+        if n <= RARE and listed and not listed.unlisted_parts(label)
+    }
     for checked in corpus:
         local_trees = _local_trees(checked)
         rare = {node for node, local in local_trees.items() if counts[local] <= RARE}
         phrases = {checked.tree.parents[node] for node in rare if node} | rare
+        phrases = {node for node in phrases if excused.isdisjoint(local_trees[node].labels)}
         suspects = []
-        with habits.without([local_trees[node] for node in rare]):
+        with model.without([local_trees[node] for node in rare]):
             for phrase in sorted(phrases):
                 below = local_trees[phrase].below
                 if not isinstance(below, str) and 0 < len(below) <= WIDEST:
-                    suspects += _best_repair(habits, checked, local_trees, phrase, rare)
+                    suspects += _best_correction(model, checked, local_trees, phrase, rare)
         yield from suspects
 
 
@@ -61,8 +73,8 @@ def _local_trees(checked: CheckedTree) -> dict[int, LocalTree]:
     }
 
 
-def _best_repair(
-    habits: Habits,
+def _best_correction(
+    model: LocalTreeModel,
     checked: CheckedTree,
     local_trees: dict[int, LocalTree],
     phrase: int,
@@ -70,38 +82,45 @@ def _best_repair(
 ) -> list[Suspect]:
     rule, children = local_trees[phrase], checked.tree.children(phrase)
     row = tuple(rule.below)
-    repairs = list(_groupings(habits, row)) if phrase in rare else []
+    corrections = list(_groupings(model, row)) if phrase in rare else []
     for at, child in enumerate(children):
         if child in local_trees and (phrase in rare or child in rare):
-            repairs += _changes(habits, row, at, local_trees[child])
-    best, best_gain, before = None, LEAST_GAIN, habits.logprob(rule)
-    for repair in repairs:
-        mended = LocalTree(rule.label, row[: repair.first] + repair.labels + row[repair.last + 1 :])
-        cures = mended in habits or not rare.isdisjoint(children[repair.first : repair.last + 1])
-        if cures and all(local in habits for local in repair.new):
-            after = sum(map(habits.logprob, [mended, *repair.new]))
-            if (gain := after - before - sum(map(habits.logprob, repair.old))) > best_gain:
-                best, best_gain = (repair, mended), gain
+            corrections += _changes(model, row, at, local_trees[child])
+    best, best_gain, before = None, LEAST_GAIN, model.logprob(rule)
+    for correction in corrections:
+        corrected = LocalTree(
+            rule.label, row[: correction.first] + correction.labels + row[correction.last + 1 :]
+        )
+        cures = corrected in model or not rare.isdisjoint(
+            children[correction.first : correction.last + 1]
+        )
+        if cures and all(local in model for local in correction.new):
+            after = sum(map(model.logprob, [corrected, *correction.new]))
+            if (gain := after - before - sum(map(model.logprob, correction.old))) > best_gain:
+                best, best_gain = (correction, corrected), gain
     if not best:
         return []
-    repair, mended = best
-    was = min([rule, *repair.old], key=habits.counts.__getitem__)
-    becomes = mended if was is rule or not repair.new else repair.new[0]
-    uses, length = habits.counts[becomes], 3 if isinstance(was.below, str) else len(was.below)
+    correction, corrected = best
+    was = min([rule, *correction.old], key=model.counts.__getitem__)
+    becomes = corrected if was is rule or not correction.new else correction.new[0]
+    uses, length = model.counts[becomes], 3 if isinstance(was.below, str) else len(was.below)
     score = (
-        _PRIORS[repair.kind] + 0.5 * best_gain + 0.75 * math.log1p(uses) - 5.5 * math.log(length)
+        _PRIORS[correction.kind]
+        + 0.5 * best_gain
+        + 0.75 * math.log1p(uses)
+        - 5.5 * math.log(length)
     )
-    message = f"{was} is rare; {repair.advice}, for {becomes} ({uses}×)"
-    span = checked.span(children[repair.first], children[repair.last])
+    message = f"{was} is rare; {correction.advice}, for {becomes} ({uses}×)"
+    span = checked.span(children[correction.first], children[correction.last])
     return [Suspect(score, checked, *span, message)] if score > 0 else []
 
 
 def _changes(
-    habits: Habits, row: tuple[str, ...], at: int, child: LocalTree
+    model: LocalTreeModel, row: tuple[str, ...], at: int, child: LocalTree
 ) -> Iterator[Correction]:
     """The edits to one child: another label, no bracket, or a bracket that ends elsewhere."""
     label, below = child
-    for other in habits.labels_over(below)[:_ALTERNATIVES]:
+    for other in model.labels_over(below)[:_ALTERNATIVES]:
         if other != label:
             advice = f"change {label} to {other}"
             yield Correction(
@@ -127,12 +146,12 @@ def _changes(
         yield move(at, at + 1, (label,), (*below, row[at + 1]), f"{row[at + 1]} into")
 
 
-def _groupings(habits: Habits, row: tuple[str, ...]) -> Iterator[Correction]:
+def _groupings(model: LocalTreeModel, row: tuple[str, ...]) -> Iterator[Correction]:
     """The edits that put a new bracket around some children."""
     for first in range(len(row)):
         for last in range(first, min(first + _WIDEST_GROUP, len(row))):
             inside = row[first : last + 1]
-            for label in habits.labels_over(inside)[:_ALTERNATIVES]:
+            for label in model.labels_over(inside)[:_ALTERNATIVES]:
                 advice = f"put {label} around {' '.join(inside)}"
                 yield Correction(
                     "group", first, last, (label,), [], [LocalTree(label, inside)], advice

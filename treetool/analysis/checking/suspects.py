@@ -1,4 +1,4 @@
-"""What the detectors take, and what they give."""
+"""What each detector of annotation errors takes, `CheckedTree`, and what it gives, `Suspect`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The same words between the same neighbours, analysed in two ways (Dickinson and Meurers 2003)."""
+"""The same words between the same neighbours, analysed in two ways (Dickinson and Meurers 2003).
+
+If "the owl" is an NP ten times between "saw" and "fly", and once is no phrase, that once is
+suspect. Repeated word sequences are found by growing them one word at a time, in groups that split
+where the next word differs.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -32,7 +37,7 @@ def variations(corpus: list[CheckedTree]) -> Iterator[Suspect]:
         owners += [(checked, offset)] * (len(checked.words) + 1)
 
     def repeated(starts: Iterable[int], distance: int) -> Iterator[list[int]]:
-        """Those that have the same word so far from them, in groups."""
+        """Group the positions by the word at this distance from them, and drop the lone ones."""
         groups = defaultdict(list)
         for start in starts:
             groups[text[start + distance]].append(start)
@@ -49,18 +54,18 @@ def variations(corpus: list[CheckedTree]) -> Iterator[Suspect]:
                 continue
             counts = Counter(found)
             ((usual, most),) = counts.most_common(1)
-            models = [at for at, each in zip(group, found, strict=True) if each == usual][
+            examples = [at for at, each in zip(group, found, strict=True) if each == usual][
                 :_COMPARED
             ]
             for start, analysis in zip(group, found, strict=True):
                 if analysis == usual:
                     continue
-                shared, model = max((_shared(text, start, at, length), -at) for at in models)
+                shared, best = max((_shared(text, start, at, length), -at) for at in examples)
                 others = len(group) - most
                 score = 2 * math.log(most / others) + 0.65 * shared + (4 if length == 1 else 1)
                 if score > 0:
                     checked, offset = owners[start - 1]
-                    example = owners[-model - 1][0].tree.place
+                    example = owners[-best - 1][0].tree.place
                     message = (
                         f"{analysis} here ({counts[analysis]}×), but {usual} between the same "
                         f"words elsewhere ({most}×{f', as at {example}' if example else ''})"

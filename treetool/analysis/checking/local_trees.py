@@ -1,4 +1,9 @@
-"""How probable a rule or a word is, judged by the rest of its treebank."""
+"""How probable a rule or a tagged word is, judged by the rest of its treebank.
+
+A *local tree* is a node with its children, such as NP → DT NN or owl/NN. The model is smoothed so
+that it gives a useful probability to one that the treebank lacks, and it can leave out the very
+uses that are being judged.
+"""
 
 import math
 import re
@@ -21,16 +26,21 @@ class LocalTree(NamedTuple):
     label: str
     below: tuple[str, ...] | str
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Its label and those of its children."""
+        return (self.label,) if isinstance(self.below, str) else (self.label, *self.below)
+
     def __str__(self) -> str:
         is_word = isinstance(self.below, str)
         return f"{self.below}/{self.label}" if is_word else f"{self.label} → {' '.join(self.below)}"
 
 
-class Habits:
+class LocalTreeModel:
     """Counts of outcomes in contexts, mixed with those in wider contexts by Witten and Bell's rule.
 
     A rule backs off from its label to its category, and then to a chain of its children. A word's
-    tag backs off from the word to its ending and its shape.
+    tag backs off from the word to its ending and its word shape.
     """
 
     def __init__(self, counts: Counter[LocalTree]) -> None:
@@ -57,7 +67,10 @@ class Habits:
         self._add(local_trees, 1)
 
     def logprob(self, local: LocalTree) -> float:
-        """Of the children given the label, or, but for a constant, of the word given the tag."""
+        """The log probability of children given a label, or of a word given a tag.
+
+        The second is right only up to a constant, which is the same for all tags of that word.
+        """
         label, below = local
         if isinstance(below, str):
             prior = self._mixed(label, ["tag"], 1e-4)
@@ -106,7 +119,8 @@ def _rule_contexts(label: str) -> list[Hashable]:
 
 @lru_cache(maxsize=1 << 16)
 def _word_contexts(word: str) -> list[Hashable]:
-    shape = word
+    word_shape = word
     for letters, sign in _LETTERS:
-        shape = letters.sub(sign, shape)
-    return [("shape", shape[:4], None), ("ending", shape[:4], word[-2:]), ("word", word, None)]
+        word_shape = letters.sub(sign, word_shape)
+    start = word_shape[:4]
+    return [("word shape", start, None), ("ending", start, word[-2:]), ("word", word, None)]
