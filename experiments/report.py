@@ -1,4 +1,8 @@
-"""`python -m experiments.report KIND SCORES...` sums up what the Makefile's experiments left."""
+"""The tables that end the Makefile's experiments: `python -m experiments.report KIND SCORES...`.
+
+Each of SCORES is a file such as `out/whole/pcfg.score`, whose name is the model's and whose folder
+is the data set's. The timings and the training trees are read from beside it.
+"""
 
 import json
 import statistics
@@ -16,7 +20,7 @@ from treetool.scoring.significance import Interval, bootstrap_f1, f1_interval
 
 
 class Result(NamedTuple):
-    """One model on one data set."""
+    """The scores of one model on one data set, sentence by sentence."""
 
     model: str
     folder: Path  # the data set's
@@ -24,14 +28,14 @@ class Result(NamedTuple):
 
     @classmethod
     def read(cls, path: Path) -> "Result":
-        """From the output of `eval --json --by-sentence`."""
+        """Read the output of `eval --json --by-sentence`."""
         rows = json.loads(path.read_text(encoding="utf-8"))["by_sentence"]
         return cls(
             path.stem, path.parent, [Counts(r["matched"], r["gold"], r["test"]) for r in rows]
         )
 
     def seconds(self, stage: str) -> float:
-        """The CPU time that went into the file MODEL.stage."""
+        """Return the CPU time that it took to make this model's file with the ending `stage`."""
         text = (self.folder / f"{self.model}.{stage}.time").read_text()
         return Cost(**json.loads(text)).cpu_seconds
 
@@ -152,6 +156,7 @@ def _score(sentences: list[Counts]) -> tuple[float, str]:
 
 
 def _gain(sentences: list[Counts], baseline: list[Counts]) -> tuple[str, str]:
+    """Format the gain in F1 over a baseline, and its interval from a paired bootstrap."""
     if sentences is baseline:
         return "", ""
     ours, theirs = bootstrap_f1(sentences, baseline)

@@ -16,10 +16,10 @@ from .grammar.checks import Diagnosis as Diagnosis
 from .grammar.sampling import Sample as Sample
 from .models.base import Model as Model
 from .models.dop.listing import commonest_fragments as commonest_fragments
-from .models.queries import count_parses as count_parses
 from .models.registry import load as load
 from .models.registry import train as train
 from .parsing.parses import Parse as Parse
+from .questions.counting import count_parses as count_parses
 from .questions.grammars import check_grammar as check_grammar
 from .questions.grammars import chomsky_normal_form as chomsky_normal_form
 from .questions.grammars import export_grammar as export_grammar

@@ -1,9 +1,14 @@
-"""The errors that a user can mend. Each reads `file:line: what is wrong; what to do`."""
+"""The errors that a user can mend, and the import of optional dependencies.
+
+Each error reads `file:line: what is wrong; what to do`. The command prints that line and exits,
+with status 1 for bad input and 2 for a wrong call.
+"""
 
 from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
+# The packages of each optional extra, as in setup.cfg.
 EXTRAS = {
     "cluster": "dask[distributed]>=2025.4.1",
     "learn": "scikit-learn>=1.5",
@@ -14,7 +19,7 @@ EXTRAS = {
 
 
 class Place(NamedTuple):
-    """Where something stands in the input. Lines count from 1; 0 means the whole file."""
+    """A location in the input: a file and a line, counted from 1. Line 0 means the whole file."""
 
     file: str
     line: int = 0
@@ -24,7 +29,10 @@ class Place(NamedTuple):
 
 
 class TreetoolError(Exception):
-    """Bad input."""
+    """The error for any input or argument that treetool refuses.
+
+    `message` says what is wrong and what to do. `place` has the file and line, if there are any.
+    """
 
     def __init__(self, message: str, place: Place | None = None) -> None:
         super().__init__(message, place)

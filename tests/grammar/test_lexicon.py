@@ -3,7 +3,7 @@ from unicodedata import normalize
 import numpy as np
 import pytest
 
-from treetool.grammar.lexicon import Lexicon, shape
+from treetool.grammar.lexicon import Lexicon, word_shape
 
 COUNTS = {
     **{("VBG", word): 1 for word in ("rowing", "singing", "diving", "asking")},
@@ -52,5 +52,10 @@ def test_accents_may_be_composed_or_apart(trained, typed):
 
 
 def test_shapes():
-    assert [shape(word) for word in ("owl", "Paris", "p-53", "漢字")] == ["x", "Xx", "x-d", "x"]
-    assert [shape(word) for word in ("किताब", "食べる", "コーヒー")] == ["x", "xh", "k"]
+    assert [word_shape(word) for word in ("owl", "Paris", "p-53", "漢字")] == [
+        "x",
+        "Xx",
+        "x-d",
+        "x",
+    ]
+    assert [word_shape(word) for word in ("किताब", "食べる", "コーヒー")] == ["x", "xh", "k"]

@@ -46,7 +46,7 @@ def grammar(request):
     return WrittenGrammar.merging(rules, "S", True, "random").normalized()
 
 
-def plain_chart(grammar, words, plus, weight, rounds, allowed=lambda start, end: True):
+def plain_chart(grammar, words, plus, weight, em_iterations, allowed=lambda start, end: True):
     """The value of each symbol over each span, by iterating its definition."""
     chart = defaultdict(int, {(Word(word), at, at + 1): 1 for at, word in enumerate(words)})
 
@@ -59,7 +59,7 @@ def plain_chart(grammar, words, plus, weight, rounds, allowed=lambda start, end:
     for width in range(len(words) + 1):
         for start in range(len(words) - width + 1):
             span = start, start + width
-            for _ in range(rounds if allowed(*span) else 0):
+            for _ in range(em_iterations if allowed(*span) else 0):
                 before = [chart[name, *span] for name in grammar.by_parent]
                 for name, rules in grammar.by_parent.items():
                     values = (weight(rule) * cover(rule.children, *span) for rule in rules)

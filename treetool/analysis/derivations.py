@@ -1,4 +1,12 @@
-"""The steps by which three textbook parsers arrive at a tree."""
+"""The steps by which three textbook parsers arrive at a given tree, for `treetool derive`.
+
+Each step has an action and the stack that it leaves. For `(S (NP owls) (VP hunt))`, the leftmost
+derivation is:
+
+    expand S -> NP VP      NP VP
+    expand NP -> owls      owls VP
+    expand VP -> hunt      owls hunt
+"""
 
 from __future__ import annotations
 
@@ -17,7 +25,12 @@ MOST_SYMBOLS = 25_000_000  # in all the stacks of one derivation
 
 
 class DerivationStep(NamedTuple):
-    """An action, and the state that it leaves."""
+    """One step of a derivation, and the parser's state after it.
+
+    `action` is "expand", "shift", "reduce", "project" or "attach". If it uses a rule, `symbol` is
+    the rule's parent and `children` its right side. Otherwise `symbol` is the word or label that it
+    acts on. `stack` is in the order of the sentence, and `read` is the number of words read.
+    """
 
     action: str
     symbol: str  # the parent of the rule, or else the word or label that was acted on
@@ -27,9 +40,9 @@ class DerivationStep(NamedTuple):
 
 
 def derive(tree: TreeLike, strategy: str = "leftmost") -> list[DerivationStep]:
-    """The steps of a tree's "leftmost", "left-corner" or "shift-reduce" derivation.
+    """List the steps of a tree's "leftmost", "left-corner" or "shift-reduce" derivation.
 
-    A failed parse has none.
+    A failed parse has no steps.
     """
     check_choice("strategy", strategy, STRATEGIES)
     plain, steps, symbols = as_tree(tree), [], 0

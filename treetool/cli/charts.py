@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from treetool import columns
-from treetool.decoding.exact.chart_parses import BestScores, Filled, Item
+from treetool.decoding.exact.chart_parses import BestScores, Item, SearchedChart
 from treetool.decoding.exact.earley_trace import earley_states
 from treetool.decoding.exact.outside import inside_outside
 from treetool.decoding.exact.semiring_kernels import row
@@ -134,7 +134,7 @@ def _earley_trace(queries: Queries, words: list[str]) -> Iterator[str]:
         yield f"  {operation:<9}  [{state.start},{state.end}]  {state}"
 
 
-def _item_trace(queries: Queries, search: Filled) -> Iterator[str]:
+def _item_trace(queries: Queries, search: SearchedChart) -> Iterator[str]:
     """Each item in the order in which it was finished, with its best rule."""
     scores, names = search.scores, queries.grammar.binary.symbols
     if search.finished is not None:

@@ -1,4 +1,4 @@
-"""`treetool derive`."""
+"""The command `treetool derive`, which shows each tree's derivation as a table or as JSON."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`treetool fragments`."""
+"""The command `treetool fragments`, which lists the commonest parts of a treebank's trees."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`treetool grammar` and its subcommands."""
+"""The command `treetool grammar`, with its subcommands `check`, `cnf`, `export` and `sample`."""
 
 import functools
 import math
@@ -15,7 +15,7 @@ from treetool.errors import Place, TreetoolError
 from treetool.files import display_name, write_lines
 from treetool.grammar.checks import Diagnosis
 from treetool.grammar.export import FORMATS
-from treetool.grammar.written import some
+from treetool.grammar.written import first_few
 from treetool.models.registry import load
 from treetool.models.written.model import Written
 from treetool.questions import grammars
@@ -34,7 +34,10 @@ def grammar_command() -> None:
 
 
 def _grammar_input(command: options.Command) -> options.Command:
-    """Give a command `[MODEL]` and `-o`; it gets the rules as `model`."""
+    """Give a command `[MODEL]` and `-o`.
+
+    It gets the model's rules as the written grammar `model`.
+    """
 
     @click.argument("path", type=options.INPUT, default="-", metavar="[MODEL]")
     @options.output
@@ -72,12 +75,12 @@ def _report(found: Diagnosis) -> Iterator[str]:
     rows = {
         "start": found.start,
         "size": f"{found.rules} rules, {found.symbols} nonterminals, {found.words} words",
-        "sums": (some(sums, _LISTED) or "all 1") if found.weighted else "no probabilities",
-        "undefined": some(found.undefined, _LISTED),
-        "unreachable": some(found.unreachable, _LISTED),
-        "unproductive": some(found.unproductive, _LISTED),
-        "nullable": some(found.nullable, _LISTED),
-        "cycles": "; ".join(some(group, _LISTED) for group in found.cycles),
+        "sums": (first_few(sums, _LISTED) or "all 1") if found.weighted else "no probabilities",
+        "undefined": first_few(found.undefined, _LISTED),
+        "unreachable": first_few(found.unreachable, _LISTED),
+        "unproductive": first_few(found.unproductive, _LISTED),
+        "nullable": first_few(found.nullable, _LISTED),
+        "cycles": "; ".join(first_few(group, _LISTED) for group in found.cycles),
         "consistent": verdict if found.weighted else "no probabilities",
     }
     return (f"{name:<14}{text or 'none'}" for name, text in rows.items())

@@ -248,7 +248,7 @@ def _displays(request: _Request, sentence: Sentence) -> dict[str, list[str]]:
 
 def _is_infinite(model: Model, sentence: Sentence) -> bool:
     queries = _queries(model, "all")
-    may_loop = not queries.too_long(sentence) and queries.counter.filler.endless.any()
+    may_loop = not queries.too_long(sentence) and queries.counter.parser.divergent.any()
     return bool(may_loop) and queries.count(sentence) == math.inf
 
 

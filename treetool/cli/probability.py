@@ -1,4 +1,4 @@
-"""`treetool probability`."""
+"""The command `treetool probability`, which writes a line for each item and then a total."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -54,11 +54,11 @@ def probability_command(
     model, paths = load_model(model_path, start, encoding, weighs=True), paths or ("-",)
     if trees:
         given = read_compact(*paths, encoding=encoding, format=tree_format)
-        found = probabilities(model, given, workers=workers)
+        found = probabilities(model, given, workers=workers, live=True)
     else:
         check_sums(model)
         sentences = read_sentences(*paths, tagged=tagged, encoding=encoding)
-        found = probabilities(model, sentences, workers=workers)
+        found = probabilities(model, sentences, workers=workers, live=True)
     found = _noting(track(found, "sentences"))
     if only_total:
         total = Likelihood.of(found)
@@ -71,6 +71,7 @@ def probability_command(
 
 
 def _noting(found: Iterable[Probability]) -> Iterator[Probability]:
+    """Pass the probabilities on, with a warning for each that is 0."""
     for each in found:
         if each.note:
             log.warning(f"{each.place}: {each.note}")
@@ -78,7 +79,7 @@ def _noting(found: Iterable[Probability]) -> Iterator[Probability]:
 
 
 def _lines(found: Iterable[Probability], total: Likelihood, as_json: bool) -> Iterator[str]:
-    """A line for each, which is added to the total as it passes."""
+    """Yield a line for each probability, and add it to `total` on the way."""
     for each in found:
         total.add(each)
         if as_json:

@@ -1,4 +1,4 @@
-"""`treetool reestimate`."""
+"""The command `treetool reestimate`, which fits a given or a random grammar to a corpus."""
 
 import click
 

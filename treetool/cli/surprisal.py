@@ -1,4 +1,4 @@
-"""`treetool surprisal`."""
+"""The command `treetool surprisal`, which writes a row for each word, or JSON for each sentence."""
 
 import math
 from collections.abc import Iterator
@@ -85,6 +85,8 @@ def surprisal_command(
 
 
 class _Job(NamedTuple):
+    """What every worker needs to know to answer for a sentence."""
+
     model: Model
     alternatives: int
     as_json: bool
@@ -93,12 +95,13 @@ class _Job(NamedTuple):
 
 
 def _numbered(sentences: Iterator[Sentence]) -> Iterator[tuple[int, Sentence]]:
-    """The header goes with the first sentence, so an empty input has one blank one."""
+    """Number the sentences. The header goes with the first, so an empty input gets a blank one."""
     yield 1, next(sentences, Sentence([]))
     yield from enumerate(sentences, 2)
 
 
 def _answer(job: _Job, item: tuple[int, Sentence]) -> Answer:
+    """Compute one sentence's lines of output, and any warning. It runs in a worker."""
     number, sentence = item
     queries = queries_of(job.model, "surprisal")
     if note := queries.too_long(sentence):

@@ -1,4 +1,9 @@
-"""Nodes side by side: what a k-best search builds its trees from."""
+"""A sequence of sister nodes, from which a k-best search builds its trees bottom up.
+
+It is immutable and hashable, so derivations can share parts, and equal trees can be detected.
+
+    Siblings.word("owls").under("NNS").under("NP").tree()    # (NP (NNS owls))
+"""
 
 from __future__ import annotations
 
@@ -8,25 +13,25 @@ from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree
 
 
 class Siblings(NamedTuple):
-    """The labels and the shape of some neighbouring nodes, as in a `CompactTree`."""
+    """The labels and the nesting of some sister nodes, written as in a `CompactTree`."""
 
     labels: tuple[str, ...] = ()
     shape: str = ""
 
     @classmethod
     def word(cls, word: str) -> Siblings:
-        """A word alone."""
+        """Make a sequence of one word."""
         return cls((word,), WORD)
 
     def before(self, others: Siblings) -> Siblings:
-        """These nodes and then the others."""
+        """Return these nodes followed by the others."""
         return Siblings(self.labels + others.labels, self.shape + others.shape)
 
     def under(self, label: str) -> Siblings:
-        """One new node, with these as its children."""
+        """Make one new node with these as its children."""
         shape = TAG + WORD if self.shape == WORD else PHRASE + self.shape + END
         return Siblings((label, *self.labels), shape)
 
     def tree(self) -> CompactTree:
-        """The tree of a node that is alone."""
+        """Turn a sequence of exactly one node into a tree."""
         return CompactTree(list(self.labels), self.shape)

@@ -1,4 +1,9 @@
-"""A treebank tree as a forest: all the derivations of a skeleton that restore to it."""
+"""The probability of a given tree under a binarized grammar.
+
+A grammar may binarize a long rule in several ways, and may collapse a chain of unary rules into one
+symbol. So one treebank tree can have several derivations. This module builds the forest of all of
+them, in the symbols of the grammar's skeleton, and sums over that forest and over the substates.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +32,7 @@ _NO_CHILD = {-1: -1}
 
 
 class TreeForests:
-    """Works for any binarization, and any collapsing of unary chains."""
+    """Builds the forest of any tree under one skeleton, however that was binarized."""
 
     def __init__(self, skeleton: BinaryGrammar) -> None:
         self.skeleton = skeleton
@@ -42,7 +47,7 @@ class TreeForests:
                 self.symbols[chain] = symbol
 
     def of(self, tree: Tree) -> Forest | None:
-        """The forest of a tagged tree under `ROOT`, unless the skeleton lacks it."""
+        """Build the forest of a tagged tree under `ROOT`, or None if the skeleton lacks it."""
         builder = _Builder(self)
         if (root := builder.cell(tree, count()).get(self.skeleton.start)) is None:
             return None
@@ -53,7 +58,7 @@ class TreeForests:
 
 
 class _Builder:
-    """The items and edges of one tree so far."""
+    """The items and edges of one tree's forest, while it is being built."""
 
     def __init__(self, grammar: TreeForests) -> None:
         self.grammar = grammar
@@ -61,7 +66,7 @@ class _Builder:
         self.edges: list[tuple[int, int, int, int]] = []
 
     def cell(self, node: Tree, positions: Iterator[int]) -> _Cell:
-        """The symbols that can stand for a node. The unary chain under it is done in one go."""
+        """Add the items that can stand for a node, together with the unary chain under it."""
         nodes = [node]
         while len(nodes[-1]) == 1 and not is_tag(nodes[-1]):
             nodes.append(nodes[-1][0])
@@ -89,7 +94,10 @@ class _Builder:
         return {tag: len(self.items) - 1}
 
     def _factored(self, symbol: int, chain: tuple[str, ...], children: list[_Cell]) -> _Cell:
-        """A symbol over several children, through its pieces. Each step takes one child off."""
+        """Add an item for a symbol over several children, by way of its intermediate symbols.
+
+        Each binary rule splits off the first child or the last.
+        """
 
         def halves(start: int, end: int) -> list[tuple[_Cell, _Cell]]:
             middles = sorted({start + 1, end - 1})
@@ -108,7 +116,7 @@ class _Builder:
         return self._built(symbol, halves(0, len(children)))
 
     def _built(self, symbol: int, ways: list[tuple[_Cell, _Cell]]) -> _Cell:
-        """A new item with an edge for each of the symbol's rules over these pairs of cells."""
+        """Add an item, with an edge for each of the symbol's rules that fits a pair of cells."""
         edges = [
             (len(self.items), left_item, right_item, rule)
             for lefts, rights in ways
@@ -126,7 +134,7 @@ class _Builder:
 
 
 def exact_logprob(forest: Forest, grammar: RefinedGrammar, words: Words) -> float:
-    """The log probability of a tree's forest. Unlike `Rescorer`, it keeps double precision."""
+    """Sum over a tree's forest by the inside algorithm, in double precision unlike `Rescorer`."""
     width, rule_of_row = grammar.weights.shape[1], np.ascontiguousarray(grammar.rows[:, 0])
     inside = {-1: (np.ones(1), 0.0)}  # an item's scores, and the logarithm of their scale
     for item, (_, _, symbol) in enumerate(forest.items.tolist()):

@@ -1,6 +1,12 @@
-"""Back-off smoothing: a conditional distribution, interpolated over ever wider contexts.
+"""Back-off smoothing of a conditional distribution, by linear interpolation.
 
-Contexts are known by 64-bit hashes. Two of ten million collide in one model of 300,000.
+To estimate P(word | tag, parent), for example, the relative frequency given both is mixed with the
+estimate given the tag alone, and that with a base distribution:
+
+    P(word | tag, parent) = λ f(word | tag, parent) + (1 - λ) P(word | tag)
+
+Each set of conditioning columns is a level. Contexts are stored only as 64-bit hashes, all in one
+hash table. With ten million contexts, two collide in about one model of 300,000.
 """
 
 from collections.abc import Sequence
@@ -13,14 +19,16 @@ from treetool.compiling import inline, kernel
 Columns = Sequence[int]
 
 EM_STEPS = 12
-BUCKETS = 16  # of a context's count, and again of its count per outcome
+BUCKETS = 16  # for a context's count, and as many for its count per outcome
 
 
 class Backoff:
-    """P(outcome | context), where both are columns of a row of integers.
+    """The distribution P(outcome | context), where an event is a row of integers.
 
-    Each level gives its relative frequency the weight λ, and the rest to the next level. Below the
-    last is a floor that the caller gives. If the floor sums to 1 over the outcomes, so does this.
+    Some columns of the row are the outcome, and each level names the columns of its context. A
+    level gives its own relative frequency the weight λ, and the rest to the next level. Below the
+    last level is the `floor`, a base distribution that the caller supplies. If the floor sums to 1
+    over the outcomes, so does the result.
     """
 
     def __init__(
@@ -32,11 +40,12 @@ class Backoff:
         diversity: float | None = 5.0,
         floor: np.ndarray | float = 0.0,
     ) -> None:
-        """Estimate from (events, columns) `rows` and their counts. `levels` go narrowest first.
+        """Estimate it from (events, columns) `rows` and their counts.
 
-        A context seen c times with u outcomes has λ = c / (c + `diversity` * u), which is
-        Witten-Bell smoothing. With no `diversity`, λ is fitted by deleted interpolation, which
-        needs the `floor` of each row.
+        `levels` go from the most specific context to the most general. A context seen c times with
+        u different outcomes has λ = c / (c + `diversity` * u), which is Witten-Bell smoothing. If
+        `diversity` is None, λ is fitted by deleted interpolation, which needs the `floor`
+        probability of each row.
         """
         rows = np.ascontiguousarray(rows, np.int32)
         self._factors = _factors([outcome, *reversed(levels)], rows.shape[1])
@@ -62,7 +71,7 @@ class Backoff:
             self._values[_insert(self._keys, some)] = value
 
     def probability(self, rows: np.ndarray, floor: np.ndarray | float) -> np.ndarray:
-        """The probability of each row's outcome, given what the floor gives it."""
+        """Return the probability of each row's outcome, given its probability under the floor."""
         result = np.full(len(rows), floor, np.float64)
         rows = np.ascontiguousarray(rows, np.int32)
         _interpolate(self._keys, self._values, self._factors, rows, result)
@@ -77,9 +86,12 @@ def _fit(
     kinds: np.ndarray,
     below: np.ndarray | float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each context's λ, fitted to predict every event from the others, and those predictions.
+    """Fit one level's λ by EM, so that each event is best predicted from all the others.
 
-    `total` and `kinds` describe contexts, and the rest events. Witten-Bell's λ is the prior.
+    For each event, `joint` counts its outcome in its context, `context` numbers that context, and
+    `below` is its probability under the more general levels. For each context, `total` counts the
+    events and `kinds` the different outcomes. Witten-Bell's λ serves as a prior. Returns each
+    context's λ and each event's leave-one-out probability.
     """
     others = total[context] - 1
     bucket = _bucket(others, kinds[context] - (joint == 1))
@@ -97,14 +109,17 @@ def _fit(
 
 
 def _bucket(total: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-    """Contexts share a λ if they are about as frequent and about as varied."""
+    """Group the contexts that share a λ: those that are about as frequent and as varied."""
     scales = np.log2(np.maximum([total, total / np.maximum(kinds, 1)], 1))
     size, repeats = np.minimum(scales * [[1], [2]], BUCKETS - 1).astype(np.intp)
     return size * BUCKETS + repeats
 
 
 def _factors(groups: Sequence[Columns], width: int) -> np.ndarray:
-    """(groups, width + 1) int64: a random odd factor for each column of a group, then a salt."""
+    """Make a hash function for each group of columns, as a (groups, width + 1) int64 table.
+
+    A row has a random odd factor for each column in the group, 0 for the others, and last a salt.
+    """
     noise = shake_128(b"backoff").digest(8 * len(groups) * (width + 1))
     factors = np.frombuffer(noise, np.int64).reshape(len(groups), -1) | 1
     return factors * [
@@ -117,7 +132,7 @@ def _empty_table(keys: int) -> np.ndarray:
 
 
 def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct keys, and where each key stands among them. Faster than sorting."""
+    """Return the distinct keys and each key's index among them, faster than sorting would."""
     table = _empty_table(len(keys))
     slots = _insert(table, keys)
     used = table != 0
@@ -126,7 +141,7 @@ def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 @inline
 def _slot(table: np.ndarray, key: int) -> int:
-    """Where a key is, or the free slot where it belongs."""
+    """Find the slot that holds a key, or else the free slot where it belongs."""
     slot = ((key ^ (key >> 29)) * 0x2545F4914F6CDD1D >> 32) & (len(table) - 1)
     while table[slot] != key and table[slot] != 0:
         slot = (slot + 1) & (len(table) - 1)
@@ -135,7 +150,7 @@ def _slot(table: np.ndarray, key: int) -> int:
 
 @kernel
 def _hashes(rows: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """The hash of each row under one row of `_factors`."""
+    """Hash each row with one row of `_factors`."""
     keys = np.empty(len(rows), np.int64)
     for row in range(len(rows)):
         key = factors[-1]
@@ -159,7 +174,11 @@ def _insert(table: np.ndarray, keys: np.ndarray) -> np.ndarray:
 def _interpolate(
     table: np.ndarray, values: np.ndarray, factors: np.ndarray, rows: np.ndarray, result: np.ndarray
 ) -> None:
-    """Mix each level, widest first, into the (rows,) `result`. A free slot's value is 0."""
+    """Mix each level, the most general first, into the (rows,) `result`, which holds the floor.
+
+    The value stored for a context is its 1 - λ, and that for a context with an outcome is λ times
+    the relative frequency. A free slot's value is 0.
+    """
     outcomes = _hashes(rows, factors[0])
     for level in range(1, len(factors)):
         for row, context in enumerate(_hashes(rows, factors[level])):

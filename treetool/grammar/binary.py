@@ -1,4 +1,8 @@
-"""The form in which decoders see a grammar: numbered symbols, and rules of one or two children."""
+"""A grammar as the decoders see it: numbered symbols, and rules with one or two children.
+
+With the symbols DT, NN, NP and ROOT numbered 0 to 3, the rule `NP -> DT NN` is the row `[2, 0, 1]`
+of the table of binary rules, and `ROOT -> NP` the row `[3, 2]` of the unary ones.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +15,10 @@ Rule = tuple[str, ...]  # the parent, then its children
 
 @dataclass(frozen=True, eq=False)
 class BinaryGrammar:
-    """A weighted grammar without words, which a lexicon supplies.
+    """A weighted grammar without lexical rules. A lexicon supplies those.
 
-    The first `tag_count` symbols are those that can stand over a word. They may have rules too.
+    The first `tag_count` symbols are the tags, which can stand over a word. A tag may also be the
+    parent of rules.
     """
 
     symbols: Sequence[str]
@@ -49,7 +54,7 @@ class BinaryGrammar:
 
     @cached_property
     def rules(self) -> np.ndarray:
-        """The binary rules and then the unary ones: (rules, 3) parent, left, right or -1."""
+        """All rules, binary and then unary, as (rules, 3): parent, left, right or -1."""
         unary = np.column_stack([self.unary, np.full(len(self.unary), -1, np.int32)])
         return np.vstack([self.binary, unary])
 
@@ -59,14 +64,14 @@ class BinaryGrammar:
         return np.concatenate([self.binary_weight, self.unary_weight])
 
     def find(self, rules: np.ndarray) -> np.ndarray:
-        """Where each row of parent, left and right stands in `rules`, or -1."""
+        """Look up rows of parent, left and right: each one's index in `self.rules`, or -1."""
         keys, order = self._sorted_keys
         wanted = self._keys(rules)
-        place = np.searchsorted(keys, wanted)
-        return np.where(keys[place] == wanted, order[place], -1)
+        index = np.searchsorted(keys, wanted)
+        return np.where(keys[index] == wanted, order[index], -1)
 
     def numbers(self, rules: Iterable[Rule]) -> np.ndarray:
-        """The same for rules given by the names of their symbols."""
+        """Look up rules that are given by the names of their symbols, as `find` does."""
         return self.find(np.array([(*map(self.index.get, rule), -1)[:3] for rule in rules]))
 
     def logprob(self, derivation: np.ndarray, emissions: np.ndarray) -> float:
@@ -81,6 +86,7 @@ class BinaryGrammar:
         return float(np.log(words).sum() + np.log(self.weights[self.find(phrases)]).sum())
 
     def _keys(self, rules: np.ndarray) -> np.ndarray:
+        """Pack each rule into one integer, for binary search."""
         base = len(self.symbols) + 1
         return (rules[:, 0].astype(np.int64) * base + rules[:, 1]) * base + rules[:, 2] + 1
 

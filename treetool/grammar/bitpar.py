@@ -1,4 +1,11 @@
-"""BitPar's format: a file of rules with their frequencies, and a lexicon beside it."""
+"""Reading and writing grammars in the format of the BitPar parser.
+
+A grammar is two files. A line of the first has a frequency, a parent and its children. A line of
+the second, the lexicon, has a word and then each of its tags with a frequency:
+
+    41 NP DT NN
+    book    NN 3    VB 1
+"""
 
 import os
 import re
@@ -15,12 +22,15 @@ _FIELD = re.compile(r"[^ \t]+")
 
 
 def is_bitpar(text: str) -> bool:
-    """Whether a text starts with a frequency and a rule."""
+    """Tell whether a text starts as BitPar's rules do, with a frequency."""
     return bool(_FIRST_LINE.match(text))
 
 
 def read_bitpar(text: str, name: str, encoding: str | None = None) -> WrittenGrammar:
-    """The relative frequencies of the rules in a text and the words in its lexicon."""
+    """Read the rules in `text`, and the lexicon that lies beside the file `name`.
+
+    Frequencies become relative frequencies, and the first rule's parent is the start symbol.
+    """
     rules = list(_each_line(text, name, _rule))
     stem = os.path.splitext(name.removesuffix(".gz"))[0]
     names = [stem + ending + packed for ending in (".lex", ".lexicon") for packed in ("", ".gz")]
@@ -34,7 +44,10 @@ def read_bitpar(text: str, name: str, encoding: str | None = None) -> WrittenGra
 
 
 def bitpar_files(grammar: WrittenGrammar) -> dict[str, list[str]]:
-    """The lines of each file, by its ending. No rule may be empty or mix words with symbols."""
+    """Return the lines of both files, keyed by the endings of their names.
+
+    No rule of the grammar may be empty, or mix words with symbols.
+    """
     rules, words = [], defaultdict(list)
     for rule in sorted(grammar.rules, key=lambda rule: rule.parent != grammar.start):
         if isinstance(word := rule.children[0], Word):
@@ -47,6 +60,7 @@ def bitpar_files(grammar: WrittenGrammar) -> dict[str, list[str]]:
 def _each_line(
     text: str, name: str, read: Callable[[list[str], int], list[Production]]
 ) -> Iterator[Production]:
+    """Apply `read` to the fields of each line, and add the file and line to any error."""
     for number, line in enumerate(text.split("\n"), 1):
         try:
             if fields := _FIELD.findall(checked_text(line)):
@@ -63,6 +77,7 @@ def _rule(fields: list[str], line: int) -> list[Production]:
 
 
 def _entry(fields: list[str], line: int) -> list[Production]:
+    """Turn a line of the lexicon into one rule for each of its tags."""
     word, *rest = fields
     if not rest or len(rest) % 2:
         raise TreetoolError("a field is missing; write a word, then each tag with its frequency")

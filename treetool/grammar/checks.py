@@ -1,4 +1,4 @@
-"""What may be wrong with a grammar."""
+"""Finding the faults of a grammar: bad sums, useless symbols, cycles and inconsistency."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -11,7 +11,15 @@ from treetool.grammar.written import SUM_TOLERANCE, Word, WrittenGrammar
 
 
 class Diagnosis(NamedTuple):
-    """The findings of `grammar check`."""
+    """What `check_grammar` found out about a grammar.
+
+    `start` is its start symbol, and `rules`, `symbols` and `words` are counts. `sums` has each
+    symbol whose rules do not sum to 1. A symbol is `undefined` if it has no rules, `unreachable` if
+    the start never leads to it, `unproductive` if its rules never end in words, and `nullable` if
+    it can derive no words at all. `cycles` has the groups of symbols that derive each other over
+    the same words. `total` is the weight of all sentences together, and the grammar is `consistent`
+    if that is 1. Both are None unless the grammar is `weighted`.
+    """
 
     start: str
     rules: int
@@ -35,7 +43,7 @@ class Diagnosis(NamedTuple):
 
 
 def diagnose(grammar: WrittenGrammar) -> Diagnosis:
-    """Examine a grammar."""
+    """Run every check on a grammar."""
     factored, _ = factor(grammar)
     names = factored.binary.symbols
     nullable = derivable(factored.binary, factored.empty > 0)
@@ -66,7 +74,7 @@ def diagnose(grammar: WrittenGrammar) -> Diagnosis:
 
 
 def _cycles(graph: Mapping[int, list[int]]) -> Iterator[list[int]]:
-    """The strongly connected groups of nodes that hold a cycle, by Kosaraju's algorithm."""
+    """Find the strongly connected components that hold a cycle, by Kosaraju's algorithm."""
     backward = defaultdict(list)
     for node, children in graph.items():
         for child in children:
@@ -81,7 +89,7 @@ def _cycles(graph: Mapping[int, list[int]]) -> Iterator[list[int]]:
 
 
 def _finishing_order(graph: Mapping[int, list[int]], root: int, seen: set[int]) -> Iterator[int]:
-    """A depth-first search through the nodes not yet seen, children first."""
+    """Search depth first through the nodes not yet seen, and yield each after its children."""
     stack = [] if root in seen else [(root, iter(graph.get(root, ())))]
     seen.add(root)
     while stack:

@@ -1,4 +1,12 @@
-"""How often each substate used each rule and word: what a refined grammar is estimated from."""
+"""The counts from which a refined grammar is estimated.
+
+A refined grammar splits each symbol into substates (see `refined.py`). This module holds how often
+each substate used each rule and each word. For `pcfg` and `annotated` the counts are observed, and
+the substates are labels such as `NP{parent=S}`. For `latent` they are the expected counts of EM.
+
+Much of the code numbers all substates in one sequence, symbol by symbol. That is the "flat"
+numbering.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -20,17 +28,17 @@ ROW_WIDTH = 16
 
 
 class Smoothing(NamedTuple):
-    """How far estimates move from relative frequencies. The defaults do not move them."""
+    """How far the estimates move away from relative frequencies. By default they do not move."""
 
     word_prior: float = 0.0  # see `WordTree.leaves`
     class_prior: float = 1.0
-    rule_mix: float = 0.0  # the share of the mean over a symbol's substates
+    rule_mix: float = 0.0  # how far a rule's weight moves to the mean over its parent's substates
     word_mix: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class SubstateCounts:
-    """Observed or expected counts, laid out as in `RefinedGrammar`."""
+    """The counts of rules and words by substate, in the layout of `RefinedGrammar`."""
 
     skeleton: BinaryGrammar
     word_tree: WordTree
@@ -44,7 +52,11 @@ class SubstateCounts:
     def of_labels(
         cls, rules: Mapping[Rule, float], words: Mapping[tuple[str, str], float], smoothing: bool
     ) -> "SubstateCounts":
-        """From the rules and tagged words of binary trees. Marks on labels make substates."""
+        """Lay out the counts of binarized trees' rules and tagged words.
+
+        Labels that differ only in their annotation, such as `NP{parent=S}` and `NP{parent=VP}`,
+        become substates of one symbol.
+        """
         tags = {tag for tag, _ in words}
         plain = {label: skeleton_label(label) for label in tags.union([ROOT], *rules)}
         plain_words, pairs = _plain_words(words, plain)
@@ -69,20 +81,20 @@ class SubstateCounts:
 
     @cached_property
     def first_state(self) -> np.ndarray:
-        """Where each symbol's substates begin in a flat list of all; last, the list's length."""
+        """The flat number of each symbol's first substate, and last the number of substates."""
         return np.append(0, np.cumsum(self.states))
 
     @cached_property
     def totals(self) -> np.ndarray:
-        """How often each substate occurred, in a flat list."""
+        """How often each substate occurred, by its flat number."""
         group, firsts = self._row_groups
         as_phrase = self._by_substate(firsts, add_rows(group, self.rules, len(firsts)))
         return as_phrase + self._by_substate(self._first_tag_state, self._tag_totals)
 
     def estimate(self, smoothing: Smoothing) -> RefinedGrammar:
-        """The grammar, in which each substate's rules and words sum to 1.
+        """Estimate the grammar, in which each substate's rules and words sum to 1.
 
-        Mixing needs rows that are wide enough for all of a symbol's substates.
+        `smoothing.rule_mix` needs rows that are wide enough to hold all of a symbol's substates.
         """
         tree, (group, firsts) = self.word_tree, self._row_groups
         scale = self._reciprocals(firsts, self.rules.shape[1]).astype(self.rules.dtype)
@@ -103,19 +115,22 @@ class SubstateCounts:
         return RefinedGrammar(self.skeleton, self.states, self.rows, weights, leaves, self.names)
 
     def word_shares(self) -> np.ndarray:
-        """The share of each of the skeleton's tags that stood over a word, not over phrases."""
+        """For each tag of the skeleton, the share of its uses in which it stood over a word."""
         totals = np.add.reduceat(self.totals, self.first_state[:-1])
         return self._tag_totals.sum(axis=1) / totals[: self.skeleton.tag_count]
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rule counts that are not zero, as `pack_rows` takes them."""
+        """List the rule counts that are not zero, in the form that `pack_rows` takes."""
         row, column = np.divmod(np.flatnonzero(self.rules > 0), self.rules.shape[1])
         entries = self.rows[row]
         entries[:, 1] += column
         return entries, self.rules[row, column]
 
     def project(self, target: np.ndarray) -> "SubstateCounts":
-        """The counts when each substate, in a flat list, becomes that substate of its symbol."""
+        """Merge substates, and add up their counts.
+
+        `target` gives, for each flat substate, the substate of the same symbol that it becomes.
+        """
         first = self.first_state
         states = np.maximum.reduceat(target, first[:-1]) + 1
         entries, values = self.entries()
@@ -130,7 +145,10 @@ class SubstateCounts:
 
     @cached_property
     def _row_groups(self) -> tuple[np.ndarray, np.ndarray]:
-        """Which run of rows with the same parents each row is in, and each run's first parent."""
+        """Group neighbouring rows that cover the same parent substates.
+
+        Returns each row's group, and the flat number of each group's first parent substate.
+        """
         firsts = self.first_state[self.skeleton.rules[self.rows[:, 0], 0]] + self.rows[:, 1]
         starts_run = np.diff(firsts, prepend=-1) != 0
         return np.cumsum(starts_run) - 1, firsts[starts_run]
@@ -144,11 +162,15 @@ class SubstateCounts:
         return add_rows(self.word_tree.pair_tag, self.words, self.skeleton.tag_count)
 
     def _by_substate(self, firsts: np.ndarray, table: np.ndarray) -> np.ndarray:
-        """A flat list of sums, from a table whose rows begin at these substates."""
+        """Sum a table by flat substate.
+
+        Row r has the values of the substates from `firsts[r]` on.
+        """
         cells, size = firsts[:, None] + np.arange(table.shape[1]), self.first_state[-1]
         return np.bincount(cells.ravel(), table.ravel(), size)[:size]
 
     def _reciprocals(self, firsts: np.ndarray, width: int) -> np.ndarray:
+        """Return 1 / total for `width` substates from each of `firsts` on, or 0 if unseen."""
         totals = self.totals.take(firsts[:, None] + np.arange(width), mode="clip")
         return 1 / np.where(totals > 1e-30, totals, np.inf)
 
@@ -156,7 +178,10 @@ class SubstateCounts:
 def _plain_words(
     words: Mapping[tuple[str, str], float], plain: Mapping[str, str]
 ) -> tuple[Mapping[tuple[str, str], float], np.ndarray]:
-    """The counts when each tag is replaced by its plain form, and where each pair has gone."""
+    """Count tagged words with the annotation removed from the tags.
+
+    Also returns, for each of the given pairs, its index among the new ones.
+    """
     if all(label == name for label, name in plain.items()):
         return words, np.arange(len(words))
     numbers: dict[tuple[str, str], int] = {}
@@ -167,7 +192,7 @@ def _plain_words(
 def _plain_grammar(
     rules: Mapping[Rule, float], lexicon: Lexicon, plain: Mapping[str, str]
 ) -> BinaryGrammar:
-    """The relative frequencies when each label is replaced by its plain form."""
+    """Estimate the skeleton: the relative frequencies with the annotation removed from labels."""
     plain_rules: dict[Rule, float] = defaultdict(float)
     over_words = np.bincount(lexicon.pair_tag, [*lexicon.counts.values()]).tolist()
     totals = defaultdict(float, zip(lexicon.tags, over_words, strict=True))

@@ -1,4 +1,10 @@
-"""Sums over infinitely many derivations: the linear and polynomial equations of a grammar."""
+"""Sums over infinitely many derivations, found by solving a grammar's equations.
+
+Unary cycles such as `NP -> NP` give a sentence endlessly many derivations. Their sum obeys linear
+equations, which `closure` solves once for a grammar. The total weight of a symbol obeys polynomial
+ones. For `S -> S S [0.6] | 'a' [0.4]` it is the least root of x = 0.6 x² + 0.4, which is 2/3.
+`total_weights` solves those.
+"""
 
 import math
 import operator
@@ -18,10 +24,11 @@ _PLAIN_ROUNDS, _NEWTON_ROUNDS = 1000, 100
 
 
 def closure(edges: Iterable[Step], best: bool = False) -> list[Step]:
-    """Steps that send a vector along all paths of a graph, by sparse Gaussian elimination.
+    """Compile a weighted graph into steps that send a vector along all of its paths.
 
-    Each step adds `weight * x[source]` to `x[target]`, or scales it if the two are the same.
-    With `best`, adding is taking the maximum. Integer weights count paths, exactly.
+    This is sparse Gaussian elimination. Each step adds `weight * x[source]` to `x[target]`, or
+    multiplies `x[target]` by the weight if the two are the same. With `best`, the maximum takes the
+    place of the sum. Integer weights count paths exactly.
     """
     plus: Any = max if best else operator.add
     sources: dict[int, dict[int, Any]] = defaultdict(dict)
@@ -51,7 +58,10 @@ def closure(edges: Iterable[Step], best: bool = False) -> list[Step]:
 
 
 def _cheapest_first(sources: dict[int, Any], targets: dict[int, Any]) -> Iterator[int]:
-    """Each node, when removing it from the shrinking graph adds few edges."""
+    """Yield the nodes in an order of elimination that adds few edges (the minimum-degree rule).
+
+    The caller changes the graph between one node and the next.
+    """
     queue = [(len(sources[node]) * len(targets[node]), node) for node in {*sources, *targets}]
     heapify(queue)
     while queue:
@@ -63,13 +73,13 @@ def _cheapest_first(sources: dict[int, Any], targets: dict[int, Any]) -> Iterato
 
 
 def edges_of(targets: np.ndarray, sources: np.ndarray, weights: np.ndarray) -> list[Step]:
-    """The edges with these columns, less those of no weight."""
+    """Zip three columns into edges, leaving out those of weight 0."""
     used = weights > 0
     return list(zip(*(each[used].tolist() for each in (targets, sources, weights)), strict=True))
 
 
 def propagate(steps: Iterable[Step], vector: np.ndarray) -> np.ndarray:
-    """The vector after the steps of a `closure` of sums."""
+    """Apply the steps of a `closure` of sums to a vector."""
     values = vector.tolist()
     for target, source, weight in steps:
         if values[source]:
@@ -78,7 +88,7 @@ def propagate(steps: Iterable[Step], vector: np.ndarray) -> np.ndarray:
 
 
 def derivable(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
-    """Whether each symbol has a derivation that ends in symbols marked in `leaves`."""
+    """Mark each symbol that has a derivation whose leaves are all marked in `leaves`."""
     parent, left, right = grammar.rules[grammar.weights > 0].T
     found = np.append(leaves, True)
     while (new := found[left] & found[right] & ~found[parent]).any():
@@ -87,10 +97,10 @@ def derivable(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
 
 
 def total_weights(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
-    """The weight of all finite derivations from each symbol, which may be infinite.
+    """Compute the weight of all finite derivations from each symbol, which may be infinite.
 
-    `leaves`, (symbols,), is the weight with which each symbol can end a derivation. Where plain
-    iteration is slow, Newton's method takes over (Etessami and Yannakakis 2009).
+    `leaves`, of shape (symbols,), is the weight with which each symbol can end a derivation. Where
+    fixed-point iteration is slow, Newton's method takes over (Etessami and Yannakakis 2009).
     """
     totals = leaves
     with np.errstate(all="ignore"):
@@ -101,14 +111,15 @@ def total_weights(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
             if number >= _PLAIN_ROUNDS:
                 gain = propagate(closure(derivative(grammar, totals)), gain)
             totals = totals + gain
-        # A grammar on the brink of inconsistency leaves only half of the digits right.
+        # For a grammar on the brink of inconsistency, only half of the digits come out right. So
+        # totals near 1 are rounded to 1, if that solves the equations.
         rounded = np.where(abs(totals - 1) < 1e-6, 1.0, totals)
         exact = np.isclose(_expand(grammar, leaves, rounded), rounded, rtol=1e-13, atol=0)
     return rounded if exact.all() else totals
 
 
 def derivative(grammar: BinaryGrammar, totals: np.ndarray) -> list[Step]:
-    """How much each parent's total grows with each child's."""
+    """Return the Jacobian as edges: how much each parent's total grows with each child's."""
     parent, left, right = grammar.rules.T
     values, weights = np.append(totals, 1), grammar.weights
     lefts = edges_of(parent, left, weights * values[right])
@@ -116,7 +127,7 @@ def derivative(grammar: BinaryGrammar, totals: np.ndarray) -> list[Step]:
 
 
 def best_weights(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
-    """The weight of the best derivation from each symbol; infinite if they grow without end."""
+    """Compute the weight of the best derivation from each symbol, or infinity if none is best."""
     best = leaves
     with np.errstate(all="ignore"):
         for _ in range(len(leaves) + 1):
@@ -128,7 +139,7 @@ def best_weights(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
 
 
 def derivation_counts(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
-    """How many derivations end in the marked `leaves`: Python integers, or infinity."""
+    """Count each symbol's derivations that end in the marked `leaves`: an integer, or infinity."""
     live = np.append(derivable(grammar, leaves), True)
     rules = grammar.rules[live[grammar.rules].all(axis=1) & (grammar.weights > 0)]
     counts = np.append(leaves, True).astype(int).astype(object)
@@ -144,12 +155,13 @@ def derivation_counts(grammar: BinaryGrammar, leaves: np.ndarray) -> np.ndarray:
 
 
 def _products(grammar: BinaryGrammar, totals: np.ndarray) -> np.ndarray:
-    """Each rule's weight times its children's totals, where zero times infinity is zero."""
+    """Multiply each rule's weight by its children's totals. Zero times infinity counts as zero."""
     values = np.append(totals, 1)
     return np.fmax(grammar.weights * values[grammar.rules[:, 1]] * values[grammar.rules[:, 2]], 0)
 
 
 def _expand(grammar: BinaryGrammar, leaves: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Do one round of fixed-point iteration on the totals."""
     return leaves + np.bincount(grammar.rules[:, 0], _products(grammar, totals), len(leaves))
 
 

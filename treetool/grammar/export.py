@@ -1,4 +1,8 @@
-"""Writing a grammar for other tools, within what each can read."""
+"""Writing a grammar for NLTK, BitPar or the Berkeley Parser.
+
+Each tool limits what a grammar may hold: the characters of names, the length of rules, or the sums
+of weights. The grammar is changed to fit, with a warning where its rules or weights change.
+"""
 
 import re
 import unicodedata
@@ -22,7 +26,7 @@ _SPLIT = re.compile(r"(.*)\{split=([0-9]+)\}(.*)")
 
 
 def for_nltk(grammar: WrittenGrammar) -> Files:
-    """One file, which `PCFG.fromstring` reads, or `CFG.fromstring` if it has no probabilities."""
+    """Write one file for `PCFG.fromstring`, or for `CFG.fromstring` if it has no probabilities."""
     symbols = [*grammar.by_parent, *grammar.undefined]
     taken = set(filter(_NLTK_SYMBOL.fullmatch, symbols))
     names = {name: unused_name(_spelled(name), taken) for name in symbols if name not in taken}
@@ -43,7 +47,7 @@ def for_nltk(grammar: WrittenGrammar) -> Files:
 
 
 def for_bitpar(grammar: WrittenGrammar) -> Files:
-    """Rules and a lexicon, with probabilities as their frequencies."""
+    """Write the rules and the lexicon, with probabilities in place of frequencies."""
     grammar = _proper(_plain(grammar, "BitPar", None), "BitPar")
     if all(rule.is_lexical for rule in grammar.by_parent.get(grammar.start, ())):
         grammar = _under_root(grammar)  # the first rule names the start
@@ -51,7 +55,7 @@ def for_bitpar(grammar: WrittenGrammar) -> Files:
 
 
 def for_berkeley(grammar: WrittenGrammar) -> Files:
-    """The text that the Berkeley Parser's `WriteGrammarToTextFile` writes."""
+    """Write the files that the Berkeley Parser's `WriteGrammarToTextFile` would."""
     grammar = _plain(grammar, "Berkeley", 2)
     grammar = grammar if grammar.start == ROOT else _under_root(grammar)
     states: dict[str, tuple[str, int]] = {}
@@ -89,7 +93,10 @@ ENDINGS = {
 
 
 def _spelled(name: str) -> str:
-    """`COMMA` for a comma, `PRP_DOLLAR` for `PRP$`, `NP<parent-S>` for `NP{parent=S}`."""
+    """Respell a symbol in the characters that NLTK allows.
+
+    A comma becomes `COMMA`, `PRP$` becomes `PRP_DOLLAR`, and `NP{parent=S}` becomes `NP<parent-S>`.
+    """
 
     def spell(match: re.Match[str]) -> str:
         words = unicodedata.name(match[0], f"U{ord(match[0]):X}").removesuffix(" SIGN")
@@ -100,6 +107,7 @@ def _spelled(name: str) -> str:
 
 
 def _proper(grammar: WrittenGrammar, tool: str) -> WrittenGrammar:
+    """Return the grammar with each symbol's rules summing to 1, and warn if they did not."""
     if not grammar.bad_sums and all(rule.weight <= 1 for rule in grammar.rules):
         return grammar
     log.warning(f"{grammar.name}: warning: {tool} needs sums of 1, so the weights were rescaled")
@@ -107,7 +115,7 @@ def _proper(grammar: WrittenGrammar, tool: str) -> WrittenGrammar:
 
 
 def _plain(grammar: WrittenGrammar, tool: str, most_children: int | None) -> WrittenGrammar:
-    """The grammar, or its normal form if a rule is empty, too long, or mixes words with symbols."""
+    """Convert to Chomsky normal form if a rule is empty, too long, or mixes words with symbols."""
     for rule in grammar.rules:
         mixed = not rule.is_lexical and any(isinstance(child, Word) for child in rule.children)
         if mixed or not 0 < len(rule.children) <= (most_children or len(rule.children)):
@@ -123,5 +131,6 @@ def _plain(grammar: WrittenGrammar, tool: str, most_children: int | None) -> Wri
 
 
 def _under_root(grammar: WrittenGrammar) -> WrittenGrammar:
+    """Add a new start symbol above the old one."""
     root = unused_name(ROOT, {*grammar.by_parent, *grammar.undefined})
     return replace(grammar, rules=[Production(root, (grammar.start,)), *grammar.rules], start=root)

@@ -1,4 +1,14 @@
-"""The form in which written and trained grammars meet: binary rules, empty rules and words."""
+"""The binary form of any context-free grammar, on which the exact algorithms work.
+
+A written rule may be long, and may mix words with symbols. `factor` gives each prefix of a long
+rule a symbol, which is Earley's dotted rule, and each word among other children a tag of its own:
+
+    S -> S 'and' S      becomes      S              -> [S -> S 'and' •]  S
+                                     [S -> S 'and' •] -> S  ['and']
+
+The new symbols are hidden: they leave no node in a tree. Derivations correspond one to one, so
+counts and probabilities stay the same. A trained model's grammar is binary already.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +25,8 @@ from treetool.trees.nodes import escape_brackets
 
 
 @dataclass(frozen=True, eq=False)
-class Factored:
-    """A binary grammar that knows which trees its derivations stand for."""
+class FactoredGrammar:
+    """A binary grammar, with its empty rules and the tree nodes that each symbol stands for."""
 
     binary: BinaryGrammar
     chains: Sequence[tuple[str, ...]]  # the tree nodes that each symbol stands for, top down
@@ -33,9 +43,10 @@ class Factored:
         return np.array([not chain for chain in self.chains])
 
     def unary_uses(self, nullable: np.ndarray) -> np.ndarray:
-        """The ways for a symbol to have the span of its child.
+        """List the ways in which a symbol can span the same words as one of its children.
 
-        Rows of parent, child, number of the rule, and its other child, which is empty, or -1.
+        Those are the unary rules, and the binary rules whose other child is `nullable`. A row holds
+        the parent, the child, the number of the rule, and the other child or -1.
         """
         parent, left, right = self.binary.rules.T
         number, vanishes = np.arange(len(parent)), np.append(nullable, True)
@@ -47,7 +58,7 @@ class Factored:
 
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
-    """The rules that put a tag over a word, sorted by word."""
+    """The lexical rules of a grammar, each a tag over a word, sorted by word."""
 
     words: Sequence[str]
     word: np.ndarray  # (rules,)
@@ -56,17 +67,17 @@ class Vocabulary:
 
     @classmethod
     def of_table(cls, words: Sequence[str], table: np.ndarray) -> Vocabulary:
-        """From the (words, tags) weights."""
+        """Make the rules from a (words, tags) table of weights."""
         word, tag = np.nonzero(table)
         return cls(words, word, tag, table[word, tag])
 
     @cached_property
     def index(self) -> dict[str, int]:
-        """The number of each word, as a tree holds it."""
+        """The number of each word, keyed by its spelling in a tree, where `(` is `-LRB-`."""
         return {escape_brackets(word): number for number, word in enumerate(self.words)}
 
     def emissions(self, words: Sequence[str], tags: int) -> np.ndarray:
-        """The (words, tags) weights of a sentence's words."""
+        """Return the weight of each word of a sentence under each tag, as (words, tags)."""
         table = np.zeros((len(words), tags))
         numbers = np.array([self.index.get(word, -1) for word in words])
         ranges = zip(*np.searchsorted(self.word, [numbers, numbers + 1]), strict=True)
@@ -75,20 +86,17 @@ class Vocabulary:
         return table
 
     def entries(self) -> Iterator[tuple[str, int, float]]:
-        """Each word, tag and weight."""
+        """Yield the word, tag and weight of each rule."""
         words = map(self.words.__getitem__, self.word.tolist())
         return zip(words, self.tag.tolist(), self.weight.tolist(), strict=True)
 
     def totals(self, symbols: int) -> np.ndarray:
-        """The weight of all the words under each symbol."""
+        """Sum the weights of all the words under each symbol."""
         return np.bincount(self.tag, self.weight, symbols).astype(float)
 
 
-def factor(grammar: WrittenGrammar) -> tuple[Factored, Vocabulary]:
-    """Give the beginning of each long rule a symbol: Earley's dotted rule, such as `VP -> V NP •`.
-
-    A word among other children gets a tag of its own. Derivations correspond one to one.
-    """
+def factor(grammar: WrittenGrammar) -> tuple[FactoredGrammar, Vocabulary]:
+    """Turn a written grammar into binary rules and a vocabulary, as the module describes."""
     rules: dict[Rule, float] = defaultdict(float)
     words: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     spellings: dict[str, str] = {}
@@ -114,11 +122,11 @@ def factor(grammar: WrittenGrammar) -> tuple[Factored, Vocabulary]:
     binary = BinaryGrammar.from_rules(rules, leaves, grammar.start)
     chains = [() if " " in name else (name,) for name in binary.symbols]
     weights = np.array([empty.get(name, 0.0) for name in binary.symbols])
-    return Factored(binary, chains, weights), _vocabulary(words, binary.index)
+    return FactoredGrammar(binary, chains, weights), _vocabulary(words, binary.index)
 
 
 def binary_rules(rule: Production) -> list[Rule]:
-    """What `factor` makes of a rule that is not lexical or empty. The last has its weight."""
+    """Binarize a rule that is neither lexical nor empty. The last result carries its weight."""
     left, *rest = map(_symbol, rule.children)
     rules, prefix = [], f"{rule.parent} -> {left.lstrip()}"
     for right in rest[:-1]:
@@ -129,7 +137,7 @@ def binary_rules(rule: Production) -> list[Rule]:
 
 
 def _symbol(child: str | Word) -> str:
-    """The names of new symbols hold a space, which no written one does."""
+    """Name the symbol for a child. A word's tag starts with a space, as no written symbol does."""
     return child if isinstance(child, str) else f" {Word(escape_brackets(child.text))}"
 
 

@@ -1,4 +1,13 @@
-"""Word probabilities given tags, with a model of rare and unknown words for any language."""
+"""The lexicon: P(word | tag), with a model of rare and unknown words for any language.
+
+An unknown word is known by its class, which is its word shape and its last letters. A class backs
+off to ever shorter suffixes, and last to the class of all words. For "Paris":
+
+    Xx *aris  ->  Xx *ris  ->  Xx *is  ->  Xx *s  ->  Xx *  ->  *
+
+The tags of each class are estimated from the rare words in it, as those are most like unknown ones.
+A word that was seen is smoothed toward its class, unless it is common.
+"""
 
 import unicodedata
 from collections import Counter
@@ -9,12 +18,12 @@ from typing import Final
 
 import numpy as np
 
-RARE = 10  # words seen this often or less teach the unknown-word model
+RARE = 10  # the classes are estimated from words seen this often or less
 COMMON = 100  # words seen more often keep their relative frequencies
 LONGEST_SUFFIX = 4
 CLASS_SIZE = 3  # the fewest rare words that make a class
-CLASS_PRIOR = 1.0  # how many words the next shorter suffix counts for
-WORD_PRIOR = 0.2  # how many sightings a word's class counts for
+CLASS_PRIOR = 1.0  # the weight, in words, of the next wider class in a class's estimate
+WORD_PRIOR = 0.2  # the weight, in occurrences, of a word's class in the word's estimate
 FLOOR = 1e-4  # a smoothed tag less likely than this is dropped
 
 ANY_WORD = " *"  # the widest class
@@ -26,8 +35,8 @@ _NORMAL_FORMS: Final = ("NFC", "NFD")
 _KANA = {"HIRAGANA": "h", "KATAKANA": "k"}
 
 
-def shape(word: str) -> str:
-    """The kinds of character in a word: `Xx` for "Paris", `x-d` for "p-53"."""
+def word_shape(word: str) -> str:
+    """Return a word's shape, the kinds of its characters: `Xx` for "Paris", `x-d` for "p-53"."""
     if word.isalpha() and word.islower():
         return "x"
     return _shortened("".join(map(_kind, word)))
@@ -35,13 +44,14 @@ def shape(word: str) -> str:
 
 @lru_cache(maxsize=1 << 12)
 def _shortened(kinds: str) -> str:
+    """Collapse each run of one kind, and keep only both ends of a long result."""
     runs = "".join([kind for kind, _ in groupby(kinds)])
     return runs if len(runs) <= 4 else f"{runs[:2]}~{runs[-2:]}"
 
 
 @cache
 def _kind(character: str) -> str:
-    """An accent or a vowel sign belongs to its letter. Kana tell words apart, as capitals do."""
+    """Classify a character. Accents and vowel signs are skipped, and each kana script is a kind."""
     if character.isupper():
         return "X"
     if character.isalpha():
@@ -52,28 +62,28 @@ def _kind(character: str) -> str:
 
 
 def _narrowest_class(word: str) -> str:
-    """A word's shape and suffix, as in `Xx *aris`. The name holds a space, which no word does."""
+    """Name a word's narrowest class, such as `Xx *aris`. Unlike a word, the name has a space."""
     word = unicodedata.normalize("NFC", word)
     size = LONGEST_SUFFIX if len(word) > LONGEST_SUFFIX else len(word) - 1
     suffix = word.lower()[-size:] if size > 0 else ""
-    return f"{shape(word) or 'x'} *{suffix}"
+    return f"{word_shape(word) or 'x'} *{suffix}"
 
 
 def _wider_class(name: str) -> str:
-    """The class with a shorter suffix; after none at all comes `ANY_WORD`."""
+    """Shorten the suffix of a class by one letter. After no suffix at all comes `ANY_WORD`."""
     form, _, suffix = name.partition(" *")
     return f"{form} *{suffix[1:]}" if suffix else ANY_WORD
 
 
 def _first_class(name: str, among: Mapping[str, int]) -> int:
-    """The number of this class, or of the first wider one that has a number."""
+    """Return the number of this class in `among`, or of the first wider class that is there."""
     while name not in among:
         name = _wider_class(name)
     return among[name]
 
 
 def _classes(narrowest: Iterable[str]) -> dict[str, int]:
-    """Numbers for the classes that enough of these words are in. Wider ones come first."""
+    """Number the classes that hold enough words, given each word's narrowest. Wider ones first."""
     sizes, wider = {ANY_WORD: CLASS_SIZE}, {}
     for name, size in Counter(narrowest).items():
         new = []
@@ -91,7 +101,10 @@ def _classes(narrowest: Iterable[str]) -> dict[str, int]:
 
 
 def _spellings(word: str) -> list[str]:
-    """The word, then its other case or notation, each with accents composed and apart."""
+    """List the spellings to try for an unknown word.
+
+    They are the word, and its lower case or its other notation, each in both Unicode normal forms.
+    """
     others = word, _RESPELLED.get(word) or word.lower()
     return [unicodedata.normalize(form, other) for other in others for form in _NORMAL_FORMS]
 
@@ -109,7 +122,7 @@ class Lexicon:
         self.tags, self.words = sorted(set(tags)), sorted(dict.fromkeys(words))
         self.entries = list(self.words)
         self.wider = np.full(len(self.words), -1)  # the class that each entry backs off to
-        self.is_rare = np.zeros(len(self.words), bool)  # whether a word teaches its classes
+        self.is_rare = np.zeros(len(self.words), bool)  # whether a word counts toward its classes
         self._rows = dict(zip(self.words, range(len(self.words)), strict=True))
         columns = {tag: column for column, tag in enumerate(self.tags)}
         # The row and the column of `table` for each pair of `counts`.
@@ -133,7 +146,7 @@ class Lexicon:
         return totals
 
     def row(self, word: str) -> int | None:
-        """The entry that stands for a word. Without smoothing an unknown word has none."""
+        """Return the row of `table` for a word. Without smoothing, an unknown word has none."""
         if word in self._rows:
             return self._rows[word]
         if len(self.entries) == len(self.words):
@@ -157,7 +170,10 @@ class Lexicon:
         return joint / np.maximum(joint.sum(axis=1, keepdims=True), 1e-300)
 
     def _smoothed(self, seen: np.ndarray) -> np.ndarray:
-        """From the counts of the pairs, smoothed counts of the words and then of their classes."""
+        """Add the classes as entries, and return the smoothed (entries, tags) counts.
+
+        `seen` has the count of each pair of a tag and a word.
+        """
         totals, words = self.word_totals, len(self.words)
         self.is_rare = totals <= max(RARE, totals.min())
         names = list(map(_narrowest_class, self.words))
@@ -181,12 +197,16 @@ class Lexicon:
     def _class_tags(
         self, shares: np.ndarray, narrowest: np.ndarray, above: np.ndarray
     ) -> np.ndarray:
-        """P(tag | class), from each pair's share of its word, and the next class up from each."""
+        """Estimate P(tag | class) from the rare words, smoothing each class toward the next wider.
+
+        `shares` is P(tag | word) for each pair, `narrowest` is each word's class, and `above` is
+        the next wider class of each class, or -1.
+        """
         classes = np.zeros((len(above), len(self.tags)))
         member = np.where(self.is_rare, narrowest, -1)[self.pair_word]
-        while (teaching := member >= 0).any():
-            np.add.at(classes, (member[teaching], self.pair_tag[teaching]), shares[teaching])
-            member = np.where(teaching, above[member], -1)
+        while (counted := member >= 0).any():
+            np.add.at(classes, (member[counted], self.pair_tag[counted]), shares[counted])
+            member = np.where(counted, above[member], -1)
         level = above < 0
         while level.any():
             classes[level] /= classes[level].sum(axis=1, keepdims=True)

@@ -1,4 +1,10 @@
-"""The LR(0) automaton of a grammar whose rules have one child or two."""
+"""Building the LR(0) automaton of a grammar whose rules have one child or two.
+
+A state is a set of kernel items. With such short rules there are only two kinds: pending items, `A
+→ B • C`, and complete ones, `A → B C •` or `A → B •`. Only the pending items decide where the
+automaton can go next. So the two halves of a state are numbered separately, and the table needs a
+row only for each pending half, which keeps it small for a treebank's grammar.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -6,16 +12,14 @@ from functools import cache
 
 import numpy as np
 
-Items = tuple[tuple[int, int, int], ...]  # rules; where they are kept says where the dot is
+Items = tuple[tuple[int, int, int], ...]  # rules; the half that holds them tells where their dot is
 
 
 def lr_automaton(rules: Iterable[Sequence[int]], start: int, symbols: int) -> np.ndarray:
-    """The goto table, (pending, symbols, 2) int32, of rules (parent, left, right or 0).
+    """Build the goto table from rules given as (parent, left child, right child or 0).
 
-    A state is a set of kernel items, and comes in two halves: the pending items `A → B • C`, and
-    the complete ones. Each half is numbered on its own, and only the first decides where the
-    automaton can go next. The table gives both halves of the next state, or -1 if there is none.
-    Pending 0 is the start, whose one item is `0 → • start`.
+    The table is (pending halves, symbols, 2) int32. It gives both halves of the next state, or -1
+    if there is none. Pending half 0 is the start, whose one item is `0 → • start`.
     """
     expansions = defaultdict(list)
     for parent, left, right in rules:

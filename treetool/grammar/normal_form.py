@@ -1,4 +1,9 @@
-"""Chomsky normal form that keeps every sentence's probability."""
+"""Converting a grammar to Chomsky normal form, so that every sentence keeps its probability.
+
+The rules are first binarized. Then unary and empty rules are removed, by giving each symbol the
+rules of all the symbols that it can turn into, weighted by the sum over the ways to get there.
+Last, useless symbols are dropped and the weights are rescaled to sum to 1 again.
+"""
 
 import math
 import re
@@ -10,14 +15,15 @@ import numpy as np
 
 from treetool.errors import TreetoolError
 from treetool.grammar.equations import closure, edges_of, total_weights
-from treetool.grammar.factored import Factored, Vocabulary, factor
+from treetool.grammar.factored import FactoredGrammar, Vocabulary, factor
 from treetool.grammar.written import Production, Word, WrittenGrammar, unused_name
 
 
 def chomsky_normal_form(grammar: WrittenGrammar) -> WrittenGrammar:
-    """Rules have two symbols or one word, and the start is no rule's child.
+    """Convert a grammar so that each rule has two symbols or one word.
 
-    The start has an empty rule if the empty sentence is in the language.
+    The start symbol is no rule's child. It has an empty rule if the empty sentence is in the
+    language.
     """
     require_sentences(grammar)
     factored, vocabulary = factor(grammar)
@@ -39,7 +45,10 @@ def require_sentences(grammar: WrittenGrammar) -> None:
 
 
 def useful(grammar: WrittenGrammar) -> WrittenGrammar:
-    """The grammar without the rules that no sentence can use, the start's first."""
+    """Drop the rules that no sentence can use.
+
+    The start symbol's rules come first in the result.
+    """
     ending = productive(grammar)
     rules = [
         rule
@@ -53,7 +62,7 @@ def useful(grammar: WrittenGrammar) -> WrittenGrammar:
 
 
 def productive(grammar: WrittenGrammar) -> set[str]:
-    """The symbols that derive some sentence."""
+    """Find the symbols that derive some sentence."""
     found: set[str] = set()
     rules = [rule for rule in grammar.rules if rule.weight]
     while new := {
@@ -67,7 +76,7 @@ def productive(grammar: WrittenGrammar) -> set[str]:
 
 
 def reachable(grammar: WrittenGrammar) -> list[str]:
-    """The symbols that the start leads to, nearest first."""
+    """List the symbols that the start symbol leads to, the nearest first."""
     order, seen = [grammar.start], {grammar.start}
     for name in order:
         for rule in grammar.by_parent.get(name, ()):
@@ -79,16 +88,17 @@ def reachable(grammar: WrittenGrammar) -> list[str]:
 
 
 def symbol_totals(grammar: WrittenGrammar) -> dict[str, float]:
-    """The weight of all finite derivations from each symbol that is used or has a rule."""
+    """Compute the weight of all finite derivations from each symbol."""
     factored, vocabulary = factor(grammar)
     totals = total_weights(factored.binary, factored.empty + vocabulary.totals(factored.size))
     return dict(zip(factored.binary.symbols, totals.tolist(), strict=True))
 
 
 def rebalanced(grammar: WrittenGrammar) -> WrittenGrammar:
-    """Move weight up the trees until only the start's rules may not sum to 1.
+    """Rescale the rules so that each symbol's sum to 1, and every tree keeps its weight.
 
-    Every symbol must be useful. If the total is infinite, the grammar is left as it is.
+    Any excess ends up in the start symbol's rules. Every symbol must be useful. If the total weight
+    is infinite, the grammar is returned as it is.
     """
     totals = symbol_totals(grammar)
     if not 0 < totals[grammar.start] < math.inf:
@@ -97,8 +107,8 @@ def rebalanced(grammar: WrittenGrammar) -> WrittenGrammar:
     return replace(grammar, rules=rules).normalized(but=grammar.start)
 
 
-def _names(grammar: Factored, taken: set[str]) -> list[str]:
-    """Names that NLTK reads: `VP_1` for a part of a rule of VP, and `T_and` for a word's tag."""
+def _names(grammar: FactoredGrammar, taken: set[str]) -> list[str]:
+    """Name the new symbols for NLTK: `VP_1` for part of a rule of VP, `T_and` for a word's tag."""
     parts: dict[str, int] = defaultdict(int)
     names = []
     for symbol in grammar.binary.symbols:
@@ -110,9 +120,12 @@ def _names(grammar: Factored, taken: set[str]) -> list[str]:
 
 
 def _without_unary_and_empty_rules(
-    grammar: Factored, vocabulary: Vocabulary, nulls: np.ndarray, names: list[str]
+    grammar: FactoredGrammar, vocabulary: Vocabulary, nulls: np.ndarray, names: list[str]
 ) -> Iterator[Production]:
-    """Each symbol inherits the binary and lexical rules of those that its unary chains reach."""
+    """Give each symbol the binary and lexical rules of the symbols that its unary chains reach.
+
+    `nulls` is the weight with which each symbol derives no words.
+    """
     binary = grammar.binary
     own: list[dict[tuple[str | Word, ...], float]] = [{} for _ in names]
     for (parent, left, right), weight in zip(
@@ -134,6 +147,7 @@ def _without_unary_and_empty_rules(
 
 
 def _with_own_start(grammar: WrittenGrammar, empty: float) -> WrittenGrammar:
+    """Add a new start symbol if the old one is some rule's child, and give it any empty rule."""
     start, rules = grammar.start, list(grammar.rules)
     if any(start in rule.children for rule in rules):
         start = unused_name(f"{start}0", set(grammar.by_parent))

@@ -1,4 +1,14 @@
-"""NLTK's notation for grammars, widened to hold treebank labels and scientific notation."""
+"""Reading and writing grammars in NLTK's notation.
+
+    %start S
+    S -> NP VP [0.9] | S 'and' S [1e-1]   # a comment
+    NP -> PRP$ NN [1/3] | NP , NP [2/3]
+
+The notation is widened to hold fractions, exponents and any treebank label. That is the hard part,
+since labels such as `#`, `''` and `ADVP|PRT` look like comments, words and alternatives. The reader
+therefore first collects the parents of all rules, and then takes any text that spells one of them
+as that symbol.
+"""
 
 import math
 import re
@@ -11,7 +21,8 @@ from treetool.grammar.written import Production, Word, WrittenGrammar
 
 _ARROW = "(?:-->|->|→)"
 _PARENT = re.compile(rf"(\S+)\s+{_ARROW}|([^\s#]\S*?){_ARROW}")
-_HASH_RULE = re.compile(rf"(?m)^[^\S\n]*(#(?:[{{^<|+_]\S*)?)[^\S\n]+{_ARROW}")  # or a comment
+# a rule for the tag `#`, or a comment that looks like one
+_HASH_RULE = re.compile(rf"(?m)^[^\S\n]*(#(?:[{{^<|+_]\S*)?)[^\S\n]+{_ARROW}")
 _START = re.compile(r"%\s*start\s+(\S+)(?:\s+#.*)?")
 _CHUNK = re.compile(r"[^ \t\f\v\xa0]+")
 _TOKEN = re.compile(
@@ -31,7 +42,7 @@ _Alternative = tuple[list[str | Word], float | None]
 
 
 def read_notation(text: str, name: str) -> WrittenGrammar:
-    """The grammar in a text, whose comments may hold bytes that were not decoded."""
+    """Read the grammar in the text of the file `name`. Comments may hold undecoded bytes."""
     statements = list(_statements(text, _hash_symbols(text)))
     heads = [_PARENT.match(line) for _, line in statements]
     defined = {head[1] or head[2] for head in heads if head}
@@ -65,21 +76,21 @@ def read_notation(text: str, name: str) -> WrittenGrammar:
 
 
 def notation_lines(grammar: WrittenGrammar) -> Iterator[str]:
-    """The grammar, a rule a line."""
+    """Write a grammar in the notation, one rule a line."""
     yield f"%start {grammar.start}"
     for rule in grammar.rules:
         yield f"{rule} [{decimal(rule.weight)}]" if grammar.weighted else str(rule)
 
 
 def decimal(number: float) -> str:
-    """Fifteen digits and no exponent, which NLTK would not read."""
+    """Format a number with fifteen digits and no exponent, which NLTK could not read."""
     text = f"{number:.15g}"
     text = f"{Decimal(text):f}" if "e" in text else text
     return text if "." in text else text + ".0"
 
 
 def read_weight(text: str) -> float:
-    """A number that is not negative, or a fraction."""
+    """Read a weight, which is a number that is not negative, or a fraction of two."""
     if match := _WEIGHT.fullmatch(text):
         divisor = float(match[2] or 1)
         if divisor and math.isfinite(weight := float(match[1]) / divisor):
@@ -90,7 +101,7 @@ def read_weight(text: str) -> float:
 
 
 def checked_text(text: str) -> str:
-    """The text, if all of it was decoded."""
+    """Return the text, or raise an error if it holds undecoded bytes."""
     if UNDECODED.search(text):
         message = "the text is not valid UTF-8; convert the file, or name its --encoding"
         raise TreetoolError(message)
@@ -98,7 +109,11 @@ def checked_text(text: str) -> str:
 
 
 def _hash_symbols(text: str) -> set[str]:
-    """The symbols like the treebank tag `#` that rules use. Any other `#` begins a comment."""
+    """Find the symbols that start with `#`, like the Penn tag. Any other `#` begins a comment.
+
+    A line such as `# -> '#'` is a rule only if another rule uses its parent. Such a rule may in
+    turn use another of these symbols, so the search repeats until it finds no more.
+    """
     candidates, used = set(_HASH_RULE.findall(text)), set[str]()
     while candidates - used:
         rules = [(line, _PARENT.match(line)) for _, line in _statements(text, used)]
@@ -112,7 +127,7 @@ def _hash_symbols(text: str) -> set[str]:
 
 
 def _sure_symbols(side: str, defined: Container[str]) -> list[str]:
-    """The symbols on a right side, or none if `#` would make symbols of a comment's words."""
+    """List the symbols on a rule's right side, or none if what follows a `#` is a comment."""
     try:
         children = [child for each, _ in _alternatives(side, defined) for child in each]
     except TreetoolError:
@@ -123,7 +138,7 @@ def _sure_symbols(side: str, defined: Container[str]) -> list[str]:
 
 
 def _statements(text: str, hash_symbols: Container[str]) -> Iterator[tuple[int, str]]:
-    """Each line that is not blank or a comment, with those that a backslash joins to it."""
+    """Yield each statement with its line number, skipping comments and joining continued lines."""
     held, first = "", 0
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
@@ -140,7 +155,7 @@ def _statements(text: str, hash_symbols: Container[str]) -> Iterator[tuple[int, 
 
 
 def _start_symbol(line: str) -> str:
-    """What a statement that is no rule must be: `%start`."""
+    """Read a `%start` statement. Anything else that is not a rule is an error."""
     if match := _START.fullmatch(line):
         return match[1]
     if line[0] == "%":
@@ -155,6 +170,7 @@ def _start_symbol(line: str) -> str:
 
 
 def _checked_parent(name: str) -> str:
+    """Return the text before an arrow, or raise an error if it cannot be a symbol."""
     if name[0] in "'\"" and not name.startswith("''"):
         raise TreetoolError(f"the word {name} stands before the arrow; put a symbol there")
     if features := re.search(r"\[(.*=.*)\]", name):
@@ -163,7 +179,7 @@ def _checked_parent(name: str) -> str:
 
 
 def checked_symbol(name: str) -> str:
-    """The name, if a tree can hold it."""
+    """Return the name, or raise an error if it cannot be a label in a tree."""
     if "(" in name or ")" in name:
         raise TreetoolError(
             f"the symbol {name} holds a bracket; write a rule with an optional part and one "
@@ -175,7 +191,7 @@ def checked_symbol(name: str) -> str:
 
 
 def _alternatives(text: str, defined: Container[str]) -> Iterator[_Alternative]:
-    """The children and weight of each alternative after an arrow."""
+    """Yield the children and the weight of each alternative on a rule's right side."""
     children: list[str | Word] = []
     weight = None
     for kind, value in _tokens(text, defined):
@@ -198,7 +214,11 @@ def _alternatives(text: str, defined: Container[str]) -> Iterator[_Alternative]:
 
 
 def _tokens(text: str, defined: Container[str]) -> Iterator[tuple[str, str]]:
-    """Kinds and texts. A symbol that has rules is known by that, whatever characters it holds."""
+    """Yield the kind and the text of each token on a rule's right side.
+
+    The kind is "defined" for a symbol that has rules, whatever characters it holds. Otherwise it is
+    the name of a group in `_TOKEN`.
+    """
     position = 0
     while chunk := _CHUNK.search(text, position):
         position, label = chunk.start(), chunk[0]
@@ -219,7 +239,7 @@ def _tokens(text: str, defined: Container[str]) -> Iterator[tuple[str, str]]:
 
 
 def _words(quoted: str) -> list[Word]:
-    """Sentences are split at spaces, so terminals are too. Empty quotes hold no word."""
+    """Split a quoted terminal at spaces, as sentences are. Empty quotes hold no word."""
     quoted = quoted.removeprefix("\\")
     text = quoted[1:-1].replace('""', '"') if quoted[0] == '"' else quoted[1:-1]
     if text.isspace():

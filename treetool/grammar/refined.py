@@ -1,7 +1,9 @@
-"""A grammar whose symbols are substates of a smaller one's, its skeleton.
+"""A grammar whose symbols are substates of the symbols of a smaller grammar, its skeleton.
 
-Parent annotation, linguistic splits and latent annotations all take this form, and so share one
-coarse-to-fine decoder.
+The skeleton is the X-bar grammar, with rules such as `NP -> DT NN`. The refined grammar splits `NP`
+into substates, such as `NP{parent=S}` or the latent `NP{split=3}`, and has a weight for each way to
+choose the substates of a rule. Parent annotation, linguistic splits and latent annotations all take
+this form, so one coarse-to-fine decoder serves all three.
 """
 
 from collections.abc import Sequence
@@ -15,7 +17,11 @@ from treetool.grammar.binary import BinaryGrammar
 
 @dataclass(frozen=True, eq=False)
 class RefinedGrammar:
-    """Rule weights as sparse rows. A row fixes the children, and runs over `width` parents."""
+    """The weights of the refined rules, as sparse rows.
+
+    A row fixes a rule of the skeleton and the substates of its children. It holds the weights for
+    `width` consecutive substates of the parent, which a kernel can add up as one vector.
+    """
 
     skeleton: BinaryGrammar
     states: np.ndarray  # (skeleton symbols,): how many substates each has; the start's first is 0
@@ -36,7 +42,7 @@ class RefinedGrammar:
 
     @cached_property
     def flat(self) -> BinaryGrammar:
-        """The same grammar with one symbol for each substate."""
+        """The same grammar as an ordinary one, with a symbol for each substate."""
         skeleton, first = self.skeleton, self.first_state
         row, column = np.nonzero(self.weights)
         coarse = skeleton.rules[self.rows[row, 0]]
@@ -59,7 +65,10 @@ class RefinedGrammar:
         )
 
     def flat_emissions(self, weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The (words, flat tags) weights of words, from their skeleton weights and leaf rows."""
+        """Compute the weight of each word under each tag of `flat`, as (words, flat tags).
+
+        Both arguments are (words, skeleton tags): P(word | tag), and the row of `leaves` to use.
+        """
         tags = self.symbol_of[: self.first_state[self.skeleton.tag_count]]
         states = np.arange(len(tags)) - self.first_state[tags]
         last = self.leaves.shape[1] - 1  # later substates are never tags
@@ -68,7 +77,10 @@ class RefinedGrammar:
 
 
 def pack_rows(entries: np.ndarray, values: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
-    """Sum values into rows. `entries` is (values, 4): rule and parent, left and right substates."""
+    """Sum values into the `rows` and `weights` of a `RefinedGrammar`.
+
+    `entries` is (values, 4): the skeleton's rule, and the substates of its parent and children.
+    """
     block, column = np.divmod(entries[:, 1], width)
     heads = entries[:, 0], block, entries[:, 2], entries[:, 3]
     shape = [int(each.max(initial=0)) + 1 for each in heads]

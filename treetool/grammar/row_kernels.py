@@ -1,4 +1,8 @@
-"""Passes over tables with a column for each substate. Every step of EM waits for them."""
+"""Small kernels over tables that have a column for each substate.
+
+Every iteration of EM re-estimates the grammar with them, so they work in place where numpy would
+copy.
+"""
 
 import numpy as np
 
@@ -8,9 +12,9 @@ from treetool.compiling import kernel
 def add_rows(
     targets: np.ndarray, values: np.ndarray, count: int, weights: np.ndarray | None = None
 ) -> np.ndarray:
-    """The (count, width) float64 sums of the rows of `values` that have each target.
+    """Sum the rows of `values` by their targets, into a (count, width) float64 table.
 
-    `weights`, of shape (rows,), multiplies each row first.
+    If `weights` is given, of shape (rows,), each row is first multiplied by its weight.
     """
     sums = np.zeros((count, values.shape[1]))
     weights = np.ones(len(targets)) if weights is None else weights.astype(float, copy=False)
@@ -51,9 +55,9 @@ def mix_rows(table: np.ndarray, states: np.ndarray, share: float) -> None:
 
 @kernel
 def back_off_rows(table: np.ndarray, parents: np.ndarray, priors: np.ndarray) -> None:
-    """Turn each row of counts into a distribution, in place, after adding its parent's.
+    """Turn each row of counts into a distribution that is smoothed toward its parent's, in place.
 
-    A parent is an earlier row, and counts for `priors[row]` sightings.
+    A parent is an earlier row. It weighs as much as `priors[row]` occurrences.
     """
     for row in range(len(table)):
         parent, prior, total = parents[row], priors[row], 1e-300
@@ -68,7 +72,10 @@ def back_off_rows(table: np.ndarray, parents: np.ndarray, priors: np.ndarray) ->
 def merge_columns(
     table: np.ndarray, firsts: np.ndarray, states: np.ndarray, target: np.ndarray, sums: np.ndarray
 ) -> None:
-    """Add the first `states[row]` values of each row to `sums`, at `target[firsts[row]:]`."""
+    """Add each row's substates into `sums`, at the substates that they are merged into.
+
+    A row has `states[row]` substates, and its substate s goes to `target[firsts[row] + s]`.
+    """
     for row in range(len(table)):
         for column in range(min(states[row], table.shape[1])):
             sums[row, target[firsts[row] + column]] += table[row, column]

@@ -1,4 +1,7 @@
-"""Generating sentences and their trees."""
+"""Generating random sentences, with their trees, from a grammar.
+
+Each tree is drawn from the top down. One that grows too large is thrown away, and another is drawn.
+"""
 
 from __future__ import annotations
 
@@ -18,14 +21,15 @@ from treetool.trees.transforms.marks import parse_label
 if TYPE_CHECKING:
     from nltk import Tree
 
-MOST_STEPS = 500_000  # for one sentence, with the draws that were too large
+MOST_STEPS = 500_000  # for one sentence, including the draws that were thrown away
 _STEPS_PER_WORD = 100
 
-_Choices = dict[str, tuple[list[tuple[str | Word, ...]], list[float]]]  # with running weights
+# For each symbol, the children of its rules and their cumulative weights.
+_Choices = dict[str, tuple[list[tuple[str | Word, ...]], list[float]]]
 
 
 class Sample(NamedTuple):
-    """A sentence that a grammar generated."""
+    """A sentence from `generate`: its `words`, its `tree`, and that tree's `text` in brackets."""
 
     words: list[str]
     text: str  # its tree on one line
@@ -37,9 +41,9 @@ class Sample(NamedTuple):
 
 
 def samples(grammar: WrittenGrammar, seed: int, longest: int) -> Iterator[Sample]:
-    """Endless sentences, drawn in proportion to their weight among those short enough.
+    """Yield sentences without end, in proportion to their weight among those short enough.
 
-    If the weights have no finite total, each symbol's are divided by their own sum instead.
+    If the weights have no finite total, each symbol's rules are divided by their own sum instead.
     """
     require_sentences(grammar)
     rng, choices, steps = random.Random(seed), _choices(useful(grammar)), 0
@@ -59,7 +63,7 @@ def samples(grammar: WrittenGrammar, seed: int, longest: int) -> Iterator[Sample
 
 
 def _choices(grammar: WrittenGrammar) -> _Choices:
-    """Rules are weighed by their children's totals, so that every derivation ends."""
+    """Weigh each rule by the total weights of its children, so that every derivation ends."""
     totals = symbol_totals(grammar)
     if not 0 < totals[grammar.start] < math.inf:
         totals = dict.fromkeys(totals, 1.0)
@@ -73,7 +77,10 @@ def _choices(grammar: WrittenGrammar) -> _Choices:
 def _draw(
     choices: _Choices, grammar: WrittenGrammar, rng: random.Random, longest: int, most: int
 ) -> tuple[list[str], list[str]]:
-    """The words, and the text that each step adds to the tree, until either are too many."""
+    """Draw one tree, and return its words and the bit of bracketed text that each step wrote.
+
+    It stops early after more than `longest` words or `most` steps.
+    """
     words: list[str] = []
     pieces: list[str] = []
     pending: list[str | Word | int] = [grammar.start]  # a number closes so many brackets

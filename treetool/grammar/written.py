@@ -1,4 +1,7 @@
-"""A grammar as its author wrote it: rules of any length, with words among the symbols."""
+"""A grammar as a person writes it: rules of any length, with words among the symbols.
+
+The rule `S -> S 'and' S [0.1]` is `Production("S", ("S", Word("and"), "S"), 0.1)`.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +31,7 @@ class Word(NamedTuple):
 
 
 class Production(NamedTuple):
-    """One rule."""
+    """A rule with its weight, and the line of the file on which it was written."""
 
     parent: str
     children: tuple[str | Word, ...]
@@ -41,7 +44,7 @@ class Production(NamedTuple):
         return len(self.children) == 1 and isinstance(self.children[0], Word)
 
     def weighed_by(self, totals: Mapping[str, float]) -> float:
-        """Its weight times the totals of the symbols among its children."""
+        """Multiply the rule's weight by the totals of the symbols among its children."""
         return self.weight * math.prod(
             totals[each] for each in self.children if isinstance(each, str)
         )
@@ -52,7 +55,11 @@ class Production(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WrittenGrammar:
-    """No rule occurs twice. If it is not `weighted`, a symbol's rules are equally likely."""
+    """A list of rules, none of which occurs twice, and a start symbol.
+
+    If the author gave no probabilities, `weighted` is false and each symbol's rules are equally
+    likely. `name` is the file's, for messages.
+    """
 
     rules: Sequence[Production]
     start: str
@@ -64,7 +71,7 @@ class WrittenGrammar:
     def merging(
         cls, rules: Iterable[Production], start: str, weighted: bool, name: str
     ) -> WrittenGrammar:
-        """The grammar in which a repeated rule has the sum of its weights."""
+        """Make a grammar from rules that may repeat. A repeated rule's weights are added up."""
         merged: dict[tuple[object, ...], Production] = {}
         for rule in rules:
             first = merged.setdefault(rule[:2], rule)
@@ -102,12 +109,12 @@ class WrittenGrammar:
         return lines
 
     def place(self, symbol: str) -> Place:
-        """Where a symbol's first rule stands, or else its first use."""
+        """Return the file and line of a symbol's first rule, or else of its first use."""
         rules = self.by_parent.get(symbol)
         return Place(self.name, rules[0].line if rules else self.undefined.get(symbol, 0))
 
     def normalized(self, but: str = "") -> WrittenGrammar:
-        """The grammar with the weights of each symbol, `but` one, divided by their sum."""
+        """Divide each symbol's weights by their sum, except for the symbol named in `but`."""
         sums = self.sums | {but: 1.0}
         rules = [
             Production(parent, children, weight and weight / sums[parent], line)
@@ -116,22 +123,24 @@ class WrittenGrammar:
         return replace(self, rules=rules)
 
     def starting(self, symbol: str, line: int = 0) -> WrittenGrammar:
-        """The grammar with another start symbol."""
+        """Return the grammar with another start symbol."""
         if symbol not in self.by_parent:
-            message = f"the start symbol {symbol} has no rules; name one of {some(self.by_parent)}"
+            message = (
+                f"the start symbol {symbol} has no rules; name one of {first_few(self.by_parent)}"
+            )
             raise TreetoolError(message, Place(self.name, line))
         return replace(self, start=symbol)
 
 
-def some(names: Iterable[str], most: int = 5) -> str:
-    """The first few names, for a message."""
+def first_few(names: Iterable[str], most: int = 5) -> str:
+    """List the first few names for a message, and say how many more there are."""
     listed = list(names)
     more = f" and {len(listed) - most} more" if len(listed) > most else ""
     return ", ".join(listed[:most]) + more
 
 
 def unused_name(name: str, taken: set[str]) -> str:
-    """The name, or if it is taken the name with a number. It is then added to `taken`."""
+    """Return the name, with a number added if it is taken, and add the result to `taken`."""
     found, number = name, 1
     while found in taken:
         number += 1

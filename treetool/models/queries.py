@@ -1,4 +1,10 @@
-"""The exact questions that any context-free model can answer, whether written or trained."""
+"""The exact algorithms that a model offers if it is a context-free grammar.
+
+A written grammar and a trained chart model each have a `queries` object. It finds a sentence's best
+parses, its number of parses, its probability, and its prefix probabilities, with the decoders in
+`decoding/exact/`. A subclass supplies only the grammar and the weights of words. The functions that
+users call are in the package `questions`.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +16,12 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from treetool.decoding.exact.chart_parses import BestScores, Filled, TreeReader, rows_by_end
+from treetool.decoding.exact.chart_parses import BestScores, SearchedChart, TreeReader, rows_by_end
 from treetool.decoding.exact.counting import DerivationCounter
-from treetool.decoding.exact.semirings import Arcs, Filler, log, longest
+from treetool.decoding.exact.semirings import Arcs, SemiringParser, log, most_words
 from treetool.errors import TreetoolError, UsageError
-from treetool.grammar.factored import Factored, Vocabulary
-from treetool.grammar.written import WrittenGrammar, some
+from treetool.grammar.factored import FactoredGrammar, Vocabulary
+from treetool.grammar.written import WrittenGrammar, first_few
 from treetool.models.base import Model
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
@@ -31,18 +37,21 @@ _ROUNDING = 1e-11  # a logarithm nearer to 0 is 0
 
 
 class Prediction(NamedTuple):
-    """A word, or `END`, and how well the words before it foretold it."""
+    """A word, or `END`, with how well the words before it predicted it."""
 
     word: str
     prefix_logprob: float
     surprisal: float  # in bits; NaN if the words before it are impossible already
-    likeliest: list[tuple[str, float]]  # the words in its place, with their probabilities
+    likeliest: list[tuple[str, float]]  # the likeliest words at its position, with probabilities
 
 
 class Queries(ABC):
-    """Tables for each question are built when it is first asked. Threads can share them."""
+    """The exact algorithms for one grammar. Threads can share it.
 
-    grammar: Factored
+    The tables that an algorithm needs are built when it is first used.
+    """
+
+    grammar: FactoredGrammar
     weighted = True  # whether the user gave or trained probabilities
 
     @property
@@ -57,54 +66,54 @@ class Queries(ABC):
 
     @abstractmethod
     def emissions(self, sentence: Sentence) -> np.ndarray:
-        """The (words, tags) weights of words whose brackets are escaped."""
+        """Return the (words, tags) weights of a sentence whose brackets are already escaped."""
 
     def rules_for(self, words: Sequence[str]) -> WrittenGrammar:
-        """At least those rules that these words can use."""
+        """Return a grammar that has at least the rules that these words can use."""
         return self.written
 
     def word_totals(self) -> np.ndarray | None:
-        """The weight of all words under each symbol; None if the grammar must be consistent."""
+        """Sum each symbol's lexical rules, or return None if the grammar is surely consistent."""
         return None
 
-    def candidates(self, chart: Filled) -> Iterator[Candidate]:
-        """The derivations in a chart, best first."""
+    def candidates(self, chart: SearchedChart) -> Iterator[Candidate]:
+        """Yield the derivations in a chart, best first."""
         for logprob, tree in self.reader.trees(chart.scores):
             yield Candidate(tree, logprob, details=chart.details)
 
     def constrained(self, sentence: Sentence) -> Iterator[Candidate]:
-        """The distinct trees that hold a sentence's constraints, best first."""
+        """Yield the distinct trees that satisfy a sentence's constraints, best first."""
         from treetool.decoding.exact.bracketed import bracketed_trees
 
         arcs = Arcs.of_sentence(sentence.words, log(self.weights_of(sentence)))
         found = bracketed_trees(self.reader, self.best_scores, arcs, sentence.constraints)
         return distinct((Candidate(tree, score) for score, tree in found), sentence.constraints)
 
-    def search(self, sentence: Sentence, options: Options) -> Filled:
+    def search(self, sentence: Sentence, options: Options) -> SearchedChart:
         """Fill a chart with the algorithm that the options name."""
         arcs = Arcs.of_sentence(sentence.words, log(self.weights_of(sentence)))
         if options.algorithm in (None, "cky", "earley"):
-            return Filled(self.best_scores(arcs, options.algorithm == "earley"))
+            return SearchedChart(self.best_scores(arcs, options.algorithm == "earley"))
         exhaust = options.kbest != 1
         return self._agenda.search(arcs, str(options.algorithm), options.beam, exhaust)
 
     def best_scores(self, arcs: Arcs, earley: bool = False) -> BestScores:
-        """The Viterbi chart of a sentence or a lattice."""
+        """Fill the Viterbi chart of a sentence or a lattice."""
         table = self.best.chart(arcs, earley).values
         table[-1] = log(self.best.nulls)
         return BestScores(arcs, table, rows_by_end(arcs.length))
 
     def count(self, sentence: Sentence, earley: bool = False) -> float:
-        """The number of derivations: an integer of any size, or infinity."""
+        """Count a sentence's derivations: an integer of any size, or infinity."""
         return self.counter.count(sentence.words, self.weights_of(sentence), earley)
 
     def logprob(self, sentence: Sentence) -> float:
-        """The log of the sum over all derivations."""
+        """Return a sentence's log probability, summed over all its derivations."""
         cells = self.sums.chart(Arcs.of_sentence(sentence.words, self.weights_of(sentence)))
         return self.sums.logprob(cells, len(sentence.words))
 
     def predictions(self, sentence: Sentence, alternatives: int = 0) -> list[Prediction]:
-        """One for each word and one for `END`, with so many of the likeliest words."""
+        """Predict each word and then `END`, each with the `alternatives` likeliest words."""
         emissions, before, rows = self.weights_of(sentence), self.prefixes.log_total, []
         for at, next_up in enumerate(self.prefixes.expectations(sentence.words, emissions)):
             word, prefix = END, next_up.log_ending
@@ -127,29 +136,30 @@ class Queries(ABC):
         return rows
 
     def unknown(self, sentence: Sentence) -> list[bool]:
-        """Whether the grammar lacks each word, whose brackets are escaped."""
+        """Mark each word that the grammar lacks. The sentence's brackets are already escaped."""
         return [not weights.any() for weights in self.emissions(Sentence(sentence.words))]
 
     def why_not(self, sentence: Sentence) -> str:
-        """What to tell the user about a sentence that has no parse."""
+        """Explain to the user why a sentence has no parse."""
         known = self.weights_of(sentence).any(axis=1)
         tokens = list(
             map("/".join, zip(sentence.words, *filter(None, [sentence.tags]), strict=True))
         )
         unknown = dict.fromkeys(repr(tokens[at]) for at in np.flatnonzero(~known))
         if unknown:
-            return f"no parse: the grammar lacks the word{'s' * (len(unknown) > 1)} {some(unknown)}"
+            noun = "words" if len(unknown) > 1 else "word"
+            return f"no parse: the grammar lacks the {noun} {first_few(unknown)}"
         return "no parse"
 
     def too_long(self, sentence: Sentence) -> str:
-        """What to tell the user if the sentence's chart would be too large, or else nothing."""
-        length, limit = len(sentence.words), longest(self.grammar.size)
+        """Return a message if the sentence's chart would be too large, and else ""."""
+        length, limit = len(sentence.words), most_words(self.grammar.size)
         if length <= limit:
             return ""
         return f"{length} words is over this grammar's limit of {limit}; split the sentence"
 
     def weights_of(self, sentence: Sentence) -> np.ndarray:
-        """`emissions`, for a sentence as the user gave it."""
+        """Return the `emissions` of a sentence as the user gave it, unless it is too long."""
         if message := self.too_long(sentence):
             raise TreetoolError(message, sentence.place)
         if not sentence.words:
@@ -157,23 +167,25 @@ class Queries(ABC):
         return self.emissions(sentence.escaped())
 
     @cached_property
-    def best(self) -> Filler:
-        """The grammar, ready for best scores."""
-        return self._finite(Filler.of_best(self.grammar), "more than 1, so no tree is the best")
+    def best(self) -> SemiringParser:
+        """The parser for Viterbi scores."""
+        return self._finite(
+            SemiringParser.of_best(self.grammar), "more than 1, so no tree is the best"
+        )
 
     @cached_property
-    def sums(self) -> Filler:
-        """The grammar, ready for inside probabilities."""
-        return self._finite(Filler.of_sums(self.grammar), "1 or more, so sums are infinite")
+    def sums(self) -> SemiringParser:
+        """The parser for inside probabilities."""
+        return self._finite(SemiringParser.of_sums(self.grammar), "1 or more, so sums are infinite")
 
     @cached_property
     def reader(self) -> TreeReader:
-        """What reads trees off the charts of `best`."""
+        """The reader of the trees in the charts that `best` fills."""
         return TreeReader(self.grammar, self.best.weights)
 
     @cached_property
     def prefixes(self) -> Prefixes:
-        """The grammar, ready for prefix probabilities."""
+        """The tables for prefix probabilities."""
         from treetool.decoding.exact.prefixes import Prefixes
 
         prefixes = Prefixes(self.sums, self.word_totals())
@@ -187,7 +199,7 @@ class Queries(ABC):
 
     @cached_property
     def counter(self) -> DerivationCounter:
-        """The grammar, ready for counting."""
+        """The counter of derivations."""
         return DerivationCounter(self.grammar)
 
     @cached_property
@@ -196,14 +208,15 @@ class Queries(ABC):
 
         return Agenda(self.best)
 
-    def _finite(self, filler: Filler, trouble: str) -> Filler:
-        if (endless := np.flatnonzero(filler.endless)).size:
-            name = self.grammar.binary.symbols[endless[0]].partition(" ")[0]
+    def _finite(self, parser: SemiringParser, trouble: str) -> SemiringParser:
+        """Return the parser, or raise an error if a cycle makes its values infinite."""
+        if (divergent := np.flatnonzero(parser.divergent)).size:
+            name = self.grammar.binary.symbols[divergent[0]].partition(" ")[0]
             raise TreetoolError(
                 f"{name} derives itself with a weight of {trouble}; make its rules sum to 1",
                 self.written.place(name),
             )
-        return filler
+        return parser
 
 
 def check_model(model: object) -> None:
@@ -214,15 +227,15 @@ def check_model(model: object) -> None:
 
 @runtime_checkable
 class ContextFree(Protocol):
-    """A model that is a context-free grammar, and so can answer these questions."""
+    """A model that is a context-free grammar, and so offers the exact algorithms."""
 
     @property
     def queries(self) -> Queries:
-        """Its answers."""
+        """The exact algorithms for this model's grammar."""
 
 
 def queries_of(model: Model, question: str) -> Queries:
-    """A model's `queries`. `question` names what the user asked for, in case it has none."""
+    """Return a model's `queries`, or raise an error that names the user's `question`."""
     check_model(model)
     if isinstance(model, ContextFree):
         return model.queries
@@ -232,13 +245,8 @@ def queries_of(model: Model, question: str) -> Queries:
     )
 
 
-def count_parses(model: Model, words: Sequence[str] | Sentence) -> float:
-    """How many derivations a sentence has: an integer of any size, or infinity."""
-    return queries_of(model, "counting").count(Sentence.of(words))
-
-
 def _largest(scores: np.ndarray, most: int) -> list[int]:
-    """Where the highest finite scores are, highest first."""
+    """Return the indices of the `most` highest finite scores, the highest first."""
     floor = np.partition(scores, -most)[-most] if most < len(scores) else -np.inf
-    places = np.flatnonzero((scores >= floor) & (scores > -np.inf))
-    return places[np.argsort(-scores[places], kind="stable")][:most].tolist()
+    indices = np.flatnonzero((scores >= floor) & (scores > -np.inf))
+    return indices[np.argsort(-scores[indices], kind="stable")][:most].tolist()

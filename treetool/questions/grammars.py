@@ -1,4 +1,7 @@
-"""What can be done with the rules of a written grammar or of a chart model."""
+"""The functions behind `treetool grammar`, which work on a grammar's list of rules.
+
+Each takes a written grammar, or a trained model that is a context-free grammar.
+"""
 
 from __future__ import annotations
 
@@ -21,19 +24,27 @@ from treetool.models.written.model import Written
 
 
 def grammar_from_text(text: str, start: str | None = None) -> Model:
-    """The grammar that a string spells in NLTK's notation, as `load` reads one from a file."""
+    """Read a grammar from a string in NLTK's notation, and return it as a model.
+
+    `start` overrides the start symbol. For a grammar in a file, use `load`.
+
+        model = grammar_from_text("S -> S S [0.4] | 'a' [0.6]")
+    """
     if not isinstance(text, str):
         raise UsageError(f"a {type(text).__name__} is no text; give rules like S -> NP VP")
     return Written(read_grammar(text, "<string>", start))
 
 
 def check_grammar(model: Model) -> Diagnosis:
-    """A grammar's sums, useless symbols, cycles and consistency."""
+    """Look for a grammar's faults: bad sums, useless symbols, cycles and inconsistency."""
     return diagnose(rules_of(model))
 
 
 def chomsky_normal_form(model: Model) -> Model:
-    """A written grammar in Chomsky normal form, in which every sentence keeps its probability."""
+    """Convert a model's grammar to Chomsky normal form, and return that as a new model.
+
+    Every rule then has two symbols or one word, and every sentence keeps its probability.
+    """
     warn_about(grammar := rules_of(model))
     return Written(normal_form.chomsky_normal_form(grammar))
 
@@ -41,7 +52,10 @@ def chomsky_normal_form(model: Model) -> Model:
 def generate(
     model: Model, count: int = 10, *, max_length: int = 200, seed: int = 0
 ) -> Iterator[Sample]:
-    """Random sentences with their trees, each as often as its probability says."""
+    """Yield `count` random sentences with their trees, drawn by their probability under a model.
+
+    A sentence of more than `max_length` words is thrown away, and another is drawn.
+    """
     check_integer("count", count)
     check_integer("max_length", max_length, 1)
     check_integer("seed", seed)
@@ -51,7 +65,11 @@ def generate(
 
 
 def export_grammar(model: Model, path: PathLike | None, format: str = "nltk") -> None:
-    """Write a grammar for "nltk", or to files whose names begin so for "bitpar" or "berkeley"."""
+    """Write a model's grammar for another tool: "nltk", "bitpar" or "berkeley".
+
+    NLTK's format is one file, and a `path` of None is standard output. The others have several
+    files, whose names are `path` with an ending added.
+    """
     names = export_names(path, format)
     files = FORMATS[format](rules_of(model))
     with ExitStack() as stack:
@@ -61,7 +79,7 @@ def export_grammar(model: Model, path: PathLike | None, format: str = "nltk") ->
 
 
 def export_names(path: PathLike | None, format: str) -> dict[str, str]:
-    """The files that `export_grammar` writes, by their endings."""
+    """Return the names of the files that `export_grammar` writes, keyed by their endings."""
     check_choice("format", format, FORMATS)
     endings, name = ENDINGS[format], os.fspath(path or "-")
     if len(endings) > 1 and name == "-":
@@ -70,5 +88,5 @@ def export_names(path: PathLike | None, format: str) -> dict[str, str]:
 
 
 def rules_of(model: Model) -> WrittenGrammar:
-    """A model's grammar as a list of rules."""
+    """Return a model's grammar as a list of rules."""
     return model.grammar if isinstance(model, Written) else queries_of(model, "this").written

@@ -1,4 +1,8 @@
-"""Choosing a path through a lattice and its tree together."""
+"""Parsing a word lattice, which chooses a path and its tree together.
+
+One Viterbi chart over the whole lattice finds the best path. That path's words are then parsed as
+an ordinary sentence, so the result is finished as any other parse is.
+"""
 
 import math
 from dataclasses import replace
@@ -8,8 +12,8 @@ import numpy as np
 
 from treetool.arguments import check_number
 from treetool.decoding.exact.lattices import Lattice
-from treetool.decoding.exact.semirings import Arcs, log, longest
-from treetool.grammar.written import some
+from treetool.decoding.exact.semirings import Arcs, log, most_words
+from treetool.grammar.written import first_few
 from treetool.models.base import Model
 from treetool.models.queries import Queries, queries_of
 from treetool.parsing.parses import Parse
@@ -17,10 +21,15 @@ from treetool.text.sentences import Sentence
 
 
 def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **options: Any) -> Parse:
-    """The tree and path with the greatest path score + `lm_scale` * log probability."""
+    """Return the best parse of any path through a lattice from `read_lattices`.
+
+    The best has the greatest path score + `lm_scale` * log probability of its tree. The parse's
+    `details` have the path's `words`, its `lattice_score`, and that weighted sum as `score`.
+    `options` are those of `Model.parse`.
+    """
     queries = queries_of(model, "--lattice")
     check_number("lm_scale", lm_scale, 0, 1e6)
-    whole, lattice = lattice, lattice.within(longest(queries.grammar.size))
+    whole, lattice = lattice, lattice.within(most_words(queries.grammar.size))
     notes = []
     if lattice is not whole:
         notes.append(f"pruned the lattice from {whole.length + 1} states to {lattice.length + 1}")
@@ -31,7 +40,9 @@ def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **optio
     parse = model.parse(path, exact=True, **options)  # which a trained model never fails
     if parse.status == "failed":
         lacking = sorted({repr(arc.word) for arc in whole.arcs if _unknown(queries, arc.word)})
-        notes.append("no path has a parse" + f"; the grammar lacks {some(lacking)}" * bool(lacking))
+        notes.append(
+            "no path has a parse" + f"; the grammar lacks {first_few(lacking)}" * bool(lacking)
+        )
         return Parse(note="; ".join(notes))
     total = score + lm_scale * parse.logprob if parse.logprob > -math.inf else None
     details = {"words": path, "lattice_score": score, "score": total}
@@ -39,6 +50,7 @@ def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **optio
 
 
 def _best_words(queries: Queries, lattice: Lattice, lm_scale: float) -> list[str] | None:
+    """Find the words of the best path that has a parse, or None if no path has one."""
     words = [arc.word for arc in lattice.arcs]
     scores = np.array([arc.score for arc in lattice.arcs]) / max(lm_scale, 1e-6)
     weights = log(queries.emissions(Sentence(words))) + scores[:, None]

@@ -1,4 +1,4 @@
-"""The probability of a sentence or a tree, and the cross-entropy of many."""
+"""The probability of a sentence or a tree under a model, and the cross-entropy of a corpus."""
 
 from __future__ import annotations
 
@@ -21,7 +21,12 @@ SentenceOrTree: TypeAlias = "Sequence[str] | Sentence | TreeLike"
 
 
 class Probability(NamedTuple):
-    """What a model makes of one sentence or tree."""
+    """The probability of one sentence or tree.
+
+    `logprob` is its natural logarithm, and `words` is the number of words. If the probability is 0,
+    `logprob` is -inf and `note` says why. `place` is the file and line that the item came from, if
+    any.
+    """
 
     logprob: float  # natural; -inf for a probability of 0
     words: int
@@ -31,7 +36,11 @@ class Probability(NamedTuple):
 
 @dataclass
 class Likelihood:
-    """The total of some probabilities. Those that are 0 are left out, and counted as `failed`."""
+    """The total log probability of a corpus, with its cross-entropy and perplexity.
+
+    Items of probability 0 are left out of `sentences`, `words` and `logprob`, and are counted in
+    `failed`.
+    """
 
     sentences: int = 0
     words: int = 0
@@ -40,14 +49,14 @@ class Likelihood:
 
     @classmethod
     def of(cls, probabilities: Iterable[Probability]) -> Likelihood:
-        """The total of them all."""
+        """Add up some probabilities, such as those that `probabilities` yields."""
         total = cls()
         for each in probabilities:
             total.add(each)
         return total
 
     def add(self, probability: Probability) -> None:
-        """Count one more."""
+        """Add the probability of one more sentence or tree to the total."""
         if probability.logprob > -math.inf:
             self.sentences += 1
             self.words += probability.words
@@ -57,36 +66,44 @@ class Likelihood:
 
     @property
     def cross_entropy(self) -> float | None:
-        """In bits a word, or None if there are no words."""
+        """The cross-entropy in bits a word, or None if there are no words."""
         return -self.logprob / math.log(2) / self.words + 0.0 if self.words else None
 
     @property
     def perplexity(self) -> float | None:
-        """Two to the power of the cross-entropy, if a float can hold it."""
+        """Two to the power of the cross-entropy, or None if there is none or it is too large."""
         bits = self.cross_entropy
         return None if bits is None or bits > 1000 else 2**bits
 
 
 @runtime_checkable
 class SumsOverTrees(Protocol):
-    """A model that has no exact `queries`, but can weigh a sentence."""
+    """A model that has no exact `queries`, but can estimate the probability of a sentence."""
 
     def sentence_logprob(self, sentence: Sentence) -> float:
-        """The log of the sum over the trees that survive pruning."""
+        """Sum over the trees that survive pruning, and return the logarithm."""
 
 
 def probability(model: Model, item: SentenceOrTree) -> Probability:
-    """The probability of a list of words, summed over its trees, or that of a tree."""
+    """Return the probability of a tree, or that of a list of words summed over all its trees."""
     check_model(model)
     return _probability(model, sentence_or_tree(item))
 
 
 def probabilities(
-    model: Model, items: Iterable[SentenceOrTree], *, workers: Workers | None = None
+    model: Model,
+    items: Iterable[SentenceOrTree],
+    *,
+    workers: Workers | None = None,
+    live: bool = False,
 ) -> Iterator[Probability]:
-    """`probability` for each sentence or tree, in order, as a stream. It uses all cores."""
+    """Yield the `probability` of each sentence or tree, in order. By default it uses all cores.
+
+    Set `live` if the items come slowly, as from a pipe. Another thread then reads them, so that no
+    result waits for the next item.
+    """
     check_model(model)
-    return (workers or Workers()).stream(_probability, model, sentences_or_trees(items))
+    return (workers or Workers()).stream(_probability, model, sentences_or_trees(items), live=live)
 
 
 def check_sums(model: Model) -> None:
@@ -96,7 +113,7 @@ def check_sums(model: Model) -> None:
 
 
 def sentence_or_tree(item: SentenceOrTree) -> Sentence | CompactTree:
-    """A caller's list of words as a sentence, or a caller's tree as a compact one."""
+    """Convert a caller's list of words to a `Sentence`, or a caller's tree to a compact tree."""
     in_brackets = isinstance(item, str) and item.lstrip().startswith("(")
     if in_brackets or isinstance(item, CompactTree) or hasattr(item, "label"):
         return as_compact(item)
@@ -104,7 +121,7 @@ def sentence_or_tree(item: SentenceOrTree) -> Sentence | CompactTree:
 
 
 def sentences_or_trees(items: Iterable[SentenceOrTree]) -> Iterator[Sentence | CompactTree]:
-    """The same for many."""
+    """Convert each item as `sentence_or_tree` does, and refuse a single item."""
     if isinstance(items, str) or hasattr(items, "label") or not isinstance(items, Iterable):
         raise UsageError("this takes many sentences or trees; put a single one in a list")
     return map(sentence_or_tree, items)
@@ -119,6 +136,7 @@ def _probability(model: Model, item: Sentence | CompactTree) -> Probability:
 
 
 def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
+    """Return a sentence's log probability, and the reason if the probability is 0."""
     if isinstance(model, SumsOverTrees):
         if (note := model.too_long(sentence)) or not sentence.words:
             return -math.inf, note
@@ -133,6 +151,7 @@ def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
 
 
 def _of_tree(model: Model, compact: CompactTree) -> tuple[float, str]:
+    """Return a tree's log probability, and the reason if the probability is 0."""
     if (logprob := model.tree_logprob(tree := compact.to_nltk())) > -math.inf:
         return logprob, ""
     if isinstance(model, Written):

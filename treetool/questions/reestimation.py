@@ -1,4 +1,9 @@
-"""Fitting a written grammar or a chart model to sentences, with or without their brackets."""
+"""Fitting a grammar's probabilities to a corpus, by the inside-outside algorithm.
+
+The algorithm itself is in `decoding/exact/em.py`, and works on numbered binary rules. This module
+prepares the corpus for it, decides when to stop, and turns the last expected counts back into a
+model of the kind that it was given.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.arguments import check_integer, check_number
-from treetool.decoding.exact.em import Example, Round, rounds
+from treetool.decoding.exact.em import Example, ExpectedCounts, em_iterations
 from treetool.decoding.exact.outside import crossing_rows
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.grammar.binary import BinaryGrammar
@@ -41,7 +46,7 @@ class Observation(NamedTuple):
 
     @classmethod
     def of_tree(cls, tree: TreeLike, tags: bool = False) -> Observation:
-        """A whole or partial tree's words, or its tags, and its brackets. Labels do not matter."""
+        """Take the brackets of a whole or partial tree, and its words or else its `tags`."""
         cleaned = clean_compact(as_compact(tree))
         if tags:
             cleaned.require_tags()
@@ -60,9 +65,10 @@ class Iteration(NamedTuple):
 def random_grammar(
     size: int, corpus: Iterable[SentenceOrTree], *, tags: bool = False, seed: int = 0
 ) -> Model:
-    """All rules in Chomsky normal form over `size` symbols and a corpus's words, at random.
+    """Make a random grammar from which `reestimate` can learn a corpus.
 
-    It is a start for `reestimate`, and `corpus` and `tags` are as there.
+    It has every rule in Chomsky normal form over `size` nonterminals and the words of the corpus.
+    `corpus` and `tags` are as for `reestimate`.
     """
     check_integer("size", size, 1, MOST_SYMBOLS)
     check_integer("seed", seed)
@@ -89,10 +95,12 @@ def reestimate(
     workers: Workers | None = None,
     report: Callable[[Iteration], None] = lambda _: None,
 ) -> Model:
-    """The model fitted by inside-outside EM to lists of words, or to trees' words and brackets.
+    """Fit a model's probabilities to a corpus by inside-outside EM, and return the new model.
 
-    With `tags` it learns from the trees' tags in place of their words. It stops early when an
-    iteration gains under `tolerance` bits a word. `report` hears of each iteration.
+    The corpus has lists of words, or trees. For a tree, only the parses that cross none of its
+    brackets count, and with `tags` its tags take the place of its words. EM stops after
+    `iterations`, or when one gains less than `tolerance` bits a word. `report` is called with the
+    log likelihood before each iteration.
     """
     check_integer("iterations", iterations, 1)
     check_number("tolerance", tolerance)
@@ -113,7 +121,7 @@ def reestimate(
     lengths = times * [len(example.words) for example in examples]
     grammar, table = queries.sums.grammar, queries.emissions(Sentence(words))
     previous = math.inf
-    endless = rounds(grammar, table, examples, workers or Workers())
+    endless = em_iterations(grammar, table, examples, workers or Workers())
     for number, counts in enumerate(endless, 1):
         parsed = counts.logprobs > -math.inf
         if number == 1:
@@ -132,7 +140,7 @@ def reestimate(
 def _observations(
     corpus: Iterable[SentenceOrTree], tags: bool, prefer_tags: bool = False
 ) -> list[Observation]:
-    """`tags` needs trees, but a model of tags, which prefers them, may get them as words."""
+    """Read the corpus. With `prefer_tags`, trees give their tags, and sentences are allowed too."""
     found = []
     for item in sentences_or_trees(corpus):
         if not isinstance(item, Sentence):
@@ -147,7 +155,7 @@ def _observations(
 
 
 def _distinct(observations: Iterable[Observation], queries: Queries) -> Counter[Observation]:
-    """How often each occurs, under its first place."""
+    """Count each distinct observation, which keeps the file and line where it first occurred."""
     firsts: dict[tuple[object, ...], Observation] = {}
     found: Counter[Observation] = Counter()
     for each in observations:
@@ -162,6 +170,7 @@ def _distinct(observations: Iterable[Observation], queries: Queries) -> Counter[
 
 
 def _mention_failures(corpus: list[Observation], parsed: np.ndarray, queries: Queries) -> None:
+    """Warn of each sentence that has no parse, and raise an error if none has one."""
     for each in (corpus[at] for at in np.flatnonzero(~parsed)):
         sentence = Sentence(list(each.words))
         crosses = each.brackets and queries.logprob(sentence) > -math.inf
@@ -172,9 +181,12 @@ def _mention_failures(corpus: list[Observation], parsed: np.ndarray, queries: Qu
 
 
 def _written_grammar(
-    old: WrittenGrammar, binary: BinaryGrammar, counts: Round, rows: dict[str, int]
+    old: WrittenGrammar, binary: BinaryGrammar, counts: ExpectedCounts, rows: dict[str, int]
 ) -> WrittenGrammar:
-    """The same rules. A symbol that no parse used keeps its probabilities."""
+    """Give a written grammar's rules their new probabilities.
+
+    An unused symbol keeps its old ones.
+    """
     by_rule = dict(zip(_named_rules(binary), counts.rules.tolist(), strict=True))
 
     def count(rule: Production) -> float:
@@ -198,8 +210,10 @@ def _written_grammar(
     return replace(old, rules=rules, weighted=True)
 
 
-def _treebank_model(old: Model, binary: BinaryGrammar, counts: Round, words: list[str]) -> Model:
-    """A pcfg model with the expected counts in place of a treebank's."""
+def _treebank_model(
+    old: Model, binary: BinaryGrammar, counts: ExpectedCounts, words: list[str]
+) -> Model:
+    """Make a `pcfg` model that has the expected counts in place of a treebank's."""
     from treetool.models.chart.pcfg import Pcfg
     from treetool.models.chart.rule_counts import RuleCounts
 

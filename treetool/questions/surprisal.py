@@ -1,4 +1,8 @@
-"""Each word's surprisal, with the other predictors that a reading study puts beside it."""
+"""The surprisal of each word, with the other predictors that studies of reading use.
+
+A word's surprisal is -log2 P(word | the words before it). That probability is the ratio of two
+prefix probabilities, which are computed exactly.
+"""
 
 import math
 from collections import Counter
@@ -15,14 +19,21 @@ from treetool.trees.formats.notation import parse_compact
 
 
 class WordSurprisal(NamedTuple):
-    """A word of a sentence, or `</s>` for its end."""
+    """The figures for one word of a sentence, or for `</s>`, which stands for its end.
+
+    `prefix_logprob` is the natural log of the probability that a sentence begins with the words up
+    to this one. `surprisal` is in bits. `likeliest` has the likeliest words at this position, with
+    their probabilities. If the word is `unknown` to the grammar, a trained model gives the figures
+    of its class of words. `depth` counts the phrases of the best tree that are over the word,
+    `opened` those that start with it, and `closed` those that end with it.
+    """
 
     word: str
     prefix_logprob: float
     surprisal: float  # in bits; NaN if the words before it are impossible already
-    likeliest: list[tuple[str, float]]  # the words in its place, with their probabilities
-    unknown: bool  # to the grammar, so that the figures are those of a class of words
-    depth: int | None = None  # how many phrases of the best tree are over the word
+    likeliest: list[tuple[str, float]]  # empty unless `next` asked for them
+    unknown: bool  # to the grammar
+    depth: int | None = None  # these three are None unless `predictors` asked for them
     opened: int | None = None  # how many of those start with it
     closed: int | None = None  # and how many end with it
 
@@ -35,10 +46,11 @@ def surprisal(
     next: int = 0,
     predictors: bool = False,
 ) -> list[WordSurprisal]:
-    """The surprisal of each word under a model's grammar, and last of the sentence's end.
+    """Return the surprisal of each word under a model's grammar, and last of the sentence's end.
 
-    `next` asks for so many of the likeliest words in each place, and `predictors` for the depth
-    and the phrases opened and closed in the model's best tree.
+    `tags` confines each word to one tag. `next` asks for that many of the likeliest words at each
+    position. `predictors` asks for each word's depth in the model's best tree, and for the number
+    of phrases that it opens and closes.
     """
     queries, sentence = queries_of(model, "surprisal"), Sentence.of(words, tags)
     check_integer("next", next, 0)
@@ -50,7 +62,7 @@ def surprisal(
 
 
 def without_figures(model: Model, sentence: Sentence) -> list[WordSurprisal]:
-    """The rows of a sentence that is too long to have any."""
+    """Make rows of NaN for a sentence that is too long to compute."""
     blank = [Prediction(word, math.nan, math.nan, []) for word in [*sentence.words, END]]
     return _rows(model, sentence, blank, predictors=False)
 
@@ -67,7 +79,7 @@ def _rows(
 
 
 def _phrase_counts(model: Model, sentence: Sentence) -> list[tuple[int, int, int]]:
-    """For each word its depth and the phrases opened and closed. Tags and `ROOT` do not count."""
+    """Count the phrases over each word, and those that it opens and closes, but not `ROOT`."""
     parse = model.parse(sentence.words, sentence.tags)
     if parse.status == "failed":
         return []
@@ -75,6 +87,6 @@ def _phrase_counts(model: Model, sentence: Sentence) -> list[tuple[int, int, int
     phrases = tree.brackets()[: -1 if tree.has_wrapper else None]
     starts = Counter(start for _, start, _ in phrases)
     ends = Counter(end for _, _, end in phrases)
-    places = range(len(sentence.words))
-    depths = accumulate(starts[at] - ends[at] for at in places)
+    positions = range(len(sentence.words))
+    depths = accumulate(starts[at] - ends[at] for at in positions)
     return [(depth, starts[at], ends[at + 1]) for at, depth in enumerate(depths)]

@@ -67,9 +67,9 @@ def test_a_lattice_that_outgrows_its_room_gets_more(model, monkeypatch):
 
 
 def test_the_steps_that_may_follow_a_context_sum_to_one(model):
-    questions = model.questions
-    starts = np.unique(questions.starts)[:-1]
-    assert np.add.reduceat(np.exp(questions.logprobs), starts) == pytest.approx(1)
+    context_tree = model.context_tree
+    starts = np.unique(context_tree.starts)[:-1]
+    assert np.add.reduceat(np.exp(context_tree.logprobs), starts) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("kind", ["left-corner", "lr", "history"])

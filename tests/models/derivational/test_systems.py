@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from nltk import Tree
 
 from tests.strategies import trees
+from treetool.decoding.derivations.contexts import replay
 from treetool.decoding.derivations.machine import FIELDS
-from treetool.decoding.derivations.questions import replay
 from treetool.grammar.lr_automaton import lr_automaton
 from treetool.models.derivational.conditional import addresses
 from treetool.models.derivational.history import HistorySystem

@@ -93,7 +93,7 @@ def every_marking(model, deriver, phrase):
     roles = [[False] if i == phrase.head else [False, True] for i in range(len(phrase.children))]
     for children in product(*(every_marking(model, deriver, c) for c in phrase.children)):
         context = model.scheme.context(phrase.category, True)
-        head = model.numbers[model.scheme.shown(children[phrase.head].label, context)]
+        head = model.numbers[model.scheme.outer_label(children[phrase.head].label, context)]
         for label, _, frame in automaton.openings[automaton.openings[:, 1] == head].tolist():
             if category(automaton.labels[label]) == phrase.category:
                 marks = {"label": automaton.labels[label], "frame": automaton.frames[frame]}
@@ -156,9 +156,7 @@ def test_generative_distributions_sum_to_one(trained, kind):
     for names, rows, _ in model.events(steps, training=True):
         for name in names:
             each, values = model.distributions[name], outcomes.get(name) or [range(model.bag_count)]
-            assert sums(each.probability, rows[::40], each.design.outcome, values) == pytest.approx(
-                1
-            )
+            assert sums(each.probability, rows[::40], each.spec.outcome, values) == pytest.approx(1)
 
 
 def test_the_words_of_a_class_sum_to_one(trained):
@@ -172,7 +170,9 @@ def test_the_words_of_a_class_sum_to_one(trained):
 def test_the_1996_distributions_sum_to_one(tiny):
     model = tiny("collins96")
     table, labels = model.table, len(model.automaton.labels)
-    text = word_pairs.Text(*table[:, [collins96.WORD, collins96.TAG]].T, model.automaton.labels)
+    text = word_pairs.TaggedText(
+        *table[:, [collins96.WORD, collins96.TAG]].T, model.automaton.labels
+    )
     rows, outcome = text.gaps(np.arange(1, 12)), [word_pairs.OUTCOME]
     assert sums(model.gaps.probability, rows, outcome, [range(6)]) == pytest.approx(1)
     rows[:, word_pairs.DISTANCE] = 0b100011  # neighbouring base NPs

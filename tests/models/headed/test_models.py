@@ -12,7 +12,7 @@ from treetool import clean, evaluate, format_tree, load, read_trees, train, word
 from treetool.decoding.heads import chart as head_chart
 from treetool.errors import TreetoolError, UsageError
 from treetool.models.headed.phrases import read_phrase
-from treetool.models.headed.word_pairs import Units, reduced_pairs
+from treetool.models.headed.word_pairs import ReducedWords, reduced_pairs
 from treetool.trees.formats.corpus_reader import parse_tree
 
 TO_VERB = "(ROOT (S (NP (NNS {})) (VP (VBD {}) (NP (NNS {})) (PP (IN {}) {}))))"
@@ -170,7 +170,7 @@ def test_an_np_over_a_base_np_is_not_mistaken_for_the_extra_level(trained):
 def test_reduced_sentences():
     # [the old owl] saw [mice] | it flew
     before, after = np.array([[0, 0, 3, 0, 1, 0, 0], [0, 0, 1, 0, 1, 0, 0]])
-    units = Units(np.arange(7), np.zeros(7, int), before, after)
+    units = ReducedWords(np.arange(7), np.zeros(7, int), before, after)
     left, right = reduced_pairs(units, np.array([0, 0, 0, 0, 0, 1, 1]))
     pairs = sorted(zip(left.position.tolist(), right.position.tolist(), strict=True))
     assert pairs == [(0, 1), (0, 2), (1, 2), (2, 3), (2, 4), (3, 4), (5, 6)]

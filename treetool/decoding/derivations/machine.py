@@ -1,8 +1,12 @@
 """The stack machine on which every transition system runs.
 
-A stack is a linked list of cells, each a row of integers that sums up one node of the tree. An
-action writes one new cell and changes no other, so derivations share their common past. Cell 0 is
-the bottom of every stack, and 0 in a field means "none".
+A transition system, such as shift-reduce, defines each of its actions as one of the seven
+operations below. A shift is PUSH, for example, and a binary reduction is REDUCE with a size of 2.
+
+A stack is a linked list of cells. Each cell is a row of integers that sums up one node of the tree,
+and its fields are the features that a model can use. An action writes one new cell and changes no
+other, so derivations share their common past. Cell 0 is the bottom of every stack, and 0 in a field
+means "none". Beside its label, a cell has a `mark`, a symbol that each system uses in its own way.
 """
 
 from typing import NamedTuple
@@ -13,24 +17,28 @@ from treetool.compiling import inline, kernel
 
 # What an action does to the stack.
 PUSH = 0  # start a node; with no symbol, its label is the top node's mark
-NOTE = 1  # set the top node's mark
+SET_MARK = 1  # set the top node's mark
 BEGIN = 2  # the same, and make that node the first child of a phrase to come
 EXTEND = 3  # the same, for a later child of that phrase
 JOIN = 4  # make the top node the last child of the one below
-REDUCE = 5  # put a node over SIZE nodes, keeping the mark; or else over those since the last BEGIN
+# Put a new node over the top SIZE nodes, keeping the mark. With a SIZE of 0, put it over the nodes
+# since the last BEGIN.
+REDUCE = 5
 ACCEPT = 6  # finish, if one node is left and it has no mark
 
-# The columns of an action. It READS 0 or 1 words, and THEN is the phase that follows it.
+# The columns of an action. READS is 1 if it reads a word, and THEN is the phase that follows it.
 OPERATION, SYMBOL, SIZE, READS, THEN = range(5)
 
-# The columns of a cell. From `label` on, none is computed from a later one.
+# The columns of a cell. The links lead to other cells: `opener` to the first child of the phrase
+# that BEGIN last began. From `label` on, no field is computed from a later one, so the search can
+# ignore all those after the last that a model uses.
 LINKS = ("self", "below", "opener")
 FIELDS = (
     *LINKS,
     "position",  # words read
     "phase",  # which kind of decision comes next
     "label",
-    "mark",  # a goal, a look-ahead or an extension
+    "mark",  # left-corner's goal, LR's look-ahead, or SPATTER's extension
     "pending",  # the unfinished items of an LR state
     "complete",  # and its finished ones
     "last",  # the label of the last child so far
@@ -58,8 +66,9 @@ class StackMachine(NamedTuple):
     """A transition system, as tables."""
 
     actions: np.ndarray  # (actions, 5) int32
-    # (symbols, symbols) int32: a child's claim to head a parent. Ties go right if it is odd.
-    claims: np.ndarray
+    # (symbols, symbols) int32, by parent and child: the child of highest priority is the head.
+    # Among equals that is the rightmost if the priority is odd, and else the leftmost.
+    head_priority: np.ndarray
     # (pending, symbols, 2) int32: the `pending` and `complete` of an LR state, or -1 for an error
     goto: np.ndarray
 
@@ -67,7 +76,7 @@ class StackMachine(NamedTuple):
 @kernel
 def act(
     actions: np.ndarray,
-    claims: np.ndarray,
+    head_priority: np.ndarray,
     goto: np.ndarray,
     cells: np.ndarray,
     top: int,
@@ -75,17 +84,18 @@ def act(
     word: int,
     new: int,
 ) -> bool:
-    """Write as cell `new` what an action makes of the stack under `top`. False if it cannot.
+    """Apply an action to the stack whose top cell is `top`, and write the result as cell `new`.
 
-    `cells` is (cells, CELL) int32, and `word` is the class of the next word.
+    `cells` is (cells, CELL) int32, and `word` is the class of the next word. Returns False if the
+    action is not possible there.
     """
     operation, symbol = actions[action, OPERATION], actions[action, SYMBOL]
     reads, below = actions[action, READS], cells[top, BELOW]
-    source = top if operation in (NOTE, BEGIN, EXTEND) else below if operation == JOIN else 0
+    source = top if operation in (SET_MARK, BEGIN, EXTEND) else below if operation == JOIN else 0
     for field in range(CELL):
         cells[new, field] = cells[source, field]
     adopted = 0
-    if operation in (NOTE, BEGIN, EXTEND):
+    if operation in (SET_MARK, BEGIN, EXTEND):
         cells[new, MARK] = symbol
         if operation == BEGIN:
             cells[new, OPENER] = new
@@ -121,7 +131,7 @@ def act(
         child = top
         for _ in range(depth):
             child = cells[child, BELOW]
-        _adopt(claims, cells, new, child, word if reads else cells[child, WORD])
+        _adopt(head_priority, cells, new, child, word if reads else cells[child, WORD])
     cells[new, SELF] = new
     cells[new, POSITION] = cells[top, POSITION] + reads
     cells[new, PHASE] = actions[action, THEN]
@@ -130,13 +140,15 @@ def act(
 
 @inline
 def is_whole(cells: np.ndarray, top: int) -> bool:
-    """Whether a stack may be accepted."""
+    """Tell whether a stack is a finished tree: one node, with no mark."""
     return cells[cells[top, BELOW], LABEL] == 0 and cells[top, MARK] == 0
 
 
 @inline
-def _adopt(claims: np.ndarray, cells: np.ndarray, parent: int, child: int, word: int) -> None:
-    """Give a cell one more child, whose head word has the class `word`."""
+def _adopt(
+    head_priority: np.ndarray, cells: np.ndarray, parent: int, child: int, word: int
+) -> None:
+    """Update a cell's fields for one more child, whose head word has the class `word`."""
     label, rival = cells[child, LABEL], cells[parent, HEAD]
     if cells[parent, LAST] == 0:
         cells[parent, FIRST], cells[parent, FIRST_WORD] = label, cells[child, FIRST_WORD]
@@ -145,8 +157,8 @@ def _adopt(claims: np.ndarray, cells: np.ndarray, parent: int, child: int, word:
     cells[parent, SPAN] = min(cells[parent, SPAN] + cells[child, SPAN], LONGEST_SPAN)
     cells[parent, LAST_TAG] = cells[child, LAST_TAG]
     cells[parent, PREVIOUS_TAG] = cells[child, PREVIOUS_TAG]
-    claim = claims[cells[parent, LABEL], label]
-    if rival == 0 or claim + claim % 2 > claims[cells[parent, LABEL], rival]:
+    priority = head_priority[cells[parent, LABEL], label]
+    if rival == 0 or priority + priority % 2 > head_priority[cells[parent, LABEL], rival]:
         cells[parent, HEAD], cells[parent, TAG] = label, cells[child, TAG]
         cells[parent, SECONDARY], cells[parent, WORD] = cells[parent, WORD], word
     else:

@@ -1,8 +1,10 @@
-"""Beam search and stack decoding, which differ only in the queue that they serve next.
+"""Beam search and stack decoding over the derivations of a transition system.
 
-There is a queue of hypotheses for each number of words read. Beam search empties them from left to
-right. Stack decoding (Jelinek 1969) always takes the best hypothesis of any length. Stacks that the
-model can never again tell apart are merged, so the result is a graph of derivations.
+A hypothesis is a stack together with an action to try on it. There is a priority queue of
+hypotheses for each number of words read, and the two searches differ only in the queue that they
+serve next. Beam search empties the queues from left to right. Stack decoding (Jelinek 1969) always
+takes the most promising hypothesis of any length. Stacks that the model can never again tell apart
+are merged, so the result is a graph of derivations.
 """
 
 import math
@@ -12,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import inline, kernel
+from treetool.decoding.derivations.contexts import TOKEN, ContextTree, classify
 from treetool.decoding.derivations.machine import (
     BELOW,
     CELL,
@@ -24,10 +27,9 @@ from treetool.decoding.derivations.machine import (
     act,
     is_whole,
 )
-from treetool.decoding.derivations.questions import TOKEN, Questions, classify
 from treetool.decoding.derivations.stack_graph import ACTION, EARLIER, SOURCE, TARGET, StackGraph
 
-PATIENCE = 4  # a queue may take this many widths to get one hypothesis past its word
+PATIENCE = 4  # a queue may try this many times the beam's width to get one hypothesis past its word
 MARGIN = 1.5  # drop what is less likely than the best by a factor of width ** MARGIN
 WIDEST = 1 << 40
 FIRST_CAPACITY = 1 << 17
@@ -44,7 +46,7 @@ class EncodedSentence(NamedTuple):
 
 def search(
     machine: StackMachine,
-    questions: Questions,
+    context_tree: ContextTree,
     sentence: EncodedSentence,
     width: int,
     *,
@@ -52,19 +54,20 @@ def search(
     stack: bool = False,
     only_best: bool = True,
 ) -> StackGraph:
-    """The derivations that are found by taking up to `width` hypotheses from each queue.
+    """Search for derivations, taking up to `width` hypotheses from each queue.
 
-    A hypothesis is ranked as if each node on its stack lowered its score by `depth_cost`.
+    `stack` chooses stack decoding. `depth_cost` lowers a hypothesis's priority for each node on its
+    stack. With `only_best`, hypotheses that cannot beat a finished derivation are dropped.
     """
     width = min(width, WIDEST)
     best_readings = sentence.scores[:, machine.actions[:, READS] == 1].max(axis=1)
-    ceiling = np.append(np.cumsum(best_readings[::-1])[::-1], [0.0, 0.0])
-    features = questions.features
+    upper_bound = np.append(np.cumsum(best_readings[::-1])[::-1], [0.0, 0.0])
+    features = context_tree.features
     fields = int(features[features[:, 0] != TOKEN, -1].max(initial=MARK)) + 1
     limits = width, MARGIN * math.log(width + 1), depth_cost, stack, only_best
-    capacity = min(PATIENCE * width * len(ceiling), FIRST_CAPACITY)
+    capacity = min(PATIENCE * width * len(upper_bound), FIRST_CAPACITY)
     while True:
-        found = _search(machine, questions, sentence, ceiling, fields, capacity, *limits)
+        found = _search(machine, context_tree, sentence, upper_bound, fields, capacity, *limits)
         graph = StackGraph(*found, len(sentence.tokens))
         if len(graph.arcs) < capacity:
             return graph
@@ -74,9 +77,9 @@ def search(
 @kernel
 def _search(
     machine: StackMachine,
-    questions: Questions,
+    context_tree: ContextTree,
     sentence: EncodedSentence,
-    ceiling: np.ndarray,
+    upper_bound: np.ndarray,
     fields: int,
     capacity: int,
     width: int,
@@ -85,13 +88,13 @@ def _search(
     stack: bool,
     only_best: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The fields of a `StackGraph` of at most `capacity` arcs.
+    """Run the search, and return the fields of a `StackGraph` with at most `capacity` arcs.
 
-    `ceiling` (words + 3,) bounds what the words from each position on can add to a score. Only the
-    first `fields` columns of a cell matter to the model.
+    `upper_bound`, (words + 3,), bounds what the words from each position on can add to a score.
+    Only the first `fields` columns of a cell matter to the model.
     """
-    actions, claims, goto = machine
-    features, nodes, ranks, starts, choices, logprobs = questions
+    actions, head_priority, goto = machine
+    features, nodes, ranks, starts, choices, logprobs = context_tree
     tokens, scores, lookahead = sentence
     end = len(tokens)
     cells, best = np.empty((capacity + 1, CELL), np.int32), np.empty(capacity + 1)
@@ -101,7 +104,7 @@ def _search(
     cells[0], best[0], latest[0], hashes[0], depths[0] = 0, 0.0, -1, 0, 0
     queues = [[(0.0, 0, 0) for _ in range(0)] for _ in range(end + 1)]  # -priority, cell, choice
     tops = np.full(end + 1, -np.inf)  # the best priority in each queue
-    leaders = np.full(end + 2, -np.inf)  # the best score to reach each
+    best_at = np.full(end + 2, -np.inf)  # the best score that has reached each position
     taken = np.zeros(end + 1, np.int64)
     cell, cell_count, arc_count, position = 0, 1, 0, 0
     while arc_count < capacity:
@@ -113,20 +116,20 @@ def _search(
                 reads = actions[action, READS]
                 score = standing + logprobs[choice] + scores[position, action]
                 priority = score + lookahead[position + reads, action]
-                if (score if reads else priority) > leaders[position + 1] - margin:
+                if (score if reads else priority) > best_at[position + 1] - margin:
                     after = position + reads
                     if after == end and not is_whole(cells, cell):
                         continue
                     heappush(queues[after], (-priority, cell, choice))
                     tops[after] = max(tops[after], priority)
                     if reads:
-                        leaders[after] = max(leaders[after], score)
-        position = _best_queue(tops, ceiling) if stack else _first_queue(tops, position)
+                        best_at[after] = max(best_at[after], score)
+        position = _best_queue(tops, upper_bound) if stack else _first_queue(tops, position)
         if position < 0:
             break
         cell, queue = -1, queues[position]
-        allowed = width if leaders[position + 1] > -np.inf else PATIENCE * width
-        if taken[position] >= allowed or tops[position] < leaders[position + 1] - margin:
+        allowed = width if best_at[position + 1] > -np.inf else PATIENCE * width
+        if taken[position] >= allowed or tops[position] < best_at[position + 1] - margin:
             tops[position] = -np.inf
             continue
         _, source, choice = heappop(queue)
@@ -134,9 +137,11 @@ def _search(
         action, start = choices[choice], cells[source, POSITION]
         weight = logprobs[choice] + scores[start, action]
         score = best[source] + weight
-        if only_best and score + ceiling[position] < leaders[end] - 1e-9:
+        if only_best and score + upper_bound[position] < best_at[end] - 1e-9:
             continue
-        if not act(actions, claims, goto, cells, source, action, tokens[start, 0], cell_count):
+        if not act(
+            actions, head_priority, goto, cells, source, action, tokens[start, 0], cell_count
+        ):
             continue
         taken[position] += 1
         target = _merge(table, hashes, cells, cell_count, fields)
@@ -148,13 +153,13 @@ def _search(
         arcs[arc_count, SOURCE], arcs[arc_count, TARGET] = source, target
         arcs[arc_count, ACTION], arcs[arc_count, EARLIER] = action, latest[target]
         weights[arc_count], latest[target], arc_count = weight, arc_count, arc_count + 1
-    _settle(arcs[:arc_count], weights, best)
+    _relax(arcs[:arc_count], weights, best)
     return arcs[:arc_count], weights, best, latest, cells[:cell_count, POSITION]
 
 
 @inline
 def _first_queue(tops: np.ndarray, start: int) -> int:
-    """The leftmost queue that is not empty, or -1."""
+    """Return the leftmost queue that is not empty, or -1."""
     for position in range(start, len(tops)):
         if tops[position] > -np.inf:
             return position
@@ -162,18 +167,21 @@ def _first_queue(tops: np.ndarray, start: int) -> int:
 
 
 @inline
-def _best_queue(tops: np.ndarray, ceiling: np.ndarray) -> int:
-    """The queue with the most promising hypothesis, or -1."""
+def _best_queue(tops: np.ndarray, upper_bound: np.ndarray) -> int:
+    """Return the queue with the most promising hypothesis, or -1."""
     chosen, highest = -1, -np.inf
     for position in range(len(tops)):
-        if tops[position] + ceiling[position + 1] > highest:
-            chosen, highest = position, tops[position] + ceiling[position + 1]
+        if tops[position] + upper_bound[position + 1] > highest:
+            chosen, highest = position, tops[position] + upper_bound[position + 1]
     return chosen
 
 
 @kernel
 def _merge(table: np.ndarray, hashes: np.ndarray, cells: np.ndarray, new: int, fields: int) -> int:
-    """The first cell whose whole stack looks like that of `new`, going by a 64-bit hash."""
+    """Return an earlier cell whose whole stack the model cannot tell from `new`'s, or else `new`.
+
+    Stacks are compared by a 64-bit hash.
+    """
     key = hashes[cells[new, BELOW]]
     for field in range(LABEL, fields):
         key = (key + cells[new, field] + 1) * 0x2545F4914F6CDD1D
@@ -191,8 +199,8 @@ def _merge(table: np.ndarray, hashes: np.ndarray, cells: np.ndarray, new: int, f
 
 
 @kernel
-def _settle(arcs: np.ndarray, weights: np.ndarray, best: np.ndarray) -> None:
-    """Pass on the gains of cells that were reached by a better way after they were extended."""
+def _relax(arcs: np.ndarray, weights: np.ndarray, best: np.ndarray) -> None:
+    """Update the scores after any cell that was reached by a better path once it was extended."""
     changed = True
     while changed:
         changed = False

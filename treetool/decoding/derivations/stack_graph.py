@@ -1,4 +1,4 @@
-"""The derivations that a search found, and how to read them off, best first."""
+"""The graph of derivations that a search found, and how to read them off it, best first."""
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
@@ -27,17 +27,17 @@ class StackGraph(NamedTuple):
         return self.end in self.positions
 
     def derivations(self) -> Iterator[tuple[float, list[int]]]:
-        """The log probability and the actions of each finished derivation."""
+        """Yield the log probability and the actions of each finished derivation, best first."""
         for node in np.flatnonzero(self.positions == self.end):  # there is one at most
             yield from self._paths(int(node))
 
     def longest_prefix(self) -> list[int]:
-        """The actions of the best derivation among those that read the most words."""
+        """Return the actions of the best derivation among those that read the most words."""
         furthest = np.flatnonzero(self.positions == self.positions.max())
         return next(self._paths(int(furthest[self.best[furthest].argmax()])))[1]
 
     def _paths(self, goal: int) -> Iterator[tuple[float, list[int]]]:
-        """A* from the goal backward, where `best` is an exact estimate of what remains."""
+        """Yield the paths to a node by A* backward from it, with `best` as an exact heuristic."""
         newest_first = count(0, -1)
         queue: list[tuple[float, int, int, Any]] = [(0.0, 0, goal, None)]
         while queue:

@@ -1,7 +1,10 @@
-"""Agenda parsing. Each strategy is an order of the queue over one chart.
+"""Agenda parsing: A*, best-first and beam search.
 
-A* (Klein and Manning 2003) adds to an item's score a bound on the rest of the tree. Best-first
-search (Knuth 1977) adds nothing. Beam search goes by width, and keeps the best in each cell.
+An item is a symbol over a span. The parser takes the item of highest priority off a queue, the
+agenda, and writes it in the chart. It then combines that item with its neighbours there, and puts
+the results on the agenda. The strategies differ only in the priority. Best-first search (Knuth
+1977) uses the item's own score. A* (Klein and Manning 2003) adds a bound on the rest of the tree.
+Beam search takes short spans first, and keeps only the best items of each.
 """
 
 import threading
@@ -11,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.compiling import kernel
-from treetool.decoding.exact.chart_parses import BestScores, Filled, rows_by_end
+from treetool.decoding.exact.chart_parses import BestScores, SearchedChart, rows_by_end
 from treetool.decoding.exact.semiring_kernels import BEST, close
-from treetool.decoding.exact.semirings import Arcs, Filler, log
+from treetool.decoding.exact.semirings import Arcs, SemiringParser, log
 
 BEAM = 50
 _EXTENDING = threading.Lock()
-_WIDTH_FIRST = 1e6  # more than scores differ by
+_WIDTH_FIRST = 1e6  # the penalty for each word of a span; more than any two scores differ by
 
 
 class _Uses(NamedTuple):
@@ -30,9 +33,9 @@ class _Uses(NamedTuple):
 
 
 class Agenda:
-    """A grammar made ready for agenda parsing. Threads can share it."""
+    """The agenda parser for one grammar. Threads can share it."""
 
-    def __init__(self, best: Filler) -> None:
+    def __init__(self, best: SemiringParser) -> None:
         self.best, size = best, best.grammar.size
 
         def uses(
@@ -50,8 +53,8 @@ class Agenda:
         self._alone = uses(below, above, below, best.use_weights)
         self._estimates = OutsideEstimates(best)
 
-    def search(self, arcs: Arcs, strategy: str, beam: int | None, exhaust: bool) -> Filled:
-        """Filled until the best parse is finished, or with `exhaust` until the agenda is empty."""
+    def search(self, arcs: Arcs, strategy: str, beam: int | None, exhaust: bool) -> SearchedChart:
+        """Fill a chart until the best parse is found, or with `exhaust` to the agenda's end."""
         length, rows = arcs.length, rows_by_end(arcs.length)
         table = self.best.blank(length, BEST).values
         spans = np.zeros((length + 1, length + 1))
@@ -63,28 +66,32 @@ class Agenda:
             spans += before[:, None] + before[-1] - before
         if strategy == "beam":
             spans -= _WIDTH_FIRST * (np.arange(length + 1) - np.arange(length + 1)[:, None])
-        room = (beam or BEAM) if strategy == "beam" else table.shape[1]
+        cell_limit = (beam or BEAM) if strategy == "beam" else table.shape[1]
         goal = -1 if exhaust else self.best.grammar.binary.start
         uses = self._alone, self._as_left, self._as_right
-        finished, built = _search(*uses, arcs.weights, outside, spans, rows, room, goal, table)
+        finished, built = _search(
+            *uses, arcs.weights, outside, spans, rows, cell_limit, goal, table
+        )
         table[-1] = log(self.best.nulls)
-        return Filled(BestScores(arcs, table, rows), finished, built)
+        return SearchedChart(BestScores(arcs, table, rows), finished, built)
 
 
 class OutsideEstimates:
-    """The best score of any context of each size around each symbol, if all words weighed 1.
+    """A*'s heuristic: the best outside score of each symbol, by the number of words outside it.
 
-    With the best tag for each real word outside the span, that is an admissible, monotonic bound.
+    It is computed as if every word had weight 1 under every tag. Together with the best tag of each
+    real word outside the span, that is an admissible and monotonic bound. The tables grow as longer
+    sentences come.
     """
 
-    def __init__(self, best: Filler) -> None:
+    def __init__(self, best: SemiringParser) -> None:
         self.best = best
         self._inside: list[np.ndarray] = []  # by the number of words, less 1
         self._outside: list[np.ndarray] = []  # by the number of words outside
         self._pairs: list[np.ndarray] = []  # the same for pairs of children
 
     def up_to(self, length: int) -> np.ndarray:
-        """The (length, symbols) estimates, by the number of words outside."""
+        """Return the (length, symbols) estimates, by the number of words outside."""
         with _EXTENDING:
             while len(self._outside) < length:
                 self._extend_outside()
@@ -126,27 +133,29 @@ def _search(
     outside: np.ndarray,
     spans: np.ndarray,
     rows: np.ndarray,
-    room: int,
+    cell_limit: int,
     goal: int,
     table: np.ndarray,
 ) -> tuple[np.ndarray, int]:
-    """Write finished items to `table`, at most `room` in a cell, until `goal` spans the words.
+    """Move items from the agenda to `table`, (rows, symbols), until `goal` spans all the words.
 
-    An item's priority is its score + outside[words outside it, symbol] + spans[start, end].
+    `words` is the (words, tags) log weights, and `rows` gives each span's row. A cell takes at most
+    `cell_limit` items. An item's priority is its score + outside[words outside it, symbol] +
+    spans[start, end]. Returns the finished items in order, and how many were ever queued.
     """
     length, symbols = len(words), table.shape[1]
-    offered, filled = table.copy(), np.zeros(len(table), np.int64)
+    queued, filled = table.copy(), np.zeros(len(table), np.int64)
     agenda, order = [(0.0, 0)][:0], [0][:0]
 
     def offer(symbol: int, start: int, end: int, score: float) -> int:
         here = rows[start, end]
-        old = offered[here, symbol]
+        old = queued[here, symbol]
         if score <= old or table[here, symbol] > -np.inf:
             return 0
         priority = score + outside[length - end + start, symbol] + spans[start, end]
         if priority == -np.inf:
             return 0
-        offered[here, symbol] = score
+        queued[here, symbol] = score
         heappush(agenda, (-priority, (start * (length + 1) + end) * symbols + symbol))
         return int(old == -np.inf)
 
@@ -159,9 +168,9 @@ def _search(
         span, symbol = divmod(item, symbols)
         start, end = divmod(span, length + 1)
         here = rows[start, end]
-        if table[here, symbol] > -np.inf or filled[here] == room:
+        if table[here, symbol] > -np.inf or filled[here] == cell_limit:
             continue
-        score = table[here, symbol] = offered[here, symbol]
+        score = table[here, symbol] = queued[here, symbol]
         filled[here] += 1
         order.append(item)
         if symbol == goal and end - start == length:
@@ -179,7 +188,7 @@ def _search(
                     total = score + sibling + uses.weight[rule]
                     built += offer(uses.parent[rule], min(start, other), max(end, other), total)
     finished = np.empty((len(order), 3), np.int64)
-    for place, item in enumerate(order):
-        finished[place, 0] = item % symbols
-        finished[place, 1], finished[place, 2] = divmod(item // symbols, length + 1)
+    for index, item in enumerate(order):
+        finished[index, 0] = item % symbols
+        finished[index, 1], finished[index, 2] = divmod(item // symbols, length + 1)
     return finished, built

@@ -1,7 +1,7 @@
-"""The derivations that hold some given brackets, exactly, under any grammar.
+"""Exact parsing under constraints: the derivations that hold some given brackets.
 
-Each bracket's words get a chart of their own. In the chart around it the bracket is then one
-word, whose "tags" are the symbols that span it and have its label.
+The words inside each bracket are parsed in a chart of their own. In the chart around it, the
+bracket then acts as a single word, whose "tags" are the symbols that span it and have its label.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +23,11 @@ def bracketed_trees(
     sentence: Arcs,
     constraints: Sequence[Constraint],
 ) -> Iterator[tuple[float, CompactTree]]:
-    """Best first. A tree may come several times, and one node may serve two brackets of a span."""
+    """Yield the log weight and the tree of each such derivation, best first.
+
+    `fill` makes the Viterbi chart of some words. A tree may come several times, and one node may
+    satisfy two brackets over the same span.
+    """
     grammar, waiting = reader.grammar, list(reversed(constraints))
     weights = np.full((sentence.length, grammar.size), -np.inf)
     weights[:, : sentence.weights.shape[1]] = sentence.weights
@@ -34,6 +38,7 @@ def bracketed_trees(
         return [label in chain or (label == ANY and bool(chain)) for chain in grammar.chains]
 
     def parse(start: int, end: int) -> str:
+        """Fill the chart of a span, after those of the brackets in it, and return its name."""
         words, rows = [], []
         while start < end:
             if waiting and waiting[-1].start == start:
@@ -54,8 +59,8 @@ def bracketed_trees(
     def top(name: str, symbol: int) -> tuple[str, Item]:
         return name, (symbol, 0, charts[name].arcs.length)
 
-    def incoming(place: tuple[str, Item]) -> Iterator[Edge]:
-        name, item = place
+    def incoming(node: tuple[str, Item]) -> Iterator[Edge]:
+        name, item = node
         for best, own, children, (symbol, word) in reader.edges(charts[name], item):
             if word in charts:
                 yield best, 0.0, (top(word, symbol),), None

@@ -1,4 +1,9 @@
-"""Reading trees off a chart of best scores, best first. Edges are found only as they are needed."""
+"""Reading the trees off a Viterbi chart, best first.
+
+The chart keeps no back-pointers. When the lazy k-best search asks how an item can be built, the
+rules and split points are scored again from the chart. So only the items that are in some wanted
+tree cost anything.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,7 +17,7 @@ from treetool.decoding.exact.semirings import Arcs, log
 from treetool.decoding.kbest import Edge, best_first
 from treetool.decoding.siblings import Siblings
 from treetool.errors import TreetoolError
-from treetool.grammar.factored import Factored
+from treetool.grammar.factored import FactoredGrammar
 from treetool.trees.compact import CompactTree
 
 Item = tuple[int, int, int]  # symbol, start, end
@@ -20,19 +25,19 @@ LARGEST_TREE = 1_000_000  # nodes
 
 
 class BestScores(NamedTuple):
-    """The best log score of each symbol over each span."""
+    """A Viterbi chart: the best log score of each symbol over each span of the input."""
 
     arcs: Arcs
     table: np.ndarray  # (rows, symbols)
     rows: np.ndarray  # (positions, positions): each span's row; -1 for empty ones if none has any
 
     def of_span(self, start: int, end: int) -> np.ndarray:
-        """The (symbols,) scores."""
+        """Return the score of each symbol over one span."""
         return self.table[self.rows[start, end]]
 
 
-class Filled(NamedTuple):
-    """A chart of best scores, and for a search with an agenda, how it went."""
+class SearchedChart(NamedTuple):
+    """A Viterbi chart and, if an agenda filled it, a record of that search."""
 
     scores: BestScores
     finished: np.ndarray | None = None  # (items, 3) symbol, start, end, as they left the agenda
@@ -40,13 +45,13 @@ class Filled(NamedTuple):
 
     @property
     def details(self) -> dict[str, int]:
-        """For `Parse.details`."""
+        """The figures of the search that go into `Parse.details`."""
         return {} if self.built is None else {"items": self.built}
 
 
 @lru_cache(maxsize=64)
 def rows_by_end(length: int) -> np.ndarray:
-    """The `BestScores.rows` of a `Filler`'s chart, whose last row is for empty spans."""
+    """Return `BestScores.rows` for a semiring chart, whose last row is for empty spans."""
     start, end = np.indices((length + 1, length + 1))
     return np.where(start < end, end * (end - 1) // 2 + start, length * (length + 1) // 2)
 
@@ -54,7 +59,7 @@ def rows_by_end(length: int) -> np.ndarray:
 class TreeReader:
     """Reads the derivations of one grammar off its charts. Threads can share it."""
 
-    def __init__(self, grammar: Factored, weights: np.ndarray) -> None:
+    def __init__(self, grammar: FactoredGrammar, weights: np.ndarray) -> None:
         """`weights` are those of the rules when the chart was filled."""
         self.grammar = grammar
         rules = grammar.binary.rules
@@ -64,17 +69,22 @@ class TreeReader:
         self._weights, self._empty = log(weights[order]), log(grammar.empty).tolist()
 
     def trees(self, scores: BestScores) -> Iterator[tuple[float, CompactTree]]:
-        """The log weight and tree of each derivation from the start symbol."""
+        """Yield the log weight and tree of each derivation from the start symbol, best first."""
         words = self._words(scores.arcs)
         root = self.grammar.binary.start, 0, scores.arcs.length
         found = best_first(root, lambda item: self._incoming(scores, words, item), self.build)
         return ((score, nodes.tree()) for score, nodes in found)
 
     def edges(self, scores: BestScores, item: Item) -> Iterator[Edge]:
-        """The ways to build an item, best first. An edge's label is its symbol and word, or ""."""
+        """Yield the ways to build an item, best first.
+
+        An edge's label is a pair of its symbol and its word, which is "" unless the edge is
+        lexical.
+        """
         return self._incoming(scores, self._words(scores.arcs), item)
 
     def _words(self, arcs: Arcs) -> dict[tuple[int, int], list[int]]:
+        """Group the input's arcs by their spans."""
         words = defaultdict(list)
         for arc, span in enumerate(arcs.spans):
             words[span].append(arc)
@@ -95,21 +105,21 @@ class TreeReader:
             scores.table, scores.rows, self._children[rules], self._weights[rules], start, end
         )
         while True:
-            place = int(through.argmax())
-            best = through.item(place)
+            index = int(through.argmax())
+            best = through.item(index)
             while leaves and leaves[-1][0] >= best and leaves[-1][0] > -np.inf:
                 score, word = leaves.pop()
                 yield score, score, (), (symbol, word)
             if best == -np.inf:
                 return
-            through[place] = -np.inf
-            rule, split = divmod(place, end - start + 1)
+            through[index] = -np.inf
+            rule, split = divmod(index, end - start + 1)
             left, right = self._children[first + rule].tolist()
             below: tuple[Item, ...] = ((left, start, start + split), (right, start + split, end))
             yield best, self._weights.item(first + rule), below[: 1 + (right >= 0)], (symbol, "")
 
     def build(self, label: tuple[int, str], parts: list[Siblings]) -> Siblings:
-        """A node alone, or a hidden symbol's children."""
+        """Build the nodes of an edge from those of its children. A hidden symbol adds no node."""
         symbol, word = label
         nodes = Siblings.word(word) if word else reduce(Siblings.before, parts or [Siblings()])
         if len(nodes.labels) > LARGEST_TREE:  # empty rules can double a tree's size at each level
@@ -129,9 +139,10 @@ def _through(
     start: int,
     end: int,
 ) -> np.ndarray:
-    """The best score over a span by each rule and split, flat, and one more that is -inf.
+    """Score each rule and split point of an item, as a flat (rules * splits + 1,) array.
 
-    `children` is (rules, 2). A unary rule splits at the end.
+    `children` is (rules, 2). A unary rule splits at the end of the span. The extra last score is
+    -inf, so that the array is never empty.
     """
     splits = end - start + 1
     through = np.empty(len(weights) * splits + 1)

@@ -1,4 +1,8 @@
-"""The exact number of a sentence's derivations, however large."""
+"""Counting the derivations of a sentence exactly, however many there are.
+
+The chart is first filled with floats, which are exact up to 2^53. If the count is larger, the chart
+is filled again modulo several primes, and the Chinese remainder theorem gives the whole number.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,27 +10,27 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from treetool.decoding.exact.semiring_kernels import SUM, Rules, row
-from treetool.decoding.exact.semirings import Arcs, Filler, floats
+from treetool.decoding.exact.semirings import Arcs, SemiringParser, floats
 from treetool.grammar.equations import derivation_counts
-from treetool.grammar.factored import Factored
+from treetool.grammar.factored import FactoredGrammar
 
 
 class DerivationCounter:
-    """Counts derivations in floats, and if there are too many for that, modulo several primes."""
+    """Counts derivations under one grammar."""
 
-    def __init__(self, grammar: Factored) -> None:
+    def __init__(self, grammar: FactoredGrammar) -> None:
         ones = (grammar.binary.weights > 0).astype(int).astype(object)
         nulls = derivation_counts(grammar.binary, grammar.empty > 0)
-        self.filler = Filler(grammar, SUM, ones, nulls)
+        self.parser = SemiringParser(grammar, SUM, ones, nulls)
         self._modular: dict[int, Rules] = {}
 
     def count(self, words: Sequence[str], emissions: np.ndarray, earley: bool = False) -> float:
-        """An integer of any size, or infinity."""
-        start, whole = self.filler.grammar.binary.start, row(0, len(words))
+        """Return the number of derivations: an integer of any size, or infinity."""
+        start, whole = self.parser.grammar.binary.start, row(0, len(words))
         if not words:
-            return self.filler.nulls[start]
+            return self.parser.nulls[start]
         arcs = Arcs.of_sentence(words, floats(emissions > 0))
-        cells = self.filler.chart(arcs, earley)
+        cells = self.parser.chart(arcs, earley)
         value, exponent = cells.values[whole, start], int(cells.exponent[whole])
         if not math.isfinite(value):
             return math.inf
@@ -37,15 +41,15 @@ class DerivationCounter:
         for prime in _primes():
             if modulus >> bits:
                 break
-            chart = self.filler.chart(arcs, earley, rules=self._rules_modulo(prime))
+            chart = self.parser.chart(arcs, earley, rules=self._rules_modulo(prime))
             residue = int(chart.values[whole, start])
             count += modulus * ((residue - count) * pow(modulus, -1, prime) % prime)
             modulus *= prime
         return count
 
     def symbols_over(self, words: Sequence[str], emissions: np.ndarray) -> np.ndarray:
-        """The symbols that derive all the words."""
-        cells = self.filler.chart(Arcs.of_sentence(words, floats(emissions > 0)))
+        """Find the symbols that derive the whole sentence."""
+        cells = self.parser.chart(Arcs.of_sentence(words, floats(emissions > 0)))
         return np.flatnonzero(cells.values[row(0, len(words))])
 
     def _rules_modulo(self, prime: int) -> Rules:
@@ -53,11 +57,11 @@ class DerivationCounter:
             return (np.where(counts == math.inf, 0, counts) % prime).astype(float)
 
         if prime not in self._modular:
-            self._modular[prime] = self.filler.encoded(prime, reduced)
+            self._modular[prime] = self.parser.encoded(prime, reduced)
         return self._modular[prime]
 
 
 def _primes() -> Iterator[int]:
-    """The largest primes whose squares a float holds exactly."""
+    """Yield the primes whose squares a float holds exactly, the largest first."""
     divisors = np.arange(2, 1 << 13)
     return (number for number in range((1 << 26) - 1, 1 << 13, -2) if (number % divisors).all())

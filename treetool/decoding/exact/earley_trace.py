@@ -1,4 +1,8 @@
-"""Earley's (1970) recognizer, one state at a time, to be read by people."""
+"""Earley's (1970) recognizer as textbooks give it, for `parse --trace`.
+
+It lists each state, such as `VP -> V • NP`, with the predictor, scanner or completer that made it.
+It is slow and only for showing: the Earley parser that finds trees is in `semirings.py`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,7 +26,7 @@ class State(NamedTuple):
         return self.rule.children[self.dot] if self.dot < len(self.rule.children) else None
 
     def advanced(self, end: int) -> "State":
-        """The state once that child has been found."""
+        """Move the dot past the awaited child, which ends at `end`."""
         return State(self.rule, self.dot + 1, self.start, end)
 
     def __str__(self) -> str:
@@ -31,7 +35,7 @@ class State(NamedTuple):
 
 
 def earley_states(grammar: WrittenGrammar, words: Sequence[str]) -> Iterator[tuple[State, str]]:
-    """Each state in the order of the chart, with the operation that made it.
+    """Yield each state in the order of the chart, with the operation that made it.
 
     As in textbooks, a rule for one word is not predicted: the scanner adds it if the word is next.
     """

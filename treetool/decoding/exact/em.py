@@ -1,4 +1,9 @@
-"""Inside-outside EM (Baker 1979), within given brackets as in Pereira and Schabes (1992)."""
+"""The inside-outside algorithm (Baker 1979), which fits a grammar to sentences by EM.
+
+The E step finds how often each rule is expected to be used, and the M step makes those counts into
+relative frequencies. If a sentence comes with brackets, only the parses that cross none of them
+count (Pereira and Schabes 1992).
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,24 +13,24 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.exact.outside import Gradient, add_sentence, expected_counts
-from treetool.decoding.exact.semirings import Arcs, Filler
-from treetool.grammar.factored import Factored
+from treetool.decoding.exact.semirings import Arcs, SemiringParser
+from treetool.grammar.factored import FactoredGrammar
 from treetool.workers import Workers
 
 BATCH = 128  # fixed, so that sums do not depend on the number of workers
-NEGLIGIBLE = 1e-60  # a smaller count is zero: products of such would underflow, slowly
+NEGLIGIBLE = 1e-60  # a smaller count becomes 0, as products that underflow are slow
 
 
 class Example(NamedTuple):
-    """A sentence to learn from."""
+    """A training sentence, and how many times it occurs."""
 
     words: np.ndarray  # (length,) rows of the lexical table
     crossing: np.ndarray | None  # see `crossing_rows`
     times: int
 
 
-class Round(NamedTuple):
-    """Expected counts, and the log probabilities under the grammar that gave them."""
+class ExpectedCounts(NamedTuple):
+    """The result of an E step: the expected counts, and each sentence's log probability."""
 
     rules: np.ndarray  # by `BinaryGrammar.rules`
     empty: np.ndarray  # (symbols,)
@@ -33,13 +38,16 @@ class Round(NamedTuple):
     logprobs: np.ndarray  # (examples,)
 
 
-def rounds(
-    grammar: Factored, table: np.ndarray, examples: Sequence[Example], workers: Workers
-) -> Iterator[Round]:
-    """Endless iterations from a grammar and the (words, tags) weights of the corpus's words."""
+def em_iterations(
+    grammar: FactoredGrammar, table: np.ndarray, examples: Sequence[Example], workers: Workers
+) -> Iterator[ExpectedCounts]:
+    """Run EM without end, and yield the result of each E step.
+
+    `table` has the (words, tags) weights of all the words of the corpus.
+    """
     batches = [examples[first : first + BATCH] for first in range(0, len(examples), BATCH)]
     while True:
-        sums = Filler.of_sums(grammar)
+        sums = SemiringParser.of_sums(grammar)
         total, words, logprobs = Gradient.zeros(sums), np.zeros_like(table), []
         for gradient, rows, by_word, found in workers.map(_expect, (sums, table), batches):
             total = Gradient(total.binary + gradient.binary, total.unary + gradient.unary)
@@ -47,15 +55,19 @@ def rounds(
             logprobs += found
         counts = [*expected_counts(sums, total), words * table]
         rules, empty, words = (np.where(each > NEGLIGIBLE, each, 0) for each in counts)
-        result = Round(rules, empty, words, np.array(logprobs))
+        result = ExpectedCounts(rules, empty, words, np.array(logprobs))
         yield result
         grammar, table = _maximize(grammar, result)
 
 
 def _expect(
-    shared: tuple[Filler, np.ndarray], batch: Sequence[Example]
+    shared: tuple[SemiringParser, np.ndarray], batch: Sequence[Example]
 ) -> tuple[Gradient, np.ndarray, np.ndarray, list[float]]:
-    """The derivatives by the rules; the words, with the derivatives by them; the likelihoods."""
+    """Run the E step on a batch.
+
+    Returns the gradient for the rules, each token's row of the table, the (tokens, tags) gradient
+    for the tokens, and each sentence's log probability.
+    """
     sums, table = shared
     gradient, logprobs = Gradient.zeros(sums), []
     rows, by_word = [np.zeros(0, int)], [table[:0]]
@@ -68,8 +80,10 @@ def _expect(
     return gradient, np.concatenate(rows), np.vstack(by_word), logprobs
 
 
-def _maximize(grammar: Factored, counts: Round) -> tuple[Factored, np.ndarray]:
-    """Relative frequencies."""
+def _maximize(
+    grammar: FactoredGrammar, counts: ExpectedCounts
+) -> tuple[FactoredGrammar, np.ndarray]:
+    """Run the M step, and return the new grammar and the new (words, tags) weights."""
     binary, tags = grammar.binary, grammar.binary.tag_count
     parents = binary.rules[:, 0]
     totals = counts.empty + np.bincount(parents, counts.rules, grammar.size)
@@ -77,4 +91,6 @@ def _maximize(grammar: Factored, counts: Round) -> tuple[Factored, np.ndarray]:
     totals[totals == 0] = 1
     pairs, singles = np.split(counts.rules / totals[parents], [len(binary.binary)])
     binary = replace(binary, binary_weight=pairs, unary_weight=singles)
-    return Factored(binary, grammar.chains, counts.empty / totals), counts.words / totals[:tags]
+    return FactoredGrammar(binary, grammar.chains, counts.empty / totals), counts.words / totals[
+        :tags
+    ]

@@ -1,4 +1,12 @@
-"""Reading lattices in HTK's Standard Lattice Format and in the text of OpenFst and Kaldi."""
+"""Reading word lattices from the files of speech recognizers.
+
+There are two formats. In HTK's Standard Lattice Format ("slf"), a line of NAME=VALUE fields is a
+header, a node or a link. In the text format of OpenFst and Kaldi ("fst"), a line is an arc with its
+cost, or a final state. This is the same arc in each:
+
+    J=0 S=0 E=1 W=book a=-2.5
+    0 1 book 2.5
+"""
 
 import math
 import re
@@ -12,6 +20,7 @@ from treetool.files import PathLike, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.trees.nodes import escape_brackets
 
+# The labels of arcs that hold no word.
 SILENT = frozenset(
     {"!NULL", "!SENT_START", "!SENT_END", "<s>", "</s>", "<eps>", "<epsilon>", "<sil>"}
 )
@@ -44,9 +53,11 @@ _Fields = dict[str, tuple[str, Place]]
 def read_lattices(
     *paths: PathLike, kind: str, own_lm_scale: float | None = None, encoding: str | None = None
 ) -> Iterator[Lattice]:
-    """Each lattice in files of the kind "slf" or "fst".
+    """Yield each word lattice in some files, for `parse_lattice`.
 
-    `own_lm_scale` overrides HTK's `lmscale=`, and scales Kaldi's graph costs.
+    `kind` is "slf" for HTK's format, or "fst" for the text of OpenFst and Kaldi. `own_lm_scale`
+    weighs the lattice's own language model: it overrides HTK's `lmscale=`, and scales Kaldi's graph
+    costs.
     """
     check_choice("kind of lattice", kind, ("slf", "fst"))
     check_number("own_lm_scale", own_lm_scale or 0, 0, 1e6)
@@ -66,7 +77,7 @@ def read_lattices(
 
 
 def _slf_lattices(lines: Iterable[_Line], lm_scale: float | None) -> Iterator[Lattice]:
-    """A header after some links begins another lattice."""
+    """Split the lines of an SLF file into lattices. A header after some links begins another."""
     header: _Fields = {}
     body: list[_Fields] = []
     for place, line in lines:
@@ -85,6 +96,7 @@ def _slf_lattices(lines: Iterable[_Line], lm_scale: float | None) -> Iterator[La
 
 
 def _fields(line: str, place: Place) -> _Fields:
+    """Read the NAME=VALUE fields of a line, under their short names and with escapes undone."""
     fields, position = {}, 0
     while position < len(line):
         if not (match := _FIELD.match(line, position)):
@@ -99,6 +111,7 @@ def _fields(line: str, place: Place) -> _Fields:
 
 
 def _slf(header: _Fields, body: list[_Fields], lm_scale: float | None) -> Lattice:
+    """Build one SLF lattice from its header and the lines of its nodes and links."""
     place = next(iter((header or body[0]).values()))[1]
     words = {_state(*node["I"]): _word(*node.get("W", ("", place))) for node in body if "I" in node}
     links = [link for link in body if "J" in link]
@@ -117,6 +130,7 @@ def _slf(header: _Fields, body: list[_Fields], lm_scale: float | None) -> Lattic
 
 
 def _link(link: _Fields, header: _Fields, words: dict[int, str], lm_scale: float | None) -> Arc:
+    """Turn an SLF link into an arc, whose score is the weighted sum of the link's scores."""
     place = link["J"][1]
 
     def number(fields: _Fields, key: str, default: float) -> float:
@@ -149,7 +163,7 @@ def _link(link: _Fields, header: _Fields, words: dict[int, str], lm_scale: float
 
 
 def _fsts(lines: Iterable[_Line], lm_scale: float | None) -> Iterator[Lattice]:
-    """A blank line ends a lattice, and a name may begin one, as in Kaldi's archives."""
+    """Split FST text into lattices. A blank line ends one, and in Kaldi a name may begin one."""
     warned = False
     for filled, group in groupby(lines, key=lambda line: bool(line[1])):
         if not filled:
@@ -180,7 +194,7 @@ def _is_transducer(arcs: list[list[str]]) -> bool | None:
 
 
 def _fst(rows: list[tuple[Place, list[str]]], transducer: bool, lm_scale: float) -> Lattice:
-    """A transducer's words are its output labels. Weights are costs."""
+    """Build one lattice from FST text. The words of a transducer are its output labels."""
     label = 3 if transducer else 2
     arcs, finals = [], {}
     for place, fields in rows:
@@ -204,7 +218,7 @@ def _fst(rows: list[tuple[Place, list[str]]], transducer: bool, lm_scale: float)
 
 
 def _cost(fields: list[str], lm_scale: float, place: Place) -> float:
-    """The cost in the one field, which may be absent."""
+    """Read a cost from a list of one field. An empty list costs 0."""
     if not fields:
         return 0.0
     if not (weight := _WEIGHT.fullmatch(fields[0])):

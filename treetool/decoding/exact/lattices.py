@@ -1,4 +1,8 @@
-"""Word lattices, and their form for a chart: no empty arcs, and states in topological order."""
+"""Word lattices: acyclic graphs whose paths are the sentences that a recognizer may have heard.
+
+A chart parser treats a lattice's states as it does the positions between words. For that, the
+states are numbered in topological order, and arcs without a word are removed.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +27,10 @@ class Arc(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    """Paths run from state 0 to state `length`. Arcs hold words, go upward, and are sorted."""
+    """A lattice whose paths run from state 0 to state `length`.
+
+    Every arc holds a word and leads to a higher state, and the arcs are sorted.
+    """
 
     arcs: list[Arc]
     length: int
@@ -33,7 +40,7 @@ class Lattice(NamedTuple):
     def of_graph(
         cls, arcs: Sequence[Arc], start: int, finals: Mapping[int, float], place: Place
     ) -> Lattice:
-        """From any acyclic graph, with the scores of its final states."""
+        """Make a lattice from any acyclic graph. `finals` has the score of each final state."""
         order = _topological(arcs, [start, *finals], place)
         rank = {state: number for number, state in enumerate(order, 1)}
         end = len(order) + 1
@@ -43,7 +50,7 @@ class Lattice(NamedTuple):
         return cls(_without_empty_arcs(sorted(graph), end), end, place).above(-math.inf)
 
     def through(self) -> list[float]:
-        """The score of the best path through each arc."""
+        """Compute the score of the best path through each arc."""
         before, after = [-math.inf] * (self.length + 1), [-math.inf] * (self.length + 1)
         before[0] = after[-1] = 0.0
         for arc in self.arcs:
@@ -53,7 +60,7 @@ class Lattice(NamedTuple):
         return [before[arc.source] + arc.score + after[arc.target] for arc in self.arcs]
 
     def above(self, floor: float) -> Lattice:
-        """The arcs on paths that score above the floor, with their states numbered afresh."""
+        """Keep the arcs on paths that score above `floor`, and number their states afresh."""
         arcs = [arc for arc, best in zip(self.arcs, self.through(), strict=True) if best > floor]
         states = sorted({state for arc in arcs for state in arc[:2]})
         rank = {state: number for number, state in enumerate(states)}
@@ -61,7 +68,7 @@ class Lattice(NamedTuple):
         return Lattice(arcs, max(len(states) - 1, 0), self.place)
 
     def within(self, length: int) -> Lattice:
-        """The best paths that together have no more than this length."""
+        """Prune the lattice to its best paths, until its `length` is at most the one given."""
         if self.length <= length:
             return self
         best = [-math.inf] * (self.length + 1)
@@ -70,7 +77,7 @@ class Lattice(NamedTuple):
         return self.above(sorted(best, reverse=True)[length] + 1e-6)
 
     def best_path(self, words: Sequence[str] | None = None) -> tuple[float, list[str]]:
-        """The score and words of the best path, or of the best one with the given words."""
+        """Return the score and the words of the best path, or of the best with these words."""
         paths: dict[int, dict[int, tuple[float, list[str]]]] = defaultdict(dict)
         paths[0][0] = 0.0, []
         for arc in self.arcs:
@@ -99,7 +106,7 @@ def _topological(arcs: Sequence[Arc], states: Sequence[int], place: Place) -> li
 
 
 def _without_empty_arcs(arcs: list[Arc], end: int) -> list[Arc]:
-    """Each word takes over the empty arcs after it, and a first word those before it too."""
+    """Fold each empty arc into the word before it, or at the start into the word after it."""
     silent: dict[int, dict[int, float]] = defaultdict(dict)  # the best scores of empty paths
     for state in {arc.source for arc in arcs if arc.word} | {end}:
         silent[state][state] = 0.0

@@ -1,4 +1,10 @@
-"""The outside pass: how often each rule is expected to be used in a sentence."""
+"""The outside pass, which finds how often each rule is expected to be used in a sentence.
+
+It is written as back-propagation through the inside pass of `semiring_kernels.py`. An item's
+outside score is the derivative of the sentence's probability by its inside score. Likewise, a
+rule's weight times the derivative of the log probability by that weight is the rule's expected
+count.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -16,24 +22,24 @@ from treetool.decoding.exact.semiring_kernels import (
     row,
     split_factor,
 )
-from treetool.decoding.exact.semirings import Arcs, Filler, log
+from treetool.decoding.exact.semirings import Arcs, SemiringParser, log
 from treetool.grammar.equations import closure, derivative, propagate
 
 
 class Gradient(NamedTuple):
-    """Derivatives of the log likelihood. Times a weight, each is an expected count."""
+    """The derivatives of the log likelihood by the weights of the rules."""
 
-    binary: np.ndarray  # by the rules of `Filler.rules`
-    unary: np.ndarray  # by `Filler.uses`
+    binary: np.ndarray  # by the rules of `SemiringParser.rules`
+    unary: np.ndarray  # by `SemiringParser.uses`
 
     @classmethod
-    def zeros(cls, sums: Filler) -> "Gradient":
-        """That of no sentences."""
+    def zeros(cls, sums: SemiringParser) -> "Gradient":
+        """Make the gradient of no sentences, to add to."""
         return cls(np.zeros(len(sums.rules.parent)), np.zeros(len(sums.uses)))
 
 
 def crossing_rows(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray:
-    """Whether each span of a chart overlaps a bracket with neither inside the other."""
+    """Mark each row of a chart whose span overlaps a bracket, with neither inside the other."""
     last, start = np.tril_indices(length)
     crossing = np.zeros(len(start), bool)
     for left, right in brackets:
@@ -43,9 +49,12 @@ def crossing_rows(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarra
 
 
 def add_sentence(
-    sums: Filler, cells: Cells, length: int, times: int, total: Gradient
+    sums: SemiringParser, cells: Cells, length: int, times: int, total: Gradient
 ) -> np.ndarray:
-    """Add a parsed sentence to `total`. Returns the (words, tags) derivatives of its words."""
+    """Add the gradient of a sentence that occurs `times` times to `total`.
+
+    `cells` is its inside chart. Returns the (words, tags) derivatives by the weights of its words.
+    """
     outside, start = np.zeros(cells.values.shape), sums.grammar.binary.start
     outside[row(0, length), start] = times / cells.values[row(0, length), start]
     _outside(sums.rules, sums.uses, cells, length, outside, total)
@@ -54,8 +63,8 @@ def add_sentence(
     return np.ldexp(tags, -cells.exponent[words, None])
 
 
-def inside_outside(sums: Filler, arcs: Arcs) -> tuple[np.ndarray, np.ndarray]:
-    """A sentence's log inside and outside probabilities, both (rows of the chart, symbols)."""
+def inside_outside(sums: SemiringParser, arcs: Arcs) -> tuple[np.ndarray, np.ndarray]:
+    """Compute a sentence's log inside and outside probabilities, each (chart rows, symbols)."""
     cells, whole = sums.chart(arcs), row(0, arcs.length)
     outside, scale = np.zeros(cells.values.shape), cells.exponent[:, None] * np.log(2)
     outside[whole, sums.grammar.binary.start] = 1
@@ -63,8 +72,8 @@ def inside_outside(sums: Filler, arcs: Arcs) -> tuple[np.ndarray, np.ndarray]:
     return log(cells.values) + scale, log(outside) + scale[whole] - scale
 
 
-def expected_counts(sums: Filler, total: Gradient) -> tuple[np.ndarray, np.ndarray]:
-    """The counts of the binary grammar's rules, and of each symbol's empty rule."""
+def expected_counts(sums: SemiringParser, total: Gradient) -> tuple[np.ndarray, np.ndarray]:
+    """Turn a gradient into the expected counts of the rules, and of each symbol's empty rule."""
     grammar, nulls = sums.grammar, np.append(sums.nulls, 1)
     rules, weights = grammar.binary.rules, grammar.binary.weights
     _, _, rule, other = sums.uses.T
@@ -86,7 +95,11 @@ def expected_counts(sums: Filler, total: Gradient) -> tuple[np.ndarray, np.ndarr
 def _outside(
     rules: Rules, uses: np.ndarray, cells: Cells, length: int, outside: np.ndarray, total: Gradient
 ) -> None:
-    """Fill `outside`, (rows, symbols), so that its product with `cells.values` is a posterior."""
+    """Fill `outside`, (rows, symbols), from the top down, and add to the gradient `total`.
+
+    Only the root's score is set on entry. Scores are scaled so that their product with
+    `cells.values` needs no exponent.
+    """
     inner, outer = np.zeros(len(rules.right)), np.zeros(len(rules.right))
     for end in range(length, 0, -1):
         for start in range(end):
@@ -102,8 +115,8 @@ def _outside(
                 total.unary[use] += cell[uses[use, 0]] * cells.values[here, uses[use, 1]]
             if end - start > 1:
                 _gather(rules, cell, outer)
-                _share(rules, cells, start, end, outside, inner, outer)
-                _count(rules, cell, inner, total.binary)
+                _pass_down(rules, cells, start, end, outside, inner, outer)
+                _add_gradient(rules, cell, inner, total.binary)
 
 
 @inline
@@ -118,7 +131,7 @@ def _gather(rules: Rules, cell: np.ndarray, outer: np.ndarray) -> None:
 
 
 @inline
-def _share(
+def _pass_down(
     rules: Rules,
     cells: Cells,
     start: int,
@@ -134,8 +147,8 @@ def _share(
         if cells.exponent[after] == EMPTY_CELL:
             continue
         factor = split_factor(cells, start, middle, end)
-        for place in range(cells.left_count[before]):
-            left = cells.lefts[before, place]
+        for index in range(cells.left_count[before]):
+            left = cells.lefts[before, index]
             value, score = values[before, left] * factor, 0.0
             for pair in range(first_pair[left], first_pair[left + 1]):
                 sibling = values[after, right[pair]]
@@ -146,8 +159,8 @@ def _share(
 
 
 @inline
-def _count(rules: Rules, cell: np.ndarray, inner: np.ndarray, total: np.ndarray) -> None:
-    """Add to each rule's derivative, and clear `inner`."""
+def _add_gradient(rules: Rules, cell: np.ndarray, inner: np.ndarray, total: np.ndarray) -> None:
+    """Add one span's part to each rule's derivative in `total`, and clear `inner`."""
     first_rule, parent = rules.first_rule, rules.parent
     for pair in range(len(inner)):
         children, inner[pair] = inner[pair], 0.0

@@ -1,4 +1,10 @@
-"""Exact prefix probabilities (Jelinek and Lafferty 1991), by Stolcke's (1995) forward pass."""
+"""Exact prefix probabilities: the weight of all the sentences that begin with some words.
+
+Jelinek and Lafferty (1991) showed how to compute them, and this is Stolcke's (1995) forward pass.
+After each word, the rules whose left child has just been completed predict their right child. The
+closure of the left-corner relation then carries those predictions down to the tags, summing over
+any amount of left recursion.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,28 +14,28 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.exact.semiring_kernels import SUM, close, row
-from treetool.decoding.exact.semirings import Arcs, Filler, as_steps, floats, log
+from treetool.decoding.exact.semirings import Arcs, SemiringParser, as_steps, floats, log
 from treetool.grammar.equations import closure, edges_of, total_weights
 
 
-class Expectation(NamedTuple):
-    """What may follow the words so far."""
+class NextTags(NamedTuple):
+    """What may follow the words so far: a word with some tag, or the end of the sentence."""
 
-    tags: np.ndarray  # (tags,) the weight of all sentences that go on with a tag, but for its word
-    log_scale: float  # to multiply `tags` by
-    log_ending: float  # the weight of the sentence that ends here
+    tags: np.ndarray  # (tags,) the prefix weight with each next tag, without its word's weight
+    log_scale: float  # the log of a factor that `tags` leaves out
+    log_ending: float  # the log weight of the sentence that ends here
 
 
 class Prefixes:
-    """A grammar made ready for prefix probabilities. Threads can share it."""
+    """Computes prefix probabilities under one grammar. Threads can share it."""
 
-    def __init__(self, sums: Filler, word_totals: np.ndarray | None) -> None:
-        """`word_totals` is each symbol's weight of words; None if the grammar is consistent."""
+    def __init__(self, sums: SemiringParser, word_totals: np.ndarray | None) -> None:
+        """`word_totals` sums each symbol's lexical rules. Give None for a consistent grammar."""
         self.sums, binary = sums, sums.grammar.binary
         parent, child = sums.uses[:, :2].T
         if word_totals is None:
             self._totals = np.ones(sums.grammar.size)
-        else:  # of derivations with words: what will come after the prefix need not weigh 1
+        else:  # what follows the prefix need not weigh 1, so find what it does weigh
             with_words = replace(binary, unary=sums.uses[:, :2], unary_weight=sums.use_weights)
             self._totals = total_weights(with_words, word_totals)
         self.log_total = float(log(self._totals[binary.start] + sums.nulls[binary.start]))
@@ -42,8 +48,8 @@ class Prefixes:
         productive = [edge for edge in corners if self._totals[edge[0]]]
         self._corners = as_steps(closure(productive), floats)
 
-    def expectations(self, words: Sequence[str], emissions: np.ndarray) -> Iterator[Expectation]:
-        """One before each word, and one after the last."""
+    def expectations(self, words: Sequence[str], emissions: np.ndarray) -> Iterator[NextTags]:
+        """Yield what is expected before each word, and after the last."""
         sums, size, rules = self.sums, self.sums.grammar.size, self.sums.rules
         cells = sums.chart(Arcs.of_sentence(words, emissions))
         # For each start, the forward weight of the rules with each pair of children, and its scale.
@@ -67,4 +73,4 @@ class Prefixes:
                     forward[rules.parent] * rules.weight / largest, rules.first_rule[:-1]
                 )
             tags = forward[: emissions.shape[1]] / (largest or 1)
-            yield Expectation(tags, float(scales[end]), sums.logprob(cells, end))
+            yield NextTags(tags, float(scales[end]), sums.logprob(cells, end))

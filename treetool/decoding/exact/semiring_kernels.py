@@ -1,7 +1,12 @@
-"""One float64 CKY recurrence for the best derivation, their sum and their number.
+"""One CKY recurrence, in float64, for the best derivation, the sum of all, or their number.
 
-`mode` picks the semiring. BEST holds logarithms. SUM gives each cell a binary exponent of its
-own, so nothing underflows and small integers stay exact. A positive mode counts modulo itself.
+`mode` picks the semiring. With BEST, values are logarithms, and adding takes the maximum. With SUM
+they are plain weights, and each cell has a binary exponent of its own, so that nothing underflows
+and small integers stay exact. A positive mode is a prime, and counts modulo that prime.
+
+A cell is filled in three stages. `_join` scores each pair of children over all split points,
+`_apply` multiplies those scores by the rules, and `_finish` adds unary chains. Many rules share a
+pair of children, so the loop over split points does not visit rules at all.
 """
 
 import math
@@ -16,14 +21,14 @@ EMPTY_CELL = -(1 << 40)  # the exponent of a cell that holds nothing
 
 
 class Steps(NamedTuple):
-    """A `closure`, in arrays of shape (steps,)."""
+    """The steps of `grammar.equations.closure`, as three arrays of shape (steps,)."""
 
     target: np.ndarray
     source: np.ndarray
     weight: np.ndarray
 
     def transposed(self) -> "Steps":
-        """The steps that go the other way along every path."""
+        """Return the steps that follow every path in the opposite direction."""
         return Steps(self.source[::-1].copy(), self.target[::-1].copy(), self.weight[::-1].copy())
 
 
@@ -42,7 +47,7 @@ class Rules(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """A chart. Rows are numbered by `row`."""
+    """A chart, with a row for each span. The function `row` numbers them."""
 
     values: np.ndarray  # (rows, symbols)
     exponent: np.ndarray  # (rows,)
@@ -54,13 +59,13 @@ class Cells(NamedTuple):
 
 @inline
 def row(start: int, end: int) -> int:
-    """A span's row. Spans with one end are neighbours."""
+    """Return a span's row in the chart. Spans with the same end are neighbours."""
     return end * (end - 1) // 2 + start
 
 
 @inline
 def add(mode: int, total: float, first: float, second: float) -> float:
-    """total + first * second in a semiring. `second` may be zero where `first` is infinite."""
+    """Compute total + first * second in a semiring. Infinity times a `second` of 0 is 0."""
     if mode == SUM:
         return total + first * second if second != 0 else total
     if mode == BEST:
@@ -70,7 +75,7 @@ def add(mode: int, total: float, first: float, second: float) -> float:
 
 @inline
 def split_factor(cells: Cells, start: int, middle: int, end: int) -> float:
-    """What brings the product of two children to their parent's scale."""
+    """Return the power of two that brings the product of two children to their parent's scale."""
     exponent = cells.exponent
     shift = exponent[row(start, middle)] + exponent[row(middle, end)] - exponent[row(start, end)]
     return math.ldexp(1.0, max(shift, -1000))
@@ -78,7 +83,7 @@ def split_factor(cells: Cells, start: int, middle: int, end: int) -> float:
 
 @kernel
 def fill(rules: Rules, cells: Cells, first_end: int, last_end: int) -> None:
-    """Complete the cells that end at these positions. They hold their words' weights already."""
+    """Fill the cells that end from `first_end` to `last_end`. The words' weights are in already."""
     zero = -np.inf if rules.mode == BEST else 0.0
     pairs = np.empty(len(rules.right))
     pairs[:] = zero
@@ -107,7 +112,10 @@ def _join(
     seen: np.ndarray,
     listed: np.ndarray,
 ) -> int:
-    """Score each pair of children over all splits. Lists their left ones, and says how many."""
+    """Add the score of each pair of children, over all split points, to `pairs`.
+
+    The left children that occur are marked in `seen` and put in `listed`. Returns their number.
+    """
     mode, first_pair, right = rules.mode, rules.first_pair, rules.right
     values, exponent, here = cells.values, cells.exponent, row(start, end)
     for middle in range(start + 1, end):
@@ -120,8 +128,8 @@ def _join(
         if exponent[after] == EMPTY_CELL:
             continue
         factor = split_factor(cells, start, middle, end)
-        for place in range(cells.left_count[before]):
-            left = cells.lefts[before, place]
+        for index in range(cells.left_count[before]):
+            left = cells.lefts[before, index]
             value = values[before, left] * factor
             if not seen[left]:
                 seen[left], listed[count] = True, left
@@ -156,7 +164,10 @@ def _apply(
 def _finish(
     rules: Rules, cells: Cells, start: int, here: int, found: np.ndarray, zero: float
 ) -> None:
-    """Add unary chains to a cell, drop what may not stand there, rescale, and list its lefts."""
+    """Add unary chains to a cell, drop what may not stand there, and rescale it.
+
+    It also lists the cell's symbols that can be a left child. `found`, (symbols,), is scratch.
+    """
     cell, crossing = cells.values[here], cells.crossing[here]
     if crossing:
         drop_visible(rules, cell, zero)
@@ -186,7 +197,7 @@ def _finish(
 
 @inline
 def drop_visible(rules: Rules, cell: np.ndarray, zero: float) -> None:
-    """Clear the symbols that would make a node."""
+    """Clear a cell of all but hidden symbols, as no node may cross a given bracket."""
     for symbol in range(len(cell)):
         if not rules.hidden[symbol]:
             cell[symbol] = zero
@@ -201,7 +212,7 @@ def follow(
     vector: np.ndarray,
     zero: float,
 ) -> None:
-    """Take a vector through the steps of a closure."""
+    """Apply the steps of a closure to a vector, in place."""
     for step in range(len(target)):
         value = vector[source[step]]
         if value != zero:
@@ -211,7 +222,7 @@ def follow(
 
 @kernel
 def close(mode: int, steps: Steps, vector: np.ndarray) -> None:
-    """`follow`, for callers in Python."""
+    """Apply a closure as `follow` does. This form can be called from Python."""
     follow(mode, steps.target, steps.source, steps.weight, vector, -np.inf if mode == BEST else 0.0)
 
 

@@ -1,4 +1,10 @@
-"""Exact charts of any grammar, by CKY or Earley: the best score, the sum or the count."""
+"""Semiring parsing (Goodman 1999): exact charts of best scores, sums or counts, for any grammar.
+
+This module prepares a grammar's tables for the kernels in `semiring_kernels.py`. Empty rules and
+unary cycles are dealt with here, once for the grammar. A binary rule with a child that can be empty
+also acts as a unary rule, and all chains of unary rules are summed into one closure. Earley's
+algorithm is the same recurrence, limited to the symbols that the words to the left predict.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +25,7 @@ from treetool.grammar.equations import (
     edges_of,
     total_weights,
 )
-from treetool.grammar.factored import Factored
+from treetool.grammar.factored import FactoredGrammar
 from treetool.grammar.logarithms import quiet_log
 
 LARGEST_CHART = 1500 << 20  # bytes
@@ -30,7 +36,7 @@ Encoding = Callable[[np.ndarray], np.ndarray]  # from weights to what a kernel h
 
 
 class Arcs(NamedTuple):
-    """Words between positions: a sentence, or a lattice in topological order."""
+    """The input of a chart: words between positions, from a sentence or a lattice."""
 
     length: int
     spans: Sequence[tuple[int, int]]
@@ -39,7 +45,7 @@ class Arcs(NamedTuple):
 
     @classmethod
     def of_sentence(cls, words: Sequence[str], weights: np.ndarray) -> Arcs:
-        """One word after another."""
+        """Make the arcs of a sentence, in which each word follows the last."""
         return cls(len(words), [(at, at + 1) for at in range(len(words))], words, weights)
 
 
@@ -50,8 +56,8 @@ class Pairs(NamedTuple):
     rules: np.ndarray  # (rules, 4): parent, left, right, number in the grammar
 
     @classmethod
-    def of(cls, grammar: Factored) -> Pairs:
-        """The groups of a grammar."""
+    def of(cls, grammar: FactoredGrammar) -> Pairs:
+        """Group the binary rules of a grammar."""
         rules = grammar.binary.binary
         children = rules[:, 1].astype(np.int64) * grammar.size + rules[:, 2]
         numbers = np.argsort(children, kind="stable")
@@ -59,11 +65,14 @@ class Pairs(NamedTuple):
         return cls(first, np.column_stack([rules[numbers], numbers]))
 
 
-class Filler:
-    """A grammar made ready for one semiring. Threads can share it."""
+class SemiringParser:
+    """Fills charts under one grammar in one semiring. Threads can share it."""
 
-    def __init__(self, grammar: Factored, mode: int, weights: np.ndarray, nulls: np.ndarray):
-        """`weights` are the rules', and `nulls` each symbol's over no words. Neither are logs."""
+    def __init__(self, grammar: FactoredGrammar, mode: int, weights: np.ndarray, nulls: np.ndarray):
+        """Prepare the tables from each rule's weight, and each symbol's weight of being empty.
+
+        Neither `weights` nor `nulls` holds logarithms.
+        """
         self.grammar, self.weights, self.nulls = grammar, weights, nulls
         self.uses = grammar.unary_uses(nulls > 0)
         parent, child, rule, other = self.uses.T
@@ -78,28 +87,31 @@ class Filler:
         self.rules = self.encoded(mode, log if mode == BEST else floats)
 
     @classmethod
-    def of_sums(cls, grammar: Factored) -> Filler:
-        """For inside probabilities."""
+    def of_sums(cls, grammar: FactoredGrammar) -> SemiringParser:
+        """Make the parser for inside probabilities."""
         nulls = total_weights(grammar.binary, grammar.empty)
         return cls(grammar, SUM, grammar.binary.weights, nulls)
 
     @classmethod
-    def of_best(cls, grammar: Factored) -> Filler:
-        """For Viterbi scores, which are logarithms."""
+    def of_best(cls, grammar: FactoredGrammar) -> SemiringParser:
+        """Make the parser for Viterbi scores, which are logarithms.
+
+        If a cycle weighs exactly 1, all rules are made slightly lighter, so that one tree is best.
+        """
         binary = grammar.binary
-        shaved = replace(
+        lighter = replace(
             binary,
             binary_weight=binary.binary_weight * _TIE_BREAK,
             unary_weight=binary.unary_weight * _TIE_BREAK,
         )
-        for rules in (binary, shaved):
-            filler = cls(grammar, BEST, rules.weights, best_weights(rules, grammar.empty))
-            if not filler.endless.any():
+        for rules in (binary, lighter):
+            parser = cls(grammar, BEST, rules.weights, best_weights(rules, grammar.empty))
+            if not parser.divergent.any():
                 break
-        return filler
+        return parser
 
     @property
-    def endless(self) -> np.ndarray:
+    def divergent(self) -> np.ndarray:
         """Whether each symbol has a cycle that makes its value infinite."""
         target, source, weight = self.rules.chains
         looping = self.nulls == math.inf
@@ -107,7 +119,7 @@ class Filler:
         return looping
 
     def encoded(self, mode: int, encode: Encoding) -> Rules:
-        """The kernel's tables, with every weight passed through `encode`."""
+        """Build the kernels' tables, with every weight passed through `encode`."""
         first, rules = self.pairs
         by_left = np.searchsorted(self.pair_left, np.arange(self.grammar.size + 1))
         indices = (by_left, self.pair_right, first, rules[:, 0])
@@ -117,7 +129,7 @@ class Filler:
         return Rules(mode, first_pair, right, first, parent, weights, self.grammar.hidden, *steps)
 
     def blank(self, length: int, mode: int, earley: bool = False) -> Cells:
-        """An empty chart, with a last row to spare."""
+        """Make an empty chart, with an extra last row for the empty span."""
         rows, size = row(0, length + 1) + 1, self.grammar.size
         return Cells(
             np.full((rows, size), -np.inf) if mode == BEST else np.zeros((rows, size)),
@@ -135,9 +147,10 @@ class Filler:
         crossing: np.ndarray | None = None,
         rules: Rules | None = None,
     ) -> Cells:
-        """The filled chart. Earley's holds only what a top-down prediction allows.
+        """Fill a chart by CKY, or by Earley's algorithm.
 
-        `crossing` marks the rows where no node may stand. Only BEST takes a lattice.
+        `crossing` marks the rows where no node may stand, and `rules` overrides the parser's own
+        tables. The arcs may be a lattice only in the BEST semiring.
         """
         rules = rules or self.rules
         cells = self.blank(arcs.length, rules.mode, earley)
@@ -156,7 +169,7 @@ class Filler:
         return cells
 
     def logprob(self, cells: Cells, end: int) -> float:
-        """The log of the start symbol's sum over the first `end` words."""
+        """Read the log probability of the first `end` words, as a sentence, off a sum chart."""
         start = self.grammar.binary.start
         if not end:
             return float(log(self.nulls[start]))
@@ -165,28 +178,29 @@ class Filler:
 
     @cached_property
     def _corners(self) -> tuple[np.ndarray, np.ndarray]:
+        """The direct left corners of each symbol, in the form that `kernels.predict` takes."""
         edges = np.vstack([self.grammar.binary.binary[:, :2], self.uses[:, :2]]).astype(np.int64)
         size = self.grammar.size
         parent, child = np.divmod(np.unique(edges[:, 0] * size + edges[:, 1]), size)
         return np.searchsorted(parent, np.arange(size + 1)), child
 
 
-def longest(symbols: int) -> int:
-    """The most words whose chart is within `LARGEST_CHART`."""
+def most_words(symbols: int) -> int:
+    """Return the greatest number of words whose chart fits in `LARGEST_CHART`."""
     return min(math.isqrt(LARGEST_CHART // (6 * symbols)), MOST_WORDS)
 
 
 def as_steps(steps: Sequence[Step], encode: Encoding) -> Steps:
-    """A closure as kernels take it."""
+    """Convert a closure to the arrays that kernels take."""
     target, source, weight = np.array(steps, object).reshape(-1, 3).T
     return Steps(target.astype(np.uint32), source.astype(np.uint32), encode(weight))
 
 
 def floats(weights: np.ndarray) -> np.ndarray:
-    """The encoding for sums."""
+    """Encode weights for the SUM semiring."""
     return weights.astype(float)
 
 
 def log(weights: np.ndarray) -> np.ndarray:
-    """The encoding for best scores: logarithms, of zero too."""
+    """Encode weights for the BEST semiring, as logarithms. Zero becomes -inf."""
     return quiet_log(floats(weights))

@@ -1,1 +1,5 @@
-"""Tree-substitution grammars, matched against a pruned forest."""
+"""The decoder of data-oriented parsing: a tree-substitution grammar in a pruned forest.
+
+`kernels.py` finds all derivations, and `packed.py` chooses trees from them with the passes in
+`walks.py`.
+"""

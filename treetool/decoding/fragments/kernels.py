@@ -1,6 +1,9 @@
-"""Matching a tree-substitution grammar against a forest.
+"""The inside pass of a tree-substitution grammar over a forest.
 
-Of a treebank's million fragment nodes only a few fit any one item, so the chart is sparse.
+The forest's items are visited from the bottom up. An item gets an entry for each state of the
+grammar that can stand over it, and each way to build an entry is recorded as a step. A treebank has
+about a million states, but only a few fit any one item, so the chart is a list and not a table.
+Each item's inside probabilities have a scale of their own, so that nothing underflows.
 """
 
 import math
@@ -16,7 +19,7 @@ SOURCE = RULE  # the column of a step that names its edge of the forest, or -1
 
 
 class WordStates(NamedTuple):
-    """What may stand over a sentence's words, and over the items of a forest."""
+    """The states that may stand over a sentence's words, and the labels that pruning allows."""
 
     first_leaf: np.ndarray  # (words * tags + 1,) int64: where each `WORD` edge's leaves begin
     leaf_state: np.ndarray  # (leaves,) int64
@@ -26,9 +29,10 @@ class WordStates(NamedTuple):
 
 
 class Matches(NamedTuple):
-    """A forest's derivations, packed. An entry is a state over one of its items.
+    """All the derivations in a forest, as a hypergraph in topological order.
 
-    A step builds an entry from others, which earlier steps have finished.
+    Its nodes are entries, each a state of the grammar over an item of the forest. Its edges are
+    steps, each of which builds an entry from at most two others.
     """
 
     steps: np.ndarray  # (steps, 4) int32: parent, left and right entries or -1, and source
@@ -39,9 +43,12 @@ class Matches(NamedTuple):
 
 
 class _Chart(NamedTuple):
+    """The entries and steps found so far."""
+
     state: np.ndarray  # (capacity,) int32, of each entry
     inside: np.ndarray  # (capacity,) float64, of each entry, scaled by its item
-    # (states, 3) int32: each state's entry in the item at hand and in its children, or rubbish
+    # (states, 3) int32: each state's entry in the current item, and in its left and right child. It
+    # is never cleared, so `_find` checks what it reads.
     entry: np.ndarray
     steps: np.ndarray
     share: np.ndarray
@@ -50,7 +57,10 @@ class _Chart(NamedTuple):
 
 @inline
 def _find(chart: _Chart, state: int, role: int, low: int, high: int) -> int:
-    """A state's entry in the item whose entries have this range, or -1."""
+    """Return a state's entry among the entries from `low` to `high`, or -1.
+
+    `role` is PARENT, LEFT or RIGHT, and says which item those entries belong to.
+    """
     entry = chart.entry[state, role]
     return entry if low <= entry < high and chart.state[entry] == state else -1
 
@@ -59,7 +69,7 @@ def _find(chart: _Chart, state: int, role: int, low: int, high: int) -> int:
 def _add(
     chart: _Chart, first: int, state: int, left: int, right: int, source: int, inside: float
 ) -> None:
-    """Record a step towards a state of the item whose entries begin at `first`."""
+    """Record a step that builds a state of the current item, whose entries begin at `first`."""
     entries, step = chart.used[0], chart.used[1]
     if inside > 0 and step < len(chart.share):
         parent = _find(chart, state, PARENT, first, entries)
@@ -78,9 +88,9 @@ def _add(
 def match(
     forest: Forest, grammar: SubstitutionGrammar, given: WordStates, capacity: int
 ) -> Matches:
-    """Find every derivation in the forest. The result is void if it has `capacity` steps.
+    """Find every derivation in the forest. If the result has `capacity` steps, it is incomplete.
 
-    No step names a `SAME` edge that is its item's only one.
+    An item whose only edge is `SAME` shares its child's entries, so no step names that edge.
     """
     chart = _Chart(
         np.empty(capacity, np.int32),
@@ -120,7 +130,7 @@ def match(
 
 @inline
 def _scale(edges: np.ndarray, scale: np.ndarray, edge: int) -> float:
-    """The scale of the product of an edge's children."""
+    """Return the log scale of the product of an edge's children."""
     if edges[edge, RULE] == WORD:
         return 0.0
     return scale[edges[edge, LEFT]] + scale[edges[edge, RIGHT]]
@@ -181,9 +191,9 @@ def _apply(
         for other in range(low[sibling], high[sibling]):
             chart.entry[chart.state[other], other_side] = other
         for entry in range(low[child], high[child]):
-            drawer = 2 * chart.state[entry] + side - LEFT
-            end = grammar.first_rule[drawer + 1]
-            for row in range(_first_row(rules, grammar.first_rule[drawer], end, rule), end):
+            bucket = 2 * chart.state[entry] + side - LEFT
+            end = grammar.first_rule[bucket + 1]
+            for row in range(_first_row(rules, grammar.first_rule[bucket], end, rule), end):
                 if rules[row, 0] != rule:
                     break
                 other, inside = -1, factor * chart.inside[entry]
@@ -200,7 +210,7 @@ def _apply(
 
 @inline
 def _first_row(rules: np.ndarray, row: int, end: int, rule: int) -> int:
-    """The first row in a range whose skeleton rule is not below `rule`."""
+    """Find by binary search the first row in a range whose skeleton rule is at least `rule`."""
     while row < end:
         middle = (row + end) // 2
         row, end = (middle + 1, end) if rules[middle, 0] < rule else (row, middle)
@@ -209,7 +219,7 @@ def _first_row(rules: np.ndarray, row: int, end: int, rule: int) -> int:
 
 @borrowing
 def _finish(grammar: SubstitutionGrammar, chart: _Chart, first: int, first_step: int) -> float:
-    """Substitute an item's fragments at their sites, and rescale it; returns the log factor."""
+    """Substitute an item's fragments at their sites, rescale the item, and return the log scale."""
     for entry in range(first, chart.used[0]):
         state = chart.state[entry]
         inside = grammar.root_weight[state] * chart.inside[entry]

@@ -1,4 +1,9 @@
-"""The derivations that a tree-substitution grammar has in a forest, and ways to choose a tree."""
+"""Choosing trees from the derivations that a tree-substitution grammar has in a forest.
+
+One tree has many derivations, and finding the tree with the greatest sum is NP-hard. So there are
+three approximations here: the best single derivation, random samples of derivations, and the
+posteriors of edges, from which the tree with the most expected correct brackets is built.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,7 +22,7 @@ SAMPLES_AT_ONCE = 1000
 
 
 class Derivations:
-    """A parse is given as the numbers of its edges in the forest."""
+    """All the derivations in one forest. A parse is an array of the numbers of forest edges."""
 
     def __init__(self, forest: Forest, matches: Matches) -> None:
         self.forest = forest
@@ -28,7 +33,7 @@ class Derivations:
     def find(
         cls, forest: Forest, grammar: SubstitutionGrammar, given: WordStates
     ) -> "Derivations | None":
-        """None if there are none, or too many to hold."""
+        """Find the derivations, or return None if there are none or too many to hold."""
         for capacity in CAPACITIES:
             matches = match(forest, grammar, given, capacity)
             if len(matches.steps) < capacity:
@@ -42,12 +47,12 @@ class Derivations:
         return self.forest._replace(posterior=posterior.astype(np.float32))
 
     def nodes(self, parse: np.ndarray) -> np.ndarray:
-        """A parse's rows of `Forest.items`, children first."""
+        """Return a parse's rows of `Forest.items`, children first."""
         edges = self.forest.edges[np.sort(parse)]
         return self.forest.items[edges[edges[:, RULE] != SAME, PARENT]]
 
-    def only(self, parse: np.ndarray) -> Forest:
-        """The forest of one parse."""
+    def forest_of(self, parse: np.ndarray) -> Forest:
+        """Make the forest that holds just one parse."""
         _, first_edge, edges, _ = self.forest
         wanted = (edges[:, RULE] == SAME) & (np.diff(first_edge) == 1)[edges[:, PARENT]]
         wanted[parse] = True
@@ -56,7 +61,7 @@ class Derivations:
         return forest
 
     def best(self) -> Iterator[tuple[float, np.ndarray]]:
-        """Each parse with the log probability of its best derivation, best first."""
+        """Yield each parse after the log probability of its best derivation, best first."""
         steps, share = self._matches.steps, self._matches.share
         through, (order, first) = walks.best_through(self._matches), self._by_parent
 
@@ -72,7 +77,7 @@ class Derivations:
         return ((self.logprob + float(score), np.array(parse)) for score, parse in found)
 
     def sample(self, samples: int, seed: int) -> Iterator[tuple[int, np.ndarray]]:
-        """Draw derivations at random: each parse with how often it came up, commonest first."""
+        """Draw derivations at random, and yield each parse after its count, commonest first."""
         order, first = self._by_parent
         steps, cumulative = self._matches.steps[order], np.cumsum(self._matches.share[order])
         random = np.random.default_rng(seed)
@@ -87,15 +92,17 @@ class Derivations:
 
     @cached_property
     def _by_parent(self) -> tuple[np.ndarray, np.ndarray]:
-        """The order of the steps by their parents, and where each entry's begin in it."""
+        """The order that sorts the steps by parent, and where each entry's steps begin in it."""
         parents = self._matches.steps[:, PARENT]
         return np.argsort(parents, kind="stable"), np.append(0, np.cumsum(np.bincount(parents)))
 
 
 def constituent_scores(forest: Forest, is_phrase: np.ndarray, cost: float) -> np.ndarray:
-    """For each edge, the posterior of the tag that it builds, or of the phrase less `cost`.
+    """Score each edge for the maximum-constituents parse.
 
-    `is_phrase`, (symbols,), is false for the pieces of binarized rules, which score nothing.
+    An edge that builds a tag scores that tag's posterior, and one that builds a phrase scores the
+    phrase's posterior less `cost`. `is_phrase`, (symbols,), is false for the intermediate symbols
+    of binarization, which score nothing.
     """
     items, _, edges, posterior = forest
     is_node, parents = edges[:, RULE] != SAME, items[edges[:, PARENT]]

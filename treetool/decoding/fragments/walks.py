@@ -1,4 +1,8 @@
-"""Walks over the packed derivations of a tree-substitution grammar."""
+"""Three passes over the hypergraph of derivations: outside, Viterbi and sampling.
+
+Each step already knows its share of its parent's inside probability. The shares of an entry's steps
+sum to 1, so these passes need no scaling.
+"""
 
 import numpy as np
 
@@ -9,7 +13,7 @@ from treetool.decoding.fragments.kernels import SOURCE, Matches
 
 @kernel
 def edge_posteriors(matches: Matches, edges: int) -> np.ndarray:
-    """The probability that a derivation names each of the forest's edges: (edges,)."""
+    """Compute the probability that a derivation uses each of the forest's edges: (edges,)."""
     steps = matches.steps
     reached, posterior = np.zeros(matches.entries + 1), np.zeros(edges + 1)
     reached[matches.root] = 1
@@ -23,7 +27,7 @@ def edge_posteriors(matches: Matches, edges: int) -> np.ndarray:
 
 @kernel
 def best_through(matches: Matches) -> np.ndarray:
-    """The summed log shares of the best derivation that ends with each step: (steps,)."""
+    """Compute the summed log shares of the best derivation that ends with each step: (steps,)."""
     steps, through = matches.steps, np.log(matches.share)
     best = np.full(matches.entries + 1, -np.inf)
     best[-1] = 0
@@ -44,7 +48,8 @@ def draw(
 ) -> None:
     """Sample a derivation for each row of `used`, (samples, edges + 1), and mark its edges there.
 
-    The steps are sorted by parent, and `cumulative` sums their shares, so entry e's run from e up.
+    The steps are sorted by parent, and `cumulative` is the running sum of their shares. As each
+    entry's shares sum to 1, those of entry e run from e to e + 1.
     """
     for sample in range(len(used)):
         pending = [root]

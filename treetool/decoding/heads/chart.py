@@ -1,4 +1,9 @@
-"""The head chart: every way in which a head-driven model can derive the trees of a forest."""
+"""The head chart: every way in which a head-driven model can derive the trees of a forest.
+
+The chart is built without any scores, and lists its distinct steps. The model then scores all those
+steps in one call, with numpy, and a k-best search reads the derivations off the chart. That is why
+a new head-driven model needs no kernel of its own.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
@@ -36,7 +41,7 @@ class HeadChart(NamedTuple):
 
     @classmethod
     def of(cls, forest: Forest, machine: HeadMachine) -> "HeadChart | None":
-        """The chart over a forest such as `expand` takes, or None if it would be too large."""
+        """Build the chart over a forest (see `expand`), or return None if it is too large."""
         for capacity in CAPACITIES:
             chart = GrowingChart(
                 np.empty((capacity, at.STATE_WIDTH), np.int32),
@@ -54,9 +59,10 @@ class HeadChart(NamedTuple):
         build: Callable[[list[int], list[Value]], Value],
         key: Callable[[Value], Any],
     ) -> Iterator[tuple[float, Value]]:
-        """The derivations, best first by the sum of their steps' `scores`; one for each `key`.
+        """Yield the derivations, best first by the sum of their steps' `scores`.
 
-        `build(step, values)` makes a derivation's value from those of its parts.
+        `build(step, values)` makes a derivation's value from the values of its parts. Of the
+        derivations whose values have the same `key`, only the best is yielded.
         """
         through = _best_through(self.first_edge, self.edges, scores)
 
@@ -78,7 +84,7 @@ class HeadChart(NamedTuple):
 
 @kernel
 def _pack(chart: GrowingChart, goal: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The fields of a `HeadChart`, from the edges that lead to the goal."""
+    """Make a `HeadChart`'s fields from the edges that lead to the goal, merging equal steps."""
     found = chart.edges[: chart.sizes[EDGES]]
     useful = np.zeros(goal + 2, np.bool_)  # the last serves for absent parts
     useful[goal] = True
@@ -98,10 +104,10 @@ def _pack(chart: GrowingChart, goal: int) -> tuple[np.ndarray, np.ndarray, np.nd
         if useful[parent]:
             _describe(chart.states, found, edge, steps, count)
             first_edge[parent] -= 1
-            place = first_edge[parent]
-            edges[place, 0], edges[place, 1] = found[edge, CORE], found[edge, CHILD]
-            edges[place, 2] = intern(slots, steps, count, 0)
-            count += edges[place, 2] == count
+            index = first_edge[parent]
+            edges[index, 0], edges[index, 1] = found[edge, CORE], found[edge, CHILD]
+            edges[index, 2] = intern(slots, steps, count, 0)
+            count += edges[index, 2] == count
     return first_edge, edges, steps[:count]
 
 
@@ -109,7 +115,11 @@ def _pack(chart: GrowingChart, goal: int) -> tuple[np.ndarray, np.ndarray, np.nd
 def _describe(
     states: np.ndarray, edges: np.ndarray, edge: int, steps: np.ndarray, row: int
 ) -> None:
-    """Write an edge's step. One that begins a phrase, or has no core, shows the state it makes."""
+    """Write an edge's step into `steps[row]`.
+
+    A step shows the state that it starts from. One that begins a phrase or has no core shows the
+    state that it makes.
+    """
     core, child, move = edges[edge, CORE], edges[edge, CHILD], edges[edge, MOVE]
     state = edges[edge, PARENT] if core < 0 or move == at.OPEN else core
     for column in range(at.STEP_WIDTH):
@@ -123,7 +133,7 @@ def _describe(
 
 @kernel
 def _best_through(first_edge: np.ndarray, edges: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """The score of the best derivation that has each edge on top."""
+    """Compute, for each edge, the score of the best derivation that ends with it: (edges,)."""
     best = np.zeros(len(first_edge))  # the last serves for absent parts
     through = np.empty(len(edges))
     for state in range(len(first_edge) - 1):

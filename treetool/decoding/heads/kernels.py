@@ -1,8 +1,17 @@
-"""Splitting the items of a forest by heads and by a model's states.
+"""Building the head chart: splitting each item of a forest by head word and by model state.
 
-States are made in groups, and a group is a range of rows. A forest item has a `built` group for
-its binary edges, an `opened` group for each category that it may head, and a `closed` group of
-finished phrases for each context. Every state is made after those that it is made from.
+The forest has plain categories over spans. For each of its items, these kernels make every state
+(see `tables.py`) that a derivation can have there, with an edge for each step that leads to it. An
+edge extends one state, its core, and may attach another as the modifier, its child.
+
+States are made in groups, each a range of rows in which equal states are merged. A forest item has
+three kinds of group:
+
+- `built`: the unfinished phrases that its binary edges make;
+- `opened`: for each category, the phrases that have just been opened with this item as head;
+- `closed`: for each context, the finished phrases.
+
+Every state comes after those that it is made from, so the chart is in topological order.
 """
 
 from typing import NamedTuple
@@ -20,7 +29,10 @@ STATES, EDGES, GROUP = range(3)  # the entries of `GrowingChart.sizes`
 
 
 class GrowingChart(NamedTuple):
-    """The hypergraph as it grows. The row after the last state is the draft of the next."""
+    """The head chart while it is built.
+
+    A new state is drafted in the row after the last, and kept only if its group lacks it.
+    """
 
     states: np.ndarray  # (capacity, STATE_WIDTH) int32
     edges: np.ndarray  # (capacity, 6) int32; DETAIL is a step's SPLIT or CONTEXT
@@ -30,7 +42,10 @@ class GrowingChart(NamedTuple):
 
 @inline
 def intern(slots: np.ndarray, rows: np.ndarray, draft: int, first: int) -> int:
-    """The row from `first` on that equals row `draft`, which is entered if there is none."""
+    """Return the row from `first` on that equals row `draft`, by way of the hash table `slots`.
+
+    If there is none, the draft is entered in the table and returned.
+    """
     key = 0
     for column in range(rows.shape[1]):
         key = (key + rows[draft, column]) * 0x2545F4914F6CDD1D
@@ -56,7 +71,7 @@ def _draft(states: np.ndarray, draft: int, source: int, inherit: bool) -> None:
 
 @inline
 def _add(chart: GrowingChart, core: int, child: int, move: int, role: int, detail: int) -> None:
-    """Add an edge to the drafted state, if it fits."""
+    """Add an edge that leads to the drafted state, unless the chart is full."""
     states, edges, slots, sizes = chart
     edge = sizes[EDGES]
     if edge < len(edges) - 1:
@@ -68,8 +83,8 @@ def _add(chart: GrowingChart, core: int, child: int, move: int, role: int, detai
 
 
 @inline
-def _heads(rank: np.ndarray, parent: int, head: int, other: int, side: int) -> bool:
-    """Whether the head rules prefer a child to another on this side of it."""
+def _outranks(rank: np.ndarray, parent: int, head: int, other: int, side: int) -> bool:
+    """Tell whether the head rules prefer `head` to another child that stands on this side of it."""
     ours, theirs = rank[parent, head], rank[parent, other]
     return ours < theirs or (ours == theirs and ours % 2 == side)
 
@@ -92,7 +107,7 @@ def _attach(
         head = category[states[core, at.HEAD]]
         for child in range(children[0], children[1]):
             name = states[child, at.LABEL]
-            if not _heads(machine.rank, category[label], head, category[name], side):
+            if not _outranks(machine.rank, category[label], head, category[name], side):
                 break  # a group has one category
             wildcard = name if machine.traits[name] & at.BOUND else at.ANY
             for arc in range(machine.first_arc[frame], machine.first_arc[frame + 1]):
@@ -115,6 +130,7 @@ def _attach(
 
 @inline
 def _begin_side(states: np.ndarray, new: int, side: int, traits: np.ndarray) -> None:
+    """Reset a state for taking modifiers on one side."""
     states[new, at.SIDE], states[new, at.PREVIOUS], states[new, at.VERB] = side, at.START, 0
     if traits[states[new, at.LABEL]] & at.CHAINED:
         states[new, at.LAST_WORD] = states[new, at.WORD]
@@ -122,8 +138,8 @@ def _begin_side(states: np.ndarray, new: int, side: int, traits: np.ndarray) -> 
 
 
 @kernel
-def _move_in_place(chart: GrowingChart, machine: HeadMachine) -> None:
-    """Extend the current group by the moves that take no words."""
+def _add_empty_moves(chart: GrowingChart, machine: HeadMachine) -> None:
+    """Extend the current group by the moves that take no words: traces, and STOP on the right."""
     states, sizes, arcs = chart.states, chart.sizes, machine.arcs
     for side, move in ((RIGHT, at.TRACE), (RIGHT, at.STOP), (LEFT, at.TRACE)):
         for core in range(sizes[GROUP], sizes[STATES]):
@@ -154,7 +170,7 @@ def _open(chart: GrowingChart, machine: HeadMachine, heads: np.ndarray, category
             states[new, at.HEAD] = states[head, at.LABEL]
             _begin_side(states, new, RIGHT, machine.traits)
             _add(chart, head, -1, at.OPEN, 0, 0)
-    _move_in_place(chart, machine)
+    _add_empty_moves(chart, machine)
 
 
 @kernel
@@ -171,7 +187,7 @@ def _stop(
             if arcs[arc, 0] == LEFT and arcs[arc, 1] == at.STOP:
                 new = chart.sizes[STATES]
                 _draft(states, new, core, True)
-                states[new, at.LABEL] = machine.shown[label, context]
+                states[new, at.LABEL] = machine.outer_label[label, context]
                 if machine.traits[label] & at.CHAINED:
                     states[new, at.ANY_VERB] = 0
                 if machine.traits[label] & at.CHUNK:
@@ -181,7 +197,7 @@ def _stop(
 
 
 class _Groups(NamedTuple):
-    """The (…, 2) first and last rows of each group, or -1 for one that is not yet made."""
+    """The range of rows of each group, or -1 for a group that is not yet made."""
 
     built: np.ndarray  # (items, 2)
     opened: np.ndarray  # (items, categories, 2)
@@ -197,7 +213,7 @@ def _closed(
     item: int,
     context: int,
 ) -> np.ndarray:
-    """The group of an item's finished phrases in a context."""
+    """Return the group of an item's finished phrases in a context, and make it if it is new."""
     group, states, sizes = groups.closed[item, context], chart.states, chart.sizes
     if group[0] >= 0:
         return group
@@ -228,7 +244,11 @@ def _closed(
 def _core_and_child(
     machine: HeadMachine, forest: Forest, edge: int, side: int
 ) -> tuple[int, int, int]:
-    """An edge's category, and its children if the modifier is on `side`; -1 if it cannot be."""
+    """Read a forest edge as attaching a modifier on `side`.
+
+    Returns the edge's category, the item with the head, and the modifier's item. The last two are
+    -1 if the head rules forbid that reading.
+    """
     parent, left, right, rule = forest.edges[edge]
     symbols = forest.items[:, plain.SYMBOL]
     category = max(symbols[parent], ~symbols[parent])
@@ -238,7 +258,8 @@ def _core_and_child(
     if child >= 0 and (
         symbols[child] < 0
         or not (
-            symbols[core] < 0 or _heads(machine.rank, category, symbols[core], symbols[child], side)
+            symbols[core] < 0
+            or _outranks(machine.rank, category, symbols[core], symbols[child], side)
         )
     ):
         return category, -1, -1
@@ -247,9 +268,10 @@ def _core_and_child(
 
 @kernel
 def expand(chart: GrowingChart, machine: HeadMachine, forest: Forest) -> int:
-    """Fill the chart, and return its goal state, or -1 if it does not fit.
+    """Fill the chart and return its goal state, or -1 if the chart is too small.
 
-    The forest's symbols are categories, or for the pieces of a rule their bitwise complements.
+    A symbol of the forest is a category, or for an intermediate node of binarization the bitwise
+    complement of its category.
     """
     items, first_edge, sizes, context = (
         forest.items,
@@ -260,7 +282,7 @@ def expand(chart: GrowingChart, machine: HeadMachine, forest: Forest) -> int:
     groups = _Groups(
         np.full((len(items), 2), -1, np.int32),
         np.full((len(items), len(context), 2), -1, np.int32),
-        np.full((len(items), machine.shown.shape[1], 2), -1, np.int32),
+        np.full((len(items), machine.outer_label.shape[1], 2), -1, np.int32),
     )
     built, opened, closed = groups
     for item in range(len(items)):
@@ -284,7 +306,7 @@ def expand(chart: GrowingChart, machine: HeadMachine, forest: Forest) -> int:
                     )
                     split = items[child, plain.START if side == RIGHT else plain.END]
                     _attach(chart, machine, cores, closed[child, context[category, 0]], side, split)
-        _move_in_place(chart, machine)
+        _add_empty_moves(chart, machine)
         built[item, 1] = sizes[STATES]
         if sizes[EDGES] == len(chart.edges) - 1:
             return -1

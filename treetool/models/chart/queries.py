@@ -1,4 +1,8 @@
-"""The questions of `Queries`, put to a trained chart model."""
+"""The exact algorithms of `Queries`, for a trained chart model such as `pcfg` or `latent`.
+
+They run on the model's flat grammar, in which each substate is a symbol, and on its lexicon, in
+which each class of unknown words is one more word.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,7 +15,7 @@ from treetool.decoding.chart.cky import Chart
 from treetool.decoding.chart.tables import cell
 from treetool.decoding.exact.chart_parses import BestScores, TreeReader
 from treetool.decoding.exact.semirings import Arcs, log
-from treetool.grammar.factored import Factored, Vocabulary
+from treetool.grammar.factored import FactoredGrammar, Vocabulary
 from treetool.grammar.written import Production, Word, WrittenGrammar
 from treetool.models.chart.grammar import ChartGrammar, items_of
 from treetool.models.chart.rule_counts import RuleCounts
@@ -21,16 +25,16 @@ from treetool.text.sentences import Sentence
 
 
 class ChartQueries(Queries):
-    """The grammar has a symbol for each substate. Of a product, it is the first member."""
+    """The queries of a chart model. For a product of grammars, they use the first grammar."""
 
     def __init__(self, model: ChartGrammar, counted: RuleCounts, kind: str) -> None:
         self.model, self._counted, self._name = model, counted, f"<{kind} model>"
         chains = [model.chains[symbol] for symbol in model.refined.symbol_of]
-        self.grammar = Factored(model.grammar, chains, np.zeros(len(chains)))
+        self.grammar = FactoredGrammar(model.grammar, chains, np.zeros(len(chains)))
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        """A class of unknown words has a name such as `<unk:x*ing>`."""
+        """The lexical rules. A class of unknown words has a name such as `<unk:x*ing>`."""
         lexicon = self.model.lexicon
         classes = [
             f"<unk:{name.replace(' ', '')}>" for name in lexicon.entries[len(lexicon.words) :]
@@ -56,7 +60,7 @@ class ChartQueries(Queries):
         return [row is None or row >= len(lexicon.words) for row in rows]
 
     def ranked_by_cky(self, sentence: Sentence) -> Iterator[Candidate]:
-        """Every derivation, best first. Among equals, the first is the one that CKY gives alone."""
+        """Yield every derivation, best first. The first is the one that plain CKY finds."""
         model, emissions = self.model, self.emissions(sentence)
         chart = model.cky.chart(emissions)
         if (best := chart.best()) is None:
@@ -74,6 +78,7 @@ class ChartQueries(Queries):
         return TreeReader(self.grammar, self.grammar.binary.weights)
 
     def _with_words(self, vocabulary: Vocabulary) -> WrittenGrammar:
+        """List the grammar's rules, with these lexical rules after them."""
         binary = self.grammar.binary
         names, start = binary.symbols, binary.symbols[binary.start]
         rules = sorted(self._phrase_rules(), key=lambda rule: (rule.parent != start, rule.parent))
@@ -82,7 +87,7 @@ class ChartQueries(Queries):
         return WrittenGrammar(rules, start, name=self._name, marked=True)
 
     def _phrase_rules(self) -> Iterator[Production]:
-        """The treebank's own rules, if the model keeps them whole."""
+        """Yield the treebank's own rules if the model keeps them whole, or else binary ones."""
         model, binary, counted = self.model, self.grammar.binary, self._counted
         labelled = bool(model.refined.names)  # a latent model has counted only its X-bar rules
         if labelled and model.settings.get("horizontal") is None:
@@ -98,6 +103,7 @@ class ChartQueries(Queries):
 
 
 def _scores(chart: Chart, arcs: Arcs) -> BestScores:
+    """View the chart of the fast CKY decoder as a `BestScores`, without copying it."""
     start, end = np.indices((arcs.length + 1, arcs.length + 1))
     cells = cell(arcs.length, start, end - start)  # type: ignore[arg-type]  # it takes arrays too
     return BestScores(arcs, chart.scores.T, np.where(start < end, cells, -1))

@@ -1,4 +1,9 @@
-"""What the models of derivations share: training, the model file, and the call to the search."""
+"""Training and parsing, as all models of derivations do them.
+
+Training turns each tree into its steps, and replays those on the stack machine to read off the
+features before each step. It then divides these events into contexts, and counts the actions in
+each. Parsing is a beam search over the same machine, which is widened if it finds no parse.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +14,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from treetool.decoding.derivations.contexts import replay
 from treetool.decoding.derivations.machine import POSITION
-from treetool.decoding.derivations.questions import replay
 from treetool.decoding.derivations.search import EncodedSentence, search
 from treetool.errors import UsageError
 from treetool.models.base import Model
-from treetool.models.derivational.conditional import Conditional, addresses
+from treetool.models.derivational.conditional import ContextCounts, addresses
 from treetool.models.derivational.growing import Grower, back_off, feature_names, grow
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.system import TransitionSystem
@@ -33,8 +38,8 @@ if TYPE_CHECKING:
     from nltk import Tree
 
 WIDTHS = {"fast": 0.25, "default": 1, "accurate": 4}  # times a model's own beam
-# A beam mostly runs dry because it is full of stacks that are too deep to finish. So as it widens,
-# by the factors here, a hypothesis pays more for each node on its stack.
+# A search mostly fails because its beam is full of stacks that are too deep to finish. So each time
+# that the beam is widened, by the factors here, a hypothesis pays more for each node on its stack.
 DEPTH_COSTS = {1.0: 0.0, 4.0: 1.0, 16.0: 3.0}
 
 
@@ -47,7 +52,7 @@ class Derivational(Model):
 
     system_class: ClassVar[type[TransitionSystem]]
     grower: ClassVar[Grower] = back_off
-    diversity: ClassVar[float] = 3.0  # see `Conditional.smoothed`
+    diversity: ClassVar[float] = 3.0  # see `ContextCounts.smoothed`
     thinning: ClassVar[float] = 1.0
     width: ClassVar[int]  # the default beam
 
@@ -55,13 +60,13 @@ class Derivational(Model):
         self,
         settings: dict[str, Any],
         system: TransitionSystem,
-        conditional: Conditional,
+        counts: ContextCounts,
         following: np.ndarray,
     ) -> None:
-        """`following` has rows of an action, the tag that was read next, and a count."""
+        """`following` has rows of an action, the tag that was read next, and how often that was."""
         self.settings, self.system = settings, system
-        self._conditional, self._following = conditional, following
-        self.questions = conditional.smoothed(self.diversity, self.thinning)
+        self._counts, self._next_tag_counts = counts, following
+        self.context_tree = counts.smoothed(self.diversity, self.thinning)
         # P(the next tag read | action), which ranks hypotheses that have yet to read their word.
         self.next_tags = np.zeros((len(system.lexicon.tags) + 1, len(system.steps)))
         action, tag, times = following.T
@@ -95,22 +100,22 @@ class Derivational(Model):
             seed,
             workers or Workers(1),
         )
-        conditional = Conditional.from_tree(names, root)
+        counts = ContextCounts.from_tree(names, root)
         kept = {"root": treebank.root, "plain": plain}
-        return cls(kept, system, conditional, _following(system, actions))
+        return cls(kept, system, counts, _next_tag_counts(system, actions))
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
         system = cls.system_class.from_file(file)
         ranges = (0, len(system.steps)), (0, len(system.lexicon.tags) + 1), (1, 2**31)
         following = file.integers("following", ranges, np.int64)
-        conditional = Conditional.from_file(file, len(system.steps))
-        return cls(file.settings(), system, conditional, following)
+        counts = ContextCounts.from_file(file, len(system.steps))
+        return cls(file.settings(), system, counts, following)
 
     def sections(self) -> Iterable[Section]:
         yield from self.system.tables.items()
-        yield from self._conditional.sections()
-        yield "following", self._following.tolist()
+        yield from self._counts.sections()
+        yield "following", self._next_tag_counts.tolist()
 
     def word_counts(self) -> Mapping[str, float]:
         return self.system.lexicon.word_counts()
@@ -130,25 +135,25 @@ class Derivational(Model):
         return self.derivation_logprob(tree)
 
     def derivation_logprob(self, tree: Tree) -> float:
-        """The score that the search gives to a treebank tree."""
-        system, questions = self.system, self.questions
+        """Return the log score that the search would give to a treebank tree."""
+        system, context_tree = self.system, self.context_tree
         tree = system.prepare(next(Treebank([tree]).trees()), self.settings.get("plain", False))
         try:
             derivation = system.actions(tree)
         except KeyError:
             return -math.inf
         tokens, _, scores = system.encode(tree.leaves(), None)
-        cells, _ = replay(system.machine, questions.features, derivation, tokens)
+        cells, _ = replay(system.machine, context_tree.features, derivation, tokens)
         if len(cells) < len(derivation):
             return -math.inf
         return sum(
-            questions.logprob(cells, top, tokens, action) + scores[cells[top, POSITION], action]
+            context_tree.logprob(cells, top, tokens, action) + scores[cells[top, POSITION], action]
             for top, action in enumerate(derivation)
         )
 
 
 class _BeamSearch(Search):
-    """A beam or a stack of partial derivations."""
+    """The search for one sentence, by beam search or stack decoding."""
 
     widenings = tuple(DEPTH_COSTS)
 
@@ -165,7 +170,7 @@ class _BeamSearch(Search):
         lookahead = np.vstack([np.log(emissions @ model.next_tags), np.zeros(len(system.steps))])
         self.found = found = search(
             system.machine,
-            model.questions,
+            model.context_tree,
             EncodedSentence(tokens, scores, lookahead),
             (options.beam or int(model.width * WIDTHS[preset])) * int(widening),
             depth_cost=DEPTH_COSTS[widening],
@@ -183,7 +188,7 @@ class _BeamSearch(Search):
         )
 
     def fallback(self) -> Candidate:
-        """What the longest unfinished derivation has built, followed by the other words."""
+        """Join what the longest unfinished derivation has built with the words that it left."""
         guesses = self.model.guess_tags(self.sentence.words)
         tree = self._built(self.found.longest_prefix(), guesses)
         return Candidate.fallback(tree, "the beam ran dry; joined the best pieces")
@@ -194,8 +199,8 @@ class _BeamSearch(Search):
         return build_tree(system.moves, steps, self.sentence.words, guesses)
 
 
-def _following(system: TransitionSystem, actions: np.ndarray) -> np.ndarray:
-    """How often each action comes before the reading of each tag, with no other read between."""
+def _next_tag_counts(system: TransitionSystem, actions: np.ndarray) -> np.ndarray:
+    """Count how often each tag is the next to be read after each action."""
     columns = system.columns[actions]
     reading = np.flatnonzero(columns >= 0)
     following = columns[reading[np.searchsorted(reading, np.arange(1, len(actions)))]]

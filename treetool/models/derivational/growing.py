@@ -1,4 +1,9 @@
-"""Two ways to divide histories into contexts: by a fixed list of features, or by decision trees."""
+"""Learning the tree of contexts from the training events.
+
+Events are first divided by their phase, and by the features that the phase always conditions on.
+Each of those groups is then divided further in one of two ways. `back_off` asks for a fixed list of
+features in turn. `decision_tree` lets scikit-learn choose yes-or-no questions about them.
+"""
 
 from __future__ import annotations
 
@@ -12,16 +17,17 @@ from treetool.models.derivational.conditional import UNSEEN, Context
 from treetool.progress import track
 from treetool.workers import Workers
 
-ORDERS = 4  # ways to line up the values of each feature
-PRIOR = 10.0  # how many events the average value counts for, in placing a rare one
+ORDERS = 4  # how many orderings of each feature's values a decision tree may cut
+PRIOR = 10.0  # the weight, in events, of the overall distribution in that of a rare value
 SMALLEST_LEAF = 4
 LEAST_GAIN = 10.0  # bits that a question must save, over all its events
 
 
 class Decision(NamedTuple):
-    """What the choice of a step depends on, in one phase. Features are separated by spaces."""
+    """The features on which the next step depends in one phase, separated by spaces."""
 
-    always: str  # a step is possible only if it was seen with these
+    always: str  # never backed off: a step is possible only if it was seen with these
+    # Smoothed over. A back-off model drops them from the last to the first.
     further: str
 
 
@@ -37,7 +43,7 @@ Grower = Callable[[int, Events], Context]  # from a seed and events
 
 
 def feature_names(decisions: Sequence[Decision]) -> list[str]:
-    """Every feature that the decisions use, after `phase`."""
+    """List `phase`, and then every feature that the decisions use."""
     return list(dict.fromkeys(["phase", *" ".join(map(" ".join, decisions)).split()]))
 
 
@@ -49,7 +55,10 @@ def grow(
     seed: int,
     workers: Workers,
 ) -> Context:
-    """The contexts of all phases. `values` is (events, `feature_names`)."""
+    """Learn the tree of contexts.
+
+    `values` has a row for each event and a column for each feature.
+    """
     names = feature_names(decisions)
     root = Context()
     tasks = []
@@ -68,7 +77,7 @@ def grow(
 
 
 def back_off(_seed: int, events: Events) -> Context:
-    """Ask about every feature, in the order given."""
+    """Divide the events by every feature, in the order given."""
     root = Context()
     table = np.column_stack([events.values, events.actions])
     for rows in _groups(table, np.arange(len(table))):
@@ -78,7 +87,7 @@ def back_off(_seed: int, events: Events) -> Context:
 
 
 def decision_tree(seed: int, events: Events) -> Context:
-    """Ask, again and again, the yes-or-no question that says most about the action."""
+    """Divide the events again and again by the question that says most about the action."""
     actions, outcomes = np.unique(events.actions, return_inverse=True)
     questions, columns = [], []
     for feature, values in zip(events.features, events.values.T, strict=True):
@@ -114,10 +123,11 @@ def decision_tree(seed: int, events: Events) -> Context:
 def _orders(
     values: np.ndarray, outcomes: np.ndarray
 ) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
-    """Ways to line up a feature's values, each with the rank of every event's value.
+    """Yield some orderings of a feature's values, each with the rank of every event's value.
 
-    scikit-learn cuts a line of numbers in two, so values that predict alike must lie together. The
-    lines are the principal components of the square roots of P(outcome | value).
+    scikit-learn can only ask whether a number is below a threshold, so values that predict alike
+    must get neighbouring ranks. The orderings are the principal components of the square roots of
+    P(outcome | value).
     """
     counts = np.bincount(values)
     seen, kinds = np.flatnonzero(counts), outcomes.max() + 1
@@ -129,20 +139,20 @@ def _orders(
     points -= (points * sizes).sum(axis=0) / len(values)
     axes = np.linalg.svd(points * np.sqrt(sizes), full_matrices=False)[2]
     for axis in axes[: min(ORDERS, len(seen) - 1, kinds - 1)]:
-        places = np.argsort(points @ axis, kind="stable")
-        order = np.append(seen, UNSEEN)[places]
-        yield tuple(order.tolist()), np.argsort(places).astype(np.float32)[index]
+        ranking = np.argsort(points @ axis, kind="stable")
+        order = np.append(seen, UNSEEN)[ranking]
+        yield tuple(order.tolist()), np.argsort(ranking).astype(np.float32)[index]
 
 
 def _groups(table: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
-    """Some row numbers, grouped where those rows of the table are equal."""
+    """Group some row numbers, so that the rows of the table in each group are equal."""
     rows = rows[np.lexsort(table[rows].T)]
     changes = np.flatnonzero(np.diff(table[rows], axis=0).any(axis=1)) + 1
     return np.split(rows, changes) if len(rows) else []
 
 
 def _descend(context: Context, features: Sequence[int], answers: Sequence[int]) -> Context:
-    """The context that the answers lead to, which is made if it is new."""
+    """Follow the answers down from a context, adding any child that is missing."""
     for feature, answer in zip(features, answers, strict=True):
         context.feature = feature
         if answer not in context.children:

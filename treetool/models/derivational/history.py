@@ -1,4 +1,11 @@
-"""A history-based grammar (Black et al. 1993): leftmost derivations, with decision trees."""
+"""A history-based grammar (Black et al. 1993): leftmost derivations, with decision trees.
+
+The tree is generated from the top down, one child at a time. Each choice may depend on the node,
+its parent and its grandparent, with their head words so far. These are the steps of `(NP (DT the)
+(NN owl))`:
+
+    open NP,  tag DT,  word "the",  tag NN,  word "owl",  close
+"""
 
 from __future__ import annotations
 
@@ -18,9 +25,10 @@ from treetool.trees.nodes import is_tag
 if TYPE_CHECKING:
     from nltk import Tree
 
-EMPTY, BEGUN, TAGGED = range(3)  # the node that is being expanded
+# the phases: the node on top has no children, has some, or is a tag
+EMPTY, BEGUN, TAGGED = range(3)
 
-# The stack is the path from that node to the root, so `below` is its parent.
+# The stack is the path from the node being expanded to the root, so `below` is its parent.
 _NODE = "last previous first children head tag word secondary"
 _PARENT = " ".join(f"below.{field}" for field in f"label {_NODE}".split())
 _GRANDPARENT = "below.below.label below.below.last below.below.word"
@@ -59,7 +67,7 @@ class HistorySystem(LexicalSystem):
     def encode(
         self, words: Sequence[str], tags: Sequence[str] | None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """A word step predicts the class, so it is left to weigh P(word | class, tag)."""
+        """A word step has already predicted the word's class, so weigh P(word | class, tag)."""
         tokens, emissions, scores = super().encode(words, tags)
         classes, shares = self._word_steps
         fitting = np.where((classes == tokens[:, :1]) | (classes == 0), scores - shares, -np.inf)
@@ -69,7 +77,7 @@ class HistorySystem(LexicalSystem):
 
     @cached_property
     def _word_steps(self) -> tuple[np.ndarray, np.ndarray]:
-        """The class of each step, or 0, and the lexicon's log P(class | tag)."""
+        """For each step, the word class that it predicts or 0, and the log of P(class | tag)."""
         classes = np.array([step.word_class for step in self.steps])
         entries = np.array(list(map(self.word_class, self.lexicon.entries)))
         shares = np.zeros((max(*classes, *entries) + 1, len(self.lexicon.tags) + 1))

@@ -1,11 +1,17 @@
-"""A probabilistic left-corner grammar (Manning and Carpenter 1997)."""
+"""A probabilistic left-corner grammar (Manning and Carpenter 1997).
+
+The parser finds the first child of a phrase from the bottom up, projects the phrase from it, and
+then seeks the other children from the top down. These are the steps of `(NP (DT the) (NN owl))`:
+
+    shift DT,  project NP,  seek NN,  shift NN,  attach,  end
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
-from treetool.decoding.derivations.machine import JOIN, NOTE, PUSH, REDUCE
+from treetool.decoding.derivations.machine import JOIN, PUSH, REDUCE, SET_MARK
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import Move, Step
@@ -15,20 +21,20 @@ from treetool.trees.nodes import is_tag
 if TYPE_CHECKING:
     from nltk import Tree
 
-PROJECTED, SEEKING, FOUND = range(3)  # what is on top of the stack
+PROJECTED, SEEKING, FOUND = range(3)  # the phases, by what is on top of the stack
 
 
 class LeftCornerSystem(TransitionSystem):
-    """Shift, project and attach. A projected rule names its goals one at a time, then ends.
+    """Shift, project and attach. A projected rule names its goals one at a time, and then ends.
 
-    A goal is the mark of the phrase that seeks it.
+    The goal is kept in the `mark` of the phrase that seeks it.
     """
 
     moves: ClassVar = {
         "shift": Move(PUSH, FOUND, reads=True),
         "project": Move(REDUCE, PROJECTED, size=1),
-        "seek": Move(NOTE, SEEKING),
-        "end": Move(NOTE, FOUND),
+        "seek": Move(SET_MARK, SEEKING),
+        "end": Move(SET_MARK, FOUND),
         "attach": Move(JOIN, PROJECTED),
         "accept": FINISH,
     }

@@ -1,4 +1,9 @@
-"""What the two decision-tree models add: head words, and classes of words from the treebank."""
+"""What `history` and `spatter` share: word classes, head words and decision trees.
+
+Each node on the stack carries the class of its head word. A phrase's children come one at a time,
+so the head rules are recast as a priority for each child under each parent, and the head is the
+child of highest priority so far.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +16,7 @@ import numpy as np
 from treetool.errors import import_extra
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import decision_tree
-from treetool.models.derivational.system import Tables, TransitionSystem, natural
+from treetool.models.derivational.system import Tables, TransitionSystem, small_integer
 from treetool.models.derivational.word_classes import RARE_CLASS, learn_classes
 from treetool.models.training_options import HeadOptions
 from treetool.models.treebank import Treebank
@@ -25,7 +30,7 @@ if TYPE_CHECKING:
 class LexicalSystem(TransitionSystem):
     """A system whose nodes carry the classes of their head words."""
 
-    schema: ClassVar = {"classes": (str, natural), "heads": (str, str, natural)}
+    schema: ClassVar = {"classes": (str, small_integer), "heads": (str, str, small_integer)}
 
     def __init__(self, tables: Tables) -> None:
         super().__init__(tables)
@@ -35,10 +40,13 @@ class LexicalSystem(TransitionSystem):
     def learn_tables(
         cls, trees: Sequence[Tree], head_rules: HeadRules = COLLINS, seed: int = 0
     ) -> Tables:
-        return {"classes": learn_classes(trees, seed), "heads": list(_claims(trees, head_rules))}
+        return {
+            "classes": learn_classes(trees, seed),
+            "heads": list(_head_priorities(trees, head_rules)),
+        }
 
     def word_class(self, word: str) -> int:
-        """The class of a word, whatever its case."""
+        """Return the class of a word, whatever its case."""
         return self._classes.get(word.lower(), RARE_CLASS)
 
     def tokens(self, words: Sequence[str], emissions: np.ndarray | None = None) -> np.ndarray:
@@ -46,15 +54,15 @@ class LexicalSystem(TransitionSystem):
         tokens[:-1, 0] = list(map(self.word_class, words))
         return tokens
 
-    def _claims(self) -> np.ndarray:
-        claims = super()._claims()
-        for parent, child, claim in self.tables["heads"]:
-            claims[self.symbols.get(parent, 0), self.symbols.get(child, 0)] = claim
-        return claims
+    def _head_priorities(self) -> np.ndarray:
+        head_priority = super()._head_priorities()
+        for parent, child, priority in self.tables["heads"]:
+            head_priority[self.symbols.get(parent, 0), self.symbols.get(child, 0)] = priority
+        return head_priority
 
 
 class DecisionTreeModel(Derivational):
-    """A model whose contexts are learned, with scikit-learn. Parsing does not need it."""
+    """A model whose contexts are decision trees. Training needs scikit-learn; parsing does not."""
 
     training_options = HeadOptions
     grower = decision_tree
@@ -70,8 +78,11 @@ class DecisionTreeModel(Derivational):
         )
 
 
-def _claims(trees: Sequence[Tree], rules: HeadRules) -> Iterator[tuple[str, str, int]]:
-    """The head rules as a ranking of each phrase's children, to apply one child at a time."""
+def _head_priorities(trees: Sequence[Tree], rules: HeadRules) -> Iterator[tuple[str, str, int]]:
+    """Yield a priority for each parent and child that were seen together, from the head rules.
+
+    It is twice the number of other children that the child beats, plus 1 if ties go to the right.
+    """
     seen: defaultdict[str, set[str]] = defaultdict(set)
     for tree in trees:
         for node in subtrees(tree):

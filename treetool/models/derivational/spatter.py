@@ -1,4 +1,13 @@
-"""SPATTER (Magerman 1995): decision trees give each node a tag or a label, and an extension."""
+"""SPATTER (Magerman 1995), in which decision trees build a tree from the bottom up.
+
+Each node gets a tag or a label, and then an extension, which says how it joins its parent. The
+first of several children extends right, the last left, and those between up. These are the steps of
+`(NP (DT the) (JJ old) (NN owl))`:
+
+    tag DT,  right,  tag JJ,  up,  tag NN,  left,  label NP
+
+The model is conditional on the whole sentence, so it may ask about the words ahead.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +18,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from treetool.decoding.derivations.machine import BEGIN, EXTEND, PUSH, REDUCE
-from treetool.grammar.lexicon import Lexicon, shape
+from treetool.grammar.lexicon import Lexicon, word_shape
 from treetool.models.base import Model
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.lexical import DecisionTreeModel, LexicalSystem
@@ -20,10 +29,12 @@ from treetool.trees.nodes import is_tag
 if TYPE_CHECKING:
     from nltk import Tree
 
-TAG, EXTENSION, LABEL = range(3)  # what is decided next
+TAG, EXTENSION, LABEL = range(3)  # the phases, by what is decided next
 FOLDS = 10
+# A word may take a tag that is at least min(STRICTEST, STRICTNESS / √training words) times as
+# likely as its best.
 STRICTNESS, STRICTEST = 4.0, 0.2  # of the tag dictionary
-DOUBTS = (0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.4, 0.5)  # steps in P(the likeliest tag is wrong)
+DOUBTS = (0.003, 0.01, 0.03, 0.1, 0.2, 0.3, 0.4, 0.5)  # bins of P(the likeliest tag is wrong)
 SHAPES = {form: number for number, form in enumerate(["x", "Xx", "X", "d", "Xd", "Xxd", "xd"], 1)}
 
 _AHEAD = "token.class token.guess token.rival token+1.class token+1.guess token+2.guess"
@@ -34,10 +45,7 @@ _LEFT = """below.label below.mark below.word below.tag below.first below.span
 
 
 class SpatterSystem(LexicalSystem):
-    """Build from the bottom up and left to right. A node's extension is its mark.
-
-    The first of several children extends right, the last left and the others up.
-    """
+    """Build from the bottom up and from left to right. A node's extension is kept in its `mark`."""
 
     moves: ClassVar = {
         "tag": Move(PUSH, EXTENSION, reads=True),
@@ -73,7 +81,7 @@ class SpatterSystem(LexicalSystem):
         yield Step("label", node.label())
 
     def emissions(self, words: Sequence[str]) -> np.ndarray:
-        """The words are given, so this is only a tag dictionary. Less data makes it stricter."""
+        """Return 1 for each tag that a word may take, and else 0. The words are not generated."""
         likely = self.lexicon.tag_probabilities(words)
         least = min(STRICTEST, STRICTNESS / np.sqrt(self.lexicon.tag_totals.sum()))
         return (likely >= least * likely.max(axis=1, keepdims=True)).astype(float)
@@ -98,13 +106,13 @@ class SpatterSystem(LexicalSystem):
                 yield self._tokens(words, likely)
 
     def _tokens(self, words: Sequence[str], likely: np.ndarray) -> np.ndarray:
-        """The tokens, given (words, tags) weights of the tags."""
+        """Compute the features of each word, from the (words, tags) weights of its tags."""
         likely = likely / likely.sum(axis=1, keepdims=True)
         rows, guess = np.arange(len(words)), likely.argmax(axis=1)
         doubt = np.searchsorted(DOUBTS, 1 - likely[rows, guess])
         likely[rows, guess] = 0
         rival = np.where(likely.max(axis=1) > DOUBTS[0], likely.argmax(axis=1), -1)
-        spelling = [SHAPES.get(shape(word), 0) for word in words]
+        spelling = [SHAPES.get(word_shape(word), 0) for word in words]
         tokens = super().tokens(words)
         tokens[:-1, 1:] = np.column_stack([guess + 1, rival + 1, doubt, spelling])
         return tokens
@@ -118,5 +126,5 @@ class Spatter(DecisionTreeModel):
     width = 400
 
     def tree_logprob(self, tree: Tree) -> float:
-        """Refused, since the words have no probability here. See `derivation_logprob`."""
+        """Raise an error, as this model gives no probability to words. See `derivation_logprob`."""
         return Model.tree_logprob(self, tree)

@@ -1,11 +1,15 @@
-"""The steps of a transition system, and the way back from steps to a tree."""
+"""The steps of a transition system, and how to build the tree that they derive.
+
+A `Step` is a name with a symbol, such as `Step("project", "NP")`. Each name stands for a `Move`,
+which says what the stack machine does for all steps of that name.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import starmap
 from typing import NamedTuple
 
-from treetool.decoding.derivations.machine import BEGIN, JOIN, NOTE, PUSH, REDUCE
+from treetool.decoding.derivations.machine import BEGIN, JOIN, PUSH, REDUCE, SET_MARK
 from treetool.decoding.siblings import Siblings
 from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.nodes import ROOT
@@ -18,9 +22,9 @@ _BLANK = Siblings.word("")
 class Move(NamedTuple):
     """What all steps of one name do."""
 
-    operation: int  # one of the machine's
+    operation: int  # PUSH, REDUCE or another operation of `decoding.derivations.machine`
     then: int  # the phase that follows
-    reads: bool = False  # whether it reads a word, which its symbol is the tag of
+    reads: bool = False  # whether it reads a word; the step's symbol is then that word's tag
     size: int = 0
     final: bool = False  # whether it must wait for the end of the sentence
 
@@ -39,10 +43,10 @@ def build_tree(
     words: Sequence[str],
     guesses: Sequence[str] = (),
 ) -> CompactTree:
-    """The tree that the steps build, under `ROOT`.
+    """Build the tree that the steps derive, under `ROOT`.
 
-    An unfinished derivation leaves its pieces side by side, and then the words that it has not
-    read, under their tags in `guesses`.
+    An unfinished derivation leaves its subtrees side by side. After them come the words that it has
+    not read, under their tags in `guesses`.
     """
     stack: list[tuple[str, Siblings]] = []  # each node's symbol, and its children so far
     openers, mark = [], NOTHING
@@ -50,7 +54,7 @@ def build_tree(
         move = moves[name]
         if move.operation == PUSH:
             stack.append((mark if symbol == NOTHING else symbol, Siblings()))
-        elif move.operation == NOTE:
+        elif move.operation == SET_MARK:
             mark = symbol
         elif move.operation == BEGIN:
             openers.append(len(stack) - 1)
@@ -73,7 +77,10 @@ def build_tree(
 
 
 def _closed(symbol: str, children: Siblings) -> Siblings:
-    """The treebank's nodes for one of ours. One with no children is a tag, over a blank word."""
+    """Finish a node of the stack, and undo its annotation and binarization.
+
+    A node without children is a tag. It gets a blank word, which `build_tree` fills in.
+    """
     label = parse_label(symbol)
     return (
         children

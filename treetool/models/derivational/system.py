@@ -1,4 +1,12 @@
-"""A transition system: how trees become steps, and steps and words become numbers."""
+"""The base of the transition systems, which turn trees into steps and steps into numbers.
+
+A subclass declares its `moves` on the stack machine, writes `derive` to list the steps of a tree,
+and declares its `decisions`. A phase says which kind of step comes next, and each phase has one
+decision, which lists the features that the choice depends on. `left_corner.py` is the shortest
+example.
+
+Each distinct step of the treebank is numbered, and its number is called an action.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +17,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from treetool.decoding.derivations.contexts import TOKEN_FIELDS
 from treetool.decoding.derivations.machine import ACCEPT, StackMachine
-from treetool.decoding.derivations.questions import TOKEN_FIELDS
 from treetool.grammar.lexicon import Lexicon
 from treetool.grammar.logarithms import quiet_log
 from treetool.models.derivational.growing import Decision
@@ -30,45 +38,45 @@ UNLIKELY = 1e-9  # P(word | tag), where the user gives a tag that the lexicon wo
 
 
 class TransitionSystem(ABC):
-    """The steps and the words of a treebank, numbered for the machine. Phase 0 comes first."""
+    """The steps and the lexicon of a treebank, numbered for the machine. It starts in phase 0."""
 
     moves: ClassVar[Mapping[str, Move]]
     decisions: ClassVar[Sequence[Decision]]  # one for each phase
-    schema: ClassVar[Mapping[str, Sequence[Callable[[str], Any]]]] = {}  # of its further tables
+    schema: ClassVar[Mapping[str, Sequence[Callable[[str], Any]]]] = {}  # its own sections' columns
 
     def __init__(self, tables: Tables) -> None:
-        """Set up the words. `_number` does the steps, which may depend on them."""
+        """Set up the lexicon. The steps may depend on it, so `_number` adds them afterwards."""
         self.tables = tables
         self.lexicon = Lexicon({(tag, word): times for tag, word, times in tables["lexicon"]})
         self._categories = np.array([category(tag) for tag in self.lexicon.tags], object)
 
     @classmethod
     def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
-        """The tree with the labels that this system derives; if `plain`, with the given tags."""
+        """Transform a tree into the form that this system derives. `plain` keeps the given tags."""
         return tree
 
     @abstractmethod
     def derive(self, tree: Tree) -> Iterator[Step]:
-        """The steps that build a prepared tree."""
+        """Yield the steps that build a prepared tree."""
 
     @classmethod
     def learn(cls, trees: Sequence[Tree], **settings: Any) -> Self:
-        """The system that derives some prepared trees."""
+        """Make the system that has the words and the steps of some prepared trees."""
         lexicon = [(*pair, times) for pair, times in sorted(word_counts(trees).items())]
         system = cls({"lexicon": lexicon, **cls.learn_tables(trees, **settings)})
         return system._number(sorted({step for tree in trees for step in system.derive(tree)}))
 
     @classmethod
     def learn_tables(cls, trees: Sequence[Tree]) -> Tables:
-        """The tables that `schema` describes."""
+        """Learn the subclass's own tables, which `schema` describes."""
         return {}
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
-        """The system whose `tables` are in the file."""
+        """Read the system whose `tables` were written to a model file."""
         schema = {"lexicon": (str, str, count), **cls.schema}
         tables = {name: file.rows(name, *columns) for name, columns in schema.items()}
-        steps = [Step(*row) for row in file.rows("steps", str, str, natural)]
+        steps = [Step(*row) for row in file.rows("steps", str, str, small_integer)]
         if not tables["lexicon"]:
             raise file.damaged("lexicon")
         system = cls(tables)
@@ -78,43 +86,50 @@ class TransitionSystem(ABC):
         return system._number(steps)
 
     def _number(self, steps: list[Step]) -> Self:
+        """Number the steps and their symbols, and build the stack machine."""
         self.steps = self.tables["steps"] = steps
         self._actions = {step: action for action, step in enumerate(steps)}
         names = dict.fromkeys([NOTHING, *self.lexicon.tags, *(step.symbol for step in steps)])
         self.symbols = {name: number for number, name in enumerate(names)}
         rows = [(self.moves[step.name], self.symbols[step.symbol]) for step in steps]
         actions = [(m.operation, symbol, m.size, m.reads, m.then) for m, symbol in rows]
-        self.machine = StackMachine(np.array(actions, np.int32), self._claims(), self._goto())
+        self.machine = StackMachine(
+            np.array(actions, np.int32), self._head_priorities(), self._goto()
+        )
         # The column of the emissions that each action reads, or -1. The last is for the end.
         end = len(self.lexicon.tags)
         self.columns = np.array([(s - 1 if s else end) if m.reads else -1 for m, s in rows])
         self._final = np.array([move.final for move, _ in rows])
         return self
 
-    def _claims(self) -> np.ndarray:
-        """`StackMachine.claims`, for a system that has no use for heads."""
+    def _head_priorities(self) -> np.ndarray:
+        """Return `StackMachine.head_priority`. This default is for a system without heads."""
         return np.zeros((len(self.symbols), len(self.symbols)), np.int32)
 
     def _goto(self) -> np.ndarray:
-        """`StackMachine.goto`, for a system that has no LR states."""
+        """Return `StackMachine.goto`. This default is for a system that has no LR states."""
         return np.zeros((1, len(self.symbols), 2), np.int32)
 
     def actions(self, tree: Tree) -> np.ndarray:
-        """The numbers of the steps that build a prepared tree. A new step is a KeyError."""
+        """Return the actions that build a prepared tree. An unseen step raises KeyError."""
         return np.array([self._actions[step] for step in self.derive(tree)], np.int32)
 
     def unknown_tags(self, tags: Iterable[str]) -> list[str]:
-        """Those of the tags that the treebank lacks."""
+        """List those of the tags that the treebank lacks."""
         return sorted({*tags} - {*self._categories})
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
-        """Each word's likeliest tag, out of context."""
+        """Return each word's likeliest tag, out of context."""
         return list(self._categories[self.lexicon.tag_probabilities(words).argmax(axis=1)])
 
     def encode(
         self, words: Sequence[str], tags: Sequence[str] | None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Tokens, (words + 1, tags + 1) emissions and scores; see `EncodedSentence`."""
+        """Encode a sentence for the search, confined to its `tags` if it has any.
+
+        Returns the `tokens` of an `EncodedSentence`, the (words + 1, tags + 1) emissions, and its
+        `scores`. The last row and column of the emissions are for the end of the sentence.
+        """
         emissions = np.zeros((len(words) + 1, len(self.lexicon.tags) + 1))
         emissions[:-1, :-1], emissions[-1, -1] = self.emissions(words), 1
         for row, tag in zip(emissions[:-1, :-1], tags or (), strict=False):
@@ -125,20 +140,20 @@ class TransitionSystem(ABC):
         return self.tokens(words, emissions[:-1, :-1]), emissions, np.ascontiguousarray(scores)
 
     def emissions(self, words: Sequence[str]) -> np.ndarray:
-        """(words, tags): the weight of reading each word with each tag."""
+        """Return the weight of reading each word with each tag, as (words, tags)."""
         return self.lexicon.emissions(words)
 
     def tokens(self, words: Sequence[str], emissions: np.ndarray | None = None) -> np.ndarray:
-        """(words + 1, TOKEN_FIELDS): what a question may ask about each word."""
+        """Return the features of each word, as (words + 1, TOKEN_FIELDS)."""
         return np.zeros((len(words) + 1, len(TOKEN_FIELDS)), np.int32)
 
     def training_tokens(self, trees: Sequence[Tree]) -> Iterable[np.ndarray]:
-        """The tokens of each training sentence."""
+        """Yield the features of the words of each training tree."""
         return (self.tokens(tree.leaves()) for tree in trees)
 
 
 def split_tags(tree: Tree) -> Tree:
-    """The tree with the tags of the `annotated` model, and its phrases as they were."""
+    """Split a tree's tags as the `annotated` model does, and leave its phrases as they are."""
 
     def visit(node: Tree) -> Tree:
         return node if is_tag(node) else like(node, category(node.label()), map(visit, node))
@@ -147,12 +162,12 @@ def split_tags(tree: Tree) -> Tree:
 
 
 def word_counts(trees: Iterable[Tree]) -> Counter[tuple[str, str]]:
-    """How often each tag is over each word."""
+    """Count each pair of a tag and a word."""
     return Counter((n.label(), n[0]) for tree in trees for n in subtrees(tree) if is_tag(n))
 
 
-def natural(field: str) -> int:
-    """A field that must hold a small whole number."""
+def small_integer(field: str) -> int:
+    """Read a field of a model file that must hold a small whole number, or raise ValueError."""
     if not 0 <= int(field) < 1 << 16:
         raise ValueError(field)
     return int(field)

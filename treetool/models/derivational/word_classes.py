@@ -1,4 +1,8 @@
-"""Classes of words, learned from the treebank alone."""
+"""Learning word classes from the treebank alone, for the decision trees to ask about.
+
+A common word is a class of its own, and all rare words share one. The words in between are
+clustered by k-means, over the tags, phrases and neighbours with which they occur.
+"""
 
 from __future__ import annotations
 
@@ -15,15 +19,15 @@ if TYPE_CHECKING:
     from nltk import Tree
 
 RARE_CLASS = 1  # 0 is for no word
-RARE = 8  # words seen less often than this are in it
+RARE = 8  # words seen less often than this are in RARE_CLASS
 COMMON = 100  # words seen this often may have a class each
 MOST_COMMON = 500
 CLUSTERS = 100  # of the words in between
-NEIGHBOURS = 50  # the commonest words are clues to the words beside them
+NEIGHBOURS = 50  # this many of the commonest words count as neighbours; others count as tags
 
 
 def learn_classes(trees: Sequence[Tree], seed: int) -> list[tuple[str, int]]:
-    """A class for each word that is not rare: its own, or a k-means cluster of its surroundings."""
+    """Return each word that is not rare, in lower case, with the number of its class."""
     counts = Counter(word.lower() for tree in trees for word in tree.leaves())
     ranked = sorted((w for w in counts if counts[w] >= RARE), key=lambda w: (-counts[w], w))
     common = [word for word in ranked[:MOST_COMMON] if counts[word] >= COMMON]
@@ -51,7 +55,7 @@ def learn_classes(trees: Sequence[Tree], seed: int) -> list[tuple[str, int]]:
 
 
 def _surroundings(tree: Tree, neighbours: set[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """Each word with its tag, its phrase, its next sister, and the word or tag on either side."""
+    """Yield each word with its tag, its phrase, its next sister, and its two neighbours."""
     places = {}
     for node in subtrees(tree):
         if not is_tag(node):

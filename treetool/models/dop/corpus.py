@@ -1,4 +1,9 @@
-"""A treebank as arrays, in which fragments can be found and counted."""
+"""A treebank as arrays, in which fragments can be found and counted.
+
+A fragment is a connected part of a tree that has all of a node's children or none. It is stored as
+the numbers of its productions, parents first and from left to right, with SITE for each node that
+is left open for substitution. So `(NP (DT the) (NN))` is `[NP -> DT NN, DT -> the, SITE]`.
+"""
 
 from __future__ import annotations
 
@@ -11,14 +16,13 @@ from treetool.models.chart.rule_counts import RuleCounts, expansions
 from treetool.trees.compact import TAG, WORD
 from treetool.trees.nodes import TreeLike, as_compact
 
-# A fragment is the numbers of its productions, parents first and left to right, with this in
-# place of each node that is left open for substitution.
+# An open node of a fragment.
 SITE = -1
 Fragment = Sequence[int]
 
 
 class Expansion(NamedTuple):
-    """A node with the labels of its children, or a tag with its word."""
+    """A production: a label with the labels of its children, or a tag with its word."""
 
     label: str
     children: tuple[str, ...] = ()
@@ -58,7 +62,7 @@ class NumberedTrees:
         self.productions = [Expansion(*key) for key in numbers]
 
     def counts(self) -> RuleCounts:
-        """How often each rule and each tagged word occurs."""
+        """Count the rules and the tagged words."""
         counted = sorted(
             zip(self.productions, np.bincount(self.nodes.production).tolist(), strict=True)
         )
@@ -68,7 +72,7 @@ class NumberedTrees:
         )
 
     def format(self, fragment: Fragment) -> str:
-        """The fragment in brackets. An open node has a label alone, as in `(NP (DT the) (NN))`."""
+        """Write a fragment in brackets. An open node is a label alone: `(NP (DT the) (NN))`."""
         parts = iter(fragment)
 
         def visit(label: str) -> str:

@@ -1,8 +1,9 @@
-"""From counted fragments to a grammar.
+"""The estimators of data-oriented parsing, which give each fragment its probability.
 
-Goodman's (1996) reduction never lists the fragments of a subtree. It picks the subtree, and on the
-way down it leaves each node open or goes on copying. So an estimator is two numbers for each
-phrase: its weight as a root, and its chance of being left open.
+A subtree has exponentially many fragments, and Goodman's (1996) reduction never lists them. To
+generate a fragment, it picks a subtree of the treebank and walks down it. At each node it either
+stops and leaves the node open, or goes on copying. So an estimator needs only two numbers for each
+node: its weight as the root of a fragment, and its probability of being left open.
 """
 
 from collections.abc import Callable
@@ -17,10 +18,11 @@ from treetool.models.dop.table import FragmentTable
 
 
 class Weights(NamedTuple):
-    """What an estimator gives to the states of a `FragmentTable`."""
+    """The two numbers that an estimator gives to the states of a `FragmentTable`."""
 
     as_root: np.ndarray  # (phrases,): logarithms, on a scale where a tagged word has its count
-    openness: np.ndarray  # (states,)
+    # The probability of being left open.
+    open_probability: np.ndarray  # (states,)
 
 
 def _recurring(table: FragmentTable) -> Weights:
@@ -30,8 +32,8 @@ def _recurring(table: FragmentTable) -> Weights:
 
 def _dop1(table: FragmentTable) -> Weights:
     """Relative frequencies of all fragments (Bod 1992)."""
-    sizes, openness = _uniform(table)
-    return Weights(quiet_log(table.counts) + sizes[table.first_phrase :], openness)
+    sizes, open_probability = _uniform(table)
+    return Weights(quiet_log(table.counts) + sizes[table.first_phrase :], open_probability)
 
 
 def _equal_weights(table: FragmentTable) -> Weights:
@@ -52,26 +54,29 @@ ESTIMATORS: dict[str, Callable[[FragmentTable], Weights]] = {
 }
 
 
-def reduction(table: FragmentTable, openness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A rule for each way to open a phrase's children: (rules, 3) phrase, left, right; weights."""
+def reduction(table: FragmentTable, open_probability: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Build Goodman's PCFG, with a rule for each way to leave a phrase's children open or not.
+
+    Returns (rules, 3) rows of phrase, left state and right state, and the weight of each.
+    """
     _, left, right = table.phrases.T
-    site, openness = np.append(table.state_labels(), -1), np.append(openness, 0)
+    site, open_probability = np.append(table.state_labels(), -1), np.append(open_probability, 0)
 
     def choices(child: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        return [(child, 1 - openness[child]), (site[child], openness[child])]
+        return [(child, 1 - open_probability[child]), (site[child], open_probability[child])]
 
     rules, weights = [], []
-    for (lefts, left_chance), (rights, right_chance) in product(choices(left), choices(right)):
-        possible = np.flatnonzero(left_chance * right_chance)
+    for (lefts, left_weight), (rights, right_weight) in product(choices(left), choices(right)):
+        possible = np.flatnonzero(left_weight * right_weight)
         rules.append(np.column_stack([possible, lefts[possible], rights[possible]]))
-        weights.append((left_chance * right_chance)[possible])
+        weights.append((left_weight * right_weight)[possible])
     return np.vstack(rules), np.concatenate(weights)
 
 
 def normalized(
     table: FragmentTable, as_root: np.ndarray, word_counts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The chance that a label becomes each phrase, and that it becomes a word."""
+    """Return P(phrase | its label) for each phrase, and P(a word | label) for each label."""
     labels = np.append(table.phrases[:, 0], np.arange(len(word_counts)))
     weights, largest = np.append(as_root, quiet_log(word_counts)), np.zeros(len(word_counts))
     np.maximum.at(largest, labels, weights)
@@ -81,13 +86,17 @@ def normalized(
 
 
 def _can_open(table: FragmentTable) -> np.ndarray:
-    """Which states a fragment may stop at. It holds all of a long rule's pieces or none."""
+    """Mark the states that may be left open, which the inner nodes of a binarized rule may not."""
     labels, words = np.zeros(len(table.labels), bool), np.ones(len(table.words), bool)
     return np.concatenate([labels, words, table.counts > 0])
 
 
 def _uniform(table: FragmentTable) -> tuple[np.ndarray, np.ndarray]:
-    """The log of the number of fragments at each state, and the openness that makes them equal."""
+    """Count the fragments at each state, as logarithms.
+
+    Also returns the probability of leaving each state open that makes all of a subtree's fragments
+    equally likely.
+    """
     can_open = _can_open(table)
     sizes = _log_sizes(table.phrases, can_open)
     return sizes, can_open * np.exp(-np.logaddexp(sizes, 0))
@@ -95,7 +104,11 @@ def _uniform(table: FragmentTable) -> tuple[np.ndarray, np.ndarray]:
 
 @kernel
 def _log_sizes(phrases: np.ndarray, can_open: np.ndarray) -> np.ndarray:
-    """A phrase has a fragment for each choice of one, or of an open node, from each child."""
+    """Compute the log of the number of fragments at each state: (states,).
+
+    A phrase's number is the product, over its children, of the child's number plus one for leaving
+    it open.
+    """
     sizes, first = np.zeros(len(can_open)), len(can_open) - len(phrases)
     for phrase in range(len(phrases)):
         for child in phrases[phrase, 1:]:

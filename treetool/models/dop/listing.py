@@ -1,4 +1,4 @@
-"""A treebank's fragments with their counts, commonest first."""
+"""Listing a treebank's fragments with their counts, for `treetool fragments`."""
 
 from __future__ import annotations
 
@@ -32,7 +32,13 @@ def commonest_fragments(
     min_rules: int = 0,
     min_words: int = 0,
 ) -> Iterator[CountedFragment]:
-    """The `recurring` fragments of tagged trees, or lazily all. `label` chooses their root."""
+    """Yield the fragments of some fully tagged trees with their counts, the commonest first.
+
+    A fragment is a connected part of a tree, such as `(NP (DT the) (NN))`. By default they are the
+    single rules, and the largest fragments that any two trees share. With `recurring=False` they
+    are all fragments, which are made only as they are asked for. `label` chooses their root, and
+    `min_rules` and `min_words` their least size.
+    """
     check_integer("min_rules", min_rules)
     check_integer("min_words", min_words)
     if not recurring and (min_rules or min_words):
@@ -52,10 +58,10 @@ def commonest_fragments(
 
 
 def _all_fragments(corpus: NumberedTrees, roots: np.ndarray) -> Iterator[tuple[Fragment, int]]:
-    """Best first, since no fragment is commoner than a part of it.
+    """Yield all fragments by best-first search, as no fragment is commoner than a part of it.
 
-    A fragment grows only after its last production. Its table has a row for each open node there,
-    and a column for each occurrence.
+    A fragment is extended only at the open nodes after its last production, so each is reached
+    once. Its table has a row for each of those nodes, and a column for each occurrence.
     """
     nodes = corpus.nodes
     queue: list[tuple[int, int, list[int], np.ndarray]] = []
@@ -66,8 +72,8 @@ def _all_fragments(corpus: NumberedTrees, roots: np.ndarray) -> Iterator[tuple[F
         numbers, firsts = np.unique(productions[order], return_index=True)
         groups = np.split(table[:, order], firsts[1:], axis=1)
         for number, group in zip(numbers.tolist(), groups, strict=False):
-            places = np.arange(len(corpus.productions[number].children))[:, None]
-            grown = np.vstack([nodes.children[nodes.first_child[group[0]] + places], group[1:]])
+            offsets = np.arange(len(corpus.productions[number].children))[:, None]
+            grown = np.vstack([nodes.children[nodes.first_child[group[0]] + offsets], group[1:]])
             heappush(queue, (-group.shape[1], len(parts) + len(grown), [*parts, number], grown))
 
     grow([], np.flatnonzero(roots[nodes.production])[None])

@@ -1,4 +1,9 @@
-"""The model: training, the model file, and the objectives."""
+"""The `dop` model: its training, its file, and its ways to choose a tree.
+
+Training binarizes and annotates the trees, counts their rules for a PCFG, and collects their
+fragments. Parsing prunes the sentence to a forest with that PCFG, finds the fragments' derivations
+in the forest, and picks a tree by one of four objectives.
+"""
 
 from __future__ import annotations
 
@@ -37,7 +42,8 @@ from treetool.trees.transforms.binarization import binarize
 if TYPE_CHECKING:
     from nltk import Tree
 
-# The least posteriors in the PCFG's forest. All fragments cost far more an edge, so they get fewer.
+# The least posteriors that survive in the PCFG's forest. With all fragments an edge costs far more
+# than with the recurring ones, so those estimators prune harder.
 RECURRING_THRESHOLDS = {
     "fast": Thresholds(1e-5, 1e-3),
     "default": Thresholds(1e-6, 1e-4),
@@ -56,7 +62,7 @@ FINALISTS = 10  # the commonest sampled parses, whose exact probabilities decide
 
 
 class Dop(Model):
-    """A tree-substitution grammar, searched in the forest that its depth-one fragments leave."""
+    """A tree-substitution grammar, with the PCFG of its single rules to prune for it."""
 
     kind = "dop"
     training_options = DopOptions
@@ -114,16 +120,16 @@ class Dop(Model):
         return super().check_options(options)
 
     def tree_logprob(self, tree: Tree) -> float:
-        """The log of the sum over all the derivations of a tree."""
+        """Return the log probability of a tree with its words, summed over all its derivations."""
         (tree,) = Treebank([tree]).trees()
         tokens = [*map(escape_brackets, tree.leaves())]
-        given = self.matcher.given(tokens, self.pcfg.words(Sentence(tokens)))
+        given = self.matcher.word_states(tokens, self.pcfg.words(Sentence(tokens)))
         forest = self.pcfg.tree_forests.of(tree)
-        found = forest and self.matcher.everything(forest, given)
+        found = forest and self.matcher.all_derivations(forest, given)
         return found.logprob if found else -math.inf
 
     def sentence_logprob(self, sentence: Sentence) -> float:
-        """The log of the sum over the derivations that survive the gentlest pruning."""
+        """Sum over the derivations that survive the gentlest pruning, and return the logarithm."""
         search = _FragmentSearch(self, sentence, Options(accurate=True))
         attempts = starmap(search.derivations, product(search.presets(), search.widenings))
         return next((found.logprob for found in attempts if found), -math.inf)
@@ -143,11 +149,11 @@ class _FragmentSearch(Search):
     def __init__(self, model: Dop, sentence: Sentence, options: Options) -> None:
         super().__init__(sentence, options)
         self.model, self.words = model, model.pcfg.words(sentence)
-        self.leaves = model.matcher.given(sentence.words, self.words)
+        self.leaves = model.matcher.word_states(sentence.words, self.words)
         self._forests: dict[str, Forest | None] = {}  # by preset
 
     def derivations(self, preset: str, widening: float) -> Derivations | None:
-        """Those that survive pruning, if there are any."""
+        """Find the derivations that survive pruning, or None if there are none."""
         model, sentence = self.model, self.sentence
         listed = model.settings["estimator"] == "recurring"
         least = (RECURRING_THRESHOLDS if listed else ALL_THRESHOLDS)[preset]
@@ -156,7 +162,9 @@ class _FragmentSearch(Search):
             self._forests[preset] = model.pcfg.forest(sentence, least.skeleton * scale)
         whole, threshold = self._forests[preset], np.float64(least.refined * widening)
         forest = whole and whole.pruned(threshold)
-        return forest and model.matcher.likely(forest, self.leaves, self.words, threshold)
+        return forest and model.matcher.pruned_derivations(
+            forest, self.leaves, self.words, threshold
+        )
 
     def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
         found = self.derivations(preset, widening)
@@ -167,23 +175,23 @@ class _FragmentSearch(Search):
         return self.model.pcfg.stand_in(self.sentence, note)
 
     def _ranked(self, found: Derivations) -> Iterator[Candidate]:
-        """The parses in the order of the objective, each with its exact probability."""
+        """Yield the parses in the order of the objective, each with its exact probability."""
         model, options = self.model, self.options
 
-        def weighed(edges: np.ndarray, **details: Any) -> Candidate:
-            alone = model.matcher.everything(found.only(edges), self.leaves)
+        def candidate(edges: np.ndarray, **details: Any) -> Candidate:
+            alone = model.matcher.all_derivations(found.forest_of(edges), self.leaves)
             items, logprob = found.nodes(edges), alone.logprob if alone else -math.inf
             if options.confidence:
                 details["brackets"] = model.pcfg.confidences(items, found.scored)
             return Candidate(model.pcfg.tree(items, self.sentence.words), logprob, details=details)
 
         if options.objective == "max-derivation":
-            yield from (weighed(edges, derivation_logprob=best) for best, edges in found.best())
+            yield from (candidate(edges, derivation_logprob=best) for best, edges in found.best())
         elif options.objective == "max-parse":
             samples = options.samples or SAMPLES
             commonest = options.kbest and max(options.kbest, FINALISTS)
             drawn = islice(found.sample(samples, options.seed), commonest)
-            finalists = [weighed(edges, sample_share=count / samples) for count, edges in drawn]
+            finalists = [candidate(edges, sample_share=count / samples) for count, edges in drawn]
             yield from sorted(finalists, key=lambda each: -each.logprob)
         else:
             if options.objective == "max-rule":
@@ -192,11 +200,14 @@ class _FragmentSearch(Search):
                 scores = constituent_scores(found.scored, model.is_phrase, BRACKET_COST)
             # Edges that are each likely may not fit together, but a derivation's always do.
             ranked = forest_parses(found.forest, scores)
-            tried = (weighed(e) for _, e in islice(ranked, options.kbest and options.kbest * TRIES))
+            tried = (
+                candidate(e) for _, e in islice(ranked, options.kbest and options.kbest * TRIES)
+            )
             yield from (each for each in tried if each.logprob > -math.inf)
-            yield from (weighed(edges) for _, edges in found.best())
+            yield from (candidate(edges) for _, edges in found.best())
 
 
 def _refine(tree: Tree, head_rules: HeadRules) -> Tree:
+    """Binarize a tree from its heads, and annotate it with parents and linguistic splits."""
     tree = binarize(tree, horizontal=1, factor="head", head_rules=head_rules)
     return annotate(tree, parent=True, split_tags=True, head_rules=head_rules)

@@ -1,8 +1,9 @@
-"""Recurring fragments: the largest that some two trees share (Sangati and Zuidema 2011).
+"""Finding the recurring fragments: the largest that two trees share (Sangati and Zuidema 2011).
 
-Comparing all pairs of nodes is quadratic. This grows each fragment once, with all its occurrences
-at hand. It is the largest that two of them share if those two differ in their tree, in their place
-in their parents and at every open node, so a branch of the search ends when no such two are left.
+Comparing all pairs of nodes takes quadratic time. This search instead grows each fragment once,
+with all of its occurrences at hand. A fragment is the largest that two occurrences share if they
+are in different trees, stand differently in their parents, and have different productions at every
+open node. So a branch of the search ends as soon as no two occurrences differ in all those ways.
 """
 
 from collections.abc import Iterator
@@ -14,15 +15,17 @@ from treetool.models.dop.corpus import SITE, Fragment, Nodes, NumberedTrees
 
 
 def recurring_fragments(corpus: NumberedTrees) -> Iterator[tuple[Fragment, int]]:
-    """Every production and every recurring fragment, each with how often it occurs."""
+    """Yield every production and every recurring fragment, each with how often it occurs."""
     nodes = corpus.nodes
     for number, count in enumerate(np.bincount(nodes.production).tolist()):
         yield [number] + [SITE] * len(corpus.productions[number].children), count
-    everyone = np.arange(len(nodes.production))
+    all_nodes = np.arange(len(nodes.production))
     position = np.argsort(nodes.children) - nodes.first_child[nodes.parent]
-    place = nodes.production[nodes.parent] * (position.max() + 1) + position
-    place = np.unique(np.where(nodes.parent < 0, -1 - everyone, place), return_inverse=True)[1]
-    found = iter(_search(nodes, np.array([nodes.tree, place, everyone], np.int32)))
+    attachment = nodes.production[nodes.parent] * (position.max() + 1) + position
+    attachment = np.unique(
+        np.where(nodes.parent < 0, -1 - all_nodes, attachment), return_inverse=True
+    )[1]
+    found = iter(_search(nodes, np.array([nodes.tree, attachment, all_nodes], np.int32)))
     for count, size in zip(found, found, strict=True):
         fragment = [next(found) for _ in range(size)]
         if fragment.count(SITE) < size - 1:
@@ -31,10 +34,11 @@ def recurring_fragments(corpus: NumberedTrees) -> Iterator[tuple[Fragment, int]]
 
 @kernel
 def _search(nodes: Nodes, start: np.ndarray) -> list[int]:
-    """Each fragment's count, its size and its parts, one fragment after another.
+    """Return a flat list that has each fragment's count, its size and then its parts.
 
-    A table has a column for each occurrence of a fragment. Its first `settled` rows hold what two
-    occurrences must differ in; each other row holds a node that is yet to be opened or expanded.
+    A table has a column for each occurrence of a fragment. Its first `settled` rows hold the values
+    in which two occurrences must differ. Each other row holds a node that is yet to be left open or
+    expanded.
     """
     found = [0 for _ in range(0)]
     parts = np.empty(len(nodes.production) + 1, np.int32)
@@ -64,9 +68,10 @@ def _search(nodes: Nodes, start: np.ndarray) -> list[int]:
 def _expansions(
     nodes: Nodes, table: np.ndarray, row: int, last: np.ndarray
 ) -> list[tuple[int, np.ndarray]]:
-    """For each production that recurs in a row: its columns, with the children in the row's place.
+    """Expand the nodes in one row of a table, for each production that occurs there twice or more.
 
-    `last`, (productions,), is scratch that begins and ends as -1.
+    Returns each such production with the table of its columns, in which the nodes' children replace
+    that row. `last`, (productions,), is scratch that begins and ends as -1.
     """
     height, width = table.shape
     previous, rank = np.empty(width, np.int32), np.empty(width, np.int32)
@@ -96,9 +101,10 @@ def _expansions(
 
 @kernel
 def _two_differ(table: np.ndarray, rows: int) -> bool:
-    """Whether some two columns differ in each of the first rows.
+    """Tell whether some two columns differ in every one of the first `rows` rows.
 
-    One of the two must differ from column 0 in any given row, so the most uniform row is searched.
+    In any row, one of the two must differ from column 0. So it is enough to try the columns that do
+    so in the most uniform row.
     """
     width = table.shape[1]
     uniform, fewest = 0, width

@@ -1,4 +1,9 @@
-"""A model's fragments, packed so that equal parts are stored once, and their sections in a file."""
+"""Storing a model's fragments, so that the parts that they share are stored once.
+
+Each distinct node of a fragment is a state, and a phrase is a row of its label and its children's
+states. So `(NP (DT the) (NN))` is one row, which points to the state of `(DT the)` and to the state
+of an open `NN`. Rules with more than two children are binarized.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,7 @@ from treetool.trees.transforms.binarization import factor_rule
 
 
 class FragmentTable(NamedTuple):
-    """States are numbered: first an open node for each label, then tagged words, then phrases."""
+    """The states of all fragments: an open node for each label, the tagged words, then phrases."""
 
     labels: Sequence[str]
     words: Sequence[tuple[int, str]]  # label and word
@@ -25,19 +30,19 @@ class FragmentTable(NamedTuple):
     def of_fragments(
         cls, corpus: NumberedTrees, labels: Sequence[str], fragments: Iterable[tuple[Fragment, int]]
     ) -> FragmentTable:
-        """These fragments, with these counts."""
+        """Make the table of some fragments with their counts."""
         packer = _Packer(corpus, labels)
         return packer.table({[*packer.states(parts)][-1]: count for parts, count in fragments})
 
     @classmethod
     def of_subtrees(cls, corpus: NumberedTrees, labels: Sequence[str]) -> FragmentTable:
-        """Every whole subtree of the corpus, which stands for all the fragments at its root."""
+        """Make the table of all subtrees, each of which stands for the fragments at its root."""
         packer = _Packer(corpus, labels)
         return packer.table(Counter(packer.states(corpus.nodes.production.tolist())))
 
     @classmethod
     def from_file(cls, file: ModelFile) -> FragmentTable:
-        """What `sections` wrote."""
+        """Read what `sections` wrote, and check every index."""
         labels, words = file.names("labels"), file.rows("leaves", int, str)
         file.check("leaves", [0 <= label < len(labels) for label, _ in words])
         rows = file.numbers("fragments", 4)
@@ -49,7 +54,7 @@ class FragmentTable(NamedTuple):
         return cls(labels, words, rows[:, :3].astype(np.int64), counts)
 
     def sections(self) -> list[Section]:
-        """The three kinds of state, in the order of their numbers."""
+        """Return a section of the model file for each of the three kinds of state."""
         rows = np.column_stack([self.phrases, self.counts]).astype(np.int64)
         return [
             ("labels", enumerate(self.labels)),
@@ -58,7 +63,7 @@ class FragmentTable(NamedTuple):
         ]
 
     def relabelled(self, labels: Sequence[str]) -> FragmentTable:
-        """The same fragments, with the labels numbered in another order."""
+        """Return the same fragments, with the labels numbered in another order."""
         index = {label: number for number, label in enumerate(labels)}
         others = np.arange(len(labels), self.first_phrase + len(self.phrases))
         new = np.concatenate([[index[label] for label in self.labels], others, [-1]])
@@ -77,7 +82,7 @@ class FragmentTable(NamedTuple):
 
 
 class _Packer:
-    """Numbers the nodes of fragments. Long rules are factored to the right, losing nothing."""
+    """Gives each distinct node of a fragment its state. Long rules are binarized losslessly."""
 
     def __init__(self, corpus: NumberedTrees, labels: Sequence[str]) -> None:
         self._productions = corpus.productions
@@ -87,7 +92,7 @@ class _Packer:
         self._phrases: dict[tuple[int, ...], int] = {}
 
     def states(self, parts: Fragment) -> Iterator[int]:
-        """The state of each node that is not open, from the last part to the first."""
+        """Yield the state of each node that is not open, from the last part to the root."""
         stack: list[int] = []
         for part in reversed(parts):
             if part == SITE:
@@ -101,7 +106,7 @@ class _Packer:
             yield stack[-1]
 
     def table(self, counts: dict[int, int]) -> FragmentTable:
-        """All that was numbered, given the counts of states."""
+        """Make the table of all the states so far, given their counts."""
         return FragmentTable(
             list(self._labels),
             [(self._labels[label], word) for label, word in self._words],

@@ -1,4 +1,10 @@
-"""The unlexicalized side of a model: its labels, and an automaton over a phrase's modifiers."""
+"""The part of a head-driven model that does not depend on words.
+
+It is a finite automaton that reads a phrase's modifiers from the head outward. Its states are
+called frames, after Collins's subcategorization frames: in his model 2, a VP that still needs an
+object is in the frame `|NP`, and taking that object leads to the empty frame `|`, where the phrase
+may stop. In Charniak's model a frame is the part of a rule that has been read so far.
+"""
 
 from __future__ import annotations
 
@@ -20,33 +26,33 @@ Arc = tuple[int, str | int, int, str]  # side, a modifier's label or a move, rol
 
 
 class Scheme(ABC):
-    """What a model marks on trees and keeps in states. By default, as little as can be."""
+    """What a model annotates on trees, and what its states remember. The defaults keep nothing."""
 
     traces = False
 
     @abstractmethod
     def mark(self, trees: Sequence[Phrase], categories: Sequence[str]) -> Automaton:
-        """Set each phrase's label, frame and role, and give an automaton that allows them."""
+        """Set each phrase's `label`, `frame` and `complement`, and build an automaton for them."""
 
     def traits(self, label: str) -> int:
-        """See `decoding.heads.tables`."""
+        """Return a label's bits of `HeadMachine.traits`."""
         return 0
 
     def memory(self, label: str, child: str) -> str:
-        """What a phrase remembers of its last modifier."""
+        """Return what a phrase with this label remembers of its last modifier."""
         return ""
 
     def context(self, parent: str, is_head: bool) -> str:
-        """What a phrase knows of the place in which it stands."""
+        """Return what a phrase knows of its parent, given whether it is that parent's head."""
         return ""
 
-    def shown(self, label: str, context: str) -> str:
-        """The label by which the parent knows a phrase."""
+    def outer_label(self, label: str, context: str) -> str:
+        """Return the label that a finished phrase shows to its parent."""
         return label
 
 
 class Automaton(NamedTuple):
-    """Frames are its states. A phrase may begin in the frames that its openings name."""
+    """The labels and frames of a model, the frames in which phrases open, and the arcs."""
 
     labels: list[str]  # the plain categories, then their variants
     frames: list[str]
@@ -61,22 +67,25 @@ class Automaton(NamedTuple):
         arcs_from: Callable[[str], Iterable[Arc]],
         first_frame: str,
     ) -> Automaton:
-        """Number all that can be reached from the openings. `first_frame` is number 0."""
+        """Build the automaton of the frames that the openings lead to.
+
+        `first_frame` is number 0.
+        """
         openings = sorted(set(openings))
         labels = [*categories, *sorted({label for label, _, _ in openings}.difference(categories))]
         numbers: dict[str | int, int] = {label: number for number, label in enumerate(labels)}
         numbers |= {move: move for move in (at.STOP, at.TRACE, at.ANY)}
-        frames, places = [first_frame], {first_frame: 0}
+        frames, frame_numbers = [first_frame], {first_frame: 0}
 
-        def place(frame: str) -> int:
-            if frame not in places:
-                places[frame] = len(frames)
+        def number(frame: str) -> int:
+            if frame not in frame_numbers:
+                frame_numbers[frame] = len(frames)
                 frames.append(frame)
-            return places[frame]
+            return frame_numbers[frame]
 
-        starts = [(numbers[label], numbers[head], place(frame)) for label, head, frame in openings]
+        starts = [(numbers[label], numbers[head], number(frame)) for label, head, frame in openings]
         arcs = [
-            (source, side, numbers[child], role, place(target))
+            (source, side, numbers[child], role, number(target))
             for source, frame in enumerate(frames)
             for side, child, role, target in arcs_from(frame)
         ]
@@ -84,7 +93,7 @@ class Automaton(NamedTuple):
 
     @classmethod
     def from_file(cls, file: ModelFile, categories: Sequence[str]) -> Automaton:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         labels, frames = file.names("labels"), file.names("frames")
         if labels[: len(categories)] != list(categories) or not frames:
             raise file.damaged("labels" if frames else "frames")
@@ -95,7 +104,7 @@ class Automaton(NamedTuple):
         return cls(labels, frames, openings, arcs)
 
     def sections(self) -> list[Section]:
-        """Names with their numbers, and then tables of those numbers."""
+        """Return its sections of the model file: numbered names, then tables of those numbers."""
         return [
             ("labels", enumerate(self.labels)),
             ("frames", enumerate(self.frames)),
@@ -104,9 +113,9 @@ class Automaton(NamedTuple):
         ]
 
     def machine(self, scheme: Scheme, head_rules: HeadRules) -> HeadMachine:
-        """The automaton, the scheme and the head rules as the decoder takes them."""
+        """Compile the automaton, the scheme and the head rules into the decoder's tables."""
         labels = self.labels
-        number = {label: place for place, label in enumerate(labels)}
+        number = {label: index for index, label in enumerate(labels)}
         plain = _table([number[category(label)] for label in labels])
         categories = labels[: plain.max() + 1]
         keys = plain[self.openings[:, 0]] * len(labels) + self.openings[:, 1]
@@ -129,7 +138,9 @@ class Automaton(NamedTuple):
             arcs=arcs,
             memory=memory,
             context=context,
-            shown=_table([[number[scheme.shown(a, b)] for b in contexts] for a in labels]),
+            outer_label=_table(
+                [[number[scheme.outer_label(a, b)] for b in contexts] for a in labels]
+            ),
             chunks=bool((traits & at.CHUNK).any()),
         )
 
@@ -139,13 +150,13 @@ def _table(rows: Iterable[object]) -> np.ndarray:
 
 
 def _numbered(rows: list[list[str]]) -> tuple[list[str], np.ndarray]:
-    """The distinct names in a table, sorted, and the table of their numbers."""
+    """Number the distinct names in a table. Returns them sorted, and the table of their numbers."""
     names = sorted(set().union(*rows))
-    number = {name: place for place, name in enumerate(names)}
+    number = {name: index for index, name in enumerate(names)}
     return names, _table([[number[name] for name in row] for row in rows])
 
 
 def _grouped(keys: np.ndarray, rows: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where the rows with each key begin, and the rows in that order."""
+    """Sort rows by key. Returns where the rows with each key begin, and the sorted rows."""
     order = np.argsort(keys, kind="stable")
     return _table(np.searchsorted(keys[order], np.arange(count + 1))), _table(rows[order])

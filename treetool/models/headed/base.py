@@ -1,4 +1,12 @@
-"""What the head-driven models share: a forest from `annotated`, searched by the head chart."""
+"""Training and parsing, as all head-driven models do them.
+
+Training finds the head of each phrase, lets the model's `Scheme` annotate the trees, turns each
+tree into its steps, and counts those. It also trains an `annotated` grammar, the pruner.
+
+Parsing has two passes. The pruner reduces the sentence to a forest of likely edges. The head chart
+then lists the steps that can derive that forest's trees, the model scores them, and the best
+derivation gives the tree.
+"""
 
 from __future__ import annotations
 
@@ -37,11 +45,11 @@ if TYPE_CHECKING:
 
 # The least posterior of an edge in the pruning grammar's forest.
 THRESHOLDS = {"fast": 2e-2, "default": 2e-3, "accurate": 1e-4, "exact": 0.0}
-_Views = tuple[Siblings, Siblings]  # some nodes plain, and with their marks and traces
+_Views = tuple[Siblings, Siblings]  # some nodes with plain labels, and with annotation and traces
 
 
 class HeadDriven(Model):
-    """A subclass has a `Scheme`, condenses training steps into a table, and scores steps."""
+    """A head-driven model. A subclass has a `scheme`, and the four abstract methods."""
 
     training_options = HeadOptions
     flags = frozenset({"kbest", "exact", "fast", "accurate"})
@@ -56,7 +64,7 @@ class HeadDriven(Model):
         automaton: Automaton,
         vocabulary: WordClasses,
     ) -> None:
-        """A model that cannot score until `estimate` is called."""
+        """Set up all but the probabilities. The model cannot score until `estimate` is called."""
         self.settings, self.pruner = settings, pruner
         self.automaton, self.vocabulary = automaton, vocabulary
         self.head_rules = HeadRules(settings["head_rules"], first_conjunct=False)
@@ -68,20 +76,20 @@ class HeadDriven(Model):
         self._symbols = np.where([label.is_piece for label in labels], ~plain, plain)
 
     @abstractmethod
-    def condense(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-        """The table to keep, from each training tree's steps and its words' `classes`."""
+    def training_table(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        """Make the table that the model file keeps, from each tree's steps and word classes."""
 
     @abstractmethod
     def read_table(self, file: ModelFile) -> np.ndarray:
-        """That table, checked."""
+        """Read that table from a model file, and check every index in it."""
 
     @abstractmethod
     def estimate(self, table: np.ndarray) -> None:
-        """Keep the table as `table`, and make the distributions from it."""
+        """Keep the table as `self.table`, and estimate the distributions from it."""
 
     @abstractmethod
     def scores(self, steps: np.ndarray, sentence: Sentence) -> np.ndarray:
-        """The log probability of each step."""
+        """Return the log probability of each of the (steps, STEP_WIDTH) steps."""
 
     @classmethod
     def train(cls, treebank: Treebank, options: HeadOptions) -> Self:
@@ -108,7 +116,7 @@ class HeadDriven(Model):
             (deriver.steps(phrase), model.vocabulary.classes(phrase.words()))
             for phrase in track(phrases, "trees")
         )
-        table = model.condense(derivations)
+        table = model.training_table(derivations)
         phrases.clear()  # to lower the peak of memory
         model.estimate(table)
         return model
@@ -145,7 +153,7 @@ class HeadDriven(Model):
         return [HeadSearch(self, sentence, options) for sentence in batch]
 
     def forest(self, sentence: Sentence, threshold: float) -> Forest | None:
-        """The pruning grammar's forest, with the symbols that the head chart takes."""
+        """Return the pruner's forest, with its symbols renumbered for the head chart."""
         if (forest := self.pruner.forest(sentence, threshold)) is None:
             return None
         items = forest.items.copy()
@@ -155,13 +163,13 @@ class HeadDriven(Model):
     def decode(
         self, forest: Forest, sentence: Sentence, traces: bool = False
     ) -> Iterator[Candidate]:
-        """The forest's trees, best first. Each has the score of its best derivation."""
+        """Yield the forest's trees, best first. Each has the score of its best derivation."""
         if (chart := HeadChart.of(forest, self.machine)) is None:
             return
         labels = self.automaton.labels
 
         def build(step: list[int], parts: list[_Views]) -> _Views:
-            """A phrase alone, or its children so far."""
+            """Build the nodes after a step: a finished phrase, or a phrase's children so far."""
             move = step[at.CHILD]
             if move == at.LEAF:
                 leaf = Siblings.word(sentence.words[step[at.WORD]]).under(labels[step[at.TAG]])
@@ -181,7 +189,11 @@ class HeadDriven(Model):
             yield Candidate(with_traces(marked.tree()) if traces else plain.tree(), score)
 
     def tree_score(self, tree: Tree) -> float:
-        """The score that `parse` would give a treebank tree, whatever its function tags say."""
+        """Return the log score that `parse` would give to a treebank tree.
+
+        The tree's function tags and traces are ignored. A label or tag that the model lacks gives
+        -inf.
+        """
         phrase = read_phrase(next(Treebank([tree]).compact()), self.head_rules)
         assert phrase
         if not (forest := self.forest_of(phrase)):
@@ -189,7 +201,7 @@ class HeadDriven(Model):
         return next(self.decode(forest, Sentence(phrase.words())), Candidate.failure()).logprob
 
     def forest_of(self, tree: Phrase) -> Forest | None:
-        """The forest of just this tree, unless it has a label or tag that the model lacks."""
+        """Build the forest of just this tree, or None if the model lacks a label or tag of it."""
         items: list[tuple[int, int, int]] = []
         edges: list[tuple[int, int, int, int]] = []
         item_of: dict[Phrase, int] = {}
@@ -225,7 +237,7 @@ class HeadDriven(Model):
 
 
 class HeadSearch(Search):
-    """The head chart over the pruning grammar's forest."""
+    """The search for one sentence: the head chart over the pruner's forest."""
 
     widenings = (1.0, 1e-1, 1e-3)
 
@@ -243,5 +255,5 @@ class HeadSearch(Search):
 
 
 def _categories(pruner: Annotated) -> list[str]:
-    """The treebank's labels, tags first and in the lexicon's order."""
+    """List the treebank's labels, with the tags first and in the lexicon's order."""
     return list(dict.fromkeys(map(category, pruner.skeleton.symbols)))

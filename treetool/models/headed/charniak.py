@@ -1,4 +1,10 @@
-"""Charniak's (1997) model: a head given its parent's head, and a whole rule given its head."""
+"""Charniak's (1997) lexicalized PCFG.
+
+It generates the head word of a phrase given the head word of its parent, and then the phrase's
+whole rule given its own head word. The head chart takes a rule one child at a time, so the
+automaton is a trie of the known rules, and a rule is scored at its last step. A rule that is not in
+the trie is generated child by child.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -26,16 +32,16 @@ from treetool.decoding.heads.tables import (
     WORD,
 )
 from treetool.models.headed.automaton import Arc, Automaton, Scheme
-from treetool.models.headed.distribution import Design
-from treetool.models.headed.generative import Draws, Generative, drawn
+from treetool.models.headed.distribution import DistributionSpec
+from treetool.models.headed.generative import Events, Generative, events_at
 from treetool.models.headed.phrases import Phrase
 
 NEW_RULE = "new"  # frame 0, which allows any children
-ENOUGH_TREES = 100  # with these, the rules seen once can be spared to teach how often one is new
+ENOUGH_TREES = 100  # with this many, the rules seen once are used to estimate new rules
 
 
 class CharniakScheme(Scheme):
-    """A frame is a rule's children so far, so the last frame names the rule."""
+    """A frame is the children of a rule so far, so a phrase's last frame names its rule."""
 
     def memory(self, label: str, child: str) -> str:
         return child
@@ -74,23 +80,23 @@ class CharniakScheme(Scheme):
 
 
 def _rule(phrase: Phrase) -> tuple[str, str, tuple[str, ...], tuple[str, ...]]:
-    """The parent, the head child, and the modifiers on the right and on the left."""
+    """Return the categories of a phrase, its head child, and its right and left modifiers."""
     right, left = (tuple(c.category for c in phrase.modifiers(side)) for side in (RIGHT, LEFT))
     return phrase.category, phrase.children[phrase.head].category, right, left
 
 
 class Charniak(Generative):
-    """All weights come from deleted interpolation. A new rule is spelled out child by child."""
+    """Charniak's model. All of its smoothing weights are fitted by deleted interpolation."""
 
     kind = "charniak"
     scheme = CharniakScheme()
     columns = (LABEL, HEAD, WORD, TAG, SIDE, FRAME, PREVIOUS, CHILD, CHILD_TAG, CHILD_WORD, CONTEXT)
 
-    def designs(self) -> dict[str, Design]:
-        labels, place = len(self.automaton.labels), (CHILD, LABEL)
+    def specs(self) -> dict[str, DistributionSpec]:
+        labels, labelling = len(self.automaton.labels), (CHILD, LABEL)
         history = (LABEL, SIDE, PREVIOUS)
         return {
-            "rule": Design(
+            "rule": DistributionSpec(
                 1 / len(self.automaton.frames),
                 [FRAME],
                 [
@@ -102,28 +108,32 @@ class Charniak(Generative):
                 ],
                 None,
             ),
-            "tag": Design(
+            "tag": DistributionSpec(
                 1 / self.tag_count,
                 [CHILD_TAG],
-                [(*place, TAG, WORD), (*place, TAG), place, (CHILD,)],
+                [(*labelling, TAG, WORD), (*labelling, TAG), labelling, (CHILD,)],
                 None,
             ),
-            "word": Design(
+            "word": DistributionSpec(
                 self.word_given_tag,
                 [CHILD_WORD],
-                [(CHILD_TAG, *place, TAG, WORD), (CHILD_TAG, *place, TAG), (CHILD_TAG, *place)],
+                [
+                    (CHILD_TAG, *labelling, TAG, WORD),
+                    (CHILD_TAG, *labelling, TAG),
+                    (CHILD_TAG, *labelling),
+                ],
                 None,
             ),
-            "new head": Design(1 / labels, [HEAD], [(LABEL, TAG), (LABEL,)], None),
-            "new child": Design(
+            "new head": DistributionSpec(1 / labels, [HEAD], [(LABEL, TAG), (LABEL,)], None),
+            "new child": DistributionSpec(
                 1 / (labels - STOP), [CHILD], [(*history, HEAD), history, (LABEL, SIDE)], None
             ),
         }
 
-    def events(self, steps: np.ndarray, training: bool) -> Iterator[Draws]:
+    def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
         move = steps[:, CHILD]
         spelled = (steps[:, LABEL] != TOP) & (training | (steps[:, FRAME] == 0))
-        yield drawn(steps, (move == STOP) & (steps[:, SIDE] == LEFT), "rule")
-        yield drawn(steps, move >= 0, "tag", "word")
-        yield drawn(steps, spelled & (move == OPEN), "new head")
-        yield drawn(steps, spelled & (move >= STOP), "new child")
+        yield events_at(steps, (move == STOP) & (steps[:, SIDE] == LEFT), "rule")
+        yield events_at(steps, move >= 0, "tag", "word")
+        yield events_at(steps, spelled & (move == OPEN), "new head")
+        yield events_at(steps, spelled & (move >= STOP), "new child")

@@ -1,4 +1,13 @@
-"""Collins's (1997, 2003) generative models 1, 2 and 3."""
+"""Collins's (1997, 2003) generative models 1, 2 and 3.
+
+Given a phrase's label and head word, model 1 generates the head child's label. It then generates
+the modifiers on each side, each with its tag and head word, until it generates STOP. Model 2 also
+chooses the complements that the head needs on each side, and model 3 passes gaps down to their
+traces.
+
+`specs` lists what each distribution is conditioned on, and `events` says which steps draw from
+which. `frames.py` annotates the trees.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -31,13 +40,13 @@ from treetool.decoding.heads.tables import (
     VERB,
     WORD,
 )
-from treetool.models.headed.distribution import Design
+from treetool.models.headed.distribution import DistributionSpec
 from treetool.models.headed.frames import ALONE, BASE_NP, CollinsScheme, bags
-from treetool.models.headed.generative import Draws, Generative
+from treetool.models.headed.generative import Events, Generative
 from treetool.models.headed.traces import GAP
 from treetool.trees.transforms.marks import parse_label, with_mark
 
-# Further columns of an event. In an event, LABEL and HEAD are without their gaps.
+# An event is a step with these further columns. Its LABEL and HEAD have any gap removed.
 NEEDS = STEP_WIDTH  # what the frame still needs on this side
 RIGHT_FRAME, LEFT_FRAME = NEEDS + 1, NEEDS + 2  # the complements of the whole frame
 GAPPED, GAP_GOES = NEEDS + 3, NEEDS + 4  # whether the phrase has a gap; which child has one
@@ -47,7 +56,7 @@ DIVERSITY = 5.0
 
 
 class Collins1(Generative):
-    """The head child, and then modifiers on each side up to STOP."""
+    """Model 1: the head child, and then the modifiers on each side up to STOP."""
 
     kind = "collins1"
     scheme = CollinsScheme(complements=False, traces=False)
@@ -57,7 +66,7 @@ class Collins1(Generative):
     )
     at_opening: tuple[str, ...] = ("head",)
 
-    def designs(self) -> dict[str, Design]:
+    def specs(self) -> dict[str, DistributionSpec]:
         def lexicalized(*context: int) -> list[tuple[int, ...]]:
             return [(*context, TAG, WORD), (*context, TAG), context]
 
@@ -65,23 +74,27 @@ class Collins1(Generative):
         history = (LABEL, HEAD, SIDE, PREVIOUS, VERB, NEEDS)
         child = (CHILD, ROLE)
         return {
-            "head": Design(1 / labels, [HEAD], lexicalized(LABEL), DIVERSITY),
-            "gap": Design(1 / 4, [GAP_GOES], lexicalized(LABEL, GAPPED, HEAD), DIVERSITY),
-            "right frame": Design(1 / frames, [RIGHT_FRAME], lexicalized(LABEL, HEAD), DIVERSITY),
-            "left frame": Design(1 / frames, [LEFT_FRAME], lexicalized(LABEL, HEAD), DIVERSITY),
-            "modifier": Design(
+            "head": DistributionSpec(1 / labels, [HEAD], lexicalized(LABEL), DIVERSITY),
+            "gap": DistributionSpec(1 / 4, [GAP_GOES], lexicalized(LABEL, GAPPED, HEAD), DIVERSITY),
+            "right frame": DistributionSpec(
+                1 / frames, [RIGHT_FRAME], lexicalized(LABEL, HEAD), DIVERSITY
+            ),
+            "left frame": DistributionSpec(
+                1 / frames, [LEFT_FRAME], lexicalized(LABEL, HEAD), DIVERSITY
+            ),
+            "modifier": DistributionSpec(
                 1 / (2 * (labels - TRACE)),
                 child,
                 [*lexicalized(*history), (LABEL, SIDE, PREVIOUS, NEEDS)],
                 DIVERSITY,
             ),
-            "tag": Design(
+            "tag": DistributionSpec(
                 1 / self.tag_count,
                 [CHILD_TAG],
                 [*lexicalized(*history, *child), (CHILD,)],
                 DIVERSITY,
             ),
-            "word": Design(
+            "word": DistributionSpec(
                 self.word_given_tag,
                 [CHILD_WORD],
                 [*lexicalized(*history, *child, CHILD_TAG)[:2], (LABEL, CHILD, CHILD_TAG)],
@@ -89,8 +102,8 @@ class Collins1(Generative):
             ),
         }
 
-    def events(self, steps: np.ndarray, training: bool) -> Iterator[Draws]:
-        steps, owners = self._with_extra_nps(steps)
+    def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
+        steps, step_of = self._with_extra_nps(steps)
         rows = np.empty((len(steps), GAP_GOES + 1), np.int32)
         rows[:, :STEP_WIDTH] = steps
         label, head, frame, move = (steps[:, column] for column in (LABEL, HEAD, FRAME, CHILD))
@@ -113,20 +126,21 @@ class Collins1(Generative):
             (("modifier",), move >= TRACE),
             (("tag", "word"), move >= 0),
         ):
-            yield Draws(names, rows.compress(wanted, axis=0), owners[wanted])
+            yield Events(names, rows.compress(wanted, axis=0), step_of[wanted])
 
     def _with_extra_nps(self, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The steps, then those of the NPs that Collins puts above base NPs; and each one's owner.
+        """Add the steps of the NP that Collins puts above each base NP.
 
-        If the treebank itself has an NP with nothing but a base NP, that is a further level.
+        Returns all the steps, and for each the index of the given step to which its score belongs.
+        If the treebank itself has an NP over nothing but a base NP, that NP gets one more level.
         """
-        owners = np.arange(len(steps))
+        step_of = np.arange(len(steps))
         if BASE_NP not in self.numbers or ALONE not in self.automaton.frames:
-            return steps, owners
+            return steps, step_of
         base, plain = self.numbers[BASE_NP], self.numbers["NP"]
         closing = np.flatnonzero((steps[:, CHILD] == STOP) & (steps[:, SIDE] == LEFT))
         label, context, frame = (steps[closing, column] for column in (LABEL, CONTEXT, FRAME))
-        bare = (label == base) & (self.machine.shown[label, context] == plain)
+        bare = (label == base) & (self.machine.outer_label[label, context] == plain)
         below = np.repeat(closing[bare | (frame == self.automaton.frames.index(ALONE))], 3)
         extra = np.zeros((len(below), STEP_WIDTH), np.int32)
         extra[:, LABEL], extra[:, PREVIOUS] = plain, START
@@ -137,16 +151,20 @@ class Collins1(Generative):
             (STOP, RIGHT),
             (STOP, LEFT),
         )
-        return np.vstack([steps, extra]), np.append(owners, below)
+        return np.vstack([steps, extra]), np.append(step_of, below)
 
     @property
     def bag_count(self) -> int:
-        """How many different bags the sides of frames have."""
+        """The number of different multisets of complements that one side of a frame can need."""
         return int(self._frames[:, :4].max()) + 1
 
     @cached_property
     def _frames(self) -> np.ndarray:
-        """(frames, 5): the numbers of what each needs by side, of the same less gaps; GAP_GOES."""
+        """A (frames, 5) table of what each frame needs.
+
+        The columns number the multisets that it needs on the right and on the left, then the same
+        without gaps. The last column is GAP_GOES.
+        """
         numbers: dict[tuple[str, ...], int] = {}
         table = []
         for right, left in map(bags, self.automaton.frames):
@@ -157,7 +175,10 @@ class Collins1(Generative):
 
     @cached_property
     def _without_gap(self) -> np.ndarray:
-        """The number of each label less its gap, if there is such a label; last, that of TOP."""
+        """For each label, the number of the same label without its gap.
+
+        The last entry is for TOP.
+        """
         numbers = []
         for label in self.automaton.labels:
             name, marks = parse_label(label)
@@ -167,7 +188,7 @@ class Collins1(Generative):
 
 
 class Collins2(Collins1):
-    """Each head also chooses the complements that it needs on each side."""
+    """Model 2: each head also chooses the complements that it needs on each side."""
 
     kind = "collins2"
     scheme = CollinsScheme(complements=True, traces=False)
@@ -175,7 +196,7 @@ class Collins2(Collins1):
 
 
 class Collins3(Collins1):
-    """A gap passes from a WHNP's parent down to a trace, which counts as a complement."""
+    """Model 3: a gap passes from a WHNP's parent down to a trace, which counts as a complement."""
 
     kind = "collins3"
     scheme = CollinsScheme(complements=True, traces=True)

@@ -1,4 +1,16 @@
-"""Collins's (1996) conditional model: base NPs, and then dependencies between their heads."""
+"""Collins's (1996) conditional model of base NPs and dependencies.
+
+It scores a tree given its words, as a product of four kinds of factor:
+
+- the probability of each word's tag, from a separate tagger;
+- for each gap between neighbouring words, whether a base NP starts, ends or continues there;
+- for each modifier, the probability of its dependency on its head, given both words and their
+  distance in the reduced sentence, where each base NP is reduced to its head word;
+- the probability of each unary rule, which the paper does not have.
+
+A dependency is estimated against all the pairs of words that share a sentence, linked or not. So
+the model file keeps the whole treebank's words, not just counts.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
@@ -9,7 +21,7 @@ from treetool.decoding.heads import tables as at
 from treetool.decoding.heads.tables import LEFT, RIGHT
 from treetool.models.headed.automaton import Arc, Automaton, Scheme
 from treetool.models.headed.base import HeadDriven
-from treetool.models.headed.distribution import Design, Distribution
+from treetool.models.headed.distribution import Distribution, DistributionSpec
 from treetool.models.headed.frames import BASE_NP, base_or_plain
 from treetool.models.headed.phrases import Phrase
 from treetool.models.headed.tagger import Tagger
@@ -20,8 +32,8 @@ from treetool.models.headed.word_pairs import (
     OUTCOME,
     RIGHT_TAG,
     RIGHT_WORD,
-    Text,
-    Units,
+    ReducedWords,
+    TaggedText,
     reduced_pairs,
 )
 from treetool.models.storage.file import ModelFile
@@ -32,8 +44,10 @@ INSIDE_BASE_NP, INSIDE_NML, GAP_KINDS = 4, 5, 6  # gaps 0 to 3 say on which side
 UNLIKELY_TAG = 1e-12
 DIVERSITY = 1.0
 
-# The table has a row for each word of the treebank, in order, with the step that attaches it.
-# After those come the phrases, with a POSITION of -1, that have only the next four columns.
+# The columns of the model's table. It has a row for each word of the treebank, in order, with the
+# step that attaches that word. GOVERNOR is the offset of the word that it depends on, and GAP is
+# the kind of gap before it. Then comes a row for each phrase, with a POSITION of -1 and only the
+# columns from WORD to HEAD.
 POSITION, WORD, TAG, LABEL, HEAD, CHILD, GOVERNOR, BEFORE, AFTER, GAP = range(10)
 
 
@@ -62,13 +76,13 @@ def _arcs(frame: str) -> Iterator[Arc]:
 
 
 class Collins96(HeadDriven):
-    """A tree's score is that of its tags, its gaps, its dependencies and its unary rules."""
+    """A tree's score is the product of those of its tags, gaps, dependencies and unary rules."""
 
     kind = "collins96"
     scheme = ChunkScheme()
     section = "words"
 
-    def condense(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    def training_table(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
         words, phrases = [], []
         for steps, classes in derivations:
             joins = steps[steps[:, at.CHILD] >= 0]
@@ -101,16 +115,18 @@ class Collins96(HeadDriven):
         words, phrases = table[table[:, POSITION] >= 0], table[table[:, POSITION] < 0]
         begins = words[:, POSITION] == 0
         self.tagger = Tagger(words[:, TAG], begins, self.tag_count)
-        text = Text(words[:, WORD], words[:, TAG], self.automaton.labels[: self.tag_count])
+        text = TaggedText(words[:, WORD], words[:, TAG], self.automaton.labels[: self.tag_count])
 
         gaps = text.gaps(np.flatnonzero(~begins))
         gaps[:, OUTCOME] = words[~begins, GAP]
         self.gaps = WordPairs(gaps, GAP_KINDS)
 
-        places = np.arange(len(words), dtype=np.int32)
-        units = Units(places, *(words[:, column].copy() for column in (TAG, BEFORE, AFTER)))
+        positions = np.arange(len(words), dtype=np.int32)
+        units = ReducedWords(
+            positions, *(words[:, column].copy() for column in (TAG, BEFORE, AFTER))
+        )
         left, right = reduced_pairs(units, np.cumsum(begins))
-        pairs, governor = text.pairs(left, right), places + words[:, GOVERNOR]
+        pairs, governor = text.pairs(left, right), positions + words[:, GOVERNOR]
         for side, child, head in ((RIGHT, right, left), (LEFT, left, right)):
             linked = np.flatnonzero(governor[child.position] == head.position)
             names = words[child.position[linked], LABEL:GOVERNOR]
@@ -118,13 +134,13 @@ class Collins96(HeadDriven):
         self.dependencies = WordPairs(pairs, 1 + 2 * labels**3)
 
         levels = [(LABEL, TAG, WORD), (LABEL, TAG), (LABEL,)]
-        design = Design(1 / (labels + 1), [HEAD], levels, 5.0)
-        self.unaries = Distribution(design, phrases, np.ones(len(phrases)))
+        spec = DistributionSpec(1 / (labels + 1), [HEAD], levels, 5.0)
+        self.unaries = Distribution(spec, phrases, np.ones(len(phrases)))
 
     def scores(self, steps: np.ndarray, sentence: Sentence) -> np.ndarray:
         classes = self.vocabulary.classes(sentence.words)
         tags = self.tagger.posteriors(self.pruner.words(sentence).weights)
-        text = Text(classes, tags.argmax(axis=1), self.automaton.labels[: self.tag_count])
+        text = TaggedText(classes, tags.argmax(axis=1), self.automaton.labels[: self.tag_count])
         found = np.ones(len(steps))
 
         leaves, closes = steps[:, at.CHILD] == at.LEAF, _closes(steps)
@@ -139,13 +155,13 @@ class Collins96(HeadDriven):
         child = joins[:, [at.CHILD_WORD, at.CHILD_TAG, at.CHILD_BEFORE, at.CHILD_AFTER]].T
         side = joins[:, at.SIDE]
         left, right = np.where(side == RIGHT, (head, child), (child, head))
-        pairs = text.pairs(Units(*left), Units(*right))
+        pairs = text.pairs(ReducedWords(*left), ReducedWords(*right))
         pairs[:, OUTCOME] = self._relations(joins[:, [at.LABEL, at.HEAD, at.CHILD]], side)
         found[joining] = self.gaps.probability(gaps) * self.dependencies.probability(pairs)
         return np.log(found)
 
     def _gap_kinds(self, joins: np.ndarray) -> np.ndarray:
-        """What kind of gap each step closes when it joins a modifier to a phrase."""
+        """Classify the gap between a phrase and the modifier that each step attaches to it."""
         on_right, label = joins[:, at.SIDE] == RIGHT, joins[:, at.LABEL]
         ends, child_ends = joins[:, at.ENDS], joins[:, at.CHILD_ENDS]
         kinds = np.where(on_right, ends, child_ends) & 1 << RIGHT
@@ -155,19 +171,25 @@ class Collins96(HeadDriven):
         return kinds
 
     def _relations(self, names: np.ndarray, side: np.ndarray | int) -> np.ndarray:
-        """The number, from 1, of each row of parent, head and modifier labels with its side."""
+        """Number each relation from 1: its parent's, head's and modifier's labels, and its side."""
         count = len(self.automaton.labels)
         return 1 + side + 2 * (names @ np.array([count * count, count, 1]))
 
 
 class WordPairs:
-    """P(OUTCOME | both words), over the mean of the estimates from each word, over the tags'."""
+    """P(OUTCOME | two tagged words and their distance), with Collins's back-off.
+
+    The estimate from both words backs off to the mean of the estimates from each word alone, and
+    those back off to the estimate from the tags.
+    """
 
     def __init__(self, rows: np.ndarray, outcomes: int) -> None:
         tags, ones = (LEFT_TAG, RIGHT_TAG, DISTANCE), np.ones(len(rows))
 
         def level(*levels: tuple[int, ...]) -> Distribution:
-            return Distribution(Design(1 / outcomes, [OUTCOME], levels, DIVERSITY), rows, ones)
+            return Distribution(
+                DistributionSpec(1 / outcomes, [OUTCOME], levels, DIVERSITY), rows, ones
+            )
 
         self._tags = level(tags, (LEFT_TAG, RIGHT_TAG), ())
         self._one = level((*tags, LEFT_WORD)), level((*tags, RIGHT_WORD))
@@ -181,11 +203,15 @@ class WordPairs:
 
 
 def _closes(steps: np.ndarray) -> np.ndarray:
+    """Mark the steps that finish a phrase."""
     return (steps[:, at.CHILD] == at.STOP) & (steps[:, at.SIDE] == LEFT)
 
 
 def _phrases(closes: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    """A row of the table for each closing step. HEAD is the only child, or -1 if there are more."""
+    """Make the table's row for each step that finishes a phrase.
+
+    HEAD is the label of the phrase's only child, or -1 if it has several.
+    """
     rows = np.zeros((len(closes), GAP + 1), np.int32)
     rows[:, POSITION], rows[:, WORD] = -1, classes[closes[:, at.WORD]]
     rows[:, TAG], rows[:, LABEL] = closes[:, at.TAG], closes[:, at.LABEL]

@@ -1,4 +1,11 @@
-"""A smoothed distribution over some columns of a table of events."""
+"""Smoothed conditional distributions over the columns of a table of events.
+
+A model declares each distribution as a `DistributionSpec`. This one predicts the head child's label
+from the parent's label and head tag, backs off to the label alone, and then to a uniform
+distribution:
+
+    DistributionSpec(1 / labels, [HEAD], [(LABEL, TAG), (LABEL,)], diversity=5.0)
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,8 +17,8 @@ from treetool.grammar.backoff import Backoff, Columns
 Floor = float | Callable[[np.ndarray], np.ndarray]
 
 
-class Design(NamedTuple):
-    """What is predicted from what. The last three are as `Backoff` takes them."""
+class DistributionSpec(NamedTuple):
+    """The back-off structure of one distribution. `grammar.backoff.Backoff` explains the fields."""
 
     floor: Floor  # the same for every outcome, or a function of the events
     outcome: Columns
@@ -20,23 +27,26 @@ class Design(NamedTuple):
 
 
 class Distribution:
-    """A `Design`, estimated."""
+    """A `DistributionSpec` whose probabilities have been estimated from counted events."""
 
-    def __init__(self, design: Design, events: np.ndarray, counts: np.ndarray) -> None:
-        self.design = design
-        self._columns = sorted(set(design.outcome).union(*design.levels))
+    def __init__(self, spec: DistributionSpec, events: np.ndarray, counts: np.ndarray) -> None:
+        self.spec = spec
+        self._columns = sorted(set(spec.outcome).union(*spec.levels))
         outcome, *levels = (
             [self._columns.index(column) for column in group]
-            for group in (design.outcome, *design.levels)
+            for group in (spec.outcome, *spec.levels)
         )
         rows, floor = events.take(self._columns, axis=1), self._floor(events)
-        self._backoff = Backoff(rows, counts, outcome, levels, design.diversity, floor)
+        self._backoff = Backoff(rows, counts, outcome, levels, spec.diversity, floor)
 
     def probability(self, events: np.ndarray, floor: np.ndarray | None = None) -> np.ndarray:
-        """The probability of each event's outcome. A `floor` takes the place of the design's."""
+        """Return the probability of each event's outcome.
+
+        `floor` overrides the base distribution.
+        """
         below = self._floor(events) if floor is None else floor
         return self._backoff.probability(events.take(self._columns, axis=1), below)
 
     def _floor(self, events: np.ndarray) -> np.ndarray | float:
-        floor = self.design.floor
+        floor = self.spec.floor
         return floor(events) if callable(floor) else floor

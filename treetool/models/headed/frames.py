@@ -1,4 +1,10 @@
-"""What Collins's models mark on trees: base NPs, complements, subcategorization frames, gaps."""
+"""The annotation of Collins's models: base NPs, complements, subcategorization frames and gaps.
+
+A frame lists what a phrase still needs to the left of its head, a bar, and what it needs to the
+right. In "owls hunt mice", the S opens in the frame `NP|` and the VP in `|NP`. Taking a complement
+removes it from the frame, and a side may stop only when it needs nothing. Model 3 lists a gap in
+the frame too.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,7 +23,7 @@ BASE_NP = with_mark("NP", "split", ("base",))
 SUBJECTLESS = "subjectless"
 HEAD_OF_NP = "head of NP"  # the one context in which a base NP gets no NP above it
 
-# A frame is the complements and the gap that are still to come, as in `NP|S gap`.
+# The frame that needs nothing.
 EMPTY = "|"
 ALONE = "alone"  # empty too, for an NP that has nothing but its base NP so far
 
@@ -46,24 +52,25 @@ class CollinsScheme(Scheme):
     def context(self, parent: str, is_head: bool) -> str:
         return HEAD_OF_NP if is_head and parent == "NP" else ""
 
-    def shown(self, label: str, context: str) -> str:
+    def outer_label(self, label: str, context: str) -> str:
         return "NP" if label == BASE_NP and context != HEAD_OF_NP else label
 
     def mark(self, trees: Sequence[Phrase], categories: Sequence[str]) -> Automaton:
         seen = {self._mark(phrase) for tree in trees for phrase in tree.phrases()}
-        self._note_what_is_lacking(trees)
+        self._warn_of_missing_annotation(trees)
         labels = sorted({label for label, _, _ in seen}.union(categories))
         free = [label for label in labels if not has_split(label, GAP)]
         parents = {category(label) for label, _, _ in seen}
         plain = [
             (base_or_plain(parent, head), head, EMPTY)
             for parent, head in product(parents, free)
-            if head == self.shown(head, self.context(parent, True))
+            if head == self.outer_label(head, self.context(parent, True))
         ]
         openings = [_opening(*each) for each in (*plain, *_recombined(seen))]
         return Automaton.explore(categories, openings, partial(_arcs, labels), EMPTY)
 
     def _mark(self, phrase: Phrase) -> Opening:
+        """Set one phrase's label and frame, and return its opening."""
         head = phrase.children[phrase.head]
         if self.complements:
             _mark_complements(phrase)
@@ -74,12 +81,12 @@ class CollinsScheme(Scheme):
             phrase.label = with_mark(phrase.category, "split", tuple(splits))
         else:
             phrase.label = base_or_plain(phrase.category, head.label)
-        shown = self.shown(head.label, self.context(phrase.category, True))
-        opening = _opening(phrase.label, shown, _frame(left, right))
+        outer_label = self.outer_label(head.label, self.context(phrase.category, True))
+        opening = _opening(phrase.label, outer_label, _frame(left, right))
         phrase.frame = opening[2]
         return opening
 
-    def _note_what_is_lacking(self, trees: Sequence[Phrase]) -> None:
+    def _warn_of_missing_annotation(self, trees: Sequence[Phrase]) -> None:
         if self.complements and not any(p.functions for tree in trees for p in tree.phrases()):
             log.warning(
                 "the treebank has no function tags, so adjuncts such as NP-TMP count as "
@@ -93,12 +100,12 @@ class CollinsScheme(Scheme):
 
 
 def base_or_plain(name: str, head: str) -> str:
-    """The label of a phrase with this category and head child. No NP heads a base NP."""
+    """Return the label for a phrase of this category: an NP is a base NP unless an NP heads it."""
     return BASE_NP if name == "NP" and category(head) != "NP" else name
 
 
 def bags(frame: str) -> tuple[list[str], list[str]]:
-    """What a frame needs, by side."""
+    """Split a frame into what it needs on the right and on the left, in that order."""
     left, _, right = (EMPTY if frame == ALONE else frame).partition("|")
     return right.split(), left.split()
 
@@ -112,17 +119,21 @@ def _opening(label: str, head: str, frame: str) -> Opening:
 
 
 def _kind(name: str) -> str:
-    """What a frame calls a complement of this category."""
+    """Return the name by which a frame lists a complement of this category."""
     return name if name in ("NP", "S", "SBAR", "VP") else "other"
 
 
 def _bag(modifiers: Sequence[Phrase]) -> list[str]:
+    """List what a frame must hold for these modifiers: their complements and gaps."""
     kinds = [_kind(child.category) for child in modifiers if child.complement]
     return kinds + [GAP for child in modifiers if child.gapped or child is THE_TRACE]
 
 
 def _mark_complements(phrase: Phrase) -> None:
-    """Collins's rules, and any child whose function tag names a subject or an object."""
+    """Mark the complements among a phrase's children, by Collins's rules.
+
+    A child whose function tag names a subject or an object is one too.
+    """
     children, head = phrase.children, phrase.children[phrase.head]
     conjoined = head.category == phrase.category
     allowed = () if conjoined else _COMPLEMENTS.get(phrase.category, ())
@@ -137,7 +148,7 @@ def _mark_complements(phrase: Phrase) -> None:
 
 
 def _recombined(seen: set[Opening]) -> Iterator[Opening]:
-    """Each left frame with each right one that the same label and head had."""
+    """Pair each left frame with each right frame that was seen with the same label and head."""
     sides = defaultdict(list)
     for label, head, frame in seen:
         right, left = bags(frame)
@@ -148,7 +159,11 @@ def _recombined(seen: set[Opening]) -> Iterator[Opening]:
 
 
 def _arcs(labels: Sequence[str], frame: str) -> Iterator[Arc]:
-    """Adjuncts come freely, complements and gaps when needed, and STOP when nothing is."""
+    """Yield the arcs from a frame.
+
+    An adjunct may always come, a complement or a gap only if it is needed, and STOP only if nothing
+    is.
+    """
     needed = bags(frame)
 
     def less(side: int, *kinds: str) -> str | None:

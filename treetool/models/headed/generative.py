@@ -1,4 +1,9 @@
-"""Head-driven models that generate the words along with the tree."""
+"""The base of the head-driven models that generate the words along with the tree.
+
+A subclass declares some smoothed distributions in `specs`, and says in `events` which steps draw
+from which. Training counts those events. A step's score is the sum of the log probabilities of its
+events.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,7 @@ import numpy as np
 
 from treetool.decoding.heads import tables as at
 from treetool.models.headed.base import HeadDriven
-from treetool.models.headed.distribution import Design, Distribution
+from treetool.models.headed.distribution import Distribution, DistributionSpec
 from treetool.models.storage.file import ModelFile
 from treetool.text.sentences import Sentence
 
@@ -21,32 +26,35 @@ _WORDS = [at.WORD, at.LAST_WORD, at.CHILD_WORD]
 _LARGEST = 2**31 - 1
 
 
-class Draws(NamedTuple):
-    """Draws from some distributions, each of which generates a part of every row."""
+class Events(NamedTuple):
+    """A table of events, each of which is scored by every one of the named distributions."""
 
     names: tuple[str, ...]
     rows: np.ndarray  # steps, perhaps altered and with more columns
-    owners: np.ndarray  # the step for which each row is drawn
+    step_of: np.ndarray  # for each row, the index of the step that it belongs to
 
 
 class Generative(HeadDriven):
-    """Its table is the distinct training steps, with words for positions, and their counts."""
+    """A generative model. Its table has each distinct training step, and last its count.
+
+    In the table, the columns for words hold word classes and not positions.
+    """
 
     section = "steps"
-    columns: ClassVar[tuple[int, ...]]  # those that the model looks at
+    columns: ClassVar[tuple[int, ...]]  # the columns of a step that the model uses
 
     @abstractmethod
-    def designs(self) -> dict[str, Design]:
-        """The distributions, by name."""
+    def specs(self) -> dict[str, DistributionSpec]:
+        """Declare the model's distributions, by name."""
 
     @abstractmethod
-    def events(self, steps: np.ndarray, training: bool) -> Iterator[Draws]:
-        """What the steps generate. Each name comes once."""
+    def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
+        """Yield the events that the steps generate. Each distribution is named once."""
 
     def tree_logprob(self, tree: Tree) -> float:
         return self.tree_score(tree)
 
-    def condense(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    def training_table(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
         rows = np.vstack(
             [
                 self._with_words(steps[steps[:, at.CHILD] != at.LEAF], classes)[:, self.columns]
@@ -66,17 +74,17 @@ class Generative(HeadDriven):
             **dict.fromkeys([at.LABEL, at.HEAD, at.CHILD], (at.OPEN, labels)),
             at.PREVIOUS: (at.TRACE, self.machine.memory.max() + 1),
             at.FRAME: (0, len(self.automaton.frames)),
-            at.CONTEXT: (0, self.machine.shown.shape[1]),
+            at.CONTEXT: (0, self.machine.outer_label.shape[1]),
         }
         return file.integers(self.section, [*map(ranges.__getitem__, self.columns), (1, _LARGEST)])
 
     def estimate(self, table: np.ndarray) -> None:
-        self.table, designs = table, self.designs()
+        self.table, specs = table, self.specs()
         steps = np.zeros((len(table), at.STEP_WIDTH), np.int32)
         steps[:, self.columns] = table[:, :-1]
         self.distributions = {
-            name: Distribution(designs[name], rows, table[owners, -1])
-            for names, rows, owners in self.events(steps, training=True)
+            name: Distribution(specs[name], rows, table[step_of, -1])
+            for names, rows, step_of in self.events(steps, training=True)
             for name in names
         }
 
@@ -86,18 +94,18 @@ class Generative(HeadDriven):
         shares = self.vocabulary.shares(sentence.words)
         scores[leaves] = np.log(shares[steps[leaves, at.WORD], steps[leaves, at.TAG]])
         steps = self._with_words(steps, self.vocabulary.classes(sentence.words))
-        for names, rows, owners in self.events(steps, training=False):
+        for names, rows, step_of in self.events(steps, training=False):
             for name in names:
                 logs = np.log(self.distributions[name].probability(rows))
-                scores += np.bincount(owners, logs, len(steps))
+                scores += np.bincount(step_of, logs, len(steps))
         return scores
 
     def word_given_tag(self, events: np.ndarray) -> np.ndarray:
-        """The floor under a modifier's word."""
+        """Return P(word class | tag) for each event's modifier, the base of its word's back-off."""
         return self.vocabulary.given_tag[events[:, at.CHILD_WORD], events[:, at.CHILD_TAG]]
 
     def _with_words(self, steps: np.ndarray, classes: np.ndarray) -> np.ndarray:
-        """The steps with each position's word class, and with 0 where there is no word."""
+        """Replace the positions of words in the steps by their classes, or by 0 if unused."""
         steps = steps.copy()
         steps[:, _WORDS] = classes[steps[:, _WORDS]]
         steps[:, at.WORD] *= steps[:, at.LABEL] != at.TOP
@@ -107,7 +115,7 @@ class Generative(HeadDriven):
         return steps
 
 
-def drawn(steps: np.ndarray, wanted: np.ndarray, *names: str) -> Draws:
-    """One event for each wanted step."""
-    owners = np.flatnonzero(wanted)
-    return Draws(names, steps.take(owners, axis=0), owners)
+def events_at(steps: np.ndarray, wanted: np.ndarray, *names: str) -> Events:
+    """Make one event of each step that is `wanted`, for the named distributions."""
+    step_of = np.flatnonzero(wanted)
+    return Events(names, steps.take(step_of, axis=0), step_of)

@@ -1,4 +1,9 @@
-"""Training trees as head-driven models see them: with heads, function tags and wh-traces."""
+"""Reading a training tree into the form that head-driven models annotate.
+
+Empty elements are dropped, and each phrase gets its head child and its function tags. For Collins's
+model 3, the phrases between a WHNP and its trace are marked as having a gap. In "the mice that owls
+hunt *T*", those are the S and the VP.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +37,7 @@ class Phrase:
     complement: bool = False
 
     def modifiers(self, side: int) -> list[Phrase]:
-        """The children on one side, from the head outward, with `THE_TRACE` if it is there."""
+        """List the children on one side from the head outward, with `THE_TRACE` if it is there."""
         children, head = self.children, self.head
         if self.trace is not None:
             children = [*children[: self.trace], THE_TRACE, *children[self.trace :]]
@@ -40,7 +45,7 @@ class Phrase:
         return children[head + 1 :] if side == RIGHT else children[:head][::-1]
 
     def nodes(self) -> list[Phrase]:
-        """Every phrase and tag, children first and left to right."""
+        """List every phrase and tag, children first and from left to right."""
         found, stack = [], [self]
         while stack:
             found.append(stack.pop())
@@ -48,7 +53,7 @@ class Phrase:
         return found[::-1]
 
     def phrases(self) -> Iterator[Phrase]:
-        """The same without the tags."""
+        """Yield the phrases in the same order, without the tags."""
         return (node for node in self.nodes() if node.children)
 
     def words(self) -> list[str]:
@@ -60,12 +65,15 @@ THE_TRACE = Phrase("NP", complement=True)
 
 
 def read_phrase(given: TreeLike, head_rules: HeadRules, traces: bool = False) -> Phrase | None:
-    """A fully tagged tree less its empty elements. With `traces`, gaps link WHNPs to theirs."""
+    """Convert a fully tagged tree, or return None if it has no real words.
+
+    With `traces`, the path from each WHNP to its trace is marked with gaps.
+    """
     tree = as_compact(given)
     labels, kinds, empty = tree.labels, tree.kinds, set(empty_words(tree))
     path: list[Phrase] = []
     binders: dict[str, Phrase] = {}  # the parent of each WHNP, by index
-    sites: list[tuple[str, list[Phrase], int]] = []  # each trace's index, ancestors and place
+    sites: list[tuple[str, list[Phrase], int]] = []  # each trace's index, ancestors and position
 
     def holds_only_a_trace(node: int) -> bool:
         alone = kinds[node + 1] == TAG and tree.ends[node] == node + 3
@@ -91,12 +99,12 @@ def read_phrase(given: TreeLike, head_rules: HeadRules, traces: bool = False) ->
 
     root = visit(0)
     taken: set[Phrase] = set()  # a phrase carries or binds one gap at most
-    for index, ancestors, place in sites:
+    for index, ancestors, position in sites:
         if binders.get(index) in ancestors and ancestors[-1].children:
             chain = ancestors[ancestors.index(binders[index]) :]
             if taken.isdisjoint(chain):
                 taken.update(chain)
-                chain[-1].trace = place
+                chain[-1].trace = position
                 for phrase in chain[1:]:
                     phrase.gapped = True
     return root
@@ -109,7 +117,7 @@ def _head(head_rules: HeadRules, parent: str, *children: str) -> int:
 
 @lru_cache(maxsize=1 << 12)
 def _parts(label: str) -> tuple[str, frozenset[str], str]:
-    """A phrase label's category, function tags and index."""
+    """Split a phrase's label into its category, its function tags and its index."""
     category = clean_label(label)
     suffixes = clean_label(label, keep_function_tags=True)[len(category) :]
     return category, frozenset(re.findall(r"-(\w+)", suffixes)), _index(label)

@@ -1,4 +1,9 @@
-"""The steps that derive one marked tree: what models count, found without the head chart."""
+"""Turning an annotated training tree into the steps that derive it.
+
+The steps are the rows that `decoding.heads.tables` defines, and are what the models count. They are
+the same steps that the head chart finds for that tree, but this takes the one known derivation and
+does not search.
+"""
 
 import numpy as np
 
@@ -11,7 +16,7 @@ _INHERITED = (at.WORD, at.TAG, at.BEFORE, at.AFTER, at.ENDS)
 
 
 class Deriver:
-    """Takes marked trees through an automaton."""
+    """Runs annotated trees through a model's automaton, and records the steps."""
 
     def __init__(self, automaton: Automaton, machine: HeadMachine) -> None:
         self._labels = {label: number for number, label in enumerate(automaton.labels)}
@@ -21,7 +26,7 @@ class Deriver:
         self._machine = machine
 
     def steps(self, tree: Phrase) -> np.ndarray:
-        """The (steps, STEP_WIDTH) steps. Raises `KeyError` if the automaton forbids the marks."""
+        """Return a tree's (steps, STEP_WIDTH) steps, or raise `KeyError` if it is not allowed."""
         rows: list[list[int]] = []
         root, _ = self._phrase(tree, self._labels[tree.category], False, 0, rows)
         rows.append(_step([at.TOP] + [0] * at.STATE_WIDTH, root[at.LABEL], child=root))
@@ -30,7 +35,10 @@ class Deriver:
     def _phrase(
         self, phrase: Phrase, parent: int, is_head: bool, start: int, rows: list[list[int]]
     ) -> tuple[list[int], int]:
-        """Append a phrase's steps, and give its closed state and its end."""
+        """Append the steps of a phrase that begins at `start`.
+
+        Returns its last state and its end.
+        """
         machine, label = self._machine, self._labels[phrase.label]
         traits = machine.traits.item(label)
         if not phrase.children:
@@ -68,7 +76,7 @@ class Deriver:
             rows.append(_step(state, at.STOP))
             state[at.FRAME] = self._arcs[state[at.FRAME], side, at.STOP, 0]
         rows[-1][at.CONTEXT] = context
-        state = _inherit(state, machine.shown.item(label, context))
+        state = _inherit(state, machine.outer_label.item(label, context))
         if traits & at.CHAINED:
             state[at.ANY_VERB] = 0
         if traits & at.CHUNK:
@@ -77,7 +85,7 @@ class Deriver:
         return state, end
 
     def _take(self, state: list[int], child: list[int], role: int) -> None:
-        """Move a state past a modifier."""
+        """Update a state, in place, for one more modifier."""
         machine, side, name = self._machine, state[at.SIDE], child[at.LABEL]
         arc = (state[at.FRAME], side, name, role)
         if arc not in self._arcs and not machine.traits.item(name) & at.BOUND:
@@ -93,6 +101,7 @@ class Deriver:
 
 
 def _inherit(source: list[int], label: int) -> list[int]:
+    """Make a new state with this label, and with what a head child passes up to its parent."""
     state = [0] * at.STATE_WIDTH
     state[at.LABEL] = label
     for column in (*_INHERITED, at.ANY_VERB):

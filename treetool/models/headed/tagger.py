@@ -1,17 +1,20 @@
-"""A bigram hidden Markov tagger, for a model that takes its tags from outside."""
+"""A bigram hidden Markov tagger, for `collins96`, which does not generate its own tags.
+
+It gives each word a distribution over tags, by the forward-backward algorithm.
+"""
 
 import numpy as np
 
 from treetool.compiling import kernel
 
-PRIOR = 1.0  # how many sightings the tags' overall frequencies count for
+PRIOR = 1.0  # the weight, in occurrences, of the tags' overall frequencies in each row
 
 
 class Tagger:
-    """Holds the transitions. The caller supplies P(word | tag)."""
+    """The probabilities of one tag after another. The caller supplies P(word | tag)."""
 
     def __init__(self, tags: np.ndarray, begins: np.ndarray, count: int) -> None:
-        """`tags` are those of a running text, and `begins` marks each sentence's first word."""
+        """Count the `tags` of a running text. `begins` marks each sentence's first word."""
         chain = np.append(np.insert(tags, np.flatnonzero(begins), count), count)
         pairs = np.zeros((count + 1, count + 1))  # the last is the edge of a sentence
         np.add.at(pairs, (chain[:-1], chain[1:]), 1)
@@ -19,17 +22,20 @@ class Tagger:
         self.transitions = pairs / pairs.sum(axis=1, keepdims=True)
 
     def posteriors(self, emissions: np.ndarray) -> np.ndarray:
-        """P(tag | sentence) at each word, from the (words, tags) emissions."""
+        """Compute P(tag | sentence) for each word, from the (words, tags) emissions."""
         inner, ends = self.transitions[:-1, :-1], self.transitions[:-1, -1]
-        forward = _arriving(self.transitions[-1, :-1].copy(), inner.copy(), emissions)
-        backward = _arriving(ends.copy(), inner.T.copy(), emissions[::-1].copy())[::-1]
+        forward = _forward(self.transitions[-1, :-1].copy(), inner.copy(), emissions)
+        backward = _forward(ends.copy(), inner.T.copy(), emissions[::-1].copy())[::-1]
         joint = forward * emissions * backward
         return joint / joint.sum(axis=1, keepdims=True)
 
 
 @kernel
-def _arriving(first: np.ndarray, transitions: np.ndarray, emissions: np.ndarray) -> np.ndarray:
-    """The (words, tags) weights of reaching each tag from one end, each row to its own scale."""
+def _forward(first: np.ndarray, transitions: np.ndarray, emissions: np.ndarray) -> np.ndarray:
+    """Compute the (words, tags) forward weights, before each word's own emission.
+
+    Each row has a scale of its own. With its arguments reversed, it gives the backward weights.
+    """
     weights = np.zeros(emissions.shape)
     for tag in range(len(first)):
         weights[0, tag] = first[tag]

@@ -1,4 +1,10 @@
-"""Writing model 3's gaps as the Penn Treebank's coindexed traces."""
+"""Writing the gaps of Collins's model 3 as the Penn Treebank's coindexed traces.
+
+The decoder marks each phrase that has a gap. Here those marks become an index that the trace shares
+with its filler:
+
+    (SBAR (WHNP-1 that) (S (NP owls) (VP hunt (NP (-NONE- *T*-1)))))
+"""
 
 from itertools import count
 
@@ -12,14 +18,15 @@ _EMPTY_FILLER = Siblings.word("0").under("-NONE-").under("WHNP").tree()
 
 
 def has_split(label: str, split: str) -> bool:
-    """Whether the label is marked so."""
+    """Tell whether a label has this annotation, as `VP{split=gap}` has "gap"."""
     return split in parse_label(label).marks.get("split", ())
 
 
 def with_traces(marked: CompactTree) -> CompactTree:
-    """A tree with marks and `TRACE_NODE`, rewritten with `WHNP-1` and `(NP (-NONE- *T*-1))`.
+    """Remove the annotation from a tree with `TRACE_NODE`s, and coindex each with its filler.
 
-    The filler is in the phrase above the highest gap. If there is none, it is an empty WHNP.
+    The filler is the WHNP in the phrase above the highest gap. If there is none, an empty one is
+    added.
     """
     indices, labels, kinds = count(1), marked.labels, marked.kinds
 
@@ -29,7 +36,7 @@ def with_traces(marked: CompactTree) -> CompactTree:
             return CompactTree.over(
                 label, [f"*T*-{index}" if label == "-NONE-" else labels[node + 1]]
             )
-        gaps = [place for place, child in enumerate(below) if has_split(labels[child], GAP)]
+        gaps = [at for at, child in enumerate(below) if has_split(labels[child], GAP)]
         binds = gaps and not has_split(label, GAP)
         index = next(indices) if binds else index
         children = [visit(child, index) for child in below]

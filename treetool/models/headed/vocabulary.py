@@ -1,4 +1,10 @@
-"""The words that a model tells apart. The lexicon tells the rest apart by tag alone."""
+"""The vocabulary of a head-driven model.
+
+The model conditions on word classes. Each common word, in lower case, is a class of its own, and
+all rare words share one. The lexicon tells apart the words within a class:
+
+    P(word | tag, context) = P(class | tag, context) * P(word | class, tag)
+"""
 
 from __future__ import annotations
 
@@ -12,16 +18,16 @@ from treetool.models.storage.file import ModelFile
 
 RARE = "(rare)"  # class 0; no word holds a bracket
 LEAST_COUNT = 5  # of a word that is not rare
-TOKENS_PER_COUNT = 20_000  # a small treebank cannot spare its words, so it asks for less
+TOKENS_PER_COUNT = 20_000  # in a small treebank, the least count is 1 + tokens / this
 UNSEEN_TAG = 1e-6  # the share of P(word | tag) that is spread over all of the lexicon's entries
 
 
 class WordClasses:
-    """Classes of the lexicon's entries: one for each word in lower case, and one for rare words."""
+    """Maps each entry of the lexicon to its class."""
 
     def __init__(self, words: Sequence[str], lexicon: Lexicon) -> None:
         self.words, self._lexicon = words, lexicon
-        number = {word: place for place, word in enumerate(words)}
+        number = {word: index for index, word in enumerate(words)}
         self._classes = np.array([number.get(entry.lower(), 0) for entry in lexicon.entries])
         self._table = lexicon.table * (1 - UNSEEN_TAG) + UNSEEN_TAG / len(lexicon.entries)
         self.given_tag = np.column_stack(  # P(class | tag), of shape (classes, tags)
@@ -30,7 +36,7 @@ class WordClasses:
 
     @classmethod
     def of(cls, lexicon: Lexicon) -> WordClasses:
-        """The words that are not rare, commonest first."""
+        """Make a class of each word that is not rare, the commonest first."""
         counts: Counter[str] = Counter()
         for (_, word), count in lexicon.counts.items():
             counts[word.lower()] += int(count)
@@ -40,7 +46,7 @@ class WordClasses:
 
     @classmethod
     def from_file(cls, file: ModelFile, lexicon: Lexicon) -> WordClasses:
-        """The model file's vocabulary."""
+        """Read the vocabulary of a model file."""
         words = file.names("vocabulary")
         if words[:1] != [RARE]:
             raise file.damaged("vocabulary")

@@ -1,4 +1,9 @@
-"""The pairs of words in Collins's (1996) reduced sentences, and the distances between them."""
+"""The pairs of words on which Collins's (1996) model is estimated, and their distances.
+
+In a reduced sentence, each base NP is replaced by its head word, so "the old owl hunts small mice"
+becomes "owl hunts mice". Any two words of it form a pair. Their distance is not a number of words,
+but the answers to a few questions, such as whether a verb or a comma stands between them.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,31 +17,31 @@ _COMMAS = (",", ":")
 _PUNCTUATION = (*_COMMAS, ".", "``", "''")
 
 
-class Units(NamedTuple):
-    """Words that each stand for themselves, or for the base NP that they head."""
+class ReducedWords(NamedTuple):
+    """Words of a reduced sentence. Each stands for itself, or for the base NP that it heads."""
 
     position: np.ndarray
     tag: np.ndarray
     before: np.ndarray  # as in `decoding.heads.tables`
     after: np.ndarray
 
-    def take(self, which: np.ndarray) -> "Units":
-        """Some of them."""
-        return Units(*(column[which] for column in self))
+    def take(self, which: np.ndarray) -> "ReducedWords":
+        """Select some of the words by index."""
+        return ReducedWords(*(column[which] for column in self))
 
 
-class Text:
+class TaggedText:
     """Running words with their tags: one sentence, or the whole treebank."""
 
     def __init__(self, words: np.ndarray, tags: np.ndarray, names: Sequence[str]) -> None:
-        """`words` are classes, and `names` those of the tags."""
+        """`words` has each word's class, `tags` its tag, and `names` the name of each tag."""
         self.words, self.tags = words, tags
         kinds = np.array([(n[:1] == "V", n in _COMMAS, n not in _PUNCTUATION) for n in names])
         running = np.pad(kinds[tags].T, ((0, 0), (1, 1))).cumsum(axis=1, dtype=np.int32)
         self._verbs, self._commas, self._others = running
 
-    def pairs(self, left: Units, right: Units) -> np.ndarray:
-        """A row for each pair. Its DISTANCE answers the paper's questions, and OUTCOME is 0."""
+    def pairs(self, left: ReducedWords, right: ReducedWords) -> np.ndarray:
+        """Make a row for each pair. DISTANCE packs the answers into bits, and OUTCOME is 0."""
         start = left.position + np.maximum(left.after, 1)
         end = right.position - np.maximum(right.before, 1) + 1
         commas = np.minimum(self._commas[end] - self._commas[start], 3)
@@ -57,17 +62,17 @@ class Text:
         return rows
 
     def gaps(self, splits: np.ndarray) -> np.ndarray:
-        """A row for the gap before each of these positions."""
+        """Make a row for the gap before each of these positions."""
         rows = np.zeros((len(splits), OUTCOME + 1), np.int32)
         rows[:, LEFT_WORD], rows[:, LEFT_TAG] = self.words[splits - 1], self.tags[splits - 1]
         rows[:, RIGHT_WORD], rows[:, RIGHT_TAG] = self.words[splits], self.tags[splits]
         return rows
 
 
-def reduced_pairs(units: Units, sentences: np.ndarray) -> tuple[Units, Units]:
-    """The left and right members of every pair that shares a reduced sentence.
+def reduced_pairs(units: ReducedWords, sentences: np.ndarray) -> tuple[ReducedWords, ReducedWords]:
+    """List every pair of words that share a reduced sentence, as its left and right members.
 
-    `units` has each word of a text, and `sentences` its sentence's number. The words inside a
+    `units` has each word of a text, and `sentences` the number of its sentence. The words inside a
     base NP form a small sentence of their own.
     """
     heads = np.flatnonzero(units.before + units.after > 2)
@@ -76,8 +81,8 @@ def reduced_pairs(units: Units, sentences: np.ndarray) -> tuple[Units, Units]:
     for head, _, before, after in np.column_stack(units.take(heads)).tolist():
         scopes[max(head - before + 1, 0) : head] = scopes[head + 1 : head + after] = head
     none = np.zeros(len(heads), np.int32)
-    inner = Units(units.position[heads], units.tag[heads], none, none)
-    members, scopes = Units(*map(np.append, units, inner)), np.append(scopes, heads)
+    inner = ReducedWords(units.position[heads], units.tag[heads], none, none)
+    members, scopes = ReducedWords(*map(np.append, units, inner)), np.append(scopes, heads)
     order = np.lexsort((members.position, scopes))
     members, scopes = members.take(order), scopes[order]
     later = np.searchsorted(scopes, scopes, "right") - np.arange(len(scopes)) - 1

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from treetool.grammar.lexicon import shape
+from treetool.grammar.lexicon import word_shape
 from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.compact import CompactTree, escape_brackets
 
@@ -32,7 +32,7 @@ def word_features(word: str) -> list[str]:
     form = _DIGIT.sub("0", word.lower())
     prefixes = [f"{form[:size]} *" if size < len(form) else "" for size in AFFIX_SIZES]
     suffixes = [f"* {form[-size:]}" if size < len(form) else "" for size in AFFIX_SIZES]
-    return [form, f"{shape(word)} shape", *prefixes, *suffixes]
+    return [form, f"{word_shape(word)} shape", *prefixes, *suffixes]
 
 
 def binary_spans(tree: CompactTree) -> dict[tuple[int, int], Chain]:

@@ -1,4 +1,8 @@
-"""Finding the checkpoint from which a long training run goes on."""
+"""Reading the checkpoint from which a long training run goes on.
+
+A checkpoint is written in the format of a model file. Its settings identify the run, so that
+training is never resumed with other trees or options.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +15,7 @@ from treetool.progress import log
 
 
 def read_checkpoint(path: PathLike | None, identity: Mapping[str, Any]) -> ModelFile | None:
-    """The checkpoint, if there is one. Its settings must include `identity`."""
+    """Read a checkpoint, or return None if there is none. Its settings must include `identity`."""
     if not path:
         raise UsageError("--resume goes on from a checkpoint beside the model; give -o FILE")
     name = str(path)

@@ -1,15 +1,20 @@
-"""Reading the long tables of short numbers that make up most of a model file."""
+"""A fast reader for the long tables of short numbers that make up most of a model file.
+
+It takes only plain decimals, and leaves anything else to numpy's slower reader.
+"""
 
 import numpy as np
 
 from treetool.compiling import kernel
 
-MOST_DIGITS = 15  # so the digits and the power of ten are exact, and their quotient rounds rightly
+# Up to this many, the digits and the power of ten are both exact in a float, so their quotient is
+# correctly rounded.
+MOST_DIGITS = 15
 _TAB, _LINE_END, _MINUS, _POINT, _ZERO, _NINE = b"\t\n-.09"
 
 
 def read_decimals(text: str, columns: int) -> np.ndarray | None:
-    """The (lines, columns) float64 table, if every field is as plain as `-12.5`."""
+    """Read a (lines, columns) float64 table, or return None unless each field is like `-12.5`."""
     table = np.empty((text.count("\n"), columns))
     return (
         table if _fill(table.reshape(-1), np.frombuffer(text.encode(), np.uint8), columns) else None
@@ -18,6 +23,7 @@ def read_decimals(text: str, columns: int) -> np.ndarray | None:
 
 @kernel
 def _fill(values: np.ndarray, text: np.ndarray, columns: int) -> bool:
+    """Parse the bytes of `text` into the flat `values`, and tell whether they fitted exactly."""
     done = column = whole = digits = divisor = 0  # the divisor is 0 until the point
     sign = 1.0
     for character in text:

@@ -1,6 +1,16 @@
-"""The model file: a version line, named sections of tab-separated rows, and an end line.
+"""Writing and reading model files.
 
-From version 2 a section may hold arrays, one a row, with their bytes in Base64.
+A model file is text. Its first line has the format's version and the kind of model. Then come named
+sections of rows with tabs between the fields, and an end line that shows the file to be whole:
+
+    treetool-model 1 pcfg
+    [words]
+    NN  ferry  3
+    [end]
+
+From version 2, a section may hold arrays of floats, one a row, with their bytes in Base64. Version
+3 adds arrays of int8. Kernels do not check indices, so a model checks each one as it loads, with
+the help of `ModelFile.check`.
 """
 
 from __future__ import annotations
@@ -48,27 +58,27 @@ def write_model(path: PathLike | None, kind: str, sections: Iterable[Section]) -
 
 
 def settings_section(settings: Mapping[str, Any]) -> Section:
-    """The settings as a section, each value in JSON."""
+    """Make the section of a model's settings, with each value in JSON."""
     rows = [(key, json.dumps(value, ensure_ascii=False)) for key, value in settings.items()]
     return "settings", rows
 
 
 def nested(prefix: str, sections: Iterable[Section]) -> Iterator[Section]:
-    """The sections of a model that is a part of another; `ModelFile.part` reads them."""
+    """Prefix the names of the sections of a model inside another. `ModelFile.part` reads them."""
     return ((f"{prefix}.{name}", rows) for name, rows in sections)
 
 
 def count(field: str) -> float:
-    """A field that must hold a positive, finite number."""
+    """Read a field that must hold a positive, finite number, or raise ValueError."""
     value = float(field)
     if not 0 < value < 1e100:
         raise ValueError(field)
-    return int(field) if field.isdigit() and value < 2**53 else value  # it is written back alike
+    return int(field) if field.isdigit() and value < 2**53 else value  # so it is saved as read
 
 
 @dataclass(frozen=True)
 class ModelFile:
-    """The sections of a model file, not yet interpreted."""
+    """A model file that has been cut into sections. Its methods parse and check them."""
 
     name: str
     kind: str
@@ -78,7 +88,7 @@ class ModelFile:
 
     @classmethod
     def from_text(cls, text: str, name: str) -> ModelFile:
-        """Check the frame of a file that starts with `MAGIC`, and find its sections."""
+        """Check the first and last lines of a model file's text, and find its sections."""
         if " \n" in text:  # an editor or a terminal padded the lines
             text = "\n".join(line.rstrip(" ") for line in text.split("\n"))
         first = text[: text.find("\n")].split()
@@ -105,14 +115,14 @@ class ModelFile:
         return cls(name, first[2], text, spans)
 
     def part(self, prefix: str) -> ModelFile:
-        """The sections that `nested` wrote."""
+        """Return a view of the sections that `nested` wrote with this prefix."""
         return replace(self, prefix=f"{self.prefix}{prefix}.")
 
     def __contains__(self, section: str) -> bool:
         return self.prefix + section in self.spans
 
     def settings(self) -> dict[str, Any]:
-        """What `settings_section` wrote."""
+        """Read what `settings_section` wrote."""
         settings = dict(self.rows("settings", str, _json))
         root = settings.get("root", "")
         if not isinstance(root, str) or root not in ROOT_LABELS:
@@ -120,14 +130,14 @@ class ModelFile:
         return settings
 
     def body(self, section: str) -> str:
-        """The text of a section."""
+        """Return the text of a section."""
         if section not in self:
             message = f"the model has no [{self.prefix}{section}] section; train it again"
             raise TreetoolError(message, Place(self.name))
         return self.text[slice(*self.spans[self.prefix + section])]
 
     def rows(self, section: str, *columns: Callable[[str], Any]) -> list[tuple[Any, ...]]:
-        """The rows of a section, each field converted by its column's function."""
+        """Read the rows of a section, converting each field with its column's function."""
         lines = [line.split("\t") for line in self.body(section).split("\n")[:-1]]
         try:
             return _convert(lines, columns)
@@ -140,7 +150,11 @@ class ModelFile:
             raise
 
     def numbers(self, section: str, columns: int, dtype: type = np.float64) -> np.ndarray:
-        """A section of numbers alone, of shape (rows, columns). Long ones are read as `dtype`."""
+        """Read a section of numbers as a (rows, columns) array.
+
+        The result is float64, unless some field is too long for the fast reader. Then it is
+        `dtype`.
+        """
         from treetool.models.storage.decimals import read_decimals
 
         if (table := read_decimals(body := self.body(section), columns)) is not None:
@@ -156,7 +170,7 @@ class ModelFile:
         return table
 
     def names(self, section: str) -> list[str]:
-        """A section of names, numbered from 0."""
+        """Read a section of names that are numbered from 0."""
         rows = self.rows(section, int, str)
         self.check(section, [number == row for row, (number, _) in enumerate(rows)])
         return [name for _, name in rows]
@@ -164,7 +178,7 @@ class ModelFile:
     def integers(
         self, section: str, ranges: Sequence[tuple[int, int]], dtype: type = np.int32
     ) -> np.ndarray:
-        """A section of one row or more of integers, with each column in its half-open range."""
+        """Read one row or more of integers, each column of which must be in its half-open range."""
         table, (low, high) = self.numbers(section, len(ranges), np.int64), np.transpose(ranges)
         if not len(table):
             raise self.damaged(section)
@@ -174,7 +188,7 @@ class ModelFile:
         return table.astype(dtype)
 
     def arrays(self, section: str) -> dict[str, np.ndarray]:
-        """A section of arrays, by name."""
+        """Read a section of arrays, by name."""
         arrays = {}
         for number, (name, *fields) in enumerate(self.rows(section, *[str] * 5)):
             try:
@@ -184,12 +198,12 @@ class ModelFile:
         return arrays
 
     def check(self, section: str, sound: np.ndarray | Sequence[bool]) -> None:
-        """Refuse the first row that is not sound. Kernels trust every index that they are given."""
+        """Raise an error for the first row of a section that is not marked as `sound`."""
         if not np.all(sound):
             raise self.damaged(section, int(np.argmin(sound)))
 
     def damaged(self, section: str, row: int = -1) -> TreetoolError:
-        """The error for a bad row of a section, counted from 0, or for the section as a whole."""
+        """Make the error for a bad row of a section, counted from 0, or for the whole section."""
         line = self.text.count("\n", 0, self.spans[self.prefix + section][0]) + 1 + row
         return TreetoolError(
             f"the model's [{self.prefix}{section}] section is damaged; copy or train it again",

@@ -1,4 +1,8 @@
-"""A written grammar as a model: always parsed exactly, and free to reject a sentence."""
+"""A grammar that the user wrote, as a `Model`.
+
+Unlike a trained model, it is always parsed exactly, its trees keep its own rules and start symbol,
+and it may reject a sentence. The parsing itself is done by its `queries`.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +32,7 @@ if TYPE_CHECKING:
 
 
 class Written(Model):
-    """Its file is the grammar itself."""
+    """A written grammar as a model. Saving it writes the grammar in NLTK's notation."""
 
     kind = "written"
     flags = frozenset({"kbest", "exact", "beam"})
@@ -41,7 +45,7 @@ class Written(Model):
 
     @cached_property
     def queries(self) -> WrittenQueries:
-        """Counts, sums and prefix probabilities."""
+        """The exact algorithms for this grammar: parses, counts, sums and prefix probabilities."""
         from treetool.models.written.queries import WrittenQueries
 
         return WrittenQueries(self.grammar)
@@ -89,7 +93,7 @@ class Written(Model):
         return sum(math.log(self._weights[rule[:2]]) for rule in self._rules_in(tree))
 
     def why_not(self, tree: Tree) -> str:
-        """Why the grammar does not derive a tree, or nothing if it does."""
+        """Say why the grammar does not derive a tree, or return "" if it does."""
         rules = self._rules_in(tree)
         if missing := next((rule for rule in rules if not self._weights.get(rule[:2])), None):
             return f"the grammar lacks the rule {missing}"
@@ -98,7 +102,7 @@ class Written(Model):
         return ""
 
     def _rules_in(self, tree: Tree) -> list[Production]:
-        """Less any root wrapper that the grammar does not know."""
+        """List the rules that a tree uses, without any root wrapper that the grammar lacks."""
         wrapper = tree.label() in ROOT_LABELS and tree.label() not in self.grammar.by_parent
         if wrapper and len(tree) == 1 and not isinstance(tree[0], str):
             tree = tree[0]
@@ -113,6 +117,8 @@ class Written(Model):
 
 
 class _WrittenSearch(Search):
+    """The exact search for one sentence, which explains itself when there is no parse."""
+
     def __init__(self, queries: WrittenQueries, sentence: Sentence, options: Options) -> None:
         super().__init__(sentence, options)
         self.queries = queries

@@ -1,4 +1,4 @@
-"""The questions of `Queries`, put to a written grammar."""
+"""The exact algorithms of `Queries`, for a written grammar."""
 
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from treetool.text.sentences import Sentence
 
 
 class WrittenQueries(Queries):
-    """The answers are in the grammar's own rules."""
+    """Binarizes the grammar for the algorithms, and gives their answers in its own rules."""
 
     def __init__(self, written: WrittenGrammar) -> None:
         self._written, self.weighted = written, written.weighted
@@ -47,7 +47,7 @@ class WrittenQueries(Queries):
         return reason
 
     def _covering(self, sentence: Sentence) -> list[str]:
-        """The symbols that derive a whole sentence."""
+        """List the symbols that derive the whole sentence."""
         found = self.counter.symbols_over(sentence.words, self.weights_of(sentence))
         return [self.grammar.binary.symbols[each] for each in found if self.grammar.chains[each]]
 
