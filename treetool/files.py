@@ -1,4 +1,9 @@
-"""Opening the files that users name, and writing output whole or not at all."""
+"""Opening the files that users name, and writing output whole or not at all.
+
+Input is a file, a folder of files, or standard input, which is called `-`. It may be gzipped.
+Output is written to a draft beside the named file, and the draft replaces that file only once it is
+complete. Every failure becomes a `TreetoolError` that names the file.
+"""
 
 import codecs
 import errno
@@ -131,14 +136,14 @@ def read_lines(
     or with `keep_bytes` become lone surrogates.
     """
     name = display_name(path)
-    with reporting(name, "read"), _open(path) as binary:
+    with reporting(name, "read"), open_binary(path) as binary:
         yield from decode_lines(binary, name, encoding, keep_bytes)
 
 
 def decode_lines(
     binary: Any, name: str, encoding: str | None = None, keep_bytes: bool = False
 ) -> Iterator[str]:
-    """The same for a buffered binary stream that is already open."""
+    """The lines of a buffered binary stream that is already open, decoded as by `read_lines`."""
     with _decoded(binary, name, encoding) as stream:
         if keep_bytes:
             stream.reconfigure(errors="surrogateescape")
@@ -157,7 +162,11 @@ def read_exact_lines(
     A line ends in a line feed, or with `keep_line_ends` in whatever the file has.
     """
     name = display_name(path)
-    with reporting(name, "read"), _open(path) as binary, _decoded(binary, name, encoding) as file:
+    with (
+        reporting(name, "read"),
+        open_binary(path) as binary,
+        _decoded(binary, name, encoding) as file,
+    ):
         if keep_line_ends:
             file.reconfigure(newline="")
         for number, line in enumerate(file, 1):
@@ -175,7 +184,11 @@ def first_bytes(path: PathLike) -> bytes:
 def read_text(path: PathLike, encoding: str | None = None, *, keep_bytes: bool = False) -> str:
     """A whole file, decoded as `read_lines` does, with a line feed after each line."""
     name = display_name(path)
-    with reporting(name, "read"), _open(path) as binary, _decoded(binary, name, encoding) as file:
+    with (
+        reporting(name, "read"),
+        open_binary(path) as binary,
+        _decoded(binary, name, encoding) as file,
+    ):
         if keep_bytes:
             file.reconfigure(errors="surrogateescape")
         text = file.read()
@@ -215,7 +228,8 @@ def write_lines(lines: Iterable[str], path: PathLike | None = None, *, flush: bo
                 stream.flush()
 
 
-def _open(path: PathLike) -> io.BufferedReader:
+def open_binary(path: PathLike) -> io.BufferedReader:
+    """Open a file, or standard input for `-`, to read its bytes."""
     if path != "-":
         return open(path, "rb")
     if sys.stdin is None:
@@ -252,11 +266,10 @@ def _decoded(binary: Any, name: str, encoding: str | None) -> Iterator[io.TextIO
 def _not_text(text: str, encoding: str, place: Place) -> TreetoolError:
     if "\0" in text:
         return TreetoolError("this is binary data, not text; give a plain or gzipped file", place)
-    return TreetoolError(
-        f"the text is not valid {encoding.upper()}; "
-        "name its encoding with --encoding, as in --encoding cp1252",
-        place,
-    )
+    advice = "name its encoding with --encoding, as in --encoding cp1252"
+    if codecs.lookup(encoding).name != "utf-8":
+        advice = "give another --encoding, or leave that out if the file is UTF-8"
+    return TreetoolError(f"the text is not valid {encoding.upper()}; {advice}", place)
 
 
 def is_stream(name: str) -> bool:
@@ -268,7 +281,7 @@ def is_stream(name: str) -> bool:
 
 
 def check_output(path: PathLike | None) -> None:
-    """Refuse what `write_whole` would, so that long work is not done in vain."""
+    """Refuse an output that could not be written, so that long work is not done in vain."""
     if path is None or path == "-":
         return
     with reporting(name := os.fspath(path), "write"):
@@ -304,7 +317,7 @@ def _draft(name: str) -> Iterator[io.BufferedWriter]:
 
 @contextmanager
 def reporting(name: str, action: str) -> Iterator[None]:
-    """Turn the system's errors into ours."""
+    """Report a system error in the block as a failure to "read" or to "write" the named file."""
     try:
         yield
     except OSError as error:

@@ -1,4 +1,8 @@
-"""Tab-separated tables that open the same in R, pandas and a spreadsheet."""
+"""Writing tab-separated tables that open the same in R, pandas and a spreadsheet.
+
+Every table that holds users' text goes through `tsv_lines`, so that the text stays text. A cell
+with a tab, a line break or a quote is quoted, and one such as `=SUM(A1)` is written `'=SUM(A1)`.
+"""
 
 import csv
 import re

@@ -67,6 +67,46 @@ def test_the_wall_street_journals_conventions(text, expected):
     assert cut(text) == expected
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Tools: 1. a saw, 2. a drill and 3. a file.",
+            "Tools : 1. a saw , 2. a drill and 3. a file .",
+        ),
+        ("Do this: 1. Open it. 2. Pour it.", "Do this : 1. Open it . | 2. Pour it ."),
+        ("Buy: 1. Milk 2. Eggs", "Buy : 1. Milk 2. Eggs"),
+        ("Either a. stay or b. go", "Either a. stay or b. go"),
+        ("Use: (1). Oil, (2). Wax", "Use : -LRB- 1 -RRB- . Oil , -LRB- 2 -RRB- . Wax"),
+        ("He scored 1. She scored 2. Fine.", "He scored 1 . | She scored 2 . | Fine ."),
+        ("1. Turn it to 2. Then wait.", "1. Turn it to 2 . | Then wait ."),
+        ("It [Yes. No.] sold. Good.", "It [ Yes . No . ] sold . | Good ."),
+        ("It [never shuts. Good.", "It [ never shuts . | Good ."),
+        ("Apt. 12, Ste. 4 and rm. 9", "Apt. 12 , Ste. 4 and rm. 9"),
+        ("I met Bob. 12 came.", "I met Bob . | 12 came ."),
+        ("im sure u dont, thats it", "i m sure u do nt , that s it"),
+        ("I shouldve, youre right, i cant", "I should ve , you re right , i ca nt"),
+        ("DONT IM Jony Ive", "DO NT IM Jony Ive"),
+        ("ill go, id say. lets see", "i ll go , i d say . | let s see"),
+        ("its well we were ill, an id lets go", "its well we were ill , an id lets go"),
+        ("the cant, as is his wont", "the cant , as is his wont"),
+        ("ok :/ <3 n <30 @a_1 [@b] #c 👍🏽❤️", "ok :/ <3 n < 30 @a_1 [ @b ] #c 👍🏽 ❤️"),
+        ("Great! 😂 See you:D", "Great ! 😂 | See you :D"),
+    ],
+)
+def test_lists_asides_and_chat(text, expected):
+    assert cut(text) == expected
+
+
+@given(st.data())
+def test_invisible_marks_never_change_the_words(data):
+    text = "Title\n\nHe did n’t, didn’t see “Dr. Lee” (U.S.) :/ at 3.5. It ended.\nThen im"
+    marked = list(text)
+    for at in data.draw(st.lists(st.integers(0, len(text) - 1), max_size=20)):
+        marked[at] += data.draw(st.sampled_from("\xad\u200e\u200f\u202a\u202c\u2067\u061c"))
+    assert cut("".join(marked)) == cut(text)
+
+
 PROSE = (
     "On Monday Mr. Lee of New York told Ann Smith that the rent for the old house was due on "
     'September 15. "Why?" she asked. He had left the U.S. in 1990, and I never saw London again.'

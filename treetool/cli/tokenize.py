@@ -8,6 +8,7 @@ from treetool.cli import options
 from treetool.cli.documents import document_options
 from treetool.cli.records import json_line
 from treetool.files import write_lines
+from treetool.text.documents import ReadingOptions, read_documents
 from treetool.text.sentences import Sentence, read_sentences
 
 
@@ -24,6 +25,7 @@ from treetool.text.sentences import Sentence, read_sentences
 )
 @click.option("--ids", is_flag=True, help="Each line is an ID, a tab and text. Keep the IDs.")
 @document_options
+@click.option("--prose", is_flag=True, help="Write the text that offsets count in, untokenized.")
 @options.encoding
 def tokenize_command(
     paths: tuple[str, ...],
@@ -32,6 +34,7 @@ def tokenize_command(
     model_path: str | None,
     ids: bool,
     documents: dict[str, Any],
+    prose: bool,
     encoding: str | None,
 ) -> None:
     """Split running text into one tokenized sentence a line.
@@ -45,6 +48,12 @@ def tokenize_command(
       echo "Dr. Lee can't go. She won't." | treetool tokenize
       treetool tokenize --json posts.csv --text-column body --id-column id
     """
+    if prose:
+        if as_json or model_path or ids:
+            raise click.UsageError("--prose does not go with --json, --model or --ids")
+        found = read_documents(list(paths) or ["-"], ReadingOptions(encoding, **documents))
+        write_lines((line.text.removesuffix("\n") for each in found for line in each.lines), output)
+        return
     style = None
     if model_path:
         from treetool.models.registry import load

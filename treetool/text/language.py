@@ -4,6 +4,7 @@ Each sentence gets that share as `known_words`. A document in which it is low ge
 Punctuation is not counted, and a number is never known, so a table of figures scores 0.
 """
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, Protocol
@@ -12,7 +13,8 @@ from treetool.progress import log
 from treetool.text.sentences import Sentence
 
 LEAST_KNOWN = 0.5
-FEWEST_WORDS = 3  # a shorter document may be a name or a greeting
+FEWEST_WORDS = 3  # a shorter document may be a name or a greeting, if its letters are Latin
+_OTHER_SCRIPT = re.compile(r"[^\W\0-\u036f\u1e00-\u1eff]")
 
 
 class HasVocabulary(Protocol):
@@ -34,11 +36,16 @@ def watch_language(
     vocabulary = model.word_counts()
     for (file, _), document in groupby(sentences, _document_of):
         all_known = all_words = 0
+        has_other_script = False
         for sentence in document:
             known, words = _count(sentence.words, vocabulary)
             all_known, all_words = all_known + known, all_words + words
+            has_other_script = has_other_script or bool(
+                _OTHER_SCRIPT.search("".join(sentence.words))
+            )
             yield sentence._replace(known_words=round(known / words, 2)) if words else sentence
-        if warn and all_words >= FEWEST_WORDS and all_known < LEAST_KNOWN * all_words:
+        is_enough = all_words >= FEWEST_WORDS or has_other_script
+        if warn and is_enough and all_known < LEAST_KNOWN * all_words:
             log.warning(
                 f"{file if sentence.columns is None else sentence.place}: this does not look like "
                 f"English, as the model knows {all_known} of its {all_words} words; "

@@ -6,6 +6,7 @@ document and their line in the file. `kinds` tells the kinds apart, and each has
 """
 
 import os
+import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -14,16 +15,18 @@ from itertools import chain
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import counted, display_name, expand, first_bytes, read_exact_lines
 from treetool.progress import log
-from treetool.text.documents.checking import is_pipe, readable_files
+from treetool.text.documents.checking import is_garbled, is_pipe, readable_files
 from treetool.text.documents.document import Document, ReadingOptions
-from treetool.text.documents.kinds import kind_of
-from treetool.text.documents.markup import Paragraph, html_paragraphs, markdown_paragraphs
+from treetool.text.documents.kinds import kind_of, refuse_unreadable
+from treetool.text.documents.markup import Paragraph, html_paragraphs, markdown_paragraphs, prose_of
 from treetool.text.documents.names import distinct_ids, document_name
 from treetool.text.documents.rows import column_error, json_object
 from treetool.text.documents.tables import id_documents, table_documents
 from treetool.text.documents.word import word_paragraphs
 from treetool.text.lines import unless_trees
 from treetool.text.tokenization.passages import Passage, lines_of, located
+
+_HTML_START = re.compile(r"\s*<(?:!doctype\s+)?html[\s>]", re.IGNORECASE)
 
 
 def read_documents(paths: list[str], options: ReadingOptions) -> Iterator[Document]:
@@ -58,6 +61,11 @@ def read_documents(paths: list[str], options: ReadingOptions) -> Iterator[Docume
 
 def _check(file: str, options: ReadingOptions) -> None:
     """Read a file to its end. With `skip_bad`, bad rows spoil it only if it has no others."""
+    if options.encoding and is_garbled(file, options.encoding):
+        log.warning(
+            f"{display_name(file)}: this looks like UTF-8, which --encoding {options.encoding} "
+            "garbles; read it in a run of its own"
+        )
     first_error, has_document = None, False
     for found in _documents(file, options):
         if isinstance(found, Document):
@@ -86,8 +94,20 @@ def _documents(
     if options.text_column is not None or (kind == "table" and not options.ids):
         lines = read_exact_lines(file, encoding, keep_line_ends=True)
         return table_documents(lines, name, row_prefix, options)
-    text = located(_unless_other_data(read_exact_lines(file, encoding), name))
-    return id_documents(text, name) if options.ids else [Document(name, name, text, is_plain=True)]
+    return _of_text(read_exact_lines(file, encoding), name, options.ids)
+
+
+def _of_text(lines: Iterator[str], file: str, has_ids: bool) -> Iterable[Document | TreetoolError]:
+    """The documents of plain text, unless its first line shows what the file's name did not."""
+    first = next(lines, "")
+    lines = chain([first], lines)
+    refuse_unreadable(file, first.encode())
+    if cells := json_object(first):
+        raise column_error([], cells, Place(file, 1))
+    if _HTML_START.match(first):
+        return [_of_paragraphs(prose_of("".join(lines)), file)]
+    text = located(unless_trees(lines, file))
+    return id_documents(text, file) if has_ids else [Document(file, file, text, is_plain=True)]
 
 
 def _of_paragraphs(paragraphs: Iterable[Paragraph], file: str) -> Document:
@@ -99,12 +119,3 @@ def _of_paragraphs(paragraphs: Iterable[Paragraph], file: str) -> Document:
         ]
         offset += len(text) + 2
     return Document(file, file, lines)
-
-
-def _unless_other_data(lines: Iterator[str], file: str) -> Iterator[str]:
-    """The same lines, unless they show what a pipe or a file's name did not: that it is no text."""
-    first = next(lines, "")
-    kind_of(file, first.encode())
-    if cells := json_object(first):
-        raise column_error([], cells, Place(file, 1))
-    yield from unless_trees(chain([first], lines), file)

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from operator import ne
 
 from treetool.errors import TreetoolError, UsageError
-from treetool.files import is_stream
+from treetool.files import is_stream, read_lines
 from treetool.progress import log, track
 
 
@@ -39,6 +41,13 @@ def readable_files(files: list[str], check: Callable[[str], None], skip_bad: boo
 def is_pipe(file: str) -> bool:
     """Whether the input can be read only once."""
     return file == "-" or (os.path.exists(file) and is_stream(file))
+
+
+def is_garbled(file: str, encoding: str) -> bool:
+    """Whether a file is sound UTF-8, and would read differently in the given encoding."""
+    with suppress(TreetoolError):
+        return sum(map(ne, read_lines(file), read_lines(file, encoding))) > 0  # to the very end
+    return False
 
 
 def _warn(messages: Iterable[str]) -> None:

@@ -40,19 +40,24 @@ _REFUSED = {
 }
 
 
-def extension(path: str) -> str:
-    """The file's extension in small letters, without its dot and without a last `.gz`."""
-    return os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]
-
-
 def kind_of(path: str, first_bytes: bytes) -> str:
     """One of "text", "markdown", "html", "word" and "table", or an error that names the kind."""
-    ending = extension(path)
+    ending = _extension(path)
     kind = next((kind for kind, endings in _KINDS.items() if ending in endings.split()), "text")
-    if kind == "word" and first_bytes.startswith(b"PK"):
-        return kind
+    if not (kind == "word" and first_bytes.startswith(b"PK")):
+        refuse_unreadable(path, first_bytes)
+    return kind
+
+
+def refuse_unreadable(path: str, first_bytes: bytes) -> None:
+    """Refuse a file whose name or first bytes show a kind that we do not read."""
+    ending = _extension(path)
     for name, (endings, signature, advice) in _REFUSED.items():
         if ending in endings.split() or (signature and re.match(signature, first_bytes)):
             message = f"this is {name}, which treetool does not read; {advice}"
             raise TreetoolError(message, Place(display_name(path)))
-    return kind
+
+
+def _extension(path: str) -> str:
+    """The file's extension in small letters, without its dot and without a last `.gz`."""
+    return os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]

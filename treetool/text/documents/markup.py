@@ -8,7 +8,8 @@ import re
 from collections.abc import Iterator
 from html.parser import HTMLParser
 
-from treetool.files import read_text
+from treetool.errors import Place, TreetoolError, UsageError
+from treetool.files import display_name, read_text
 from treetool.text.tokenization.english import word_set
 
 Paragraph = tuple[int, str]  # the line of the file where it starts, and its text
@@ -29,9 +30,26 @@ _WESTERN = ("iso-8859-1", "latin1", "us-ascii")  # the HTML standard reads these
 
 def html_paragraphs(path: str, encoding: str | None) -> list[Paragraph]:
     """The paragraphs of an HTML file, which is read in the encoding that it declares, if any."""
-    if not encoding and (declared := _CHARSET.search(read_text(path, keep_bytes=True))):
-        encoding = "cp1252" if declared[1].lower() in _WESTERN else declared[1]
-    return _ProseParser.paragraphs_of(read_text(path, encoding))
+    declared = None if encoding else _CHARSET.search(read_text(path, keep_bytes=True))
+    if not declared:
+        return prose_of(read_text(path, encoding))
+    try:
+        return prose_of(
+            read_text(path, "cp1252" if declared[1].lower() in _WESTERN else declared[1])
+        )
+    except UsageError:
+        message = f"the page declares the unknown encoding {declared[1]!r}; give --encoding"
+        raise TreetoolError(message, Place(display_name(path))) from None
+
+
+def prose_of(html: str) -> list[Paragraph]:
+    """The paragraphs of a page, or of a piece of one."""
+    parser = _ProseParser()
+    # A browser skips Word's <![if ...]> and the like, but some versions of the parser refuse them.
+    parser.feed(html.replace("<![", "<!-["))
+    parser.close()
+    parser.end_paragraph()
+    return parser.paragraphs
 
 
 def markdown_paragraphs(path: str, encoding: str | None, keep_lines: bool) -> Iterator[Paragraph]:
@@ -49,7 +67,7 @@ def markdown_paragraphs(path: str, encoding: str | None, keep_lines: bool) -> It
         if token.type in ("inline", "html_block"):
             html = markdown.renderer.render([token], markdown.options, {})
             lines_before = token.map[0] if token.map else 0
-            for line, text in _ProseParser.paragraphs_of(html):
+            for line, text in prose_of(html):
                 yield lines_before + line, text
 
 
@@ -58,25 +76,16 @@ class _ProseParser(HTMLParser):
 
     def __init__(self) -> None:
         super().__init__()
-        self._paragraphs: list[Paragraph] = []
+        self.paragraphs: list[Paragraph] = []
         self._pieces: list[str] = []  # of the paragraph that is being read
         self._first_line = 1
         self._hidden: list[str] = []  # the open elements whose content is not prose
-
-    @classmethod
-    def paragraphs_of(cls, html: str) -> list[Paragraph]:
-        """The paragraphs of a page, or of a piece of one."""
-        parser = cls()
-        parser.feed(html)
-        parser.close()
-        parser._end_paragraph()
-        return parser._paragraphs
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
         if tag in _HIDDEN:
             self._hidden.append(tag)
         if tag in _BLOCKS:
-            self._end_paragraph()
+            self.end_paragraph()
         elif tag == "br" and self._pieces:
             self._pieces.append("\n")
 
@@ -84,7 +93,7 @@ class _ProseParser(HTMLParser):
         if tag in self._hidden:
             del self._hidden[self._hidden.index(tag) :]
         if tag in _BLOCKS:
-            self._end_paragraph()
+            self.end_paragraph()
 
     def handle_data(self, data: str) -> None:
         if self._hidden or not (self._pieces or data.strip()):
@@ -93,8 +102,9 @@ class _ProseParser(HTMLParser):
             self._first_line = self.getpos()[0] + data.removesuffix(data.lstrip()).count("\n")
         self._pieces.append(_SPACES.sub(" ", data))
 
-    def _end_paragraph(self) -> None:
+    def end_paragraph(self) -> None:
+        """Add the text since the last paragraph, if there is any, as a new one."""
         if self._pieces:
             text = _LINE_BREAK.sub("\n", re.sub("  +", " ", "".join(self._pieces)))
-            self._paragraphs.append((self._first_line, text.strip()))
+            self.paragraphs.append((self._first_line, text.strip()))
             self._pieces = []

@@ -13,7 +13,7 @@ from treetool.errors import Place, TreetoolError
 from treetool.files import display_name, reporting
 from treetool.text.documents.markup import Paragraph
 
-LARGEST_GROWTH = 100_000_000  # how many bytes larger a file may be once it is unpacked
+LARGEST_GROWTH = 50_000_000  # how many bytes larger a file may be once it is unpacked
 # Word stores a text box twice, the second time as a `Fallback` for old programs.
 _PARAGRAPHS = ".//w:p[not(ancestor::*[local-name()='Fallback'])]"
 _RUNS = ".//w:r[not(ancestor::w:del or ancestor::w:moveFrom or w:rPr/w:vanish[not(@w:val)])]"

@@ -100,6 +100,8 @@ def _ends(words: list[str], start: int, stop: int, end: int, language: Language)
     if not ahead or ahead[0] in (",", ";", ":"):
         return False
     following = ahead[0]
+    if following == "-" and marks[0] in "?!" and ahead[1:] and ahead[1][0].islower():
+        return False  # an aside - why not? - between dashes
     if _STOPS.isdisjoint(marks):  # an abbreviation or an ellipsis
         if language.is_title(marks[0]) or stop == start or words[end] in ("(", "--"):
             return False

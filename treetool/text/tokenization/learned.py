@@ -31,6 +31,7 @@ _FEWEST_STARTS = 2
 _COMMON_ORDINALS = 0.1  # of the numbers that are short enough to be one
 _COMMONEST = 12  # words, among which a language has its "and"
 _LONGEST_NEW_ABBREVIATION = 5
+_LONGEST_CLITIC = 4  # if it always has a capital
 _LISTS = (
     "abbreviations", "ambiguous", "titles", "starters", "with_apostrophe", "clitics", "conjunctions"
 )  # fmt: skip
@@ -86,7 +87,7 @@ class LanguageSurvey:
             "titles": {w for w in abbreviations if self._before_a_name[w] >= _MOSTLY * counts[w]},
             "starters": {word.lower() for word in self._first if self._is_starter(word, counts)},
             "with_apostrophe": with_apostrophe,
-            "clitics": {word for word in with_apostrophe if _is_split_off(word, counts)},
+            "clitics": {word for word in with_apostrophe if self._is_clitic(word, counts)},
             "conjunctions": [w for w, _ in counts.most_common(_COMMONEST) if w.isalpha()],
         }
         numbers = sum(count for word, count in counts.items() if _ORDINAL.fullmatch(word))
@@ -98,6 +99,13 @@ class LanguageSurvey:
             "round_sums": any(word.endswith(",-") for word in counts),
         }
 
+    def _is_clitic(self, word: str, counts: Counter[str]) -> bool:
+        """Whether a word such as "l'" or "'s" stands alone more often than as a part of another."""
+        is_part = str.endswith if word[0] == "'" else str.startswith
+        anywhere = sum(count for other, count in counts.items() if is_part(other, word))
+        is_name = len(word) > _LONGEST_CLITIC and self.words[word.capitalize()] == counts[word]
+        return not is_name and 2 * counts[word] > anywhere
+
     def _is_starter(self, word: str, counts: Counter[str]) -> bool:
         """Whether a word has its capital mostly at the start, and is also written without one."""
         starts = self._first[word]
@@ -108,12 +116,6 @@ class LanguageSurvey:
 def _is_unlike_english(word: str) -> bool:
     """Whether the word has a letter that English lacks, or marks that its rules might cut off."""
     return bool(regex.search(r"(?![a-zA-Z])\p{L}|\w'\w\b(?<!n't)|^(?:\p{Ll}+|\d+)\.$", word))
-
-
-def _is_split_off(clitic: str, counts: Counter[str]) -> bool:
-    """Whether a word such as "l'" or "'s" stands alone more often than as a part of another."""
-    is_part = str.endswith if clitic[0] == "'" else str.startswith
-    return 2 * counts[clitic] > sum(n for word, n in counts.items() if is_part(word, clitic))
 
 
 class LearnedLanguage:
