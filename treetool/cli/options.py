@@ -58,6 +58,9 @@ tree_format = click.option(
 seed = click.option(
     "--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed for random choices."
 )
+jobs = click.option(
+    "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use (default: all)."
+)
 resume = click.option("--resume", is_flag=True, help="Finish the -o FILE of a run that broke off.")
 start = click.option("--start", metavar="SYMBOL", help="Override a written grammar's start symbol.")
 
@@ -88,6 +91,25 @@ def compact_input(command: Command) -> Command:
     def reading(paths: tuple[str, ...], **rest: Any) -> None:
         del rest["tree_format"], rest["encoding"], rest["skip_bad"]
         command(trees=track(trees_in(*paths or ["-"]), "trees"), **rest)
+
+    return reading
+
+
+def chunked_input(command: Command) -> Command:
+    """The same with `--jobs`, for a command that works on each tree apart, as `ChunkedTrees`."""
+
+    @click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
+    @tree_format
+    @encoding
+    @skip_bad
+    @jobs
+    @functools.wraps(command)
+    def reading(paths: tuple[str, ...], jobs: int | None, **rest: Any) -> None:
+        from treetool.trees.formats.chunks import ChunkedTrees
+        from treetool.trees.formats.sources import InputReader
+
+        reader = InputReader(rest.pop("encoding"), rest.pop("skip_bad"), rest.pop("tree_format"))
+        command(trees=ChunkedTrees(paths or ["-"], reader, jobs), **rest)
 
     return reading
 
@@ -125,9 +147,7 @@ def input_may_wait() -> bool:
 def workers(command: Command) -> Command:
     """Give a command `--jobs` and `--scheduler`; it gets the pool as `workers`."""
 
-    @click.option(
-        "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use (default: all)."
-    )
+    @jobs
     @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster's cores instead.")
     @functools.wraps(command)
     def pooled(jobs: int | None, scheduler: str | None, **rest: Any) -> None:

@@ -2,20 +2,27 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
+from typing import Any
 
 import click
 
 from treetool.cli import options
+from treetool.cli.hits import HitWriter, concordance
 from treetool.cli.records import json_line
-from treetool.columns import aligned, cell, flush_right, width
-from treetool.files import write_lines, write_whole
+from treetool.columns import aligned
+from treetool.files import write_lines
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
+from treetool.trees.formats.chunks import ChunkedTrees
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.search import Hit, Pattern, count_hits, read_macros, read_patterns, search
-from treetool.trees.search.hits import Row, columns_of
+from treetool.trees.search import Pattern, read_macros, read_patterns
+from treetool.trees.search.carried import Row
+from treetool.trees.search.counting import HitCounter
+from treetool.trees.search.hints import suggesting_bare
+from treetool.trees.search.hits import COUNT_COLUMNS, Query
 
 macros_option = click.option(
     "--macros", type=options.INPUT, metavar="FILE", help="Expand these macros, as Tregex does."
@@ -49,6 +56,10 @@ class PatternCommand(click.Command):
     help="Take the patterns from this file.",
 )
 @macros_option
+@click.option("--bare", is_flag=True, help="Ignore function tags, empty elements and ID nodes.")
+@click.option(
+    "--discontinuous", is_flag=True, help="Keep crossing branches, in place of flattening."
+)
 @click.option("--all-matches", is_flag=True, help="Write a node once for each way it matches.")
 @click.option("-w", "--trees", "whole", is_flag=True, help="Write each tree that has a match.")
 @click.option("-v", "--invert", is_flag=True, help="Write each tree that has no match.")
@@ -63,7 +74,7 @@ class PatternCommand(click.Command):
 )
 @click.option("-c", "--count", is_flag=True, help="Write only the number of results.")
 @click.option(
-    "--by", multiple=True, metavar="COLUMN", help="Count by a column of --tsv, such as file."
+    "--by", multiple=True, metavar="COLUMN", help="Count by document, file or any column of --tsv."
 )
 @click.option(
     "-n",
@@ -76,13 +87,15 @@ class PatternCommand(click.Command):
 @click.option("--tsv", is_flag=True, help="Write a table, with a row for each result.")
 @options.as_json
 @options.output
-@options.compact_input
+@options.chunked_input
 def search_command(
     text: str,
     texts: tuple[str, ...],
     files: tuple[str, ...],
     macros: str | None,
-    trees: Iterable[CompactTree],
+    trees: ChunkedTrees,
+    bare: bool,
+    discontinuous: bool,
     all_matches: bool,
     whole: bool,
     invert: bool,
@@ -117,6 +130,7 @@ def search_command(
       treetool search --tsv 'VP < (NP=object $+ /^PP-LOC/=place)' train.mrg
       treetool search --by verb_words 'VP <# __=verb < SBAR' train.mrg
       treetool search --by file --by pattern -e 'NP < PP' -e 'VP < PP' corpus/
+      treetool search --bare --by document 'NP < PP' parsed.jsonl
       treetool search --invert FRAG train.mrg -o no-fragments.mrg
     """
     if tsv and as_json:
@@ -132,90 +146,41 @@ def search_command(
     patterns = [Pattern(expand(each), head_rules, title=each.strip()) for each in given]
     for file in files:
         patterns += read_patterns(file, head_rules=head_rules, macros=macros, encoding=encoding)
+    query = Query(patterns, names, all_matches, whole, invert, bare, discontinuous)
     if any(pattern.uses_heads for pattern in patterns):
-        trees = (head_rules or COLLINS).watch(trees)
-    choices = {"nodes": names, "all_matches": all_matches, "whole_trees": whole, "invert": invert}
+        trees.watch((head_rules or COLLINS).watch)
+    if not bare:
+        trees.watch(partial(suggesting_bare, patterns=patterns))
     # The columns that tell results apart, where there is more than one value for them.
-    labels = ["pattern"] * (len(patterns) > 1 and not (whole or invert)) + ["node"] * (
-        len(names) > 1
-    )
+    labels = ["pattern"] * (len(patterns) > 1 and not (whole or invert))
+    labels += ["node"] * (len(names) > 1)
+    writer = HitWriter(query, labels, context, location)
+
+    def found(form: Callable[[Iterator[CompactTree]], Iterable[Any]]) -> Iterator[Any]:
+        return islice(trees.map(form, query.requires, discontinuous), limit)
 
     lines: Iterable[str]
     if by or (count and (tsv or "pattern" in labels)):
-        by = by or ("pattern",)
-        rows = count_hits(patterns, trees, by, **choices)[:limit]
-        lines = map(json_line, rows) if as_json else _counts(rows, by, tsv)
+        counter = HitCounter(query, by or ["pattern"])
+        trees.watch(counter.watch)
+        rows = counter.rows(trees.map(counter.parts, crossing=discontinuous))[:limit]
+        lines = map(json_line, rows) if as_json else _counts(rows, counter.by, tsv)
+    elif count:
+        total = sum(found(writer.ones))
+        lines = [json_line({"count": total} if as_json else total)]
+    elif as_json:
+        lines = found(writer.records)
+    elif tsv:
+        header = writer.header(trees.first())
+        lines = chain(tsv_lines([header]), found(partial(writer.table_rows, header)))
+    elif context is not None:
+        lines = concordance(list(found(writer.concordance_rows)))
     else:
-        hits = islice(search(patterns, trees, **choices), limit)  # type: ignore[arg-type]
-        if count:
-            total = sum(1 for _ in hits)
-            lines = [json_line({"count": total} if as_json else total)]
-        elif as_json:
-            lines = (json_line(_record(hit, labels, context)) for hit in hits)
-        elif tsv:
-            lines = _table(hits, columns_of(patterns), labels, context)
-        elif context is not None:
-            lines = _concordance(hits, context, location)
-        else:
-            lines = (
-                f"{_place(hit) if location else ''}{hit.node.words if as_words else hit.node}"
-                for hit in hits
-            )
-    if "-" in (click.get_current_context().params["paths"] or ["-"]):
-        write_lines(lines, output)  # each as it comes, for whoever is waiting
-    else:
-        with write_whole(output) as stream:
-            stream.writelines(line + "\n" for line in lines)
+        lines = found(writer.words if as_words else writer.brackets)
+    write_lines(lines, output, flush=options.input_may_wait())
 
 
-def _place(hit: Hit) -> str:
-    return f"{hit.node.within.tree.place}: "
-
-
-def _sides(hit: Hit, context: int | None) -> Row:
-    if context is None:
-        return {}
-    return dict(zip(("left", "right"), hit.node.context(context), strict=True))
-
-
-def _record(hit: Hit, labels: list[str], context: int | None) -> Row:
-    values = {"pattern": hit.pattern.title, "node": hit.name}
-    return {
-        **hit.origin(),
-        **{label: values[label] for label in labels},
-        "match": str(hit.node),
-        **hit.node.row(),
-        **_sides(hit, context),
-        "named": {name: str(node) for name, node in hit.named.items()},
-        "nodes": {name: node.row() for name, node in hit.named.items()},
-    }
-
-
-def _table(
-    hits: Iterable[Hit], columns: list[str], labels: list[str], context: int | None
-) -> Iterator[str]:
-    header = [name for name in columns if name in labels or name not in ("pattern", "node")]
-    if context is not None:
-        at = header.index("words")
-        header[at : at + 1] = "left", "words", "right"
-    rows = (map((hit.row() | _sides(hit, context)).get, header) for hit in hits)
-    return tsv_lines(chain([header], rows))
-
-
-def _counts(rows: list[Row], by: tuple[str, ...], tsv: bool) -> Iterator[str]:
-    header = [*dict.fromkeys(by), "count", "total_words", "per_1000_words"]
+def _counts(rows: list[Row], by: list[str], tsv: bool) -> Iterator[str]:
+    header = [*by, *COUNT_COLUMNS]
     table = [header, *(["" if row[name] is None else row[name] for name in header] for row in rows)]
-    return tsv_lines(table) if tsv else aligned(table, text_columns=len(header) - 3)
-
-
-def _concordance(hits: Iterable[Hit], context: int, location: bool) -> Iterator[str]:
-    """The matches begin in one column, so all are found before the first is written."""
-    rows = []
-    for hit in hits:
-        left, right = hit.node.context(context)
-        rows.append(
-            [_place(hit) if location else "", cell(left), cell(hit.node.words), cell(right)]
-        )
-    margin = max((width(place + left) for place, left, _, _ in rows), default=0)
-    for place, left, words, right in rows:
-        yield f"{place}{flush_right(left, margin - width(place))} [{words}] {right}".rstrip(" ")
+    return tsv_lines(table) if tsv else aligned(table, text_columns=len(by))

@@ -8,6 +8,7 @@ that wants the tree as it really is.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from treetool.progress import log
@@ -121,11 +122,22 @@ def flattened(tree: CompactTree) -> CompactTree:
 
 def telling_of_flattening(trees: Iterable[CompactTree]) -> Iterator[CompactTree]:
     """Pass on trees whose crossing branches will be ignored, and then warn how many there were."""
-    changed = moved = 0
+    moves: Counter[int] = Counter()
+    yield from counting_moves(trees, moves)
+    warn_of_flattening(moves)
+
+
+def counting_moves(trees: Iterable[CompactTree], moves: Counter[int]) -> Iterator[CompactTree]:
+    """Pass on trees, and count the flattened ones in `moves` by how many nodes were moved."""
     for tree in trees:
         if tree.notes and (count := sum(notes.home > 0 for notes in tree.notes)):
-            changed, moved = changed + 1, moved + count
+            moves[count] += 1
         yield tree
+
+
+def warn_of_flattening(moves: Counter[int]) -> None:
+    """Log the totals of those counts, if any tree was flattened."""
+    changed, moved = moves.total(), sum(moves.elements())
     if changed:
         log.warning(
             f"made {changed} discontinuous tree{'s' * (changed != 1)} continuous: "

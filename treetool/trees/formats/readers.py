@@ -76,17 +76,29 @@ def convention_named(names: str) -> Convention:
     return convention
 
 
-def read_file(lines: Iterator[str], file: str, given: str | None, skip_bad: bool) -> Found:
-    """The trees of a file and its faults, by the name `given`, its header or its extension."""
+def read_file(
+    lines: Iterator[str], file: str, given: str | None, skip_bad: bool, first_line: int = 1
+) -> Found:
+    """The trees of a file and its faults, by the name `given`, its header or its extension.
+
+    The lines of brackets or JSON may begin at a later `first_line`, between two trees.
+    """
     name, head = _ALIASES.get(given or "", given), list[str]()
     if name not in FORMATS:
         name = _named_by_header(lines, head, file) or name
-    name = name or EXTENSIONS.get(file.lower().removesuffix(".gz").rpartition(".")[2], "penn")
+    name = name or named_by_extension(file)
+    if name == "json":
+        return read_json(chain(head, lines), file, first_line)
     if name in FORMATS:
         module, function = FORMATS[name].reader.split(".")
         return getattr(import_module(f"{__package__}.{module}"), function)(chain(head, lines), file)
     watch = "penn" not in (given or "").split(",")
-    return read_brackets(chain(head, lines), file, name, skip_bad, watch)
+    return read_brackets(chain(head, lines), file, name, skip_bad, watch, first_line)
+
+
+def named_by_extension(file: str) -> str:
+    """The format or convention that a file's name suggests."""
+    return EXTENSIONS.get(file.lower().removesuffix(".gz").rpartition(".")[2], "penn")
 
 
 def _named_by_header(lines: Iterator[str], head: list[str], file: str) -> str | None:
@@ -109,17 +121,22 @@ def _named_by_header(lines: Iterator[str], head: list[str], file: str) -> str | 
 
 
 def read_brackets(
-    lines: Iterable[str], file: str, name: str = "penn", skip_bad: bool = False, watch: bool = False
+    lines: Iterable[str],
+    file: str,
+    name: str = "penn",
+    skip_bad: bool = False,
+    watch: bool = False,
+    first_line: int = 1,
 ) -> Found:
     """Trees in the convention with this name. To `watch` is to look for signs of another."""
-    convention, count = convention_named(name), 0
+    convention, count = convention_named(name), 0 if first_line == 1 else _FIRST_TREES
     origin = NO_ORIGIN if convention == _PENN else Origin(name)
     doubt: Doubt | None = None  # about the coming tree; a convention may settle it
     if convention.positions:
         lines = map(with_words_inside, lines)
     if convention.escapes:
         lines = (with_penn_escapes(line, convention) for line in lines)
-    for item in _penn_trees(iter(lines), file, skip_bad):
+    for item in _penn_trees(iter(lines), Place(file, first_line), skip_bad):
         if isinstance(item, TreetoolError):
             if isinstance(item, Doubt):
                 doubt = doubt or item
@@ -149,11 +166,11 @@ def read_brackets(
 
 
 def _penn_trees(
-    lines: Iterator[str], file: str, skip_bad: bool
+    lines: Iterator[str], start: Place, skip_bad: bool
 ) -> Iterator[CompactTree | TreetoolError]:
     """While each line is a regular tree, there is no need to look for where trees end."""
-    start = Place(file, 1)
-    for number, line in enumerate(() if skip_bad else lines, 1):
+    file = start.file
+    for number, line in enumerate(() if skip_bad else lines, start.line):
         if (tree := regular_tree(line, start := Place(file, number))) is not None:
             yield tree
         elif line:
@@ -185,11 +202,11 @@ def read_corenlp(lines: Iterable[str], file: str) -> Found:
     return read_brackets(trees_alone(), file, skip_bad=True)
 
 
-def read_json(lines: Iterable[str], file: str) -> Found:
+def read_json(lines: Iterable[str], file: str, first_line: int = 1) -> Found:
     """One tree a line, as `convert --to json` or `parse --json` writes them."""
     from treetool.trees.formats.records import from_json
 
-    return _by_line(lines, file, from_json)
+    return _by_line(lines, file, from_json, first_line)
 
 
 def read_sinica(lines: Iterable[str], file: str) -> Found:
@@ -197,8 +214,10 @@ def read_sinica(lines: Iterable[str], file: str) -> Found:
     return _by_line(lines, file, _from_sinica)
 
 
-def _by_line(lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree]) -> Found:
-    for number, line in enumerate(lines, 1):
+def _by_line(
+    lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree], first_line: int = 1
+) -> Found:
+    for number, line in enumerate(lines, first_line):
         try:
             yield from [build(line.strip(), Place(file, number))] if line.strip() else []
         except TreetoolError as error:

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -44,40 +44,71 @@ def read_as_written(
     *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[CompactTree]:
     """Give each tree in some files and folders, with all that its format says about it."""
-    if format is not None:
-        convention_named(str(format))
-    names = [os.fspath(path) for path in paths]
-    read = skipped = skipped_files = 0
-    doubted: set[str] = set()
-    for file in _files(names, encoding):
-        before = read
+    reader, names = InputReader(encoding, skip_bad, format), list(map(os.fspath, paths))
+    for name in names:
+        yield from reader.trees(name)
+    reader.finish(names)
+
+
+class InputReader:
+    """Reads the files of one input. It raises or skips their errors, and counts their trees."""
+
+    def __init__(
+        self,
+        encoding: str | None = None,
+        skip_bad: bool = False,
+        format: str | None = None,
+        warn: Callable[[Doubt], None] = lambda doubt: log.warning(str(doubt)),
+    ) -> None:
+        if format is not None:
+            convention_named(str(format))
+        self.encoding, self.skip_bad, self.format, self._warn = encoding, skip_bad, format, warn
+        self.read = self._skipped = self._skipped_files = 0
+        self._doubted: set[str] = set()
+
+    def trees(self, path: str, first_line: int = 1) -> Iterator[CompactTree]:
+        """Give the trees of a file, a folder or a corpus, perhaps from a line between two trees."""
+        for name, lines, format in _files([path], self.encoding):
+            yield from self.trees_in(islice(lines, first_line - 1, None), name, first_line, format)
+
+    def trees_in(
+        self, lines: Iterator[str], file: str, first_line: int = 1, format: str | None = None
+    ) -> Iterator[CompactTree]:
+        """Give the trees in some lines of a file."""
+        before = self.read
         try:
-            for item in read_file(file.lines, file.name, format or file.format, skip_bad):
+            for item in read_file(lines, file, self.format or format, self.skip_bad, first_line):
                 if not isinstance(item, TreetoolError):
-                    read += 1
+                    self.read += 1
                     yield item
                 elif isinstance(item, Doubt):
-                    if item.kind not in doubted:
-                        doubted.add(item.kind)
-                        log.warning(str(item))
-                elif skip_bad:
-                    skipped += 1
+                    self.doubt(item)
+                elif self.skip_bad:
+                    self._skipped += 1
                     log.warning(f"{item.place}: skipped: {item.message}")
                 else:
                     raise item
         except TreetoolError as error:  # only a file that is no treebank at all can be skipped
             wrong_call = isinstance(error, UsageError) or isinstance(error.__cause__, OSError)
-            if not skip_bad or wrong_call or read > before:
+            if not self.skip_bad or wrong_call or self.read > before or first_line > 1:
                 raise
-            skipped_files += 1
+            self._skipped_files += 1
             log.warning(f"{error.place}: skipped the file: {error.message}")
-    if skipped or skipped_files:
-        counts = [(skipped, "broken tree"), (skipped_files, "file")]
-        what = " and ".join(_counted(count, noun) for count, noun in counts if count)
-        log.warning(f"skipped {what} and read {read}")
-    if not read:
-        message = "no trees in the input; give a file or folder of bracketed trees"
-        raise TreetoolError(message, Place(display_name(names[0])) if names else None)
+
+    def doubt(self, doubt: Doubt) -> None:
+        """Warn of a doubt, if it is the first of its kind."""
+        if doubt.kind not in self._doubted:
+            self._doubted.add(doubt.kind)
+            self._warn(doubt)
+
+    def finish(self, names: Sequence[str]) -> None:
+        """Say what was skipped in the input with these names, and refuse it if it had no trees."""
+        counts = [(self._skipped, "broken tree"), (self._skipped_files, "file")]
+        if what := " and ".join(_counted(count, noun) for count, noun in counts if count):
+            log.warning(f"skipped {what} and read {self.read}")
+        if not self.read:
+            message = "no trees in the input; give a file or folder of bracketed trees"
+            raise TreetoolError(message, Place(display_name(names[0])) if names else None)
 
 
 def _counted(count: int, noun: str) -> str:

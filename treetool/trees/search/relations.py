@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.heads import HeadRules
+from treetool.trees.search.crossed import CrossedTree
 
 Step = Callable[[CompactTree, int], Sequence[int]]
 LabelTest = Callable[[str], bool]
@@ -92,7 +93,8 @@ def _subtree(tree: CompactTree, node: int) -> range:
 def _words(tree: CompactTree, node: int) -> list[int]:
     """The words that a node spans. A word spans itself."""
     kinds = tree.kinds
-    return [other for other in _subtree(tree, node) if kinds[other] == WORD]
+    words = [other for other in _subtree(tree, node) if kinds[other] == WORD]
+    return sorted(words, key=tree.positions.__getitem__) if isinstance(tree, CrossedTree) else words
 
 
 def _just_after(tree: CompactTree, node: int) -> Sequence[int]:
@@ -138,6 +140,22 @@ def _before_some(tree: CompactTree, nodes: set[int]) -> set[int]:
 def _after_some(tree: CompactTree, nodes: set[int]) -> set[int]:
     size = len(tree.labels)
     return set(range(min(map(tree.ends.__getitem__, nodes), default=size), size))
+
+
+def _precedence(plain: Relation, before: bool, adjacent: bool) -> Relation:
+    """A relation of order. Where branches cross, it goes by the positions of the words."""
+
+    def targets(tree: CompactTree, node: int) -> Iterable[int]:
+        if isinstance(tree, CrossedTree):
+            return sorted(tree.beside({node}, not before, adjacent))
+        return plain.targets(tree, node)
+
+    def sources(tree: CompactTree, nodes: set[int]) -> set[int]:
+        if isinstance(tree, CrossedTree):
+            return tree.beside(nodes, before, adjacent)
+        return plain.sources(tree, nodes)
+
+    return Relation(targets, sources)
 
 
 def _reversed(targets: Callable[[CompactTree, int], Iterable[int]]) -> Step:
@@ -242,10 +260,12 @@ PLAIN: dict[str, Relation] = {
     **_forms("-", _child_at(-1)),
     **_forms("`", _child_at(-1)),
     **_forms(":", _only_child),
-    "..": Relation(_beside(_later_sisters), _before_some),
-    ",,": Relation(_beside(_reversed(_earlier_sisters)), _after_some),
-    ".": _relation(_just_after, _just_before),
-    ",": _relation(_just_before, _just_after),
+    "..": _precedence(Relation(_beside(_later_sisters), _before_some), before=True, adjacent=False),
+    ",,": _precedence(
+        Relation(_beside(_reversed(_earlier_sisters)), _after_some), before=False, adjacent=False
+    ),
+    ".": _precedence(_relation(_just_after, _just_before), before=True, adjacent=True),
+    ",": _precedence(_relation(_just_before, _just_after), before=False, adjacent=True),
     "$": Relation(
         _sisters, lambda tree, nodes: _LATER.sources(tree, nodes) | _EARLIER.sources(tree, nodes)
     ),
