@@ -114,7 +114,7 @@ def test_a_fault_has_its_line_and_cause(write, kind, text, line, cause):
 
 
 def test_a_lattice_too_large_for_the_chart_keeps_its_best_paths(write, monkeypatch):
-    monkeypatch.setattr(lattices, "longest", lambda _: 3)
+    monkeypatch.setattr(lattices, "most_words", lambda _: 3)
     text = "0 1 a 1\n1 9 a\n0 2 b 2\n2 9 b\n0 3 c 3\n3 9 c\n9\n"
     (lattice,) = read_lattices(write(text), kind="fst")
     parse = lattices.parse_lattice(load(write("S -> 'b' 'b' | 'c' 'c'", "g")), lattice)
