@@ -6,8 +6,9 @@ from functools import cache
 import pytest
 
 from treetool import TreetoolError, clean, load, read_trees, train, words
-from treetool.trees.constraints import imposed, read_partial_tree
+from treetool.trees.constraints import imposed
 from treetool.trees.formats.notation import parse_compact
+from treetool.trees.partial import read_partial_tree
 
 KINDS = ["pcfg", "annotated", "latent", "collins2", "collins96", "dop"]
 SENTENCE = "She saw the boat with a telescope ."
@@ -132,6 +133,55 @@ def test_a_model_of_derivations_refuses(trained):
 
 def test_imposing_brackets_on_a_fallback():
     tree = parse_compact("(ROOT (S (NP (A a) (B b)) (VP (C c) (D d))))")
-    _, constraints = read_partial_tree("(Q (B a) (_ b (NP c)) d)")
+    constraints = read_partial_tree("(Q (B a) (_ b (NP c)) d)").constraints
     expected = "(ROOT (Q (B a) (X (B b) (NP (C c))) (D d)))"
     assert str(imposed(tree, constraints, {"A", "B"})) == expected
+
+
+FULL = [
+    "(ROOT (S (NP-SBJ-1 (NNS owls)) (VP (VBP like) (S (NP-SBJ (-NONE- *-1)) "
+    "(VP (TO to) (VP (VB hunt))))) (. .)))",
+    "(ROOT (S (NP-SBJ (NNS owls)) (VP (VBP hunt) (NP (NNS mice))) (. .)))",
+]
+
+
+@pytest.fixture(scope="module")
+def full():
+    return train(FULL * 5, full=True)
+
+
+@pytest.mark.parametrize("flags", [{}, {"function_tags": True}, {"full": True}])
+def test_a_corrected_tree_comes_back_whole(full, flags):
+    tree = FULL[0].replace("NP-SBJ-1", "NP-TPC-7").replace("*-1", "*T*-7")
+    tree = f"{tree[:-1]} (CODE {{note}}) (ID s4))"
+    parse = full.parse(words(tree), constraints=tree, **flags)
+    assert (parse.text, parse.status, parse.details["id"]) == (tree, "parsed", "s4")
+
+
+@pytest.mark.parametrize(
+    "partial, flags, expected",
+    [
+        ("(NP-VOC owls) like to hunt .", {"full": True}, FULL[0].replace("SBJ-1", "VOC-1")),
+        ("owls hunt (NP-TMP mice) .", {"full": True}, FULL[1].replace("(NP ", "(NP-TMP ")),
+        ("(NP-SBJ owls) hunt mice .", {}, FULL[1]),
+        ("(NP-SBJ-1 owls) like (S (NP-SBJ (-NONE- *-1)) to hunt) .", {"full": True}, FULL[0]),
+        ("owls hunt (X (-NONE- *)) mice .", {}, "(VP (VBP hunt) (X (-NONE- *)) (NP (NNS mice)))"),
+    ],
+)
+def test_a_half_corrected_tree_keeps_the_users_labels(full, partial, flags, expected):
+    tokens = read_partial_tree(partial).words
+    assert expected in full.parse(tokens, constraints=partial, **flags).text
+
+
+def test_full_output_goes_back_in_beside_bare_sentences(treetool, full, write, tmp_path):
+    full.save(model := tmp_path / "model")
+    named = f"{FULL[0][:-1]} (ID a))"
+    text = write(f"{named}\nowls like to hunt .\n")
+    outcome = treetool("parse", model, text, "--constraints", "--full", "-j1")
+    assert outcome == (0, f"{named}\n{FULL[0]}\n", "")
+
+
+def test_id_is_a_label_where_there_is_no_wrapper(write):
+    model = load(write("E -> ID '+' ID\nID -> 'x'"))
+    parse = model.parse(["x", "+", "x"], constraints="(E (ID x) + x)")
+    assert parse.text == "(E (ID x) + (ID x))"

@@ -38,6 +38,12 @@ def sentences_command(trees: Iterable[CompactTree], output: str | None, tagged: 
 @click.option("--min-length", type=click.IntRange(0), metavar="N", help="At least N words.")
 @click.option("--max-length", type=click.IntRange(0), metavar="N", help="At most N words.")
 @click.option("--sample", type=click.IntRange(0), metavar="N", help="N trees, chosen at random.")
+@click.option(
+    "--least-confident",
+    type=click.IntRange(0),
+    metavar="N",
+    help="The N trees of `parse --confidence` that most need correcting.",
+)
 @options.seed
 @options.compact_input
 def select_command(
@@ -46,6 +52,7 @@ def select_command(
     min_length: int | None,
     max_length: int | None,
     sample: int | None,
+    least_confident: int | None,
     seed: int,
 ) -> None:
     """Write some of the trees, or with no flag all, one a line and in their order.
@@ -54,4 +61,5 @@ def select_command(
     Example:
       treetool select --max-length 40 --sample 100 dev.mrg
     """
-    write_trees(selection.selected(trees, min_length, max_length, sample, seed), output)
+    chosen = selection.selected(trees, min_length, max_length, sample, seed, least_confident)
+    write_trees(chosen, output)

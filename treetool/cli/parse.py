@@ -1,61 +1,88 @@
-"""`treetool parse`."""
+"""`treetool parse`: its flags, and which input and which answers they choose.
+
+`parse_answers.py` has what is written for each sentence, and `treetool.parsing` the rest.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
-from decimal import Decimal
-from functools import partial
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import click
 
-from treetool.cli import options
+from treetool.cli import options, parse_answers
+from treetool.cli.documents import document_options
+from treetool.cli.help_sections import SectionedCommand
 from treetool.cli.loading import load_model
-from treetool.cli.records import finite, json_line
-from treetool.errors import TreetoolError
+from treetool.cli.parse_answers import NUMBERED_FORMATS, ParseJob, queries_for
+from treetool.files import write_lines
 from treetool.models.base import Model
 from treetool.parsing.batches import batch_size
 from treetool.parsing.options import Options
-from treetool.parsing.parses import Parse
-from treetool.parsing.path import checked, parse_batch
+from treetool.parsing.path import checked
+from treetool.parsing.requests import read_requests
 from treetool.parsing.resuming import Run
-from treetool.parsing.streaming import Answer, stream_answers, stream_batches
-from treetool.text.sentences import Sentence, read_sentences
+from treetool.parsing.streaming import AnswerBatch, answers, stream_batches
+from treetool.progress import log
+from treetool.text.language import watch_language
+from treetool.text.sentences import read_sentences
+from treetool.trees.formats.writers import CROSSING_TARGETS, LAYERS, TARGETS, converted_lines
 from treetool.workers import Workers
 
-if TYPE_CHECKING:
-    from treetool.decoding.exact.lattices import Lattice
-    from treetool.models.queries import Queries
-
+_SECTIONS = {
+    "Everyday options": "--raw --output --json --to --function-tags --full --fast --help",
+    "Documents and tables, with --raw": "--text-column --id-column --lines --skip-bad",
+    "Other input": "--ids --tagged --constraints --requests --encoding",
+    "Long runs": "--jobs --resume --scheduler",
+    "More than the best tree": "--confidence --kbest --all --count",
+    "For learners": "--chart --show --trace --start",
+    "Word lattices": "--lattice --lm-scale --lattice-lm-scale",
+    "The search": "--accurate --exact --algorithm --objective --beam --samples --traces --seed",
+}
 # Each flag, and those that it makes no sense with.
 _CONFLICTS = {
     "all": "kbest count lattice confidence",
     "count": "constraints kbest chart trace lattice confidence beam full function_tags",
     "constraints": "chart trace",
-    "lattice": "ids constraints tagged raw kbest chart trace "
-    "confidence beam fast accurate objective algorithm",
+    "lattice": "ids constraints tagged raw kbest chart trace confidence beam fast accurate "
+    "objective algorithm text_column id_column lines",
+    "requests": "ids constraints tagged kbest all count chart trace lattice to "
+    "text_column id_column",
+    "to": "json count chart trace",
 }
 
 
-@click.command("parse")
+@click.command("parse", cls=SectionedCommand, sections=_SECTIONS)
 @options.model
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[SENTENCES]...")
 @options.output
-@options.as_json
+@click.option(
+    "--json", "as_json", is_flag=True, help="Write each tree in JSON, with its text and offsets."
+)
+@click.option(
+    "--to",
+    type=click.Choice(TARGETS),
+    metavar="NAME",
+    help=f"Write a format of `convert`: {', '.join(TARGETS)}.",
+)
 @options.tagged
 @options.raw
+@document_options
 @options.ids
 @click.option(
     "--constraints", is_flag=True, help="Keep the brackets of input like (_ the (NP old man) left)."
 )
+@click.option(
+    "--requests", is_flag=True, help='Answer each line like {"text": "..."} with one line of JSON.'
+)
 @click.option("--full", is_flag=True, help="Write function tags, empty elements and indices.")
 @click.option("--function-tags", is_flag=True, help="Write function tags alone.")
 @click.option("--exact", is_flag=True, help="Do not prune: find the most probable tree.")
-@click.option("--fast", is_flag=True, help="Prune harder.")
+@click.option("--fast", is_flag=True, help="Prune harder: quicker, and a little less accurate.")
 @click.option("--accurate", is_flag=True, help="Prune less.")
-@click.option("--kbest", type=click.IntRange(1), metavar="N", help="Write the N best trees.")
+@click.option("--kbest", type=int, metavar="N", help="Write the N best trees.")
 @click.option("--all", "every", is_flag=True, help="Write every tree, best first.")
 @click.option("--count", is_flag=True, help="Write the number of parses.")
 @click.option("--chart", is_flag=True, help="Show the chart before each tree.")
@@ -81,9 +108,9 @@ _CONFLICTS = {
 )
 @click.option("--algorithm", metavar="NAME", help="cky, earley, astar, best-first, beam or stack.")
 @click.option("--objective", metavar="NAME", help="max-rule or viterbi; neural: blend or grammar.")
-@click.option("--beam", type=click.IntRange(1), metavar="N", help="The width of a beam search.")
-@click.option("--samples", type=click.IntRange(1), metavar="N", help="dop: derivations to sample.")
-@click.option("--confidence", is_flag=True, help="Give each bracket's posterior, in JSON.")
+@click.option("--beam", type=int, metavar="N", help="The width of a beam search.")
+@click.option("--samples", type=int, metavar="N", help="dop: derivations to sample.")
+@click.option("--confidence", is_flag=True, help="Give a confidence for the tree and each bracket.")
 @click.option("--traces", is_flag=True, help="collins3: put traces in the trees.")
 @options.start
 @options.seed
@@ -95,10 +122,13 @@ def parse_command(
     paths: tuple[str, ...],
     output: str | None,
     as_json: bool,
+    to: str | None,
     tagged: bool,
     raw: bool,
+    documents: dict[str, Any],
     ids: bool,
     constraints: bool,
+    requests: bool,
     kbest: int | None,
     every: bool,
     count: bool,
@@ -112,35 +142,57 @@ def parse_command(
     encoding: str | None,
     resume: bool,
     workers: Workers,
-    **search: Any,
+    **flags: object,
 ) -> None:
-    """Parse one tokenized sentence a line, and write one tree a line.
+    """Parse sentences, and write one tree a line.
 
-    MODEL is a trained model, a written grammar, or `english` or `english-large`.
+    MODEL is `english`, `english-large`, a trained model or a written grammar. The input has one
+    tokenized sentence a line. With --raw it is text, Markdown, HTML or Word files, or a table.
 
     \b
     Example:
       treetool parse english --raw --function-tags novels/ -o novels.mrg
+      treetool parse english --raw --json posts.csv --text-column body
       echo "the owl hunts at night ." | treetool parse model.pcfg
-      echo "book the dinner flight" | treetool parse data/samples/flights.pcfg --all --json
+      echo "book the dinner flight" | treetool parse data/samples/flights.pcfg --all
     """
+    given = click.get_current_context().params
     model, paths = load_model(model_path, start, encoding), paths or ("-",)
-    _check_flags(model, click.get_current_context().params)
-    search["kbest"] = None if every else kbest or 1
-    settled = model.check_options(Options(**search))
-    as_json, several = as_json or search["confidence"], every or kbest is not None
-    lm_scale, to_file = 1.0 if lm_scale is None else lm_scale, output not in (None, "-")
-    request = _Request(
-        model, settled, as_json, several, chart or bool(show), show, trace, lm_scale, to_file
+    _check_flags(model, given)
+    several = every or kbest is not None
+    flags["kbest"] = None if every else kbest if several else 1
+    search = model.check_options(Options.of(flags))
+    if "discontinuous" in model.parts and to not in CROSSING_TARGETS and not count:
+        log.warning(
+            "these trees are flattened; --to discbracket, export, tiger or json "
+            "keeps their crossing branches"
+        )
+    job = ParseJob(
+        model,
+        search,
+        as_json=as_json or (search.confidence and not to),
+        to=to or "penn",
+        ends_lists=several and to not in NUMBERED_FORMATS,
+        chart=chart or bool(show),
+        show=show,
+        trace=trace,
+        lines=documents["lines"],
+        lm_scale=1.0 if lm_scale is None else lm_scale,
+        to_file=output not in (None, "-"),
     )
     items: Iterable[Any]
-    if lattice:
+    answer: AnswerBatch
+    if requests:
+        items, answer = read_requests(*paths), parse_answers.replies
+    elif lattice:
         from treetool.decoding.exact.lattice_files import read_lattices
 
+        answer = parse_answers.best_paths
         items = read_lattices(
             *paths, kind=lattice, own_lm_scale=lattice_lm_scale, encoding=encoding
         )
     else:
+        answer = parse_answers.counts if count else parse_answers.trees
         sentences = read_sentences(
             *paths,
             tagged=tagged,
@@ -149,116 +201,37 @@ def parse_command(
             ids=ids,
             constraints=constraints,
             style=model.style if raw else None,
+            **documents,
         )
-        items = (checked(model, sentence, settled) for sentence in sentences)
-    run = Run(model_path, paths, resume, click.get_current_context().params)
-    if lattice or count:
-        stream_answers(_best_path if lattice else _count, request, items, workers, output, run)
-    else:
-        stream_batches(_parse, request, items, batch_size(settled), workers, output, run)
+        items = (checked(model, each, search) for each in watch_language(sentences, model))
+    size = 1 if requests or lattice or count else batch_size(search)
+    run = Run(model_path, paths, resume, given)
+    if job.to not in NUMBERED_FORMATS:
+        stream_batches(answer, job, items, size, workers, output, run)
+        return
+    with closing(answers(answer, job, items, size, workers, run.reads_a_pipe())) as trees:
+        write_lines(converted_lines(chain.from_iterable(trees), job.to, untold=LAYERS), output)
 
 
 def _check_flags(model: Model, given: Mapping[str, Any]) -> None:
-    given = {**given, "all": given["every"], "chart": given["chart"] or given["show"]}
+    """Refuse flags that do not go together, or that ask what the model cannot answer."""
+    given = {**given, "all": given["every"], "json": given["as_json"]}
+    given["chart"] = given["chart"] or given["show"]
     for flag, others in _CONFLICTS.items():
         if given[flag] and (other := next(filter(given.get, others.split()), None)):
             raise click.UsageError(f"--{flag} and --{other.replace('_', '-')} do not go together")
     if not given["lattice"] and {given["lm_scale"], given["lattice_lm_scale"]} != {None}:
         raise click.UsageError("a language-model scale is for --lattice")
     for flag in filter(given.get, ["all", "count", "chart", "trace", "lattice"]):
-        _queries(model, flag)
+        queries_for(model, flag)
     if given["constraints"]:
         model.labels()  # which a model that takes no constraints refuses
     if given["count"] and given["algorithm"] not in (None, "cky", "earley"):
         raise click.UsageError("--count needs --algorithm cky or earley")
-
-
-class _Request(NamedTuple):
-    model: Model
-    options: Options
-    as_json: bool
-    several: bool
-    chart: bool
-    show: tuple[str, ...]
-    trace: bool
-    lm_scale: float
-    to_file: bool
-
-
-def _parse(request: _Request, batch: list[Sentence]) -> list[Answer]:
-    return list(
-        map(partial(_trees, request), batch, parse_batch(request.model, batch, request.options))
-    )
-
-
-def _trees(request: _Request, sentence: Sentence, parses: Iterator[Parse]) -> Answer:
-    first, endless = next(parses), request.options.kbest is None
-    notes = [first.note]
-    if "items" in first.details and not request.as_json:
-        notes.append(f"built {first.details['items']} items")
-    if endless and first.status == "parsed" and _is_infinite(request.model, sentence):
-        if request.to_file:
-            message = "a cycle makes the parses endless, and they would fill the disk; use --kbest"
-            raise TreetoolError(message, sentence.place)
-        notes.append("a cycle makes the parses endless; stop them with --kbest or head")
-    shown = {}
-    if (request.chart or request.trace) and sentence.words:
-        if too_long := _queries(request.model, "chart").too_long(sentence):
-            notes.append(f"no chart: {too_long}" if first.note != too_long else "")
-        else:
-            shown = _displays(request, sentence)
-    if request.as_json:
-        lines = chain([_json(first, shown)], map(_json, parses))
-    else:
-        lines = chain(*shown.values(), [first.text], (parse.text for parse in parses))
-    lines = chain(lines, [""] * request.several)
-    note = "; ".join(filter(None, notes))
-    return Answer(lines if endless else list(lines), note and f"{sentence.place}: {note}")
-
-
-def _count(request: _Request, sentence: Sentence) -> Answer:
-    queries = _queries(request.model, "count")
-    if note := queries.too_long(sentence):
-        text, value = "nan", "null"
-    else:
-        count = queries.count(sentence, earley=request.options.algorithm == "earley")
-        # A count may have more digits than `str` and `json` will write.
-        text, value = ("inf", '"inf"') if count == math.inf else [str(Decimal(count))] * 2
-        note = queries.why_not(sentence) if sentence.words and not count else ""
-    if request.as_json:
-        text = json_line({"count": 0, **sentence.origin()}).replace("0", value, 1)
-    return Answer([text], note and f"{sentence.place}: {note}")
-
-
-def _best_path(request: _Request, lattice: Lattice) -> Answer:
-    from treetool.questions.lattices import parse_lattice
-
-    finishing = {"full": request.options.full, "function_tags": request.options.function_tags}
-    parse = parse_lattice(request.model, lattice, request.lm_scale, **finishing)
-    warning = parse.note and f"{lattice.place}: {parse.note}"
-    return Answer([_json(parse) if request.as_json else parse.text], warning)
-
-
-def _displays(request: _Request, sentence: Sentence) -> dict[str, list[str]]:
-    from treetool.cli.charts import displays
-
-    queries = _queries(request.model, "chart")
-    return displays(queries, sentence, request.options, request.chart, request.trace, request.show)
-
-
-def _is_infinite(model: Model, sentence: Sentence) -> bool:
-    queries = _queries(model, "all")
-    may_loop = not queries.too_long(sentence) and queries.counter.parser.divergent.any()
-    return bool(may_loop) and queries.count(sentence) == math.inf
-
-
-def _queries(model: Model, flag: str) -> Queries:
-    from treetool.models.queries import queries_of
-
-    return queries_of(model, f"--{flag}")
-
-
-def _json(parse: Parse, more: Mapping[str, Any] | None = None) -> str:
-    logprob = finite(parse.logprob)
-    record = {"tree": parse.text, "logprob": logprob, "status": parse.status, **parse.details}
-    return json_line({**record, **(more or {})})
+    if given["confidence"] and given["to"] not in (None, "json"):
+        raise click.UsageError(f"{given['to']} has no place for --confidence; use --to json")
+    if given["to"] in NUMBERED_FORMATS and (flag := next(filter(given.get, ["resume", "all"]), "")):
+        raise click.UsageError(
+            f"--{flag} cannot write {given['to']}, which numbers its trees through the file; "
+            f"use --to json, and then `treetool convert --to {given['to']}`"
+        )

@@ -15,13 +15,15 @@ from typing import TYPE_CHECKING, ClassVar, Protocol, Self
 from treetool.errors import UsageError
 from treetool.files import PathLike
 from treetool.models.storage.file import ModelFile, Section, nested, settings_section, write_model
+from treetool.parsing.batches import BATCH_SIZE
 from treetool.parsing.finishing import FINISHING
 from treetool.parsing.options import Options
 from treetool.parsing.own_search import MayHaveOwnSearch
 from treetool.parsing.parser import FinishingStep
 from treetool.parsing.parses import Candidate, Parse
 from treetool.parsing.path import best_parses, checked, parse_batch
-from treetool.text.sentences import Sentence
+from treetool.text.language import watch_language
+from treetool.text.sentences import Sentence, split_text
 from treetool.trees.compact import CompactTree
 from treetool.trees.nodes import ROOT
 from treetool.workers import Workers
@@ -112,6 +114,22 @@ class Model(MayHaveOwnSearch):
             raise UsageError(f"parse_many takes many sentences, each a list of words; {advice}")
         return best_parses(self, map(Sentence.of, sentences), options, workers or Workers())
 
+    def parse_text(
+        self, text: str, *, lines: bool = False, workers: Workers | None = None, **flags: object
+    ) -> list[Parse]:
+        """Split running text into sentences, and return the best parse of each.
+
+        A parse's `phrases` and `words` have their original text, and their offsets in `text`.
+        With `lines`, each line is exactly one sentence. By default a long text uses all cores.
+        Other keywords are the flags of `treetool parse`, such as `function_tags=True`.
+        """
+        options = self.check_options(Options.of(flags))
+        if not isinstance(text, str):
+            raise UsageError(f"parse_text takes a string, not a {type(text).__name__}")
+        sentences = list(watch_language(split_text(text, self.style, lines=lines), self))
+        workers = workers or Workers(1 if len(sentences) <= 2 * BATCH_SIZE else None)
+        return list(best_parses(self, sentences, options, workers))
+
     def tree_logprob(self, tree: Tree) -> float:
         """Return the log probability of a treebank tree together with its words."""
         raise UsageError(f"the {self.kind} model gives no probability to a tree with its words")
@@ -152,7 +170,7 @@ class Model(MayHaveOwnSearch):
 
     def check_options(self, options: Options) -> Options:
         """Return the options if this model honours them all, and otherwise refuse them."""
-        learned = frozenset[str]().union(*[part.flags for part in self.parts.values()])
+        learned = self.learned_flags()
         if options.enriches and ("full" if options.full else "function_tags") not in learned:
             raise UsageError(
                 "this model has not learned function tags and empty elements; "

@@ -1,1 +1,1 @@
-"""The one path from sentences to written trees, for every model. `path.py` is its outline."""
+"""The way from sentences to written trees, which every model shares. Read `path.py` first."""

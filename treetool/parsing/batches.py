@@ -1,4 +1,9 @@
-"""Cutting a stream of sentences into batches, at places that do not depend on the workers."""
+"""Cutting a stream of sentences into batches, which a model parses together.
+
+A batch ends at every 32nd sentence of the input, whatever the number of workers, and after
+`--resume` too. On a pipe it also ends when the input pauses, since the program at the other end may
+be waiting for an answer.
+"""
 
 import threading
 from collections.abc import Iterable, Iterator
@@ -15,12 +20,12 @@ _PAUSE, _END = object(), object()
 
 
 def batch_size(options: Options) -> int:
-    """How many sentences go together. Slow searches take one, so that all cores have work."""
+    """Say how many sentences go together. Slow searches take one, so all cores have work."""
     return 1 if options.exact or options.kbest != 1 or options.algorithm else BATCH_SIZE
 
 
 def batches(items: Iterable[Item], size: int, live: bool = False) -> Iterator[list[Item]]:
-    """Lists of items that end at each multiple of `size`, and before an error in the input.
+    """Yield lists of items that end at each multiple of `size`, and before an error in the input.
 
     If the input is `live`, as a pipe is, a batch also ends when it pauses.
     """
@@ -43,7 +48,7 @@ def batches(items: Iterable[Item], size: int, live: bool = False) -> Iterator[li
 
 
 def _with_pauses(items: Iterable[Any], read_ahead: int) -> Iterator[Any]:
-    """The items, read by a thread, with `_PAUSE` wherever the next one is slow to come."""
+    """Yield the items as a thread reads them, with `_PAUSE` wherever the next is slow to come."""
     arrivals: Queue[Any] = Queue(read_ahead)
 
     def read() -> None:

@@ -1,4 +1,8 @@
-"""What is done to a batch of trees after the search, whatever the model."""
+"""The last changes to a batch of trees, after the search and whatever the model.
+
+A search gives bare trees under `ROOT`. Each step here takes the parser, the sentences, a tree for
+each and the options, and returns new trees. `FINISHING` lists the steps in order.
+"""
 
 from collections.abc import Sequence
 
@@ -6,6 +10,7 @@ from treetool.parsing.options import Options
 from treetool.parsing.parser import FinishingStep, Parser
 from treetool.text.sentences import Sentence
 from treetool.trees.compact import ROOT, TAG, CompactTree
+from treetool.trees.partial import has_traces
 
 
 def restore_tags(
@@ -18,11 +23,40 @@ def restore_tags(
     ]
 
 
+def cross_branches(
+    parser: Parser, sentences: Sequence[Sentence], trees: list[CompactTree], options: Options
+) -> list[CompactTree]:
+    """Note which nodes belong under another phrase, if the model has learned crossing branches.
+
+    With function tags, add the labels of the edges too, but for those that `enrich` will add.
+    """
+    if "discontinuous" not in parser.parts:
+        return trees
+    return parser.parts["discontinuous"].apply(
+        trees,
+        word_functions=options.enriches,
+        phrase_functions=options.enriches and "full" not in parser.parts,
+    )
+
+
 def enrich(
     parser: Parser, sentences: Sequence[Sentence], trees: list[CompactTree], options: Options
 ) -> list[CompactTree]:
-    """Add function tags, and empty elements and indices, as the options ask."""
-    return parser.parts["full"].enrich(trees, empty=options.full) if options.enriches else trees
+    """Add function tags, and empty elements and indices, as the options ask.
+
+    A sentence that came with empty elements or indices of its own gets no more.
+    """
+    if not options.enriches or "full" not in parser.parts:
+        return trees
+    gets_empty = [
+        options.full and not has_traces(sentence.constraints, sentence.insertions)
+        for sentence in sentences
+    ]
+    enriched = {}
+    for empty in set(gets_empty):
+        group = [tree for tree, gets in zip(trees, gets_empty, strict=True) if gets == empty]
+        enriched[empty] = iter(parser.parts["full"].enrich(group, empty=empty))
+    return [next(enriched[empty]) for empty in gets_empty]
 
 
 def restore_root(
@@ -38,17 +72,17 @@ def add_ids(
 ) -> list[CompactTree]:
     """Put a sentence's ID in an `ID` node, last under the wrapper, as CorpusSearch has it."""
     return [
-        _with_id(tree, sentence.id) if sentence.id else tree
+        tree.with_id_node(sentence.id) if sentence.id else tree
         for sentence, tree in zip(sentences, trees, strict=True)
     ]
 
 
-FINISHING: Sequence[FinishingStep] = (restore_tags, enrich, restore_root, add_ids)
+FINISHING: Sequence[FinishingStep] = (restore_tags, cross_branches, enrich, restore_root, add_ids)
 
 
-def _with_tags(tree: CompactTree, tags: Sequence[str], has_traces: bool) -> CompactTree:
+def _with_tags(tree: CompactTree, tags: Sequence[str], may_have_empty: bool) -> CompactTree:
     labels = tree.labels.copy()
-    nodes = [node for node in tree.nodes(TAG) if not (has_traces and labels[node] == "-NONE-")]
+    nodes = [node for node in tree.nodes(TAG) if not (may_have_empty and labels[node] == "-NONE-")]
     for node, tag in zip(nodes, tags, strict=False):
         labels[node] = tag
     return tree.remade(labels)
@@ -60,8 +94,3 @@ def _with_root(tree: CompactTree, root: str) -> CompactTree:
     if root:
         return tree.remade([root, *tree.labels[1:]])
     return tree.subtree(1) if len(tree.children(0)) == 1 else tree
-
-
-def _with_id(tree: CompactTree, name: str) -> CompactTree:
-    tree = tree if tree.has_wrapper else CompactTree.over(ROOT, [tree])
-    return tree.remade([*tree.labels, "ID", "_".join(name.split())], tree.shape[:-1] + "tw)")

@@ -34,6 +34,10 @@ class Parser(ABC):
         """Return what `prepare` does. `own_search.py` has the one exception."""
         return self.prepare(batch, options)
 
+    def learned_flags(self) -> frozenset[str]:
+        """Return the fields of `Options` that it honours thanks to its parts."""
+        return frozenset[str]().union(*[part.flags for part in self.parts.values()])
+
     @abstractmethod
     def labels(self) -> Mapping[str, bool]:
         """Return each label that a constraint may name, and whether it is a tag."""

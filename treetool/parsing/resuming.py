@@ -1,6 +1,9 @@
-"""Output that a later run can finish.
+"""Output that a later run can finish, with `--resume`.
 
-It grows in FILE.partial, and FILE.checkpoint says how much of that is safe and what it came from.
+The output grows in FILE.partial. Once a second, FILE.checkpoint records how many input items have
+their answers safely on disk, how many bytes those take, and a fingerprint (a running hash) of the
+items. It also has hashes of the model and the input files, and the options. A later run checks all
+that, cuts FILE.partial back to the recorded size, and skips that many items.
 """
 
 import errno
@@ -24,7 +27,9 @@ from treetool.files import check_writable, expand, is_stream, reporting, write_l
 from treetool.progress import log
 
 CHECKPOINT_SECONDS = 1.0
+# What may change between two runs. The fingerprint shows if the last two changed any sentence.
 _NOT_SETTINGS = {"model_path", "paths", "output", "resume", "jobs", "scheduler"}
+_NOT_SETTINGS |= {"encoding", "skip_bad"}
 
 
 class Run(NamedTuple):
@@ -36,18 +41,18 @@ class Run(NamedTuple):
     parameters: Mapping[str, Any]  # all of the command's
 
     def can_resume(self, output: str | None) -> bool:
-        """Whether there can be a checkpoint, which `--resume` requires."""
+        """Say whether there can be a checkpoint, which `--resume` requires."""
         possible = _is_file(output or "-") and _is_file(self.model)
         if self.resume and not possible:
             raise UsageError("--resume needs files, not pipes, for MODEL and -o FILE; name both")
         return possible
 
     def reads_a_pipe(self) -> bool:
-        """Whether some of the input may be slow to come."""
+        """Say whether some of the input may be slow to come."""
         return not all(map(_is_file, self.inputs))
 
     def identity(self) -> dict[str, Any]:
-        """What must stay the same, under the names that messages use. A pipe's digest is None."""
+        """Return what must stay the same, under the names that messages use."""
         inputs = [_digest(path) for path in expand(self.inputs or ["-"])]
         flags = {key: repr(value) for key, value in self.parameters.items()}
         return {
@@ -58,7 +63,7 @@ class Run(NamedTuple):
         }
 
 
-class _Mark(NamedTuple):
+class _Progress(NamedTuple):
     """How far a run has come."""
 
     items: int = 0
@@ -78,7 +83,7 @@ class ResumableFile:
         self._identity = run.identity()
         self._items = _fingerprinted(items)
         self._in_flight: deque[str] = deque()  # the fingerprints of items read but not answered
-        self._mark = self._saved = _Mark()
+        self._progress = self._saved = _Progress()
 
     def __enter__(self) -> Self:
         with reporting(self._output, "write"):
@@ -87,11 +92,11 @@ class ResumableFile:
             try:
                 self._lock()
                 if self._resume:
-                    self._take_up()
+                    self._restore_checkpoint()
                 with suppress(OSError):
                     shutil.copymode(self._target, self._partial)
                 self._save()
-                self._file.truncate(self._mark.size)
+                self._file.truncate(self._progress.size)
             except BaseException:
                 if not os.path.exists(self._checkpoint):
                     os.remove(self._partial)
@@ -100,7 +105,7 @@ class ResumableFile:
         return self
 
     def remaining(self) -> Iterator[Any]:
-        """The items that have no answer yet, after those `begun`, so that batches stay the same."""
+        """Yield the items that have no answer yet, after those `begun`, to keep the batches."""
         yield from self.begun
         for item, fingerprint in self._items:
             self._in_flight.append(fingerprint)
@@ -108,19 +113,19 @@ class ResumableFile:
 
     def write(self, lines: Iterable[str]) -> None:
         """Add the answer to the next item."""
-        size = self._mark.size
+        size = self._progress.size
         with reporting(self._output, "write"):
             for line in lines:
                 data = f"{line}\n".encode()
                 size += len(data)
                 while data:
                     data = data[self._file.write(data) :]
-            self._mark = _Mark(self._mark.items + 1, size, self._in_flight.popleft())
+            self._progress = _Progress(self._progress.items + 1, size, self._in_flight.popleft())
             if time.monotonic() > self._due:
                 self._save()
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
-        worth_keeping = self._mark.items > 0
+        worth_keeping = self._progress.items > 0
         place = error.place if isinstance(error, TreetoolError) else None
         if place and place.file not in (self._output, self._checkpoint):
             # The input is bad and has to change; the fingerprint still guards what was answered.
@@ -157,12 +162,12 @@ class ResumableFile:
                 message = "another run is writing this file; wait for it, or name another"
                 raise TreetoolError(message, Place(self._output)) from None
 
-    def _take_up(self) -> None:
-        """Go to the checkpoint's mark, if all that led there is still the same."""
+    def _restore_checkpoint(self) -> None:
+        """Go on from the checkpoint, if all that led there is still the same."""
         try:
             with open(self._checkpoint, "rb") as file:
                 saved = json.load(file)
-            mark, before = _Mark(*saved["mark"]), {key: saved[key] for key in self._identity}
+            mark, before = _Progress(*saved["mark"]), {key: saved[key] for key in self._identity}
             if not all(0 <= index(n) <= os.path.getsize(self._partial) for n in mark[:2]):
                 raise ValueError(mark)
         except FileNotFoundError:
@@ -178,7 +183,7 @@ class ResumableFile:
         if (last[-1][1] if last else "") != mark.fingerprint:
             raise self._refusal("the input has changed")
         log.info(f"{self._output}: going on after sentence {mark.items}")
-        self._mark = mark
+        self._progress = mark
         self.begun = [item for item, _ in last][len(last) - mark.items % self._batch_size :]
 
     def _refusal(self, reason: str) -> TreetoolError:
@@ -187,8 +192,8 @@ class ResumableFile:
 
     def _save(self) -> None:
         os.fsync(self._file.fileno())
-        write_lines([json.dumps({**self._identity, "mark": self._mark})], self._checkpoint)
-        self._saved, self._due = self._mark, time.monotonic() + CHECKPOINT_SECONDS
+        write_lines([json.dumps({**self._identity, "mark": self._progress})], self._checkpoint)
+        self._saved, self._due = self._progress, time.monotonic() + CHECKPOINT_SECONDS
 
     def _publish(self) -> None:
         if not self._output.endswith(".gz"):
@@ -202,7 +207,7 @@ class ResumableFile:
 
 
 def _fingerprinted(items: Iterable[Any]) -> Iterator[tuple[Any, str]]:
-    """Each item with a digest of it and of all before it, whatever their files are called."""
+    """Yield each item with a hash of it and of all before it, whatever their files are called."""
     digest = hashlib.sha256()
     pickler = pickle.Pickler(SimpleNamespace(write=digest.update), 4)  # nothing is ever loaded
     pickler.fast = True  # by value alone
@@ -217,7 +222,8 @@ def _is_file(path: str) -> bool:
 
 
 def _digest(path: str) -> str | None:
-    if not _is_file(path):
-        return None
-    with reporting(path, "read"), open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    """Hash a file. A pipe has no hash, nor has a bad file, which its reader will name."""
+    if _is_file(path):
+        with suppress(OSError), open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    return None

@@ -1,6 +1,9 @@
-"""The search for one sentence's trees: presets, widening and the fallback.
+"""The search for one sentence's trees, as a series of attempts that prune less and less.
 
-A model says how to make one attempt. The order of the attempts is the same for all models.
+A model says how to make one attempt, and the order of the attempts is the same for all models. A
+*preset*, such as `--fast`, names the model's pruning thresholds. If an attempt finds no tree, the
+search is *widened*: it is made again with lower thresholds. If that fails too, the next preset is
+tried, and after the last one the model gives its *fallback*.
 """
 
 from abc import ABC, abstractmethod
@@ -28,14 +31,14 @@ class Search(ABC):
 
     @abstractmethod
     def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
-        """Distinct trees, best first; none if the search was too narrow, or too large to hold."""
+        """Give distinct trees, best first, or none if the search is too narrow or too large."""
 
     @abstractmethod
     def fallback(self) -> Candidate:
-        """What to write if no attempt gives a tree."""
+        """Return what to write if no attempt gives a tree."""
 
     def presets(self) -> Sequence[str]:
-        """The presets to try. The default is the last, so no flag loses a sentence."""
+        """Return the presets to try. The default is the last, so no flag loses a sentence."""
         options = self.options
         if options.exact:
             return EXACT, ACCURATE, DEFAULT
@@ -44,7 +47,7 @@ class Search(ABC):
         return (DEFAULT,)
 
     def candidates(self) -> Iterator[Candidate]:
-        """The trees of the narrowest attempt that has any, or else the fallback."""
+        """Yield the trees of the narrowest attempt that has any, or else the fallback."""
         presets = self.presets()
         found: list[Candidate] = []
         for preset in presets:
@@ -64,7 +67,7 @@ class Search(ABC):
         yield self.fallback()
 
     def stand_in(self, note: str) -> Candidate:
-        """The best tree, as the fallback of another model. Its own note comes before `note`."""
+        """Return the best tree as another model's fallback, with its own note or else `note`."""
         best = next(self.candidates())
         return Candidate.fallback(best.tree, best.note or note)
 
@@ -72,7 +75,7 @@ class Search(ABC):
 def distinct(
     candidates: Iterable[Candidate], constraints: Sequence[Constraint] = ()
 ) -> Iterator[Candidate]:
-    """Each tree at its first derivation, where there are many, if it holds the constraints."""
+    """Yield each tree that holds the constraints once, however many derivations it has."""
     seen, repeats = set(), 0
     for candidate in candidates:
         tree = candidate.tree

@@ -1,6 +1,11 @@
-"""Answering each input item with some lines of output, in order, on a pool of workers."""
+"""Answering each input item with some lines of output, in order, on a pool of workers.
 
-from collections.abc import Callable, Iterable, Sized
+An item is most often a sentence. A command gives a function that turns items into `Answer`s, and
+this module cuts the input into batches, hands them to the workers, logs the warnings and writes
+the lines. Only the batches in flight are held, so memory does not grow with the input.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Sized
 from contextlib import ExitStack, closing
 from functools import partial
 from itertools import chain, islice
@@ -16,9 +21,9 @@ LARGEST_ANSWER = 1 << 20  # how many characters of a generator's lines a worker 
 
 
 class Answer(NamedTuple):
-    """What one input item comes to."""
+    """The output for one input item."""
 
-    lines: Iterable[str]  # for the output, without line ends; a generator is written lazily
+    lines: Iterable[Any]  # for the output, without line ends; a generator is written lazily
     warning: str = ""  # for standard error
 
 
@@ -55,7 +60,7 @@ def stream_batches(
     output: str | None,
     run: Run | None = None,
 ) -> None:
-    """The same where `answer` takes a list of up to `size` items, and answers them all."""
+    """Do as `stream_answers`, where `answer` takes a list of up to `size` items at once."""
     with ExitStack() as stack:
         write: Callable[[Iterable[str]], None]
         repeated = 0
@@ -64,14 +69,33 @@ def stream_batches(
             items, repeated, write = file.remaining(), len(file.begun), file.write
         else:
             write = partial(_write, stack.enter_context(write_whole(output)))
-        work = batches(items, size, live=not run or run.reads_a_pipe())
-        done = stack.enter_context(closing(workers.stream(partial(_held, answer), shared, work)))
-        for result in track(islice(chain.from_iterable(done), repeated, None), "sentences"):
+        live = not run or run.reads_a_pipe()
+        found = answers(answer, shared, items, size, workers, live, repeated)
+        for lines in stack.enter_context(closing(found)):
+            write(lines)
+
+
+def answers(
+    answer: AnswerBatch,
+    shared: Any,
+    items: Iterable[Any],
+    size: int,
+    workers: Workers,
+    live: bool,
+    skip: int = 0,
+) -> Generator[Iterable[Any], None, None]:
+    """Yield the lines of each item but the first `skip`, and log their warnings.
+
+    `live` says that the items may be slow to come, as from a pipe.
+    """
+    work = batches(items, size, live)
+    with closing(workers.stream(partial(_held, answer), shared, work, live=live)) as done:
+        for result in track(islice(chain.from_iterable(done), skip, None), "sentences"):
             if isinstance(result, _TooLarge):
                 (result,) = answer(shared, [result.item])
             if result.warning:
                 log.warning(result.warning)
-            write(result.lines)
+            yield result.lines
 
 
 def _each(answer: Callable[[Any, Any], Answer], shared: Any, batch: list[Any]) -> list[Answer]:
@@ -79,7 +103,7 @@ def _each(answer: Callable[[Any, Any], Answer], shared: Any, batch: list[Any]) -
 
 
 def _held(answer: AnswerBatch, shared: Any, batch: list[Any]) -> list[Answer | _TooLarge]:
-    """The answers in a form that can leave a worker."""
+    """Return the answers in a form that can leave a worker, as no generator can."""
     return list(map(_whole, answer(shared, batch), batch))
 
 

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 from spacy.tokens import Span, Token
 
 from treetool.errors import TreetoolError
-from treetool.trees.compact import NO_PARSE, PHRASE, TAG, WORD, CompactTree, escape_brackets
+from treetool.trees.compact import NO_PARSE, PHRASE, TAG, CompactTree, escape_brackets
 from treetool.trees.formats.notation import parse_compact
-from treetool.trees.transforms.cleaning import extra_words, words
+from treetool.trees.transforms.cleaning import real_words, words
 
 KEY = "treetool"  # in `Doc.user_data`
 
@@ -37,7 +37,7 @@ def store_tree(sentence: Span, tree: CompactTree) -> None:
     """
     if tree:
         labels, kinds = list(tree.labels), tree.kinds
-        for node, token in zip(_real_words(tree), visible_tokens(sentence), strict=True):
+        for node, token in zip(real_words(tree), visible_tokens(sentence), strict=True):
             labels[node] = word_of(token)
             if kinds[node - 1] == TAG and not token.tag_:
                 token.tag_ = labels[node - 1]
@@ -60,12 +60,6 @@ def _key(sentence: Span) -> str:
     return "".join(word_of(token) + " " for token in visible_tokens(sentence))
 
 
-def _real_words(tree: CompactTree) -> list[int]:
-    """Return the word nodes, without empty elements."""
-    empty = extra_words(tree)
-    return [node for node in tree.nodes(WORD) if node not in empty]
-
-
 class _Constituent(NamedTuple):
     """All the nodes over the same words, which are given as a range."""
 
@@ -79,7 +73,7 @@ class _Constituent(NamedTuple):
 def _constituents(text: str) -> tuple[CompactTree, dict[range, _Constituent]]:
     """Read a tree, and index its constituents by their words, in pre-order."""
     tree = parse_compact(text)
-    kinds, real = tree.kinds, _real_words(tree)
+    kinds, real = tree.kinds, real_words(tree)
     found: dict[range, _Constituent] = {}
     ranges: dict[int, range] = {}
     for node, end in enumerate(tree.ends):

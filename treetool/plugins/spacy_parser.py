@@ -28,7 +28,6 @@ from treetool.parsing.path import best_parses
 from treetool.plugins.spacy_attributes import KEY, register, store_tree, visible_tokens, word_of
 from treetool.text.sentences import Sentence
 from treetool.text.tokenization import tokenize
-from treetool.trees.formats.notation import parse_compact
 from treetool.workers import Workers
 
 MODEL_FILE = "model.gz"  # in the component's folder of a saved pipeline
@@ -73,7 +72,7 @@ class SpacyParser:
             for doc in batch:
                 doc.user_data[KEY] = {}
             for (span, _), parse in zip(found, parses, strict=True):
-                store_tree(span, parse_compact(parse.text))
+                store_tree(span, parse.compact)
             yield from batch
 
     def to_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> None:

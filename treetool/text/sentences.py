@@ -16,8 +16,9 @@ from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, counted, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.text.lines import TOKEN, second_cell, split_id, split_tags, unless_trees, whole_trees
-from treetool.trees.constraints import Constraint, in_order, read_partial_tree
+from treetool.trees.constraints import Constraint, in_order
 from treetool.trees.nodes import TreeLike, escape_brackets, format_tree
+from treetool.trees.partial import Insertion, read_partial_tree
 
 if TYPE_CHECKING:
     from treetool.text.documents import Document, ReadingOptions
@@ -41,6 +42,7 @@ class Sentence(NamedTuple):
     text: str | None = None  # as it was written, from its first word to its last
     columns: dict[str, Any] | None = None  # the other cells of its row
     known_words: float | None = None  # the share of its words that an English model knows
+    insertions: Sequence[Insertion] = ()  # the empty elements that came with its constraints
 
     @classmethod
     def of(
@@ -58,7 +60,8 @@ class Sentence(NamedTuple):
         brackets: Any = given.constraints if constraints is None else constraints
         if isinstance(brackets, str) or hasattr(brackets, "label"):
             text = brackets if isinstance(brackets, str) else format_tree(brackets)
-            leaves, brackets = read_partial_tree(text)
+            leaves, brackets, insertions, name = read_partial_tree(text)
+            given = given._replace(insertions=insertions, id=name if given.id is None else given.id)
             if leaves != list(map(escape_brackets, tokens)):
                 raise TreetoolError("the partial tree has other words than the sentence; give all")
         name = None if given.id is None else str(given.id)
@@ -132,8 +135,9 @@ def read_sentences(
             place = Place(name, number)
             key, line = split_id(line, place) if ids else (None, line)
             if constraints:
-                words, brackets = read_partial_tree(line, place)
-                yield Sentence(words, None, place, key, constraints=brackets)
+                words, brackets, empty, own = read_partial_tree(line, place)
+                key = key or own
+                yield Sentence(words, None, place, key, constraints=brackets, insertions=empty)
             else:
                 tokens = TOKEN.findall(second_cell(line, place) if ids else line)
                 words, tags = split_tags(tokens, place) if tagged else (tokens, None)

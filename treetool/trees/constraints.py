@@ -1,18 +1,20 @@
-"""Brackets that a parse must hold: reading them off a partial tree, checking and imposing them."""
+"""Constraints, which are brackets that a parse must hold: ordering, checking and imposing them.
 
-import re
+`the old (VP man the boats)` has the one constraint `("VP", 2, 5)`. Constraints over the same words
+form a chain, from the top down, and a tree holds them if its own chain over those words has their
+labels in that order. `partial.py` reads them from a user's text.
+"""
+
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from treetool.arguments import check_integer
 from treetool.errors import Place, TreetoolError, UsageError
-from treetool.trees.compact import ROOT, ROOT_LABELS, WORD, CompactTree
-from treetool.trees.formats.notation import parse_compact
+from treetool.trees.compact import ROOT, CompactTree
 
 ANY = "_"  # the label that any other meets
 UNKNOWN = "X"  # what is written for it where no label can be chosen
-_BLANK_ROOT = re.compile(r"\A\s*\((?=\s*\()")
 
 
 class Constraint(NamedTuple):
@@ -23,27 +25,10 @@ class Constraint(NamedTuple):
     end: int
 
 
-def read_partial_tree(text: str, place: Place | None = None) -> tuple[list[str], list[Constraint]]:
-    """The words and brackets of a text such as `(_ the old (VP man the boats))`.
-
-    It needs no bracket around the whole.
-    """
-    try:
-        tree = parse_compact(f"({ANY} {_BLANK_ROOT.sub('(' + ANY, text)})")
-    except TreetoolError as error:
-        raise TreetoolError(error.message, place) from None
-    words, kinds = tree.words(), tree.kinds
-    nodes = [node for node, kind in enumerate(kinds) if kind != WORD][1:]
-    brackets = [Constraint(tree.labels[node], *tree.span(node)) for node in nodes]
-    if brackets and brackets[0][1:] == (0, len(words)) and brackets[0].label in {ANY, *ROOT_LABELS}:
-        del brackets[0]  # the root, which every parse has
-    return words, in_order(brackets, len(words), place)
-
-
 def in_order(
     brackets: Iterable[Sequence[object]], length: int, place: Place | None = None
 ) -> list[Constraint]:
-    """A caller's triples as constraints, unless no tree could hold them all.
+    """Sort a caller's triples as constraints, and refuse them if no tree could hold them all.
 
     Of those over one span, the outer ones must come first.
     """
@@ -69,7 +54,7 @@ def in_order(
 
 
 def holds(tree: CompactTree, constraints: Sequence[Constraint]) -> bool:
-    """Whether each constraint has a node of its own in the tree, in the right order."""
+    """Say whether each constraint has a node of its own in the tree, in the right order."""
     chains = _chains(_nodes(tree))
     return all(_meets(chains[span], labels) for span, labels in _chains(constraints).items())
 
@@ -77,7 +62,7 @@ def holds(tree: CompactTree, constraints: Sequence[Constraint]) -> bool:
 def imposed(
     tree: CompactTree, constraints: Sequence[Constraint], tags: Container[str]
 ) -> CompactTree:
-    """A tagged tree under `ROOT` with the constraints put in, less any phrase that crosses one.
+    """Put the constraints into a tagged tree under `ROOT`, and drop any phrase that crosses one.
 
     A constraint on one word replaces the word's tag if its label is one of the `tags`.
     """
@@ -97,13 +82,13 @@ def imposed(
 
 
 def _nodes(tree: CompactTree) -> list[tuple[str, int, int]]:
-    """The phrases and the tags, each before those inside it."""
+    """List the phrases and the tags, each before those inside it."""
     tags = [(tag, at, at + 1) for at, tag in enumerate(tree.tags()) if tag]
     return tree.brackets()[::-1] + tags
 
 
 def _chains(nodes: Iterable[tuple[str, int, int]]) -> defaultdict[tuple[int, int], list[str]]:
-    """The labels over each span, top down."""
+    """Map each span to the labels over it, from the top down."""
     chains = defaultdict(list)
     for label, start, end in nodes:
         chains[start, end].append(label)

@@ -1,15 +1,18 @@
-"""Choosing trees from a treebank: by length, at random, or in shares."""
+"""Choosing trees from a treebank: by length, at random, or by the parser's confidence."""
 
 from __future__ import annotations
 
+import heapq
 import math
 import random
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
-from treetool.errors import UsageError
+from treetool.arguments import check_integer
+from treetool.errors import TreetoolError, UsageError
 from treetool.progress import log
-from treetool.trees.nodes import AnyTree, TreeLike, as_tree
+from treetool.trees.compact import CompactTree
+from treetool.trees.nodes import AnyTree, TreeLike, as_compact, as_tree
 from treetool.trees.transforms.cleaning import words
 
 if TYPE_CHECKING:
@@ -25,13 +28,22 @@ def select(
     max_length: int | None = None,
     sample: int | None = None,
     seed: int = 0,
+    least_confident: int | None = None,
 ) -> Iterator[Tree]:
-    """The trees with so many words, or a random `sample` of those, in their order."""
-    return map(as_tree, selected(trees, min_length, max_length, sample, seed))
+    """Yield the trees with so many words, or a random `sample` of those, in their order.
+
+    `least_confident` takes that many parses instead, which must have been made with `confidence`.
+    """
+    return map(as_tree, selected(trees, min_length, max_length, sample, seed, least_confident))
 
 
 def selected(
-    trees: Iterable[AnyTree], shortest: int | None, longest: int | None, size: int | None, seed: int
+    trees: Iterable[AnyTree],
+    shortest: int | None,
+    longest: int | None,
+    size: int | None,
+    seed: int,
+    least_confident: int | None = None,
 ) -> Iterable[AnyTree]:
     """`select`, which leaves each tree in its own form."""
     if any(not isinstance(n, int) or n < 0 for n in (shortest or 0, longest or 0, size or 0, seed)):
@@ -41,11 +53,35 @@ def selected(
         raise UsageError("--min-length is above --max-length, so no tree fits; swap them")
     if low or longest is not None:
         trees = (tree for tree in trees if low <= len(words(tree)) <= high)
+    if least_confident is not None:
+        if size is not None:
+            raise UsageError("--sample and --least-confident are two ways to choose; give one")
+        check_integer("least_confident", least_confident)
+        return _least_confident(trees, least_confident)
     if size is None:
         return trees
     if len(chosen := sample(trees, size, seed)) < size:
         log.warning(f"there are only {len(chosen)} trees to sample from; wrote them all")
     return chosen
+
+
+def _least_confident(trees: Iterable[AnyTree], size: int) -> list[AnyTree]:
+    """Return the parses with the lowest confidence, in their order. Only they are held."""
+    rated = ((_confidence(as_compact(tree)), at, tree) for at, tree in enumerate(trees))
+    lowest = heapq.nsmallest(size, (row for row in rated if row[0] < math.inf))
+    if len(lowest) < size:
+        log.warning(f"there are only {len(lowest)} trees to choose from; wrote them all")
+    return [tree for _, _, tree in sorted(lowest, key=lambda row: row[1])]
+
+
+def _confidence(tree: CompactTree) -> float:
+    if not tree:
+        return math.inf  # a failed parse has nothing to correct
+    confidence = tree.origin.details.get("confidence")
+    if not isinstance(confidence, int | float):
+        message = "this tree has no confidence; give the output of `treetool parse --confidence`"
+        raise TreetoolError(message, tree.place)
+    return confidence
 
 
 def sample(items: Iterable[Item], size: int, seed: int = 0) -> list[Item]:

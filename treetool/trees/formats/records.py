@@ -13,13 +13,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.compact import WORD, CompactTree
+from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import crossed_nodes
 from treetool.trees.formats.node_lists import in_order, secondary_edges, settled, written_label
 from treetool.trees.formats.notation import parse_compact
 from treetool.trees.node import Node
 from treetool.trees.notes import NO_NOTES, Notes, Origin
-from treetool.trees.transforms.cleaning import extra_words, id_of
+from treetool.trees.transforms.cleaning import id_of, real_words
 
 NESTED, BRACKETED = "json", "parse-json"  # the two kinds, as an origin's `format`
 
@@ -62,7 +62,7 @@ def json_line(tree: CompactTree) -> str:
 def bracketed_record(tree: CompactTree) -> dict[str, Any]:
     """Give the object that `parse --json` would write for a tree."""
     record = {"tree": str(tree)} | _known(id=tree.id, comments=tree.comments) | _about(tree)
-    offsets = [tree.notes[word].offsets for word in _real_words(tree)] if tree.notes else []
+    offsets = [tree.notes[word].offsets for word in real_words(tree)] if tree.notes else []
     return record | ({"offsets": offsets} if any(offsets) else {})
 
 
@@ -94,7 +94,7 @@ def from_record(record: Mapping[str, Any], place: Place | None = None) -> Compac
     given = rest.pop("tree")
     if isinstance(given, str):
         tree = parse_compact(_text(given))
-        if rest.get("offsets") and len(words := _real_words(tree)) == len(rest["offsets"]):
+        if rest.get("offsets") and len(words := real_words(tree)) == len(rest["offsets"]):
             tree.notes = notes = [NO_NOTES] * len(tree.labels)
             for word, offsets in zip(words, rest.pop("offsets"), strict=True):
                 notes[word] = Notes(offsets=_offsets(offsets))
@@ -150,11 +150,6 @@ def _nested(given: dict[str, Any], place: Place | None) -> CompactTree:
             f"a secondary edge leads to the key {missing.pop()}; give a node that key"
         )
     return settled(holder.children[0], in_order(words, place), place)
-
-
-def _real_words(tree: CompactTree) -> list[int]:
-    extra = extra_words(tree)
-    return [word for word in tree.nodes(WORD) if word not in extra]
 
 
 def _first_offset(tree: CompactTree) -> int:

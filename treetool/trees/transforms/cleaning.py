@@ -135,6 +135,12 @@ def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
     return [(labels[node], clean_tag(category(labels[node - 1]))) for node in nodes]
 
 
+def real_words(tree: CompactTree) -> list[int]:
+    """List the word nodes of the sentence itself, without empty elements and metadata."""
+    extra = extra_words(tree)
+    return [word for word in tree.nodes(WORD) if word not in extra]
+
+
 def extra_words(tree: CompactTree) -> set[int]:
     """The word nodes that are no part of the sentence: empty elements and metadata."""
     empty, metadata = _empty_and_metadata(tree, _joined_labels(tree))
