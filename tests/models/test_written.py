@@ -21,6 +21,7 @@ from treetool.grammar.written import Production, Word, WrittenGrammar
 from treetool.models.written.model import Written
 from treetool.questions.lattices import parse_lattice
 from treetool.questions.reestimation import reestimate
+from treetool.questions.surprisal import predictions
 from treetool.text.sentences import Sentence
 from treetool.workers import Workers
 
@@ -136,7 +137,7 @@ def test_next_words_sum_to_one(grammar, scale):
     rules = [rule._replace(weight=rule.weight * scale) for rule in grammar.rules]
     queries = Written(replace(grammar, rules=rules)).queries
     for words in SENTENCES[-6:]:
-        rows = queries.predictions(Sentence(words), 3)
+        rows = predictions(queries, Sentence(words), 3)
         assert rows[-1].prefix_logprob == approx(queries.logprob(Sentence(words)))
         for row in rows:
             if not math.isnan(row.surprisal):
@@ -146,7 +147,7 @@ def test_next_words_sum_to_one(grammar, scale):
 
 def test_prefixes_under_left_recursion_and_a_unary_cycle():
     model = written("S -> S 'a' [0.4995] | T [0.5] | 'b' [0.0005]\nT -> S [1]")
-    rows = model.queries.predictions(Sentence(list("baa")))
+    rows = predictions(model.queries, Sentence(list("baa")))
     assert [math.exp(row.prefix_logprob) for row in rows] == approx(
         [1, 0.999, 0.999**2, 0.999**2 * 0.001]
     )
@@ -157,7 +158,7 @@ def test_nothing_underflows():
     expected = 149 * math.log(0.001) + math.log(0.999)
     assert model.parse(words).logprob == approx(expected)
     assert model.queries.logprob(Sentence(words)) == approx(expected)
-    assert model.queries.predictions(Sentence(words))[-2].surprisal == approx(math.log2(1000))
+    assert predictions(model.queries, Sentence(words))[-2].surprisal == approx(math.log2(1000))
 
 
 @pytest.mark.parametrize(
@@ -177,7 +178,7 @@ def test_heavy_cycles_are_refused_only_where_there_is_no_answer():
     with pytest.raises(TreetoolError, match="no tree is the best"):
         written("S -> S [2] | 'a' [1]").parse(["a"])
     with pytest.raises(TreetoolError, match="add up to infinity"):
-        written("S -> S S [1] | 'a' [1]").queries.predictions(Sentence(["a"]))
+        predictions(written("S -> S S [1] | 'a' [1]").queries, Sentence(["a"]))
 
 
 @pytest.mark.filterwarnings("error")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 import click
 
@@ -18,16 +19,10 @@ from treetool.trees.transforms.cleaning import clean_compact
 
 
 @click.command("fragments")
-@click.option(
-    "--top",
-    type=click.IntRange(0),
-    default=20,
-    metavar="N",
-    help="How many to list (default: 20; 0 for no limit).",
-)
+@options.number("--top", default=20, help="How many to list; 0 for no limit.")
 @click.option("--label", metavar="LABEL", help="Only those with this root.")
-@click.option("--min-rules", type=click.IntRange(1), metavar="N", help="Only with N rules or more.")
-@click.option("--min-words", type=click.IntRange(0), metavar="N", help="Only with N words or more.")
+@options.number("--min-rules", within=(1,), help="Only with N rules or more.")
+@options.number("--min-words", help="Only with N words or more.")
 @click.option("--all", "every", is_flag=True, help="Any fragment, not just the recurring ones.")
 @click.option("--as-is", is_flag=True, help="Keep empty elements and function tags.")
 @options.as_json
@@ -36,13 +31,11 @@ from treetool.trees.transforms.cleaning import clean_compact
 def fragments_command(
     trees: Iterable[CompactTree],
     top: int,
-    label: str | None,
-    min_rules: int | None,
-    min_words: int | None,
     every: bool,
     as_is: bool,
     as_json: bool,
     output: str | None,
+    **filters: Any,
 ) -> None:
     """List the commonest tree fragments, each after its count and a tab.
 
@@ -55,13 +48,9 @@ def fragments_command(
     """
     from treetool.models.dop.listing import commonest_fragments
 
-    found = commonest_fragments(
-        trees if as_is else map(clean_compact, trees),
-        recurring=not every,
-        label=label,
-        min_rules=min_rules or 0,
-        min_words=min_words or 0,
-    )
+    given = {name: value for name, value in filters.items() if value is not None}
+    trees = trees if as_is else map(clean_compact, trees)
+    found = commonest_fragments(trees, recurring=not every, **given)
 
     def lines() -> Iterator[str]:
         text = None

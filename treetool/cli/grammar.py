@@ -120,23 +120,9 @@ def export(model: Written, output: str | None, tool: str) -> None:
 
 @grammar_command.command("sample")
 @_grammar_input
-@click.option(
-    "-n",
-    "--count",
-    type=click.IntRange(0),
-    default=10,
-    show_default=True,
-    help="How many to write.",
-)
+@options.number("-n", "--count", default=10, help="How many to write.")
 @click.option("--trees", is_flag=True, help="Write trees, not sentences.")
-@click.option(
-    "--max-length",
-    type=click.IntRange(1),
-    default=200,
-    show_default=True,
-    metavar="N",
-    help="Draw again if a sentence has more words.",
-)
+@options.number("--max-length", within=(1,), default=200, help="The most words in a sentence.")
 @options.seed
 def sample(
     model: Written, output: str | None, count: int, trees: bool, max_length: int, seed: int

@@ -65,6 +65,12 @@ resume = click.option("--resume", is_flag=True, help="Finish the -o FILE of a ru
 start = click.option("--start", metavar="SYMBOL", help="Override a written grammar's start symbol.")
 
 
+def number(*names: str, within: tuple[Any, ...] = (0,), **rest: Any) -> Callable[..., Any]:
+    """Declare an option that takes a whole number `within` a least and perhaps a greatest."""
+    allowed = click.IntRange(*within)
+    return click.option(*names, type=allowed, metavar="N", show_default=True, **rest)
+
+
 def _read_head_rules(_context: click.Context, _option: Any, path: str | None) -> HeadRules | None:
     from treetool.trees.heads import HeadRules
 

@@ -1,5 +1,7 @@
 """The command `treetool reestimate`, which fits a given or a random grammar to a corpus."""
 
+from typing import Any
+
 import click
 
 from treetool.cli import options
@@ -12,7 +14,6 @@ from treetool.progress import log
 from treetool.questions.reestimation import MOST_SYMBOLS, Iteration, random_grammar, reestimate
 from treetool.text.sentences import Sentence, read_sentences
 from treetool.trees.compact import CompactTree
-from treetool.workers import Workers
 
 
 @click.command("reestimate")
@@ -20,21 +21,13 @@ from treetool.workers import Workers
 @options.output
 @click.option("--brackets", is_flag=True, help="The input is trees, which no parse may cross.")
 @click.option("--tags", is_flag=True, help="With --brackets: learn from the tags, not the words.")
-@click.option(
+@options.number(
     "--random",
     "size",
-    type=click.IntRange(1, MOST_SYMBOLS),
-    metavar="N",
-    help="In place of MODEL, start from a random grammar with N nonterminals.",
+    within=(1, MOST_SYMBOLS),
+    help="Start from N random nonterminals, not MODEL.",
 )
-@click.option(
-    "--iterations",
-    type=click.IntRange(1),
-    default=20,
-    show_default=True,
-    metavar="N",
-    help="The most iterations.",
-)
+@options.number("--iterations", within=(1,), default=20, help="The most iterations.")
 @click.option(
     "--tolerance",
     type=options.NumberRange(0),
@@ -55,14 +48,12 @@ def reestimate_command(
     brackets: bool,
     tags: bool,
     size: int | None,
-    iterations: int,
-    tolerance: float,
     as_json: bool,
     start: str | None,
     seed: int,
     tree_format: str | None,
     encoding: str | None,
-    workers: Workers,
+    **training: Any,
 ) -> None:
     """Fit a grammar's probabilities to sentences by inside-outside EM.
 
@@ -93,16 +84,7 @@ def reestimate_command(
         else:
             log.info("iteration %d: log likelihood %.6f, %.4f bits a word", *iteration)
 
-    fitted = reestimate(
-        model,
-        corpus,
-        tags=tags,
-        iterations=iterations,
-        tolerance=tolerance,
-        workers=workers,
-        report=report,
-    )
-    fitted.save(output)
+    reestimate(model, corpus, tags=tags, report=report, **training).save(output)
 
 
 def _read(

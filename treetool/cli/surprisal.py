@@ -25,14 +25,7 @@ COLUMNS = ("sentence", "position", "word", "prefix_logprob", "surprisal")
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[SENTENCES]...")
 @options.output
 @options.as_json
-@click.option(
-    "--next",
-    "alternatives",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    help="Add the N words that were likeliest to come next, in each word's place.",
-)
+@options.number("--next", "alternatives", default=0, help="Add the N likeliest words at each word.")
 @click.option("--unknown", is_flag=True, help="Mark the words that the grammar does not know.")
 @click.option(
     "--predictors",
@@ -105,7 +98,7 @@ def _answer(job: _Job, item: tuple[int, Sentence]) -> Answer:
     number, sentence = item
     queries = queries_of(job.model, "surprisal")
     if note := queries.too_long(sentence):
-        rows = without_figures(job.model, sentence)
+        rows = without_figures(queries, sentence)
     else:
         predictors = "depth" in job.marks
         rows = surprisal(job.model, sentence, next=job.alternatives, predictors=predictors)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def _number(name: str, text: str) -> Callable[..., Any]:
     """An option that takes a whole number in the range that the library allows."""
-    return click.option(f"--{name}", type=click.IntRange(*RANGES[name]), metavar="N", help=text)
+    return options.number(f"--{name}", within=RANGES[name], help=text)
 
 
 def _flag(name: str, text: str) -> Callable[..., Any]:

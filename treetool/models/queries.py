@@ -12,7 +12,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -32,18 +32,6 @@ if TYPE_CHECKING:
     from treetool.decoding.exact.agenda import Agenda
     from treetool.decoding.exact.prefixes import Prefixes
 
-END = "</s>"
-_ROUNDING = 1e-11  # a logarithm nearer to 0 is 0
-
-
-class Prediction(NamedTuple):
-    """A word, or `END`, with how well the words before it predicted it."""
-
-    word: str
-    prefix_logprob: float
-    surprisal: float  # in bits; NaN if the words before it are impossible already
-    likeliest: list[tuple[str, float]]  # the likeliest words at its position, with probabilities
-
 
 class Queries(ABC):
     """The exact algorithms for one grammar. Threads can share it.
@@ -52,17 +40,9 @@ class Queries(ABC):
     """
 
     grammar: FactoredGrammar
+    vocabulary: Vocabulary  # every word that the grammar can generate
+    written: WrittenGrammar  # the grammar as a list of rules
     weighted = True  # whether the user gave or trained probabilities
-
-    @property
-    @abstractmethod
-    def vocabulary(self) -> Vocabulary:
-        """Every word that the grammar can generate."""
-
-    @property
-    @abstractmethod
-    def written(self) -> WrittenGrammar:
-        """The grammar as a list of rules."""
 
     @abstractmethod
     def emissions(self, sentence: Sentence) -> np.ndarray:
@@ -111,29 +91,6 @@ class Queries(ABC):
         """Return a sentence's log probability, summed over all its derivations."""
         cells = self.sums.chart(Arcs.of_sentence(sentence.words, self.weights_of(sentence)))
         return self.sums.logprob(cells, len(sentence.words))
-
-    def predictions(self, sentence: Sentence, alternatives: int = 0) -> list[Prediction]:
-        """Predict each word and then `END`, each with the `alternatives` likeliest words."""
-        emissions, before, rows = self.weights_of(sentence), self.prefixes.log_total, []
-        for at, next_up in enumerate(self.prefixes.expectations(sentence.words, emissions)):
-            word, prefix = END, next_up.log_ending
-            if at < len(emissions):
-                word = sentence.words[at]
-                prefix = float(log(next_up.tags @ emissions[at])) + next_up.log_scale
-            likeliest = []
-            if alternatives and before > -math.inf:
-                words = self.vocabulary
-                weights = np.bincount(words.word, next_up.tags[words.tag] * words.weight)
-                shares = np.append(log(weights) + next_up.log_scale, next_up.log_ending) - before
-                likeliest = [
-                    (words.words[each] if each < len(weights) else END, math.exp(shares[each]))
-                    for each in _largest(shares, alternatives)
-                ]
-            figures = prefix, (before - prefix) / math.log(2)
-            logprob, bits = (0.0 if abs(each) < _ROUNDING else each for each in figures)
-            rows.append(Prediction(word, logprob, bits, likeliest))
-            before = prefix
-        return rows
 
     def unknown(self, sentence: Sentence) -> list[bool]:
         """Mark each word that the grammar lacks. The sentence's brackets are already escaped."""
@@ -243,10 +200,3 @@ def queries_of(model: Model, question: str) -> Queries:
         f"{question} needs a written grammar or a pcfg, annotated or latent model, "
         f"and this model is {model.kind}"
     )
-
-
-def _largest(scores: np.ndarray, most: int) -> list[int]:
-    """Return the indices of the `most` highest finite scores, the highest first."""
-    floor = np.partition(scores, -most)[-most] if most < len(scores) else -np.inf
-    indices = np.flatnonzero((scores >= floor) & (scores > -np.inf))
-    return indices[np.argsort(-scores[indices], kind="stable")][:most].tolist()

@@ -142,8 +142,7 @@ def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
             return -math.inf, note
         logprob = model.sentence_logprob(sentence.escaped())
         return logprob, "no parse" * (logprob == -math.inf)
-    check_sums(model)
-    queries = queries_of(model, "probability")
+    queries = queries_of(model, "without --trees, probability")
     if note := queries.too_long(sentence):
         return -math.inf, note
     logprob = queries.logprob(sentence)

@@ -7,15 +7,21 @@ prefix probabilities, which are computed exactly.
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, zip_longest
+from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from treetool.arguments import check_integer
+from treetool.decoding.exact.semirings import log
 from treetool.errors import TreetoolError
 from treetool.models.base import Model
-from treetool.models.queries import END, Prediction, queries_of
+from treetool.models.queries import Queries, queries_of
 from treetool.text.sentences import Sentence
 from treetool.trees.formats.notation import parse_compact
+
+END = "</s>"
+_ROUNDING = 1e-11  # a logarithm nearer to 0 is 0
 
 
 class WordSurprisal(NamedTuple):
@@ -58,24 +64,49 @@ def surprisal(
         raise TreetoolError(message, sentence.place)
     if not sentence.words:
         return []
-    return _rows(model, sentence, queries.predictions(sentence, next), predictors)
-
-
-def without_figures(model: Model, sentence: Sentence) -> list[WordSurprisal]:
-    """Make rows of NaN for a sentence that is too long to compute."""
-    blank = [Prediction(word, math.nan, math.nan, []) for word in [*sentence.words, END]]
-    return _rows(model, sentence, blank, predictors=False)
-
-
-def _rows(
-    model: Model, sentence: Sentence, predictions: list[Prediction], predictors: bool
-) -> list[WordSurprisal]:
-    unknown = [*queries_of(model, "surprisal").unknown(sentence.escaped()), False]
+    rows = predictions(queries, sentence, next)
     counts = _phrase_counts(model, sentence) if predictors else []
-    return [
-        WordSurprisal._make((*prediction, is_unknown, *(count or [None] * 3)))
-        for prediction, is_unknown, count in zip_longest(predictions, unknown, counts)
-    ]
+    for at, (depth, opened, closed) in enumerate(counts):
+        rows[at] = rows[at]._replace(depth=depth, opened=opened, closed=closed)
+    return rows
+
+
+def without_figures(queries: Queries, sentence: Sentence) -> list[WordSurprisal]:
+    """Make rows of NaN for a sentence that is too long to compute."""
+    words = zip([*sentence.words, END], [*queries.unknown(sentence.escaped()), False], strict=True)
+    return [WordSurprisal(word, math.nan, math.nan, [], unknown) for word, unknown in words]
+
+
+def predictions(queries: Queries, sentence: Sentence, alternatives: int = 0) -> list[WordSurprisal]:
+    """Predict each word and then `END`, each with the `alternatives` likeliest words."""
+    emissions, before, rows = queries.weights_of(sentence), queries.prefixes.log_total, []
+    unknown = [*queries.unknown(sentence.escaped()), False]
+    for at, expected in enumerate(queries.prefixes.expectations(sentence.words, emissions)):
+        word, prefix = END, expected.log_ending
+        if at < len(emissions):
+            word = sentence.words[at]
+            prefix = float(log(expected.tags @ emissions[at])) + expected.log_scale
+        likeliest = []
+        if alternatives and before > -math.inf:
+            words = queries.vocabulary
+            weights = np.bincount(words.word, expected.tags[words.tag] * words.weight)
+            shares = np.append(log(weights) + expected.log_scale, expected.log_ending) - before
+            likeliest = [
+                (words.words[each] if each < len(weights) else END, math.exp(shares[each]))
+                for each in _largest(shares, alternatives)
+            ]
+        figures = prefix, (before - prefix) / math.log(2)
+        logprob, bits = (0.0 if abs(each) < _ROUNDING else each for each in figures)
+        rows.append(WordSurprisal(word, logprob, bits, likeliest, unknown[at]))
+        before = prefix
+    return rows
+
+
+def _largest(scores: np.ndarray, most: int) -> list[int]:
+    """Return the indices of the `most` highest finite scores, the highest first."""
+    floor = np.partition(scores, -most)[-most] if most < len(scores) else -np.inf
+    indices = np.flatnonzero((scores >= floor) & (scores > -np.inf))
+    return indices[np.argsort(-scores[indices], kind="stable")][:most].tolist()
 
 
 def _phrase_counts(model: Model, sentence: Sentence) -> list[tuple[int, int, int]]:

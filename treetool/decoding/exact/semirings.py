@@ -18,13 +18,7 @@ import numpy as np
 
 from treetool.decoding.exact import semiring_kernels as kernels
 from treetool.decoding.exact.semiring_kernels import BEST, EMPTY_CELL, SUM, Cells, Rules, Steps, row
-from treetool.grammar.equations import (
-    Step,
-    best_weights,
-    closure,
-    edges_of,
-    total_weights,
-)
+from treetool.grammar.equations import Step, best_weights, closure, edges_of, total_weights
 from treetool.grammar.factored import FactoredGrammar
 from treetool.grammar.logarithms import quiet_log
 

@@ -273,12 +273,8 @@ def expand(chart: GrowingChart, machine: HeadMachine, forest: Forest) -> int:
     A symbol of the forest is a category, or for an intermediate node of binarization the bitwise
     complement of its category.
     """
-    items, first_edge, sizes, context = (
-        forest.items,
-        forest.first_edge,
-        chart.sizes,
-        machine.context,
-    )
+    items, first_edge, sizes = forest.items, forest.first_edge, chart.sizes
+    context = machine.context
     groups = _Groups(
         np.full((len(items), 2), -1, np.int32),
         np.full((len(items), len(context), 2), -1, np.int32),

@@ -92,14 +92,8 @@ class Derivational(Model):
             derivations.append(system.actions(tree))
             values.append(replay(system.machine, features, derivations[-1], tokens)[1])
         actions, seed = np.concatenate(derivations), settings.get("seed", 0)
-        root = grow(
-            system.decisions,
-            np.concatenate(values),
-            actions,
-            cls.grower,
-            seed,
-            workers or Workers(1),
-        )
+        events, workers = np.concatenate(values), workers or Workers(1)
+        root = grow(system.decisions, events, actions, cls.grower, seed, workers)
         counts = ContextCounts.from_tree(names, root)
         kept = {"root": treebank.root, "plain": plain}
         return cls(kept, system, counts, _next_tag_counts(system, actions))

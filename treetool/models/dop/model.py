@@ -85,9 +85,8 @@ class Dop(Model):
         pcfg = Pcfg({"root": treebank.root, **settings}, corpus.counts())
         labels = pcfg.refined.names
         if estimator == "recurring":
-            return cls(
-                pcfg, FragmentTable.of_fragments(corpus, labels, recurring_fragments(corpus))
-            )
+            fragments = recurring_fragments(corpus)
+            return cls(pcfg, FragmentTable.of_fragments(corpus, labels, fragments))
         return cls(pcfg, FragmentTable.of_subtrees(corpus, labels))
 
     @classmethod

@@ -99,7 +99,9 @@ class _Packer:
                 stack.append(SITE)
                 continue
             label, names, word = self._productions[part]
-            children = [self._child(name, stack.pop()) for name in names]
+            children = [
+                self._labels[name] if (top := stack.pop()) == SITE else top for name in names
+            ]
             if len(children) > 2:
                 children = factor_rule(label, names, children, None, self._join)
             stack.append(self._join(label, children) if children else self._words[label, word])
@@ -113,9 +115,6 @@ class _Packer:
             np.array(list(self._phrases), np.int64),
             np.array([counts.get(state, 0) for state in self._phrases.values()], float),
         )
-
-    def _child(self, label: str, state: int) -> int:
-        return self._labels[label] if state == SITE else state
 
     def _join(self, label: str, children: list[int]) -> int:
         new = len(self._labels) + len(self._words) + len(self._phrases)

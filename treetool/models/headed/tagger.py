@@ -5,8 +5,6 @@ It gives each word a distribution over tags, by the forward-backward algorithm.
 
 import numpy as np
 
-from treetool.compiling import kernel
-
 PRIOR = 1.0  # the weight, in occurrences, of the tags' overall frequencies in each row
 
 
@@ -24,27 +22,19 @@ class Tagger:
     def posteriors(self, emissions: np.ndarray) -> np.ndarray:
         """Compute P(tag | sentence) for each word, from the (words, tags) emissions."""
         inner, ends = self.transitions[:-1, :-1], self.transitions[:-1, -1]
-        forward = _forward(self.transitions[-1, :-1].copy(), inner.copy(), emissions)
-        backward = _forward(ends.copy(), inner.T.copy(), emissions[::-1].copy())[::-1]
+        forward = _forward(self.transitions[-1, :-1], inner, emissions)
+        backward = _forward(ends, inner.T, emissions[::-1])[::-1]
         joint = forward * emissions * backward
         return joint / joint.sum(axis=1, keepdims=True)
 
 
-@kernel
 def _forward(first: np.ndarray, transitions: np.ndarray, emissions: np.ndarray) -> np.ndarray:
     """Compute the (words, tags) forward weights, before each word's own emission.
 
     Each row has a scale of its own. With its arguments reversed, it gives the backward weights.
     """
-    weights = np.zeros(emissions.shape)
-    for tag in range(len(first)):
-        weights[0, tag] = first[tag]
-    for word in range(len(emissions) - 1):
-        total = 0.0
-        for tag in range(len(first)):
-            total += weights[word, tag] * emissions[word, tag]
-        for tag in range(len(first)):
-            share = weights[word, tag] * emissions[word, tag] / total
-            for following in range(len(first)):
-                weights[word + 1, following] += share * transitions[tag, following]
-    return weights
+    weights = [first]
+    for emission in emissions[:-1]:
+        reached = weights[-1] * emission
+        weights.append(reached @ transitions / reached.sum())
+    return np.array(weights)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from treetool.grammar.factored import Vocabulary, factor
+from treetool.grammar.factored import factor
 from treetool.grammar.written import Word, WrittenGrammar
 from treetool.models.queries import Queries
 from treetool.text.sentences import Sentence
@@ -14,16 +14,8 @@ class WrittenQueries(Queries):
     """Binarizes the grammar for the algorithms, and gives their answers in its own rules."""
 
     def __init__(self, written: WrittenGrammar) -> None:
-        self._written, self.weighted = written, written.weighted
-        self.grammar, self._vocabulary = factor(written)
-
-    @property
-    def vocabulary(self) -> Vocabulary:
-        return self._vocabulary
-
-    @property
-    def written(self) -> WrittenGrammar:
-        return self._written
+        self.written, self.weighted = written, written.weighted
+        self.grammar, self.vocabulary = factor(written)
 
     def emissions(self, sentence: Sentence) -> np.ndarray:
         binary = self.grammar.binary
