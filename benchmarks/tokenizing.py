@@ -1,7 +1,8 @@
-"""The tokenizer against MASC's words: `python -m benchmarks.tokenizing --masc DIR`.
+"""The tokenizer against two treebanks' words: `python -m benchmarks.tokenizing --masc DIR`.
 
-MASC's trees come without their text, so the text is rebuilt from their words, with ordinary
+The trees come without their text, so the text is rebuilt from their words, with ordinary
 spacing and straight quotes, wrapped at 72 columns. Only a sentence with no stop ends a paragraph.
+For Dutch, the rules are learned from the training trees.
 """
 
 import re
@@ -53,6 +54,15 @@ def agreement(gold: list[list[str]], found: list[list[str]]) -> Counter[str]:
     )
 
 
+def dutch_sentences(folder: Path) -> tuple[int, float]:
+    """How many sentences end in a stop and have no quotes, and what percentage come out right."""
+    model = treetool.train(treetool.read_trees(folder / "train.export", format="export"))
+    sentences = map(treetool.words, treetool.read_trees(folder / "dev.export", format="export"))
+    gold = [words for words in sentences if words[-1] in ".?!" and '"' not in words]
+    found = treetool.tokenize(typed(gold), model)
+    return len(gold), 100 * agreement(gold, found)["right_sentences"] / len(gold)
+
+
 @click.command()
 @click.option(
     "--masc",
@@ -60,7 +70,13 @@ def agreement(gold: list[list[str]], found: list[list[str]]) -> Counter[str]:
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A folder of MASC's .mrg files.",
 )
-def main(masc: Path) -> None:
+@click.option(
+    "--dutch",
+    default="../shared/dutch",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="A folder with Alpino's train.export and dev.export. It is left out if it is missing.",
+)
+def main(masc: Path, dutch: Path) -> None:
     """Score words and sentences, and time the command."""
     counts: Counter[str] = Counter()
     texts, size = [], 0
@@ -78,6 +94,9 @@ def main(masc: Path) -> None:
     speed = size * COPIES / cost.cpu_seconds
     print("| Words | Word F1 | Sentence F1 | Words a second |\n|---|---|---|---|")
     print(f"| {size:,} | {words:.1f} | {sentences:.1f} | {speed:,.0f} |")
+    if dutch.is_dir():
+        count, share = dutch_sentences(dutch)
+        print(f"\nOf {count} Dutch sentences, {share:.1f}% get the treebank's own tokens.")
 
 
 if __name__ == "__main__":

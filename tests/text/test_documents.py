@@ -195,7 +195,7 @@ TABLES = {
     "commas": delimited(CELLS, ","),
     "semicolons and a byte-order mark": delimited(CELLS, ";").encode("utf-8-sig"),
     "tabs in UTF-16": delimited(CELLS, "\t").encode("utf-16"),
-    "a title": "Posts of May\n\n" + delimited(CELLS, ",") + "\n",
+    "a title": "Posts of May\n\n" + delimited(CELLS, ",") + "\n,,\n",
     "JSON lines": "\n".join(json.dumps(dict(zip(CELLS[0], row, strict=True))) for row in CELLS[1:]),
 }
 

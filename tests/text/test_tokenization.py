@@ -91,6 +91,8 @@ def test_the_wall_street_journals_conventions(text, expected):
         ("its well we were ill, an id lets go", "its well we were ill , an id lets go"),
         ("the cant, as is his wont", "the cant , as is his wont"),
         ("ok :/ <3 n <30 @a_1 [@b] #c 👍🏽❤️", "ok :/ <3 n < 30 @a_1 [ @b ] #c 👍🏽 ❤️"),
+        ("hi:) (so:)", "hi :-RRB- -LRB- so : -RRB-"),
+        ('He left. "', "He left . ''"),
         ("Great! 😂 See you:D", "Great ! 😂 | See you :D"),
     ],
 )

@@ -1,19 +1,19 @@
 """Noticing input that is not English, from how many of its words an English model knows.
 
-Each sentence gets that share as `known_words`. A document in which it is low gets one warning.
+Each sentence gets that share as `known_words`, and a document in which it is low gets one warning.
 Punctuation is not counted, and a number is never known, so a table of figures scores 0.
 """
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, Protocol
 
 from treetool.progress import log
 from treetool.text.sentences import Sentence
 
-LEAST_KNOWN = 0.5
-FEWEST_WORDS = 3  # a shorter document may be a name or a greeting, if its letters are Latin
+_SHORT_WORD = 3  # letters. Other languages share many of these by chance, so rare ones are out.
+_RARE = 1e-5  # of all the words that the model was trained on
 _OTHER_SCRIPT = re.compile(r"[^\W\0-\u036f\u1e00-\u1eff]")
 
 
@@ -33,19 +33,22 @@ def watch_language(
     if model.settings.get("tokens") != "wsj":
         yield from sentences
         return
-    vocabulary = model.word_counts()
+    counts = model.word_counts()
+    rare = _RARE * sum(counts.values())
+
+    def is_known(word: str) -> bool:
+        count = counts.get(word, 0) + counts.get(word.lower(), 0) * (not word.islower())
+        return word[0].isalpha() and count > (rare if len(word) <= _SHORT_WORD else 0)
+
     for (file, _), document in groupby(sentences, _document_of):
-        all_known = all_words = 0
-        has_other_script = False
+        all_known, all_words, is_latin = 0, 0, True
         for sentence in document:
-            known, words = _count(sentence.words, vocabulary)
-            all_known, all_words = all_known + known, all_words + words
-            has_other_script = has_other_script or bool(
-                _OTHER_SCRIPT.search("".join(sentence.words))
-            )
-            yield sentence._replace(known_words=round(known / words, 2)) if words else sentence
-        is_enough = all_words >= FEWEST_WORDS or has_other_script
-        if warn and is_enough and all_known < LEAST_KNOWN * all_words:
+            words = [word for word in sentence.words if word[0].isalnum()]
+            known = sum(map(is_known, words))
+            all_known, all_words = all_known + known, all_words + len(words)
+            is_latin = is_latin and not _OTHER_SCRIPT.search("".join(words))
+            yield sentence._replace(known_words=round(known / len(words), 2) if words else None)
+        if warn and all_known < _least_share(all_words, is_latin) * all_words:
             log.warning(
                 f"{file if sentence.columns is None else sentence.place}: this does not look like "
                 f"English, as the model knows {all_known} of its {all_words} words; "
@@ -53,12 +56,12 @@ def watch_language(
             )
 
 
+def _least_share(words: int, is_latin: bool) -> float:
+    """The share of known words that we expect of English. Two words may be just a name."""
+    if words <= 2 and is_latin:
+        return 0
+    return 0.5 if words < 50 else 0.6
+
+
 def _document_of(sentence: Sentence) -> tuple[str, str | None]:
     return sentence.place.file if sentence.place else "treetool", sentence.document
-
-
-def _count(words: list[str], vocabulary: Collection[str]) -> tuple[int, int]:
-    """How many words the model knows, and how many there are."""
-    spelled = [word for word in words if word[0].isalnum()]
-    known = (w for w in spelled if w[0].isalpha() and (w in vocabulary or w.lower() in vocabulary))
-    return sum(1 for _ in known), len(spelled)

@@ -28,7 +28,7 @@ def _document(row: TableRow, file: str, name: str, options: ReadingOptions) -> D
     text = _cell(row, str(options.text_column), file)
     if options.id_column is not None:
         name = _cell(row, options.id_column, file)
-        if not name.strip():
+        if text.strip() and not name.strip():
             message = f"the row has nothing in {options.id_column!r}; give every row an ID"
             raise TreetoolError(message, Place(file, row.line))
     taken = (options.text_column, options.id_column)

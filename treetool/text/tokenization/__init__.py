@@ -69,7 +69,7 @@ def split_document(
     """
     for passage in lines if one_a_line else passages(lines):
         text, offset, line = passage.text, passage.offset, passage.line
-        plain = _LONE_RETURN.sub("\n", text)
+        plain = _LONE_RETURN.sub("\n", text.rstrip())
         words, counted = words_of(plain, style, passage.doubles_quotes), 0
         for found in sentences_of(words, style.language, one_a_line):
             start, end = found[0].start, found[-1].end

@@ -73,7 +73,7 @@ def _within_brackets(words: list[str]) -> set[int]:
     """The positions of the words that come after an opening bracket and up to its closing one."""
     within: set[int] = set()
     opened: list[int] = []
-    for at, word in enumerate(words):
+    for at, word in enumerate(() if _BRACKETS.keys().isdisjoint(words) else words):
         if word in _BRACKETS.values():
             opened.append(at)
         elif opened and _BRACKETS.get(word) == words[opened[-1]]:

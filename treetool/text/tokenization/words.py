@@ -49,7 +49,7 @@ _IGNORED_IN_A_CELL = regex.compile(rf'{_IGNORED.pattern}|"\K"')
 _NOT_AN_ELLIPSIS = regex.compile(r"\.(?!\.|\s\.\s\.)|\.(?=\.\.\.)")
 _LINE_BREAK = regex.compile(r"\s+")
 _QUOTES = {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "‚": "`"}
-_CONTEXT = 40  # how many of the characters after a word a language may look at
+_CONTEXT = 40  # how far around a word we look, in characters ahead and in words back
 
 
 def words_of(text: str, style: Style, doubles_quotes: bool = False) -> list[TextWord]:
@@ -108,9 +108,17 @@ def _words_of_visible(text: str, style: Style) -> list[TextWord]:
             word = _quote(word, text[start - 1 : start], text[end : end + 1], quoted)
             quoted = word == "``" or (quoted and word != "''")
             words.append(TextWord(word, start, end))
+        elif word == ":)" and _closes_a_bracket(words, start):  # (as follows:)
+            words += TextWord(":", start, start + 1), TextWord(")", start + 1, end)
         else:
             words.append(TextWord("--" if kind == "dash" else "".join(word.split()), start, end))
     return words
+
+
+def _closes_a_bracket(words: list[TextWord], start: int) -> bool:
+    """Whether a mark at `start` touches the last word, with a bracket open not long before."""
+    brackets = [word for word, _, _ in words[-_CONTEXT:] if word in ("(", ")")]
+    return brackets[-1:] == ["("] and words[-1].end == start
 
 
 def _pieces(word: str, start: int, style: Style) -> Iterator[TextWord]:
