@@ -252,7 +252,7 @@ def test_a_phrase_with_a_gap_is_drawn_over_its_own_words(report, browser):
     ]
     labels = "all('figure:first-child text').map(t => [t.textContent, t.getBBox()])"
     at = dict(browser.ask(labels + ".map(([text, b]) => [text, [b.x + b.width / 2, b.y]])"))
-    assert at["VP ?"][0] == pytest.approx((at["a"][0] + at["c"][0]) / 2, abs=1)
+    assert min(abs(at["VP ?"][0] - at[word][0]) for word in "ac") < 1
     assert at["S"][1] < at["VP ?"][1] < at["NP"][1]
 
 

@@ -48,15 +48,15 @@ def _differences(sentence: SentenceScore) -> Iterator[tuple[str, str, str, int, 
         return
     brackets = GoldAndTest(sentence.gold_brackets, sentence.test_brackets)
     for gold, test in brackets.differences(lambda bracket: bracket[1:]):
-        labels = (each.label or "(any)" if each else "" for each in (gold, test))
-        yield "label" if gold and test else "bracket", *labels, *_extent(gold or test, sentence)
+        one, other = ((each.label or "(any)") if each else "" for each in (gold, test))
+        yield "label" if gold and test else "bracket", one, other, *_extent(gold or test, sentence)
     for at in sentence.mistagged:
         yield "tag", sentence.gold_tags[at], sentence.test_tags[at], at, at + 1, words[at]
     if "function_tag" not in sentence.measures:
         return
     for gold, test in sentence.measures["function_tag"].differences(lambda pair: pair[1]):
-        labels = (f"{each[1].label}-{each[0]}" if each else "" for each in (gold, test))
-        yield "function tag", *labels, *_extent((gold or test)[1], sentence)
+        one, other = (f"{each[1].label}-{each[0]}" if each else "" for each in (gold, test))
+        yield "function tag", one, other, *_extent((gold or test)[1], sentence)
     for gold, test in sentence.measures["antecedent"].differences(lambda empty: empty.position):
         at = [*sentence.scored_positions, len(words)][(gold or test).position]
         yield "empty element", _described(gold, sentence), _described(test, sentence), at, at, ""

@@ -8,7 +8,7 @@ phrases with a gap are taken out first, as a kind of their own.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
@@ -101,17 +101,20 @@ def _gap_errors(
 
     The partner of a phrase has the same words, or else the same label and the most words in common.
     """
-    unmatched = [
-        list((Counter(a) - Counter(b)).elements()) for a, b in [(gold, test), (test, gold)]
-    ]
-    pairs = []
-    for is_gold, own, others in (True, *unmatched), (False, *unmatched[::-1]):
-        for bracket in [each for each in own if isinstance(each, GappedBracket)]:
-            own.remove(bracket)
-            if partner := _likeliest_partner(bracket, others):
-                others.remove(partner)
-            pairs.append((bracket, partner) if is_gold else (partner, bracket))
-    return pairs
+    missing = list((Counter(gold) - Counter(test)).elements())
+    wrong = list((Counter(test) - Counter(gold)).elements())
+    return [*_take_gapped(missing, wrong), *(pair[::-1] for pair in _take_gapped(wrong, missing))]
+
+
+def _take_gapped(
+    own: list[AnyBracket], others: list[AnyBracket]
+) -> Iterator[tuple[AnyBracket, AnyBracket | None]]:
+    """Take each bracket with a gap out of one list, together with its partner in the other."""
+    for bracket in [each for each in own if isinstance(each, GappedBracket)]:
+        own.remove(bracket)
+        if partner := _likeliest_partner(bracket, others):
+            others.remove(partner)
+        yield bracket, partner
 
 
 def _likeliest_partner(bracket: AnyBracket, others: list[AnyBracket]) -> AnyBracket | None:

@@ -66,8 +66,8 @@ def _difference_card(result: Comparison) -> Markup:
     figures = dict(zip(["A better on", "B better on", "Tied on"], counts, strict=True))
     figures |= {"p": f"{result.p_value:.3g}", "Trials": f"{result.trials:,}"}
     for name, test in result.measures.items():
-        p_value = element("small", f" p = {test.p_value:.2g}")
-        figures[TITLES[f"{name}_f1"]] = Markup(f"{test.difference:+.2f}{p_value}")
+        p_value = element("small", f"p = {test.p_value:.2g}")
+        figures[TITLES[f"{name}_f1"]] = Markup(f"{test.difference:+.2f} {p_value}")
     gain = f"{result.difference:+.2f}"
     return _card([result.verdict], gain, "B − A", result.difference_interval, figures)
 

@@ -26,7 +26,8 @@ function boxesOf({tags, phrases}, words, mistagged, caption) {
     const children = [...new Set(positions.map(at => tops[at]))].filter(Boolean);
     // A phrase with a gap stands above all that is in the gap, so that no labels overlap.
     const level = Math.max(...heights.slice(start, end));
-    const box = {text, style, start, end, children, level, width: measure(text)};
+    const hasGap = positions.length < end - start;
+    const box = {text, style, start, end, children, level, hasGap, width: measure(text)};
     for (const at of positions) tops[at] = box;
     heights.fill(level + 1, start, end);
     boxes.push(box);
@@ -60,7 +61,9 @@ function picture(boxes, columns, levels) {
     const {children} = box, y = (levels - box.level) * LEVEL + MARGIN + 12;
     const below = children.length
       ? children.map(child => child.x) : columns.edges.slice(box.start, box.end + 1);
-    box.x = (Math.min(...below) + Math.max(...below)) / 2;
+    const middle = (Math.min(...below) + Math.max(...below)) / 2;
+    // Other phrases' branches run through a gap, so a phrase with one stands over a child instead.
+    box.x = box.hasGap ? below.sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle))[0] : middle;
     for (const child of children) {
       // A branch slants for one level and then drops, so only true crossings show.
       const drop = (box.level - child.level - 1) * LEVEL;
