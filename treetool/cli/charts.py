@@ -1,4 +1,8 @@
-"""Showing a chart, or the steps that filled it, to a learner."""
+"""`parse --chart` and `--trace`: showing a learner the chart, or the steps that filled it.
+
+The chart is drawn as the triangular table of the textbooks, with a cell for each span. A trace has
+a line for each item, which is a symbol over a span, such as `[0,2]  NP -> Det N  0.002`.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +25,7 @@ CELL_LINES = 20
 
 
 def scientific(logarithm: float, digits: int = 3) -> str:
-    """A number, given its logarithm, even if it is beyond the range of floats."""
+    """Write a number, given its logarithm, even if it is beyond the range of floats."""
     if abs(logarithm) < 700 or not math.isfinite(logarithm):
         return f"{math.exp(logarithm):.{digits}g}"
     exponent, fraction = divmod(logarithm / math.log(10), 1)
@@ -36,7 +40,7 @@ def displays(
     trace: bool,
     show: Sequence[str] = (),
 ) -> dict[str, list[str]]:
-    """The lines of "trace" and "chart", if they are wanted. `show` is what the cells add."""
+    """Return the lines of "trace" and "chart", if they are wanted. `show` adds to the cells."""
     sentence, shown = sentence.escaped(), {}
     search = queries.search(sentence, options)
     if trace and options.algorithm == "earley":
@@ -52,14 +56,14 @@ def displays(
 def _describer(
     queries: Queries, sentence: Sentence, scores: BestScores, show: Sequence[str]
 ) -> Callable[[Item], str]:
-    """What gives an item's line in its cell, such as `NP 0.002 inside 0.003 <- Det[0,1] N[1,2]`."""
+    """Make the function that writes an item, as in `NP 0.002 inside 0.003 <- Det[0,1] N[1,2]`."""
     names, sums = queries.grammar.binary.symbols, {}
     if {"inside", "outside"} & {*show}:
         arcs = Arcs.of_sentence(sentence.words, queries.weights_of(sentence))
         sums = dict(zip(("inside", "outside"), inside_outside(queries.sums, arcs), strict=True))
 
     def children(item: Item) -> Iterator[str]:
-        """Those of the item's best rule as it was written, however many it has."""
+        """Yield the children of the item's best rule as it was written, before binarization."""
         _, _, below, (_, word) = next(queries.reader.edges(scores, item))
         if word:
             yield str(Word(word))
@@ -87,7 +91,7 @@ def _describer(
 def _triangle(
     queries: Queries, scores: BestScores, describe: Callable[[Item], str]
 ) -> Iterator[str]:
-    """The CKY table. A row is a start and a column an end, under the word that ends there."""
+    """Draw the CKY table. A row is a start and a column an end, under the word that ends there."""
     length = scores.arcs.length
     rows = [[[word] for word in scores.arcs.words]]
     for start in range(length):
@@ -112,7 +116,7 @@ def _triangle(
 def _cell(
     queries: Queries, scores: BestScores, describe: Callable[[Item], str], start: int, end: int
 ) -> list[str]:
-    """The span, and a line for each symbol over it, best first."""
+    """Write the span, and a line for each symbol over it, best first."""
     values, names = scores.of_span(start, end), queries.grammar.binary.symbols
     found = np.flatnonzero((values > -np.inf) & ~queries.grammar.hidden).tolist()
     found.sort(
@@ -125,7 +129,7 @@ def _cell(
 
 
 def _earley_trace(queries: Queries, words: list[str]) -> Iterator[str]:
-    """Each state under the position at which it ends, with the operation that made it."""
+    """List each state under the position at which it ends, with the operation that made it."""
     position = -1
     for state, operation in earley_states(queries.rules_for(words), words):
         if state.end > position:
@@ -135,7 +139,7 @@ def _earley_trace(queries: Queries, words: list[str]) -> Iterator[str]:
 
 
 def _item_trace(queries: Queries, search: SearchedChart) -> Iterator[str]:
-    """Each item in the order in which it was finished, with its best rule."""
+    """List each item in the order in which it was finished, with its best rule."""
     scores, names = search.scores, queries.grammar.binary.symbols
     if search.finished is not None:
         items = list(map(tuple, search.finished.tolist()))

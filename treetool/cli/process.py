@@ -1,4 +1,4 @@
-"""What a shell can do to the program: close its streams, and send it signals."""
+"""Coping with what a shell can do to the program: closing its streams, and sending it signals."""
 
 import os
 import signal
@@ -19,7 +19,10 @@ def fill_closed_streams() -> None:
 
 @contextmanager
 def ending_tidily() -> Iterator[None]:
-    """A signal to end unwinds the block as Ctrl-C does, removing drafts, and then takes effect."""
+    """Make SIGTERM and SIGHUP unwind the block as Ctrl-C does, and only then take effect.
+
+    Unfinished output files are thus removed, and the exit status still shows the signal.
+    """
     endings = [number for number in _ENDINGS if signal.getsignal(number) == signal.SIG_DFL]
     received = []
 

@@ -1,14 +1,14 @@
-"""What `--json` writes."""
+"""Helpers for the lines of JSON that `--json` writes."""
 
 import json
 import math
 
 
 def json_line(record: object) -> str:
-    """The record on one line, with its words as they are spelled."""
+    """Write the record on one line, with its words as they are spelled."""
     return json.dumps(record, ensure_ascii=False)
 
 
 def finite(number: float) -> float | None:
-    """The number, or None if JSON cannot hold it, as with the logarithm of probability 0."""
+    """Return the number, or None if JSON cannot hold it, as with the logarithm of 0."""
     return number if math.isfinite(number) else None

@@ -4,10 +4,11 @@ import gc
 import os
 import sys
 import threading
+from traceback import walk_stack
 from typing import Any
 
-# Modules that can do without scipy, each with a name that it has only once it has loaded.
-_LEAN = {"nltk": "corpus", "numba": "njit", "numba.np.arraymath": "_HAVE_BLAS"}
+# These modules import scipy or scikit-learn if they can, for features that we do not use.
+_CAN_DO_WITHOUT = frozenset({"nltk", "numba", "numba.np.arraymath"})
 
 
 def prepare() -> None:
@@ -22,12 +23,17 @@ def prepare() -> None:
 
 
 class _LeanImports:
-    """Hides optional libraries from nltk and numba while they load. They would add a second."""
+    """An import hook that hides scipy and scikit-learn from nltk and numba while those load.
+
+    That saves about a second. Any other code that asks for the two libraries gets them.
+    """
 
     def find_spec(self, name: str, *_: Any) -> None:
-        if name.partition(".")[0] in ("scipy", "sklearn") and any(map(_is_loading, _LEAN)):
+        if name.partition(".")[0] in ("scipy", "sklearn") and _CAN_DO_WITHOUT & _being_imported():
             raise ModuleNotFoundError(name, name=name)
 
 
-def _is_loading(name: str) -> bool:
-    return name in sys.modules and not hasattr(sys.modules[name], _LEAN[name])
+def _being_imported() -> set[str | None]:
+    """Name the modules whose top-level code this thread is in the middle of."""
+    frames = (frame for frame, _ in walk_stack(None) if frame.f_code.co_name == "<module>")
+    return {frame.f_globals.get("__name__") for frame in frames}
