@@ -20,18 +20,20 @@ from recipes.english.classic import classic
 
 COPIES = 100
 TYPED = {"``": '"', "''": '"', "`": "'", "-LRB-": "(", "-RRB-": ")"}
-NO_SPACE_BEFORE = re.compile(r"[,.;:?!%\]]|\.\.\.|--|-RRB-|''?|(?i:n't|'(?:s|m|d|ll|re|ve))")
+NO_SPACE_BEFORE = re.compile(r"[,.;:?!%\]]|\.\.\.|--|-RRB-|''?")
+ENGLISH_CLITIC = re.compile(r"(?i:n't|'(?:s|m|d|ll|re|ve))")
 NO_SPACE_AFTER = {"``", "`", "-LRB-", "[", "$", "--"}
 FUSED = re.compile(r"\b(gon|wan|got) (na|ta)\b")
 
 
-def typed(sentences: list[list[str]]) -> str:
+def typed(sentences: list[list[str]], is_english: bool = True) -> str:
     """The sentences as running text."""
     paragraphs = [""]
     for words in sentences:
         text = ""
         for before, word in zip(["", *words], words, strict=False):
             touches = not before or before in NO_SPACE_AFTER or NO_SPACE_BEFORE.fullmatch(word)
+            touches = touches or (is_english and ENGLISH_CLITIC.fullmatch(word))
             if not (word == "." and text.endswith(".")):
                 text += ("" if touches else " ") + TYPED.get(word, word)
         paragraphs[-1] += FUSED.sub(r"\1\2", text) + " "
@@ -59,7 +61,7 @@ def dutch_sentences(folder: Path) -> tuple[int, float]:
     model = treetool.train(treetool.read_trees(folder / "train.export", format="export"))
     sentences = map(treetool.words, treetool.read_trees(folder / "dev.export", format="export"))
     gold = [words for words in sentences if words[-1] in ".?!" and '"' not in words]
-    found = treetool.tokenize(typed(gold), model)
+    found = treetool.tokenize(typed(gold, is_english=False), model)
     return len(gold), 100 * agreement(gold, found)["right_sentences"] / len(gold)
 
 

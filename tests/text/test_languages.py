@@ -1,7 +1,6 @@
 """Raw text in a model's own language, and input that is not English."""
 
 import logging
-from types import SimpleNamespace
 
 import pytest
 
@@ -43,6 +42,7 @@ DUTCH = [
             'J’ai vu "l\'homme" aujourd’hui.',
             "J' ai vu « l' homme » aujourd'hui .",
         ),
+        (["Hij las Morris' foto's ."], "Smits' boek", "Smits' boek"),
         (["l’ été"], "l'eau", "l’ eau"),
     ],
 )
@@ -70,8 +70,8 @@ def test_english_rules_serve_english_and_a_treebank_that_shows_nothing(sentence)
 
 
 def test_a_document_that_is_not_english_gets_one_warning(caplog):
-    vocabulary = dict.fromkeys(["the", "owl", "hunts", "1"], 1)
-    model = SimpleNamespace(settings={"tokens": "wsj"}, word_counts=lambda: vocabulary)
+    model = trained("the owl hunts 1")
+    model.settings["tokens"] = "wsj"
     documents = {
         "english": ["The owl hunts voles .", "!"],
         "russian": ["Сова охотится .", "Она спит ."],

@@ -100,6 +100,12 @@ def test_lists_asides_and_chat(text, expected):
     assert cut(text) == expected
 
 
+def test_a_wrapped_dash_starts_no_list():
+    line = "The owls that nest in the old barn behind the church are very shy"
+    assert "|" not in cut(f"{line}\n- and no wonder.")
+    assert cut(f"- {line}\n- and no wonder.").count("|") == 1
+
+
 @given(st.data())
 def test_invisible_marks_never_change_the_words(data):
     text = "Title\n\nHe did n’t, didn’t see “Dr. Lee” (U.S.) :/ at 3.5. It ended.\nThen im"

@@ -8,11 +8,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
 from treetool.progress import log
 from treetool.text.sentences import Sentence
 
-_SHORT_WORD = 3  # letters. Other languages share many of these by chance, so rare ones are out.
+_SHORT_WORD = 3  # letters
 _RARE = 1e-5  # of all the words that the model was trained on
 _OTHER_SCRIPT = re.compile(r"[^\W\0-\u036f\u1e00-\u1eff]")
 
@@ -26,6 +27,9 @@ class HasVocabulary(Protocol):
         """How often the model saw each word in training."""
 
 
+_VOCABULARIES: WeakKeyDictionary[HasVocabulary, frozenset[str]] = WeakKeyDictionary()
+
+
 def watch_language(
     sentences: Iterable[Sentence], model: HasVocabulary, *, warn: bool = True
 ) -> Iterator[Sentence]:
@@ -33,18 +37,13 @@ def watch_language(
     if model.settings.get("tokens") != "wsj":
         yield from sentences
         return
-    counts = model.word_counts()
-    rare = _RARE * sum(counts.values())
-
-    def is_known(word: str) -> bool:
-        count = counts.get(word, 0) + counts.get(word.lower(), 0) * (not word.islower())
-        return word[0].isalpha() and count > (rare if len(word) <= _SHORT_WORD else 0)
-
+    if (vocabulary := _VOCABULARIES.get(model)) is None:
+        vocabulary = _VOCABULARIES[model] = _telling_words(model.word_counts())
     for (file, _), document in groupby(sentences, _document_of):
         all_known, all_words, is_latin = 0, 0, True
         for sentence in document:
             words = [word for word in sentence.words if word[0].isalnum()]
-            known = sum(map(is_known, words))
+            known = sum(word in vocabulary or word.lower() in vocabulary for word in words)
             all_known, all_words = all_known + known, all_words + len(words)
             is_latin = is_latin and not _OTHER_SCRIPT.search("".join(words))
             yield sentence._replace(known_words=round(known / len(words), 2) if words else None)
@@ -54,6 +53,16 @@ def watch_language(
                 f"English, as the model knows {all_known} of its {all_words} words; "
                 "do not trust its trees"
             )
+
+
+def _telling_words(counts: Mapping[str, float]) -> frozenset[str]:
+    """The model's words, less numbers and the rare short words that other languages have too."""
+    rare = _RARE * sum(counts.values())
+    return frozenset(
+        word
+        for word, count in counts.items()
+        if word[:1].isalpha() and (len(word) > _SHORT_WORD or count > rare)
+    )
 
 
 def _least_share(words: int, is_latin: bool) -> float:

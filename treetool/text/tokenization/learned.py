@@ -137,6 +137,8 @@ class LearnedLanguage:
         self.conjunctions = _any_of(lists["conjunctions"] if hyphens else ())
         shortened = _any_of(word for word in lists["with_apostrophe"] if word[-1:] == "'")
         patterns = [rf"(?i:{shortened}) (?!\w)"]  # the Italian "po'"
+        if any(word.endswith("s'") for word in lists["with_apostrophe"]):
+            patterns.append(r"(?<!['‘]) \p{Lu}\p{Ll}+s' (?=\s\p{Ll})")  # "Morris' boek"
         if hyphens:
             patterns.append(r"\p{L}++ - (?= , | [^\S\n] )")  # "land- en tuinbouw"
         if sums:

@@ -15,11 +15,13 @@ from treetool.text.tokenization.english import ABBREVIATIONS, STARTERS, UNFINISH
 INVISIBLE = "\xad\u2060\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069"
 _WIDEST_WRAP = 200  # a longer line was not wrapped
 _NARROWEST_WRAP = 30
+_USUAL_WRAPS = range(60, 81)
 _SHORT = 0.7  # of the next line's length
 _INVISIBLE = re.compile(f"[{INVISIBLE}\u200b\ufeff]")
 _RULE = re.compile(r"([-=*_~#])(?: ?\1){2,}")
 _HEADING = re.compile(r"#{1,6} ")
 _ITEM = re.compile(r"[-*•‣◦▪]\s|\(?\d{1,2}[.)]\s+[A-Z]")
+_DASH_AND_MORE = re.compile(r"- [a-z]")
 _CAPITAL_FIRST = re.compile(r"""["'“‘(\[_*]*(\w+)""")
 _GOES_ON = re.compile(r"""[-,;–—(\[&/“‘]$|[.?!…]["'”’)\]]*$""")
 _LONG_WORD_AND_STOP = re.compile(r"[a-z]{5,}\.")
@@ -53,7 +55,7 @@ def passages(lines: Iterable[Passage]) -> Iterator[Passage]:
     above = ""
     for line in lines:
         visible = _INVISIBLE.sub("", line.text).strip()
-        if held and (not visible or _parts(above, visible)):
+        if held and (not visible or _parts(above, visible, held[0].text.lstrip())):
             yield _joined(held)
             held = []
         if visible:
@@ -67,8 +69,11 @@ def _joined(lines: list[Passage]) -> Passage:
     return lines[0]._replace(text="".join(line.text for line in lines))
 
 
-def _parts(line: str, below: str) -> bool:
-    """Whether the break between two lines is more than the wrapping of a sentence."""
+def _parts(line: str, below: str, opening: str) -> bool:
+    """Whether the break between two lines is more than the wrapping of a sentence.
+
+    `opening` is the first line of the passage so far.
+    """
     if any(_RULE.fullmatch(each) or _HEADING.match(each) for each in (line, below)):
         return True
     last = line.rsplit(None, 1)[-1]
@@ -76,6 +81,8 @@ def _parts(line: str, below: str) -> bool:
         return below[0].isalpha() and last[:-1] not in ABBREVIATIONS
     if last in UNFINISHED:
         return False
+    if _DASH_AND_MORE.match(below) and last.isalpha() and len(line) in _USUAL_WRAPS:
+        return bool(_ITEM.match(opening))  # else a dash - such as this - was wrapped
     if _ITEM.match(below):  # unless it is the end of "on May 15. Then"
         is_list = _ITEM.match(line) or len(line) < _NARROWEST_WRAP or not last.isalpha()
         return bool(is_list) or not below[0].isdigit()
