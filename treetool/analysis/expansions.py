@@ -1,4 +1,9 @@
-"""How a label expands in different contexts (Manning and Schütze 1999, tables 12.2 to 12.4)."""
+"""How a label expands in different contexts (Manning and Schütze 1999, tables 12.2 to 12.4).
+
+A plain PCFG assumes that an `NP` takes the same rules wherever it stands. To test that, each phrase
+with a label is given a context, such as "subject" or its parent's label, and the rules are counted
+for each context: `{"subject": Counter({("NP", "PRP"): 92, ...}), "only object": ...}`.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +16,7 @@ from treetool.analysis.statistics import Rule, symbol
 from treetool.errors import UsageError
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
+from treetool.trees.compact import CompactTree
 from treetool.trees.heads import HeadRules
 from treetool.trees.nodes import TreeLike, each_compact, is_tag, subtrees
 from treetool.trees.transforms.cleaning import clean, clean_label
@@ -18,7 +24,10 @@ from treetool.trees.transforms.cleaning import clean, clean_label
 if TYPE_CHECKING:
     from nltk import Tree
 
-CONTEXTS = ("parent", "position", "verb", "head")
+RulesByContext = dict[str, Counter[Rule]]
+
+HEAD_CONTEXTS = ("verb", "head")  # which depend on a head table
+CONTEXTS = ("parent", "position", *HEAD_CONTEXTS)
 POSITIONS = ("subject", "only object", "first object", "second object", "other")
 
 _VERB_TAG = re.compile(r"V|MD|(?:BE|HV|DO|RD)(?:[DPN]|$)")
@@ -31,22 +40,41 @@ def expansions(
     label: str,
     by: str = "parent",
     head_rules: HeadRules | PathLike | None = None,
-) -> dict[str, Counter[Rule]]:
-    """For each context, the rules that expand `label` there. The commonest context comes first.
+) -> RulesByContext:
+    """Count the rules that expand `label` in each context. The commonest context comes first.
 
-    Give the trees with their function tags, which tell objects from adjuncts.
+    The context is `by` the "parent" label, the grammatical "position", the "head" word, or the
+    "verb" that heads the phrase or its parent. Give the trees with their function tags, which tell
+    objects from adjuncts.
     """
     if by not in CONTEXTS:
         raise UsageError(f"there is no context {by!r}; choose from {', '.join(CONTEXTS)}")
-    table: dict[str, Counter[Rule]] = defaultdict(Counter)
     rules, given = as_head_rules(head_rules), each_compact(trees)
-    for tree in rules.watch(given) if by in ("verb", "head") else given:
+    given = rules.watch(given) if by in HEAD_CONTEXTS else given
+    return added_up([count_expansions(given, label, by, rules)], by)
+
+
+def count_expansions(
+    trees: Iterable[CompactTree], label: str, by: str, rules: HeadRules
+) -> RulesByContext:
+    """Do the counting of `expansions` for one part of a treebank."""
+    table: RulesByContext = defaultdict(Counter)
+    for tree in trees:
         for node, parent in _with_parents(clean(tree, keep_function_tags=True)):
             if not node or is_tag(node) or label not in (node.label(), _plain(node)):
                 continue
             if context := _context(by, node, parent, rules):
                 children = ("V" if by == "verb" and _is_verb(c) else _plain(c) for c in node)
                 table[context][label, *children] += 1
+    return table
+
+
+def added_up(parts: Iterable[RulesByContext], by: str) -> RulesByContext:
+    """Join the counts of several parts, and put their contexts in order."""
+    table: RulesByContext = defaultdict(Counter)
+    for part in parts:
+        for context, counts in part.items():
+            table[context].update(counts)
     if by == "position":
         return {name: table[name] for name in POSITIONS if name in table}
     return dict(sorted(table.items(), key=lambda item: (-item[1].total(), item[0])))

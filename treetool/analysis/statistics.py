@@ -1,12 +1,16 @@
-"""What a treebank holds: its sizes, labels, tags, words and rules."""
+"""Counting what a treebank holds: the sizes of its trees, and its labels, tags, words and rules.
+
+A rule is a phrase's label followed by its children's, so `(NP (DT the) (NN owl))` has the rule
+`("NP", "DT", "NN")`. Counts of several parts of a treebank can be added up.
+"""
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import chain
-from statistics import fmean, median
+from itertools import accumulate, chain
 from typing import TYPE_CHECKING
 
 from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD
@@ -20,13 +24,20 @@ Rule = tuple[str, ...]  # a label, then its children
 
 
 def stats(trees: TreeLike | Iterable[TreeLike], *, as_is: bool = False) -> Statistics:
-    """Count the sentences, words, labels, tags and rules of trees: cleaned, unless `as_is`."""
+    """Count the sentences, words, labels, tags and rules of one tree or many.
+
+    The trees are cleaned of empty elements and function tags first, unless `as_is` is true.
+    """
     return Statistics.of(trees if as_is else map(clean_compact, each_compact(trees)))
 
 
 @dataclass(repr=False)
 class Statistics:
-    """How often each thing occurs. A root wrapper is no phrase, and adds no rule or depth."""
+    """What `stats` counted: a `Counter` each of sentence `lengths`, tree `depths`, phrase `labels`,
+    `tags`, `words` and `rules`.
+
+    A root wrapper is no phrase, and adds no rule or depth.
+    """
 
     lengths: Counter[int] = field(default_factory=Counter)
     depths: Counter[int] = field(default_factory=Counter)  # the most labels above one word
@@ -53,9 +64,14 @@ class Statistics:
             counts.labels[rule[0]] += count
         return counts
 
+    def update(self, other: Statistics) -> None:
+        """Add the counts of more trees."""
+        for name, counter in vars(self).items():
+            counter.update(getattr(other, name))
+
     def summary(self) -> dict[str, float]:
-        """The figures by name."""
-        lengths, depths = [*self.lengths.elements()] or [0], [*self.depths.elements()] or [0]
+        """Give the totals, and the least, mean and greatest sizes, by name."""
+        lengths, depths = self.lengths or Counter([0]), self.depths or Counter([0])
         return {
             "sentences": self.lengths.total(),
             "tokens": self.words.total(),
@@ -65,15 +81,15 @@ class Statistics:
             "tag_types": len(self.tags),
             "rule_types": len(self.rules),
             "min_length": min(lengths),
-            "median_length": float(median(lengths)),
-            "mean_length": fmean(lengths),
+            "median_length": _median(lengths),
+            "mean_length": _mean(lengths),
             "max_length": max(lengths),
-            "mean_depth": fmean(depths),
+            "mean_depth": _mean(depths),
             "max_depth": max(depths),
         }
 
     def unseen(self, known: Statistics) -> dict[str, float]:
-        """The percentages of words and rules, as tokens and as types, that `known` lacks."""
+        """Give the percentages of words and rules, as tokens and as types, that `known` lacks."""
         rates = {}
         for name in ("word", "rule"):
             ours, theirs = getattr(self, f"{name}s"), getattr(known, f"{name}s")
@@ -86,10 +102,21 @@ class Statistics:
         return f"<Statistics of {self.lengths.total()} sentences>"
 
 
+def _mean(counts: Counter[int]) -> float:
+    return sum(value * count for value, count in counts.items()) / counts.total()
+
+
+def _median(counts: Counter[int]) -> float:
+    values = sorted(counts)
+    so_far = list(accumulate(map(counts.__getitem__, values)))
+    middle = (so_far[-1] - 1) // 2, so_far[-1] // 2
+    return sum(values[bisect_right(so_far, rank)] for rank in middle) / 2
+
+
 def _by_level(
     labels: list[str], shape: str
 ) -> tuple[list[list[Rule]], list[list[str]], list[list[str]]]:
-    """The rules, the tags and the words at each level of some sister trees."""
+    """List the rules, the tags and the words at each depth of some sister trees."""
     left = labels[::-1]
     rules: list[list[Rule]] = [[]]
     tags: list[list[str]] = [[]]
@@ -123,10 +150,10 @@ def _by_level(
 
 
 def symbol(node: Tree | str) -> str:
-    """How a rule names a child: by its label, or in quotes if it is a word."""
+    """Name a child as a rule does: by its label, or in quotes if it is a word."""
     return f"'{node}'" if isinstance(node, str) else node.label()
 
 
 def format_rule(rule: Rule) -> str:
-    """The rule as in `NP -> DT NN`."""
+    """Write a rule as in `NP -> DT NN`."""
     return " ".join([rule[0], "->", *rule[1:]])

@@ -163,7 +163,7 @@ def search_command(
     if by or (count and (tsv or "pattern" in labels)):
         counter = HitCounter(query, by or ["pattern"])
         trees.watch(counter.watch)
-        rows = counter.rows(trees.map(counter.parts, crossing=discontinuous))[:limit]
+        rows = counter.rows(trees.summaries(counter.count, discontinuous))[:limit]
         lines = map(json_line, rows) if as_json else _counts(rows, counter.by, tsv)
     elif count:
         total = sum(found(writer.ones))

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import click
 
-from treetool.analysis.expansions import CONTEXTS, expansions
+from treetool.analysis.expansions import CONTEXTS, HEAD_CONTEXTS, added_up, count_expansions
 from treetool.analysis.statistics import Rule, Statistics, format_rule, stats
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.columns import aligned
 from treetool.errors import TreetoolError, UsageError
 from treetool.files import write_lines
-from treetool.progress import track
 from treetool.tables import tsv_lines
-from treetool.trees.compact import CompactTree
-from treetool.trees.heads import HeadRules
+from treetool.trees.formats.chunks import ChunkedTrees
+from treetool.trees.formats.sources import InputReader
+from treetool.trees.heads import COLLINS, HeadRules
 
 Table = list[list[Any]]  # the first row is the header
 
@@ -55,9 +56,9 @@ _COLUMNS = 6
 @click.option("--tsv", is_flag=True, help="Write tab-separated values.")
 @options.as_json
 @options.output
-@options.compact_input
+@options.chunked_input
 def stats_command(
-    trees: Iterable[CompactTree],
+    trees: ChunkedTrees,
     names: tuple[str, ...],
     top: int,
     against: str | None,
@@ -85,22 +86,33 @@ def stats_command(
     if not label and (by or columns):
         raise UsageError("--by and --column need a label; add one, as in --expand NP")
     if label:
-        contexts = expansions(trees, label, by or "parent", head_rules)
-        if not contexts:
-            raise TreetoolError(f"no {label} phrase has a {by or 'parent'}; see --table labels")
+        by, rules = by or "parent", head_rules or COLLINS
+        if by in HEAD_CONTEXTS:
+            trees.watch(rules.watch)
+        count = partial(count_expansions, label=label, by=by, rules=rules)
+        if not (contexts := added_up(trees.summaries(count), by)):
+            raise TreetoolError(f"no {label} phrase has a {by}; see --table labels")
         record, tables = _expansion_report(_pooled(contexts, columns), top or None)
     else:
-        counts = stats(trees, as_is=as_is)
+        counts = _counted(trees, as_is)
         summary = counts.summary() | (counts.unseen(_known(against, as_is)) if against else {})
         record, tables = _report(counts, summary, names or _USUAL_TABLES, top or None)
     write_lines([json_line(record)] if as_json else _lines(tables, tsv), output)
+
+
+def _counted(trees: ChunkedTrees, as_is: bool) -> Statistics:
+    total = Statistics()
+    for part in trees.summaries(partial(stats, as_is=as_is)):
+        total.update(part)
+    return total
 
 
 def _known(path: str, as_is: bool) -> Statistics:
     reading = click.get_current_context().params
     if path == "-" and "-" in (reading["paths"] or ["-"]):
         raise UsageError("TREES and --against are both standard input; name a file for one of them")
-    return stats(track(options.trees_in(path), "trees"), as_is=as_is)
+    reader = InputReader(reading["encoding"], reading["skip_bad"], reading["tree_format"])
+    return _counted(ChunkedTrees([path], reader, reading["jobs"]), as_is)
 
 
 def _report(

@@ -19,6 +19,7 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
@@ -118,6 +119,12 @@ class ChunkedTrees:
         if not crossing:
             warn_of_flattening(self._moves)
 
+    def summaries(
+        self, summarize: Callable[[Trees], Result], crossing: bool = False
+    ) -> Iterator[Result]:
+        """The same for a function that gives one result for a stretch of trees, such as counts."""
+        return self.map(partial(_in_a_list, summarize), crossing=crossing)
+
     def _read_head(self) -> Trees:
         files = list(expand(self._paths))
         sizes = [os.path.getsize(f) if f != "-" and os.path.isfile(f) else None for f in files]
@@ -165,6 +172,10 @@ class ChunkedTrees:
         self._reader.read += done.trees
         self._moves.update(done.moves)
         return done.results
+
+
+def _in_a_list(summarize: Callable[[Trees], Result], trees: Trees) -> list[Result]:
+    return [summarize(trees)]
 
 
 def _cut(number: int, path: str, may_cut: bool) -> Iterator[Chunk]:

@@ -32,7 +32,7 @@ def count_hits(
     listed even if they have no hits. Rows by any other column come with the greatest count first.
     """
     counter = HitCounter(Query(compiled(patterns), **options), [by] if isinstance(by, str) else by)
-    return counter.rows(counter.parts(counter.watch(each_compact(trees))))
+    return counter.rows([counter.count(counter.watch(each_compact(trees)))])
 
 
 class HitCounts(NamedTuple):
@@ -43,7 +43,7 @@ class HitCounts(NamedTuple):
 
 
 class HitCounter:
-    """Makes the rows of `count_hits`. `parts` can run on any of the trees, in any process."""
+    """Makes the rows of `count_hits`. `count` can run on any of the trees, in any process."""
 
     def __init__(self, query: Query, by: Iterable[str]) -> None:
         self.query, self.by = query, list(dict.fromkeys(by))
@@ -54,7 +54,7 @@ class HitCounter:
         """Pass on the trees, and check that the first ones have the columns."""
         return requiring_columns(trees, self.by, self._own, self.query.reserved)
 
-    def parts(self, trees: Iterable[CompactTree]) -> Iterator[HitCounts]:
+    def count(self, trees: Iterable[CompactTree]) -> HitCounts:
         """Count the hits and the words of the trees."""
         counts = HitCounts(Counter(), Counter())
         for tree in trees:
@@ -63,10 +63,10 @@ class HitCounter:
             counts.words[tuple(text.values())] += len(words(tree))
             for hit in self.query.hits([tree]):
                 counts.hits[tuple(map((hit.row() | text).get, self.by))] += 1
-        yield counts
+        return counts
 
     def rows(self, parts: Iterable[HitCounts]) -> list[Row]:
-        """Make the table from the parts of the whole input."""
+        """Make the table from the counts of all parts of the input."""
         hits, sizes = Counter[Key](), Counter[Key]({} if self._of_text else {(): 0})
         for part in parts:
             hits.update(part.hits)

@@ -1,4 +1,9 @@
-"""Java's regular expressions, which Tregex's users write, run under a time limit."""
+"""The regular expressions in patterns, such as `/^VB/`.
+
+Tregex's users write Java's syntax, so an expression is translated for the `regex` package, which
+is close to it. Each search runs under a time limit, since an expression such as `(a|a)*$` can take
+exponential time.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -62,11 +67,11 @@ class Expression:
         self.groups: int = self._compiled.groups
 
     def search(self, text: str) -> Any:
-        """The first match in the text, or None."""
+        """Find the first match in the text, or return None."""
         return self._timed(self._compiled.search, text)
 
     def replacer(self, replacement: str) -> Callable[[str, Mapping[str, str]], str]:
-        """A function of a text and some values, which replaces every match in the text.
+        """Make a function of a text and some values, which replaces every match in the text.
 
         `$1` and `${name}` stand for groups. `={name}` and `%{name}` stand for the values of `name`
         and `%name`.

@@ -1,4 +1,11 @@
-"""Files of patterns, and of macros for them."""
+"""Reading files of patterns, and files of Tregex's macros.
+
+A file of patterns looks like this:
+
+    # A comment.
+    VERB := /^VB/
+    [ditransitive] VP < (VERB $+ (NP $+ NP))
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -17,7 +24,7 @@ _WORD = re.compile(r"(?<![\w=~%\\-])\w+(?![\w-])")
 
 
 def read_macros(path: PathLike | None, encoding: str | None = None) -> Callable[[str], str]:
-    """The function that expands, in the text of a pattern, the macros of a file of Tregex's.
+    """Make a function that expands, in the text of a pattern, the macros of a file of Tregex's.
 
     Each line of the file is a regular expression, a tab, and what replaces it.
     """
@@ -47,7 +54,7 @@ def read_patterns(
     macros: PathLike | None = None,
     encoding: str | None = None,
 ) -> list[Pattern]:
-    """The patterns in a file. `macros` names a file of Tregex's macros.
+    """Read and compile the patterns in a file. `macros` names a file of Tregex's macros.
 
     A line is a pattern, perhaps after a `[title]`, or a macro, as in `VERB := /^VB/`. A line that
     is indented further than the one before goes on with it. Comments begin with # or %.
@@ -70,7 +77,7 @@ def read_patterns(
 
 @contextmanager
 def reading(place: Place | None) -> Iterator[None]:
-    """Give errors their place in a file. There a mistake is bad input, and not a wrong call."""
+    """Give errors a file and line. There a mistake is bad input, and not a wrong call."""
     try:
         yield
     except TreetoolError as error:

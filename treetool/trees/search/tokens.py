@@ -1,4 +1,7 @@
-"""Cutting a pattern into tokens as Tregex does, and pointing at its mistakes."""
+"""Cutting a pattern into tokens as Tregex does, and pointing at its mistakes.
+
+`NP=x <2 /^V/` becomes a name, the sign `=`, a name, a relation, a number and a regular expression.
+"""
 
 import re
 from typing import NamedTuple
@@ -20,7 +23,7 @@ class PatternToken(NamedTuple):
 
 
 def tokenize(pattern: str) -> list[PatternToken]:
-    """The tokens of a pattern, and then one of the kind `end`."""
+    """Cut a pattern into tokens, and add a last one of the kind `end`."""
     reserved = _RESERVED + ("{};" if "<..." in pattern else "")
     token = rf"""(?P<relation>{"|".join(map(re.escape, _RELATIONS))})
         | (?P<regex>/(?:\\/|[^/\n])*/)
@@ -36,6 +39,6 @@ def tokenize(pattern: str) -> list[PatternToken]:
 
 
 def pattern_error(pattern: str, position: int, message: str, what: str = "pattern") -> UsageError:
-    """An error that shows the pattern, with a caret under the place."""
+    """Make an error that shows the pattern, with a caret under the character at `position`."""
     shown = printable(re.sub(r"\s", " ", pattern, flags=re.ASCII))
     return UsageError(f"bad {what}: {message}\n  {shown}\n  {' ' * width(shown[:position])}^")
