@@ -64,6 +64,6 @@ def counted_nodes(tree: CompactTree, counts: Definitions) -> list[set[int]]:
     """Find, for each count, the nodes of a bare tree that any of its patterns matches."""
     memo: Memo = {}
     return [
-        {node for pattern in patterns for node, _ in pattern.find(tree, memo=memo)}
+        set().union(*[pattern.nodes(tree, memo) for pattern in patterns])
         for patterns in counts.values()
     ]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Wanted = Sequence[Sequence[frozenset[str]]]
 
 _SAMPLE = 16_000  # bytes that show how common a string is
-_TAB, _LINE_FEED, _RETURN, _SPACE, _OPEN, _CLOSE = b"\t\n\r ()"
+_LINE_FEED, _SPACE, _OPEN, _CLOSE = b"\n ()"
 
 
 class Skimmed(NamedTuple):
@@ -31,6 +31,12 @@ class Skimmed(NamedTuple):
 
     picked: list[tuple[int, bytes]]  # the text of each, with the number of lines before it
     passed_over: int
+
+
+class _Layout(NamedTuple):
+    starts: np.ndarray  # the offset of each tree
+    lines: np.ndarray  # the number of lines before each
+    unusual: list[int]  # offsets within the trees that the reader should see
 
 
 def skim(data: bytes, wanted: Wanted, always: int = 0) -> Skimmed | None:
@@ -43,19 +49,14 @@ def skim(data: bytes, wanted: Wanted, always: int = 0) -> Skimmed | None:
     needles = _rarest(wanted, sample)
     if not needles or 2 * _occurrences(needles, sample) > sample.count(b"\n(") + 1:
         return None
-    import numpy as np
-
-    if (layout := _layout(np.frombuffer(b"\n" + data, np.uint8))) is None:
+    if (layout := _layout(data)) is None:
         return None
-    starts, unusual = layout
     data.decode()  # which raises an error if it is not UTF-8
+    starts, lines, unusual = layout
     marked = [*starts[:always], *unusual, *(at for each in needles for at in _find(each, data))]
-    picked = sorted(set(np.searchsorted(starts, marked, side="right").tolist()))
-    edges = [0, *starts.tolist(), len(data)]
-    texts, lines, counted = [], 0, 0
-    for tree in picked:
-        lines += data.count(b"\n", counted, counted := edges[tree])
-        texts.append((lines, data[edges[tree] : edges[tree + 1]]))
+    picked = sorted(set((starts.searchsorted(marked, side="right") - 1).tolist()))
+    ends = [*starts[1:].tolist(), len(data)]
+    texts = [(int(lines[tree]), data[starts[tree] : ends[tree]]) for tree in picked]
     return Skimmed(texts, len(starts) - len(picked))
 
 
@@ -86,28 +87,27 @@ def _find(needle: bytes, data: bytes) -> Iterator[int]:
         yield at
 
 
-def _layout(text: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """The offset of each tree, and offsets inside the unusual ones, or None if trees are unclear.
-
-    `text` is the bytes after an extra line feed, which the offsets do not count.
-    """
+def _layout(data: bytes) -> _Layout | None:
+    """Find the trees in some lines. The answer is None if the reader might find others."""
     import numpy as np
 
-    is_bracket = (text == _OPEN) | (text == _CLOSE)
-    is_letter = (text > _SPACE) & ~is_bracket
+    text = np.frombuffer(b"".join([b"\n", data, b" "]), np.uint8)  # text[1:] is the data
+    controls = np.flatnonzero(text < _SPACE)
+    if text[controls].tobytes().translate(None, b"\t\n\r"):
+        return None
+    line_starts = controls[text[controls] == _LINE_FEED]
+    lines = np.flatnonzero(text[line_starts + 1] == _OPEN)
+
+    is_bracket = (text | 1) == _CLOSE  # the two differ in their last bit
+    is_letter = (text > _SPACE) ^ is_bracket
     offsets = np.flatnonzero(is_bracket[1:] | (is_letter[1:] > is_letter[:-1]))
     tokens = text[1:].take(offsets)
     opens, closes = tokens == _OPEN, tokens == _CLOSE
     depth = np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int16)
-
-    # The trees by their brackets must be the trees by their lines.
-    is_line_feed = text == _LINE_FEED
-    starts = np.flatnonzero(is_line_feed[:-1] & (text[1:] == _OPEN))
-    if not len(starts) or depth[-1] or depth.max() > DEEPEST:
+    if not len(lines) or depth[-1] or depth.max() > DEEPEST:
         return None
-    if not np.array_equal(starts, offsets[np.append(0, np.flatnonzero(depth[:-1] == 0) + 1)]):
-        return None
-    if ((text < _SPACE) & ~is_line_feed & (text != _TAB) & (text != _RETURN)).any():
+    starts = offsets[np.append(0, np.flatnonzero(depth[:-1] == 0) + 1)]
+    if not np.array_equal(starts, line_starts[lines]):  # by their brackets, and by their lines
         return None
 
     is_name = ~(opens | closes)  # a label or a word
@@ -117,4 +117,4 @@ def _layout(text: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     unusual = is_name[here] & ~(is_label | is_tagged_word)
     unusual |= opens[before] & (opens[here] & (depth[before] > 1) | closes[here])  # no label
     is_long = np.diff(starts, append=len(text)) > LONGEST_TOKEN
-    return starts, np.concatenate([offsets[here][unusual], starts[is_long]])
+    return _Layout(starts, lines, [*offsets[here][unusual], *starts[is_long]])

@@ -179,9 +179,10 @@ class Related(Condition):
     def __init__(self, relation: Relation, target: Condition) -> None:
         super().__init__(target)
         self.relation = relation
-        # It is quicker to find the parents of every PP than to list the children of every NP.
-        by_label = relation is PLAIN["<"] and isinstance(target, Labelled) and target.only
-        self._looks_nearby = relation.is_local and not by_label
+        # It is quicker to find the parent of every PP than to list the children of every NP.
+        self.prefers_sources = relation is PLAIN["<"] or not relation.is_local
+        has_one_label = isinstance(target, Labelled) and target.only
+        self._looks_nearby = relation.is_local and not (self.prefers_sources and has_one_label)
 
     def possible(self, matcher: Matcher) -> set[int]:
         targets = matcher.possible(self.parts[0])
@@ -221,6 +222,9 @@ class Both(Condition):
 
     def possible(self, matcher: Matcher) -> set[int]:
         first, second = self.parts
+        if isinstance(first, Labelled) and isinstance(second, Related) and second.prefers_sources:
+            has_label = any(map(first.accepts, matcher.tree.labels))
+            return first.among(matcher, matcher.possible(second)) if has_label else set()
         nodes = matcher.possible(first)
         return nodes and second.among(matcher, nodes)
 

@@ -68,6 +68,12 @@ class Pattern:
             named = {name: nodes[bindings[name]] for name in bindings if name in self.names}
             yield Match(nodes[node], named)
 
+    def nodes(self, tree: CompactTree, memo: Memo) -> set[int]:
+        """Give the numbers of the matching nodes of a compact tree. `memo` is as in `find`."""
+        if self._condition.uses or not tree:
+            return {node for node, _ in self.find(tree, memo=memo)}
+        return Matcher(self._condition, tree, False, memo).possible(self._condition)
+
     def find(
         self, tree: CompactTree, all_matches: bool = False, memo: Memo | None = None
     ) -> Iterator[tuple[int, Bindings]]:
