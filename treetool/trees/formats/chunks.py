@@ -43,7 +43,7 @@ HEAD = 1 << 17  # bytes at the start of the input, which the main process reads 
 SMALL = 1 << 20  # bytes of an input that is not worth cutting
 _FIRST_TREES = 5  # of each file, which are never skipped, since they may show its convention
 _SKIMMED_FORMATS = ("penn", "psd", "icepahc")  # in these, labels are spelled as in the file
-_MOST_LINES = 10_000  # in which to find the end of a tree
+_MOST_LINES, _LONGEST_LINE = 10_000, 1 << 20  # in which to find the end of a tree
 _GZIP = b"\x1f\x8b"
 _CAN_BE_CUT = re.compile(rb'(?:\xef\xbb\xbf)?(?:\s*+[#%].*\n)*+\s*+(?:\([^\0]|\{")')
 _LAST_LINE = re.compile(rb"\s*+[()].*\)\s*|\{.*\}\s*")  # of a tree
@@ -203,8 +203,8 @@ def _whole_trees(stream: io.BufferedReader, size: int) -> bytes | None:
     """Read so many bytes, and on to the end of a tree. The answer is None if there is none near."""
     parts = [stream.read(size)]
     for _ in range(_MOST_LINES):
-        parts.append(line := stream.readline(CHUNK))
-        if len(line) == CHUNK:
+        parts.append(line := stream.readline(_LONGEST_LINE))
+        if len(line) == _LONGEST_LINE:
             break
         is_whole_line = len(parts) > 2
         if not line or (
