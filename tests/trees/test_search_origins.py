@@ -101,6 +101,7 @@ def test_offsets_cut_out_exactly_the_text(treetool, write, samples, tmp_path, ki
         source, flags = tmp_path / "in", []
         for name, text in texts.items():
             write(text, f"in/{name}")
+        texts = {name: (source / name).read_text(encoding="utf-8") for name in texts}
     elif kind == "csv":
         with (source := tmp_path / "in.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([("name", "body"), *texts.items()])

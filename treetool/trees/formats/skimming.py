@@ -49,9 +49,9 @@ def skim(data: bytes, wanted: Wanted, always: int = 0) -> Skimmed | None:
     needles = _rarest(wanted, sample)
     if not needles or 2 * _occurrences(needles, sample) > sample.count(b"\n(") + 1:
         return None
-    if (layout := _layout(data)) is None:
+    # Decoding raises an error for what is not UTF-8. The reader drops some byte-order marks.
+    if (layout := _layout(data)) is None or "\ufeff" in data.decode():
         return None
-    data.decode()  # which raises an error if it is not UTF-8
     starts, lines, unusual = layout
     marked = [*starts[:always], *unusual, *(at for each in needles for at in _find(each, data))]
     picked = sorted(set((starts.searchsorted(marked, side="right") - 1).tolist()))
