@@ -1,10 +1,15 @@
-"""Finding the head child of a phrase."""
+"""Finding the head child of a phrase, by a table of rules such as Collins's.
+
+The line `VP left TO VBD VB` says: in a VP, look from the left for a TO, then for a VBD, then for a
+VB. If no line of the parent's finds a child, the head is the first one from the last line's side
+that is not punctuation. Rules see bare categories, without function tags, indices or marks.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, starmap
 from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.errors import Place, TreetoolError
@@ -13,7 +18,7 @@ from treetool.progress import log
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.nodes import AnyTree, as_compact, is_tag
 from treetool.trees.transforms.cleaning import clean_compact, clean_label
-from treetool.trees.transforms.marks import category, parse_label, real_children
+from treetool.trees.transforms.marks import category, chain_of, parse_label, real_children
 
 if TYPE_CHECKING:
     from nltk import Tree
@@ -139,19 +144,33 @@ class HeadRules:
     def _searches_of(self, parent: str) -> list[HeadScan]:
         return self._searches.get(parent) or self._searches.get("*") or [HeadScan("left", ())]
 
-    def head_position(self, label: str, children: Sequence[Tree | str]) -> int:
-        """The same for nodes, whose labels may carry function tags and marks."""
+    def head_among(self, label: str, children: Sequence[tuple[str, str]]) -> int:
+        """Do the same for labels as a tree has them. Each child is a label and its kind."""
         if len(children) == 1:
             return 0
-        return _position(self, _parent_category(label), tuple(map(plain_category, children)))
+        return _position(self, _parent_category(label), tuple(starmap(bare_category, children)))
+
+    def head_position(self, label: str, children: Sequence[Tree | str]) -> int:
+        """Do the same for the children of an `nltk.Tree`."""
+        return self.head_among(label, [_label_and_kind(child) for child in children])
 
     def head(self, tree: CompactTree, node: int) -> int:
-        """The child that heads a phrase or a tag of a compact tree."""
+        """Find the child that heads a phrase or a tag of a compact tree."""
         children, labels, kinds = tree.children(node), tree.labels, tree.kinds
         if len(children) == 1:
             return children[0]
-        categories = tuple([_child_category(labels[child], kinds[child]) for child in children])
+        categories = tuple([bare_category(labels[child], kinds[child]) for child in children])
         return children[_position(self, _parent_category(labels[node]), categories)]
+
+    def lowest_head(self, tree: CompactTree, node: int) -> int:
+        """Follow the heads down to the node over the head word, past any pieces of binary rules."""
+        labels, kinds = tree.labels, tree.kinds
+        while children := real_children(tree, node):
+            position = self.head_among(labels[node], [(labels[at], kinds[at]) for at in children])
+            if kinds[children[position]] == WORD:
+                break
+            node = children[position]
+        return node
 
     def watch(self, trees: Iterable[AnyTree]) -> Iterator[AnyTree]:
         """The same trees, with a warning if the table has no rule for most phrases in the first."""
@@ -161,7 +180,7 @@ class HeadRules:
             tree = clean_compact(as_compact(given))
             labels, kinds = tree.labels, tree.kinds
             for node in islice(tree.nodes(PHRASE), tree.has_wrapper, None):
-                children = [_child_category(labels[at], kinds[at]) for at in tree.children(node)]
+                children = [bare_category(labels[at], kinds[at]) for at in tree.children(node)]
                 if len(children) > 1:
                     asked += 1
                     missed += not self._covers(_parent_category(labels[node]), children)
@@ -181,12 +200,17 @@ class HeadRules:
         return any(not each.labels or each.find(children) is not None for each in searches)
 
     def head_child(self, tree: Tree) -> Tree | str:
-        """The child that heads a node."""
-        children = real_children(tree)
+        """Return the child that heads a node of an `nltk.Tree`, which may be binarized."""
+        children, stack = [], tree[::-1]
+        while stack:
+            if isinstance(child := stack.pop(), str) or chain_of(child.label()):
+                children.append(child)
+            else:
+                stack += child[::-1]
         return children[self.head_position(tree.label(), children)]
 
     def head_tag(self, tree: Tree) -> Tree:
-        """The tag node over a phrase's head word."""
+        """Return the tag over the head word of a node of an `nltk.Tree`."""
         while tree and not isinstance(child := self.head_child(tree), str):
             tree = child
         return tree
@@ -195,15 +219,15 @@ class HeadRules:
 _position = lru_cache(maxsize=1 << 16)(HeadRules.position)
 
 
-def plain_category(node: Tree | str) -> str:
-    """A node's label without marks, function tags and indices."""
-    if isinstance(node, str):
-        return ""
-    return _child_category(node.label(), TAG if is_tag(node) else PHRASE)
+def _label_and_kind(node: Tree | str) -> tuple[str, str]:
+    return (
+        (node, WORD) if isinstance(node, str) else (node.label(), TAG if is_tag(node) else PHRASE)
+    )
 
 
 @lru_cache(maxsize=1 << 16)
-def _child_category(label: str, kind: str) -> str:
+def bare_category(label: str, kind: str) -> str:
+    """Take the marks off a label, and off a phrase's its function tags and indices too."""
     return "" if kind == WORD else category(label) if kind == TAG else clean_label(category(label))
 
 

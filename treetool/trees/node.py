@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any
 
-from treetool.trees.compact import END, PHRASE, WORD, CompactTree, with_tags
+from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree, with_tags
 from treetool.trees.notes import NO_NOTES, Notes
 
 
@@ -68,6 +68,18 @@ class Node:
     def is_tag(self) -> bool:
         """Whether this node stands over exactly one word."""
         return len(self.children) == 1 and self.children[0].is_word
+
+    @property
+    def kind(self) -> str:
+        """`PHRASE`, `TAG` or `WORD`."""
+        return WORD if self.is_word else TAG if self.is_tag else PHRASE
+
+    def height(self) -> int:
+        """Count the levels of nodes under this one."""
+        level, height = self.children, 0
+        while level:
+            level, height = [child for node in level for child in node.children], height + 1
+        return height
 
     def note(self, **changes: Any) -> None:
         """Change some fields of the node's notes."""

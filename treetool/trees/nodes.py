@@ -52,6 +52,11 @@ def as_tree(tree: TreeLike) -> Tree:
     return tree if type(tree) is Tree else as_compact(tree).to_nltk()
 
 
+def in_class_of(given: TreeLike, result: CompactTree) -> Tree:
+    """Give a result back as the kind of `nltk.Tree` that the caller gave, or else a plain one."""
+    return result.to_nltk(None if isinstance(given, str | CompactTree) else type(given))
+
+
 def each_compact(trees: TreeLike | Iterable[TreeLike]) -> Iterator[CompactTree]:
     """A caller's tree or trees as compact ones."""
     one = hasattr(trees, "label") or isinstance(trees, str) or not isinstance(trees, Iterable)

@@ -8,7 +8,7 @@ from treetool.models.chart.pcfg import Pcfg
 from treetool.models.chart.rule_counts import Join, RuleCounts
 from treetool.models.training_options import AnnotatedOptions
 from treetool.models.treebank import Treebank
-from treetool.trees.transforms.annotation import annotate
+from treetool.trees.transforms.annotation import annotate_compact
 from treetool.trees.transforms.binarization import factor_around, factor_rule
 from treetool.trees.transforms.marks import category
 
@@ -33,8 +33,8 @@ class Annotated(Pcfg):
             return factor_rule(parent, names, children, 2, join)
 
         counted = RuleCounts.of(
-            annotate(tree, parent=True, split_tags=True, head_rules=head_rules, copy=False)
-            for tree in treebank.trees()
+            annotate_compact(tree, vertical=2, split_tags=True, head_rules=head_rules)
+            for tree in treebank.compact()
         )
         rules = dict(sorted(counted.factored(factor).items()))
         return cls({"root": treebank.root}, counted._replace(rules=rules))

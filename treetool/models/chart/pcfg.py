@@ -13,7 +13,7 @@ from treetool.models.chart.rule_counts import RuleCounts
 from treetool.models.storage.file import ModelFile, Section
 from treetool.models.training_options import PcfgOptions
 from treetool.models.treebank import Treebank
-from treetool.trees.transforms.annotation import annotate
+from treetool.trees.transforms.annotation import annotate_compact
 from treetool.trees.transforms.marks import category
 
 
@@ -44,7 +44,7 @@ class Pcfg(ChartModel):
         vertical = max(options.vertical, 1 + options.parent)
         trees = treebank.compact(keep_marks=True, keep_function_tags=options.keep_function_tags)
         if vertical > 1:
-            trees = (annotate(tree.to_nltk(), vertical=vertical, copy=False) for tree in trees)
+            trees = (annotate_compact(tree, vertical=vertical) for tree in trees)
         counted = RuleCounts.of(trees)
         settings = {
             "root": treebank.root,

@@ -47,12 +47,7 @@ class Draft:
     def refresh(self) -> None:
         """Bring `tree` and `nodes` up to date. As in Tsurgeon, a childless node is a word."""
         assert self.root
-        level = [self.root]
-        for _ in range(DEEPEST + 1):
-            level = [child for node in level for child in node.children]
-            if not level:
-                break
-        else:
+        if self.root.height() > DEEPEST:
             raise TreetoolError(f"the tree gets deeper than the limit of {DEEPEST:,}")
         self.nodes = self.root.walk()
         self.root.is_word = False

@@ -1,4 +1,9 @@
-"""Adding context to labels: ancestors, heads and linguistic splits."""
+"""Adding context to labels, so that a grammar that is counted from them can tell more apart.
+
+With parents, `(S (NP (PRP We)) (VP (VBP go)))` becomes
+`(S (NP{parent=S} (PRP We)) (VP{parent=S} (VBP go)))`. Heads and linguistic splits are marks of the
+same kind, as `marks.py` describes. Only labels change, so all notes stay with their nodes.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +12,9 @@ from typing import TYPE_CHECKING
 from treetool.arguments import check_integer
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
+from treetool.trees.compact import PHRASE, ROOT, ROOT_LABELS, TAG, WORD, CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import ROOT, ROOT_LABELS, TreeLike, is_tag, like, place_of
+from treetool.trees.nodes import TreeLike, as_compact, in_class_of
 from treetool.trees.transforms.linguistic_splits import find_splits
 from treetool.trees.transforms.marks import (
     category,
@@ -32,46 +38,64 @@ def annotate(
     head_rules: HeadRules | PathLike = COLLINS,
     copy: bool = True,
 ) -> Tree:
-    """A copy whose labels carry more context. A root wrapper keeps its label.
+    """Return a copy of a tree whose labels carry more context. `restore` undoes it.
 
     A `vertical` order of N marks each phrase with N - 1 ancestors; `parent` is order 2.
-    Without `copy` the tree itself is changed, which is faster, and its labels are not checked
-    for endings that look like marks.
+    `split_tags` adds Klein and Manning's linguistic splits, and `heads` each phrase's head word
+    and its tag. A root wrapper keeps its label. Without `copy`, the tree itself is changed.
     """
     check_integer("vertical", vertical, 1)
-    rules = as_head_rules(head_rules)
-    tree = ready_for_marks(tree) if copy or not hasattr(tree, "label") else tree
-    place = place_of(tree)
-    ancestors = max(vertical - 1, parent)
-    splits = find_splits(tree, rules) if split_tags else {}
-    root = id(tree)  # `visit` outlives this call, and should not keep the tree
+    marked = annotate_compact(
+        as_compact(tree),
+        vertical=max(vertical, 1 + parent),
+        split_tags=split_tags,
+        heads=heads,
+        head_rules=as_head_rules(head_rules),
+    )
+    if copy or isinstance(tree, str | CompactTree):
+        return in_class_of(tree, marked)
+    labels = (
+        label for label, kind in zip(marked.labels, marked.kinds, strict=True) if kind != WORD
+    )
+    for node, label in zip(tree.subtrees(), labels, strict=True):
+        node.set_label(label)
+    return tree
 
-    def visit(node: Tree, above: tuple[str, ...], owner: dict[str, tuple[str, ...]]) -> Tree:
-        label = node.label()
-        if not splits and is_tag(node):
-            return like(node, label, node) if copy else node
-        if not (chain := chain_of(label)):
-            marks = owner
-        elif id(node) == root and label in ROOT_LABELS:
-            marks, above = {}, (ROOT,)[:ancestors]
-        else:
-            phrase = not splits or not is_tag(node)
-            marks = {"parent": above} if above and phrase else {}
-            if splits.get(id(node)):
-                marks["split"] = splits[id(node)]
-            if heads and node and phrase:
-                marks["head"] = _head_mark(rules.head_tag(node))
-            above = (chain[::-1] + above)[:ancestors]
+
+def annotate_compact(
+    tree: CompactTree,
+    *,
+    vertical: int = 1,
+    split_tags: bool = False,
+    heads: bool = False,
+    head_rules: HeadRules = COLLINS,
+) -> CompactTree:
+    """Annotate a compact tree, as `annotate` does."""
+    tree = ready_for_marks(tree)
+    splits = find_splits(tree, head_rules) if split_tags else {}
+    labels, kinds, parents = list(tree.labels), tree.kinds, tree.parents
+    # For each phrase: the categories above its children, nearest first, and its own new marks.
+    context: dict[int, tuple[tuple[str, ...], dict[str, tuple[str, ...]]]] = {-1: ((), {})}
+    for node, kind in enumerate(kinds):
+        if kind == WORD or (kind == TAG and not split_tags):
+            continue
+        above, marks = context[parents[node]]  # a piece of a binarized rule keeps its owner's
+        if node == 0 and labels[0] in ROOT_LABELS:
+            above = (ROOT,)[: vertical - 1]
+        elif chain := chain_of(labels[node]):
+            marks = {"parent": above} if above and kind == PHRASE else {}
+            if splits.get(node):
+                marks["split"] = splits[node]
+            if heads and kind == PHRASE and tree.ends[node] > node + 1:
+                marks["head"] = _head_mark(tree, head_rules.lowest_head(tree, node))
+            above = (chain[::-1] + above)[: vertical - 1]
+        context[node] = above, marks
         for key, values in marks.items():
-            label = with_mark(label, key, values)
-            check_label(label, place, "give a lower --vertical")
-        children = [c if isinstance(c, str) else visit(c, above, marks) for c in node]
-        if not copy:
-            node.set_label(label)
-        return like(node, label, children) if copy else node
-
-    return visit(tree, (), {})
+            labels[node] = with_mark(labels[node], key, values)
+            check_label(labels[node], tree.place, "give a lower --vertical")
+    return tree.remade(labels)
 
 
-def _head_mark(tag: Tree) -> tuple[str, ...]:
-    return (*[word for word in tag if isinstance(word, str)][:1], category(tag.label()))
+def _head_mark(tree: CompactTree, tag: int) -> tuple[str, ...]:
+    words = [tree.labels[child] for child in tree.children(tag) if tree.kinds[child] == WORD]
+    return (*words[:1], category(tree.labels[tag]))

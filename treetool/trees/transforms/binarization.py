@@ -1,4 +1,9 @@
-"""Factoring long rules into binary ones."""
+"""Factoring long rules into binary ones, as a chart parser needs them.
+
+To the right, `(NP DT JJ NN)` becomes `(NP DT (NP{from=JJ;NN} JJ NN))`. We call the new node a piece
+of the rule. Its mark names the children that it covers, or under a `horizontal` Markov order only
+the first few of them, so that different rules can share it.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +14,11 @@ from treetool.arguments import check_choice, check_integer
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
+from treetool.trees.compact import ROOT, ROOT_LABELS, CompactTree
+from treetool.trees.formats.notation import DEEPEST
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import DEEPEST, ROOT, ROOT_LABELS, TreeLike, is_tag, place_of
+from treetool.trees.node import Node
+from treetool.trees.nodes import TreeLike, as_compact, in_class_of
 from treetool.trees.transforms.marks import (
     check_label,
     parse_label,
@@ -22,7 +30,7 @@ from treetool.trees.transforms.marks import (
 if TYPE_CHECKING:
     from nltk import Tree
 
-Node = TypeVar("Node")
+Child = TypeVar("Child")
 FACTORS = ("right", "left", "head")
 
 
@@ -34,8 +42,9 @@ def binarize(
     collapse_unary: bool = False,
     head_rules: HeadRules | PathLike = COLLINS,
 ) -> Tree:
-    """A copy in which no node has more than two children.
+    """Return a copy of a tree in which no node has more than two children. `restore` undoes it.
 
+    `factor` nests the children to the "right", to the "left", or outward from the "head".
     Each new node names the outermost `horizontal` of the children under it, or all of them,
     which loses nothing. `collapse_unary` merges chains of phrases, but not the root or a tag.
     A result that would be too deep to be read back is an error.
@@ -43,42 +52,67 @@ def binarize(
     check_choice("factor", factor, FACTORS)
     if horizontal is not None:
         check_integer("horizontal", horizontal)
-    rules, given = as_head_rules(head_rules), ready_for_marks(tree)
-    # `visit` outlives this call, and should not keep the tree.
-    make, root, place = type(given), id(given), place_of(given)
-    depths: dict[int, int] = {}  # how many phrases deep each new phrase is, by its id
+    binary = binarize_compact(
+        as_compact(tree),
+        horizontal=horizontal,
+        factor=factor,
+        collapse_unary=collapse_unary,
+        head_rules=as_head_rules(head_rules),
+    )
+    return in_class_of(tree, binary)
 
-    def join(label: str, children: list[Tree | str]) -> Tree:
-        check_label(label, place, "give a lower --horizontal")
-        node = make(label, children)
-        depths[id(node)] = depth = 1 + max([depths.get(id(c), 0) for c in children], default=0)
-        if depth > DEEPEST:
-            raise _too_deep(place)
-        return node
 
-    def visit(node: Tree) -> Tree:
-        label = node.label()
-        if is_tag(node):
-            return make(label, list(node))
-        if len(node) - 1 > DEEPEST:
-            raise _too_deep(place)
-        while collapse_unary and id(node) != root and _heads_chain(node):
-            node = node[0]
-            chain = parse_label(label).chain + parse_label(node.label()).chain
-            label = with_mark(label, "over", chain[1:])
-        children = [child if isinstance(child, str) else visit(child) for child in node]
-        if len(children) <= 2:
-            return join(label, children)
-        names = [f"'{child}'" if isinstance(child, str) else child.label() for child in children]
-        owner = ROOT if id(node) == root and label in ROOT_LABELS else label
+def binarize_compact(
+    tree: CompactTree,
+    *,
+    horizontal: int | None = None,
+    factor: str = "right",
+    collapse_unary: bool = False,
+    head_rules: HeadRules = COLLINS,
+) -> CompactTree:
+    """Binarize a compact tree, as `binarize` does."""
+    root = Node.of(ready_for_marks(tree))
+    if collapse_unary:
+        _collapse_chains(root, tree.place)
+
+    def join(label: str, children: list[Node]) -> Node:
+        check_label(label, tree.place, "give a lower --horizontal")
+        return Node(label, children)
+
+    for node in [each for each in root.walk() if len(each.children) > 2]:
+        children = node.children
+        if len(children) - 1 > DEEPEST:
+            raise _too_deep(tree.place)
+        names = [f"'{child.label}'" if child.is_word else child.label for child in children]
+        owner = ROOT if node is root and node.label in ROOT_LABELS else node.label
         if factor == "head":
-            head = rules.head_position(label, children)
-            return join(label, factor_around(owner, names, children, horizontal, join, head))
-        return join(label, factor_rule(owner, names, children, horizontal, join, factor))
-
-    binary = visit(given)
-    depths.clear()
+            head = head_rules.head_among(node.label, [(each.label, each.kind) for each in children])
+            node.children = factor_around(owner, names, children, horizontal, join, head)
+        else:
+            node.children = factor_rule(owner, names, children, horizontal, join, factor)
+    binary = root.compact(tree)
+    if len(binary.labels) > DEEPEST and root.height() - 1 > DEEPEST:  # the tags do not count
+        raise _too_deep(tree.place)
     return binary
+
+
+def _collapse_chains(root: Node, place: Place | None) -> None:
+    """Merge each phrase under the root with the phrase that is its only child."""
+    stack = list(root.children)
+    while stack:
+        node = stack.pop()
+        while len(node.children) == 1 and all(map(_is_whole_phrase, (node, *node.children))):
+            (below,) = node.children
+            chain = parse_label(node.label).chain + parse_label(below.label).chain
+            node.label, node.children = with_mark(node.label, "over", chain[1:]), below.children
+            check_label(node.label, place, "leave out --collapse-unary")
+            if below.notes.key and not node.notes.key:
+                node.note(key=below.notes.key)
+        stack += node.children
+
+
+def _is_whole_phrase(node: Node) -> bool:
+    return not node.is_word and not node.is_tag and not parse_label(node.label).is_piece
 
 
 def _too_deep(place: Place | None) -> TreetoolError:
@@ -89,11 +123,11 @@ def _too_deep(place: Place | None) -> TreetoolError:
 def factor_rule(
     parent: str,
     names: Sequence[str],
-    children: Sequence[Node],
+    children: Sequence[Child],
     horizontal: int | None,
-    join: Callable[[str, list[Node]], Node],
+    join: Callable[[str, list[Child]], Child],
     factor: str = "right",
-) -> list[Node]:
+) -> list[Child]:
     """The two children that are left when `join` has nested the others to the right or left."""
     step, key = (1, "from") if factor == "right" else (-1, "to")
     siblings = tuple(_sibling(name, horizontal) for name in names[::step])
@@ -109,11 +143,11 @@ def factor_rule(
 def factor_around(
     parent: str,
     names: Sequence[str],
-    children: Sequence[Node],
+    children: Sequence[Child],
     horizontal: int | None,
-    join: Callable[[str, list[Node]], Node],
+    join: Callable[[str, list[Child]], Child],
     head: int,
-) -> list[Node]:
+) -> list[Child]:
     """Like `factor_rule`, from the head outward: first its right siblings, then its left ones."""
     order = [*range(head + 1, len(children)), *range(head - 1, -1, -1)]
     history = [(">" if i > head else "<") + _sibling(names[i], horizontal) for i in order]
@@ -134,10 +168,3 @@ def _sibling(label: str, horizontal: int | None) -> str:
 def _last(history: list[str], done: int, horizontal: int | None) -> tuple[str, ...]:
     """What a piece remembers of the `done` children that were generated before it."""
     return tuple(history[0 if horizontal is None else max(done - horizontal, 0) : done])
-
-
-def _heads_chain(node: Tree) -> bool:
-    """Whether a phrase's only child is a phrase."""
-    if len(node) != 1 or is_tag(node) or is_tag(node[0]):
-        return False
-    return not (parse_label(node.label()).is_piece or parse_label(node[0].label()).is_piece)

@@ -8,7 +8,7 @@ from itertools import compress, count
 from typing import TYPE_CHECKING
 
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
-from treetool.trees.nodes import TreeLike, as_compact
+from treetool.trees.nodes import TreeLike, as_compact, in_class_of
 from treetool.trees.transforms.marks import PIECE_KEYS, Label, category, chain_of, parse_label
 
 if TYPE_CHECKING:
@@ -47,8 +47,7 @@ def clean(
     Phrases that lose all their words go too. A tree with no words is left with no children.
     """
     flags = keep_empty, keep_function_tags, keep_indices, keep_metadata
-    cleaned = clean_compact(as_compact(tree), *flags)
-    return cleaned.to_nltk(None if isinstance(tree, str | CompactTree) else type(tree))
+    return in_class_of(tree, clean_compact(as_compact(tree), *flags))
 
 
 def clean_compact(

@@ -1,19 +1,17 @@
 """The linguistic splits of Klein and Manning (2003), for Penn Treebank labels.
 
-Any treebank gets the splits by parent and by unary rule; the rest look for English labels.
+Each split tells apart nodes that a plain grammar treats alike: a VP by the form of its verb, an NP
+by whether it is possessive. Any treebank gets the splits by parent and by unary rule; the rest look
+for English labels.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from treetool.trees.heads import HeadRules, plain_category
-from treetool.trees.nodes import ROOT, ROOT_LABELS, is_tag
+from treetool.trees.compact import PHRASE, ROOT, ROOT_LABELS, TAG, WORD, CompactTree
+from treetool.trees.heads import HeadRules, bare_category
 from treetool.trees.transforms.marks import real_children
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 _FINITE = frozenset({"VBD", "VBP", "VBZ", "MD"})
 _VERBS = _FINITE | {"VB", "VBG", "VBN"}
@@ -24,27 +22,21 @@ _WORD_MARKS = {
 }
 
 
-def find_splits(tree: Tree, head_rules: HeadRules) -> dict[int, tuple[str, ...]]:
-    """The values of each node's `split` mark, by the node's `id`."""
+def find_splits(tree: CompactTree, head_rules: HeadRules) -> dict[int, tuple[str, ...]]:
+    """Give the values of the `split` mark of each tag and phrase."""
+    labels, kinds = tree.labels, tree.kinds
+    names = list(map(bare_category, labels, kinds))
+    names[0] = ROOT if labels[0] in ROOT_LABELS else names[0]
     splits: dict[int, tuple[str, ...]] = {}
-
-    def visit(node: Tree, name: str, parent: str, grandparent: str, alone: bool) -> bool:
-        """Mark a node and those below it, and say whether it holds a verb."""
-        if is_tag(node):
-            splits[id(node)] = tuple(_of_tag(name, node[0].lower(), parent, grandparent, alone))
-            return name in _VERBS
-        children = [child for child in real_children(node) if not isinstance(child, str)]
-        names = [plain_category(child) for child in children]
-        verbs = [
-            visit(child, below, name, parent, len(children) == 1)
-            for child, below in zip(children, names, strict=True)
-        ]
-        if children:
-            marks = tuple(_of_phrase(node, name, children, names, head_rules))
-            splits[id(node)] = (*marks, "verb") if any(verbs) else marks
-        return any(verbs)
-
-    visit(tree, ROOT if tree.label() in ROOT_LABELS else plain_category(tree), "", "", False)
+    stack = [(0, "", "", False)]  # a node, the two categories above it, and if it is an only child
+    while stack:
+        node, parent, grandparent, alone = stack.pop()
+        if kinds[node] == TAG:
+            word = labels[node + 1].lower()
+            splits[node] = tuple(_of_tag(names[node], word, parent, grandparent, alone))
+        elif children := [child for child in real_children(tree, node) if kinds[child] != WORD]:
+            stack += [(child, names[node], parent, len(children) == 1) for child in children]
+            splits[node] = tuple(_of_phrase(tree, node, children, names, head_rules))
     return splits
 
 
@@ -64,20 +56,23 @@ def _of_tag(tag: str, word: str, parent: str, grandparent: str, alone: bool) -> 
 
 
 def _of_phrase(
-    node: Tree, name: str, children: list[Tree], names: list[str], head_rules: HeadRules
+    tree: CompactTree, node: int, children: list[int], categories: list[str], rules: HeadRules
 ) -> Iterator[str]:
-    if len(children) == 1 and not is_tag(children[0]):
+    kinds, name, names = tree.kinds, categories[node], [categories[child] for child in children]
+    if len(children) == 1 and kinds[children[0]] == PHRASE:
         yield "unary"
     if name == "NP":
         if names[-1] == "POS":
             yield "possessive"
-        if all(is_tag(c) or below == "NML" for c, below in zip(children, names, strict=True)):
+        if all(kinds[child] == TAG or categories[child] == "NML" for child in children):
             yield "base"
         elif names[-1] == "NP":
             yield "right"
     elif name == "VP":
-        head = plain_category(head_rules.head_tag(node))
+        head = categories[rules.lowest_head(tree, node)]
         if head in _VERBS or head == "TO":
             yield "finite" if head in _FINITE else head
     elif name == "S" and "VP" in names and not {"NP", "S", "SBAR"} & {*names[: names.index("VP")]}:
         yield "gapped"
+    if any(categories[at] in _VERBS and kinds[at] == TAG for at in range(node, tree.ends[node])):
+        yield "verb"

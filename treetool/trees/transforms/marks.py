@@ -15,7 +15,7 @@ from urllib.parse import unquote
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree, escape_brackets, with_tags
 from treetool.trees.crossing import as_crossed, flattened
-from treetool.trees.nodes import LONGEST_TOKEN, ROOT, TreeLike, as_compact, subtrees
+from treetool.trees.nodes import LONGEST_TOKEN, ROOT, TreeLike, as_compact, in_class_of
 from treetool.trees.notes import NO_NOTES, Notes
 
 if TYPE_CHECKING:
@@ -117,16 +117,16 @@ def check_label(label: str, place: Place | None, advice: str) -> None:
         raise TreetoolError(f"{message}; {advice}", place)
 
 
-def real_children(tree: Tree) -> list[Tree | str]:
-    """The children that a node had before binarization."""
-    children: list[Tree | str] = []
-    stack = list(reversed(tree))
-    while stack:
-        child = stack.pop()
-        if isinstance(child, str) or chain_of(child.label()):
-            children.append(child)
+def real_children(tree: CompactTree, node: int) -> list[int]:
+    """List the children that a node had before binarization."""
+    children: list[int] = []
+    child, ends = node + 1, tree.ends
+    while child < ends[node]:
+        if ends[child] > child + 1 and not chain_of(tree.labels[child]):
+            child += 1  # into a piece
         else:
-            stack += reversed(child)
+            children.append(child)
+            child = ends[child]
     return children
 
 
@@ -137,9 +137,8 @@ def chain_of(label: str) -> tuple[str, ...]:
 
 
 def restore(tree: TreeLike) -> Tree:
-    """Undo `annotate` and `binarize`, in whatever order they were applied."""
-    make = None if isinstance(tree, str | CompactTree) else type(tree)
-    return restore_compact(as_compact(tree)).to_nltk(make)
+    """Return a tree as it was before `annotate` and `binarize`, in whatever order they ran."""
+    return in_class_of(tree, restore_compact(as_compact(tree)))
 
 
 def restore_compact(tree: CompactTree) -> CompactTree:
@@ -165,17 +164,12 @@ def restore_compact(tree: CompactTree) -> CompactTree:
     return flattened(tree.remade(labels, with_tags("".join(shape)), tree.notes and notes))
 
 
-def ready_for_marks(tree: TreeLike) -> Tree:
-    """A caller's tree, with `{own=}` after any label of the treebank's that ends like a mark."""
-    make = type(tree) if hasattr(tree, "label") else None
-    if make and not any(node.label().endswith("}") for node in subtrees(tree)):
+def ready_for_marks(tree: CompactTree) -> CompactTree:
+    """Put `{own=}` after any label of the treebank's own that ends like a mark."""
+    if "}" not in "".join(tree.labels) or _is_transformed(tree, trust_top=False):
         return tree
-    compact = as_compact(tree)
-    if not _is_transformed(compact, trust_top=False):
-        nodes = zip(compact.labels, compact.kinds, strict=True)
-        labels = [label if kind == WORD else str(Label(label, {})) for label, kind in nodes]
-        compact = compact.remade(labels)
-    return compact.to_nltk(make)
+    nodes = zip(tree.labels, tree.kinds, strict=True)
+    return tree.remade([label if kind == WORD else str(Label(label, {})) for label, kind in nodes])
 
 
 def _is_transformed(tree: CompactTree, trust_top: bool) -> bool:
