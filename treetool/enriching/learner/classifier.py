@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from treetool.compiling import borrowing
-from treetool.enriching.learner.features import collect
+from treetool.compiling import borrowing, kernel
+from treetool.enriching.learner.features import NOTHING, Value, collect
 from treetool.enriching.learner.linear import (
     MOST_OUTPUTS,
     Buffers,
@@ -22,6 +22,7 @@ from treetool.enriching.learner.linear import (
     normalize,
     score,
 )
+from treetool.enriching.learner.table import Table
 from treetool.models.storage.file import ModelFile, Section
 
 
@@ -50,6 +51,23 @@ class Classifier:
                 mask[rows[context], self.numbers[name]] = True
         mask[~mask.any(axis=1)] = True
         return mask
+
+    def classify_rows(
+        self,
+        table: Table,
+        order: np.ndarray,
+        names: Sequence[str],
+        contexts: np.ndarray,
+        right: np.ndarray,
+    ) -> np.ndarray:
+        """Give the number of each row's class, for the trees in `order`.
+
+        `contexts` has for each row an index into `names`, or NOTHING to pass it over. It learns
+        from the rows whose `right` class is not negative.
+        """
+        linear = self.scorer.linear
+        model = linear, Buffers.for_model(linear), self.allowed(names)
+        return _classify_rows(*model, table.cells, table.first_rows, order, contexts, right)
 
     def sections(self) -> Iterator[Section]:
         """The pairs and the weights, as sections of a model file."""
@@ -84,3 +102,26 @@ def classify(
         for each in range(len(scores)):
             learn(linear, keys, each, scores[each] - (each == right))
     return best
+
+
+@kernel
+def _classify_rows(
+    linear: Linear,
+    buffers: Buffers,
+    allowed: np.ndarray,
+    cells: np.ndarray,
+    first_rows: np.ndarray,
+    order: np.ndarray,
+    contexts: np.ndarray,
+    right: np.ndarray,
+) -> np.ndarray:
+    """Classify rows from the top down. Each gets its CLASS, which later decisions can read."""
+    chosen = np.full(len(contexts), NOTHING, np.int64)
+    cells[:, Value.CLASS] = 0
+    for tree in order:
+        for row in range(first_rows[tree], first_rows[tree + 1]):
+            if contexts[row] != NOTHING:
+                mask = allowed[contexts[row]]
+                chosen[row] = classify(linear, buffers, cells, row, mask, right[row])
+                cells[row, Value.CLASS] = chosen[row] + 1
+    return chosen

@@ -1,0 +1,1 @@
+"""How the built-in converter to Universal Dependencies is made."""

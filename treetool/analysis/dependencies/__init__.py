@@ -1,0 +1,1 @@
+"""Universal Dependencies from trees, by a learned converter, and the CoNLL-U format."""

@@ -1,0 +1,186 @@
+"""A converter from trees to Universal Dependencies, which is learned from examples of both.
+
+It attaches the words and names their relations (`attaching.py`), then gives each word its UPOS, and
+last its lemma (`lemmas.py`). Nothing in it is English but the file `english.ud.gz`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from treetool.analysis.dependencies import templates
+from treetool.analysis.dependencies.attaching import (
+    ARC_KINDS,
+    DECIDED_LINKS,
+    DECIDED_VALUES,
+    Answers,
+    Attacher,
+    attach_words,
+)
+from treetool.analysis.dependencies.conllu import UdWord
+from treetool.analysis.dependencies.lemmas import Lemmatizer
+from treetool.enriching.learner.classifier import Classifier
+from treetool.enriching.learner.features import NOTHING, Link, Value
+from treetool.enriching.learner.heads import Affinities
+from treetool.enriching.learner.linear import Buffers, Schedule, Scorer
+from treetool.enriching.learner.ranking import UNKNOWN, Candidates
+from treetool.enriching.learner.table import Table
+from treetool.enriching.row_counts import check_row_counts, with_row_counts
+from treetool.errors import Place, TreetoolError
+from treetool.files import PathLike, display_name, read_text
+from treetool.models.storage.file import MAGIC, ModelFile, nested, write_model
+from treetool.trees.compact import CompactTree
+
+KIND = "ud-converter"  # on the first line of its file
+ENGLISH = Path(__file__).with_name("english.ud.gz")
+
+_RANKING = Schedule(bits=20, passes=6, rate=0.1, penalty=0.3)
+_RELATIONS = Schedule(bits=22, passes=6, rate=0.1, penalty=0.3)
+_UPOS = Schedule(bits=19, passes=6, rate=0.1, penalty=0.3)
+
+Example = tuple[CompactTree, Sequence[UdWord]]  # a bare tree under ROOT, and its words
+
+
+@dataclass(repr=False)
+class UdConverter:
+    """Converts trees to Universal Dependencies. Get one from `train_ud_converter` or `load`."""
+
+    affinities: Affinities
+    heads: Scorer
+    sisters: Scorer
+    relations: Classifier
+    upos: Classifier
+    lemmatizer: Lemmatizer
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], seed: int) -> UdConverter:
+        """Learn from bare trees under `ROOT`, each with its words."""
+        trees, sentences = zip(*examples, strict=True)
+        words = list(chain.from_iterable(sentences))
+        converter = cls(
+            Affinities.train(trees),
+            Scorer(templates.HEADS, _RANKING),
+            Scorer(templates.SISTERS, _RANKING),
+            Classifier.untrained(
+                chain.from_iterable(map(_arcs, sentences)), Scorer(templates.RELATIONS, _RELATIONS)
+            ),
+            Classifier.untrained(
+                [(word.relation, word.upos) for word in words], Scorer(templates.UPOS, _UPOS)
+            ),
+            Lemmatizer.train(
+                ((word.word, word.tag, word.upos), word.lemma) for word in words if word.lemma
+            ),
+        )
+        table = Table(trees, converter.affinities)
+        answers = converter._answers(table, sentences)
+        for order in _RELATIONS.orders(len(trees), seed):
+            converter._decide(table, order, answers)
+        for scorer in converter._scorers():
+            scorer.finish()
+        return converter
+
+    def convert(self, trees: Sequence[CompactTree]) -> list[list[UdWord]]:
+        """Give the words of each of some bare trees, which are under `ROOT` and have words."""
+        table = Table(trees, self.affinities)
+        unknown = np.full(len(table.nodes), UNKNOWN)
+        chosen = self._decide(table, np.arange(len(trees)), Answers(*[unknown] * 4))
+        rows = np.flatnonzero(table.is_tag)
+        starts = np.searchsorted(rows, table.first_rows)  # of each tree's words, and the end
+        governors = table.cells[rows, Link.GOVERNOR]
+        heads = np.searchsorted(rows, governors) + 1 - np.repeat(starts[:-1], np.diff(starts))
+        heads[governors == NOTHING] = 0
+        nodes, names = table.nodes[rows].tolist(), ["root", *self.relations.classes]
+        forms = [table.labels[node + 1] for node in nodes]
+        tags = [table.labels[node] for node in nodes]
+        upos = [self.upos.classes[each] for each in chosen[rows].tolist()]
+        relations = [names[each] for each in table.cells[rows, Value.RELATION].tolist()]
+        lemmas = map(self.lemmatizer.lemma, zip(forms, tags, upos, strict=True))
+        words = map(UdWord, forms, lemmas, upos, tags, heads.tolist(), relations)
+        return [list(islice(words, length)) for length in np.diff(starts).tolist()]
+
+    def _decide(self, table: Table, order: np.ndarray, answers: Answers) -> np.ndarray:
+        """Write the dependencies into the table, and give the UPOS of each row."""
+        table.cells[:, DECIDED_LINKS], table.cells[:, DECIDED_VALUES] = NOTHING, 0
+        heads, sisters, relations, _ = (scorer.linear for scorer in self._scorers())
+        candidates = Candidates.for_model(max(heads, sisters, key=lambda each: len(each.steps)))
+        allowed, buffers = self.relations.allowed(ARC_KINDS), Buffers.for_model(relations)
+        model = Attacher(heads, sisters, relations, allowed, candidates, buffers)
+        attach_words(model, table.cells, table.first_rows, order, answers)
+        contexts = np.where(table.is_tag, table.cells[: len(table.nodes), Value.RELATION], NOTHING)
+        names = ["root", *self.relations.classes]
+        return self.upos.classify_rows(table, order, names, contexts, answers.upos)
+
+    def _answers(self, table: Table, sentences: Sequence[Sequence[UdWord]]) -> Answers:
+        columns = np.full((4, len(table.nodes)), UNKNOWN)
+        word_rows = iter(np.flatnonzero(table.is_tag).tolist())
+        for words in sentences:
+            rows = [NOTHING, *islice(word_rows, len(words))]
+            columns[:, rows[1:]] = (
+                [rows[word.head] for word in words],
+                _subtree_sizes(words),
+                [self.relations.numbers.get(word.relation, UNKNOWN) for word in words],
+                [self.upos.numbers.get(word.upos, UNKNOWN) for word in words],
+            )
+        return Answers(*columns)
+
+    def _scorers(self) -> list[Scorer]:
+        return [self.heads, self.sisters, self.relations.scorer, self.upos.scorer]
+
+    def save(self, path: PathLike | None) -> None:
+        """Write the converter to a file, which is gzipped if its name ends in `.gz`."""
+        sections = [
+            *self.affinities.sections(),
+            *nested("head", self.heads.sections()),
+            *nested("sister", self.sisters.sections()),
+            *nested("relation", self.relations.sections()),
+            *nested("upos", self.upos.sections()),
+            *self.lemmatizer.sections(),
+        ]
+        write_model(path, KIND, with_row_counts(sections))
+
+    @classmethod
+    def load(cls, path: PathLike) -> UdConverter:
+        """Read a file that `save` or `treetool dependencies --learn` wrote."""
+        name, text = display_name(path), read_text(path)
+        if not text.startswith(MAGIC) or (file := ModelFile.from_text(text, name)).kind != KIND:
+            message = "this is not a converter; make one with `treetool dependencies --learn`"
+            raise TreetoolError(message, Place(name, 1))
+        check_row_counts(file)
+        return cls(
+            Affinities.from_file(file),
+            Scorer.from_file(file.part("head")),
+            Scorer.from_file(file.part("sister")),
+            Classifier.from_file(file.part("relation")),
+            Classifier.from_file(file.part("upos")),
+            Lemmatizer.from_file(file),
+        )
+
+
+@cache
+def english_converter() -> UdConverter:
+    """Give the built-in converter, for trees in the style of the Penn Treebank."""
+    return UdConverter.load(ENGLISH)
+
+
+def _arcs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
+    """Give the kind of arc and the relation of each word but the root."""
+    governors = {word.head for word in words}
+    for position, word in enumerate(words, 1):
+        if word.head:
+            yield ARC_KINDS[2 * (word.head > position) + (position in governors)], word.relation
+
+
+def _subtree_sizes(words: Sequence[UdWord]) -> list[int]:
+    """Give the number of words that depend on each, at any remove, or -1 for punctuation."""
+    sizes = [-(word.relation == "punct") for word in words]
+    for word in words:
+        while word.head:
+            sizes[word.head - 1] += 1
+            word = words[word.head - 1]
+    return sizes
