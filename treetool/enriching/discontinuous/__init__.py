@@ -1,0 +1,1 @@
+"""What `train --discontinuous` learns: crossing branches and edge labels."""
