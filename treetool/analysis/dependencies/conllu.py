@@ -1,15 +1,17 @@
-"""Reading the words of sentences from CoNLL-U, the file format of Universal Dependencies."""
+"""The words of CoNLL-U, the file format of Universal Dependencies, and how to read them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, read_lines
+from treetool.trees.compact import unescape_brackets
 
+_OTHER_BRACKETS = {"-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _NOT_A_WORD = re.compile(r"#|[0-9]+[-.][0-9]+\t")  # a comment, a multiword token or an empty node
 
 
@@ -24,6 +26,11 @@ class UdWord(NamedTuple):
     relation: str
 
 
+def spelled(token: str) -> str:
+    """Give a tree's word as CoNLL-U has it, with real brackets in place of Penn's escapes."""
+    return _OTHER_BRACKETS.get(token) or unescape_brackets(token) if "B-" in token else token
+
+
 def read_conllu(
     path: PathLike, encoding: str | None = None
 ) -> Iterator[tuple[Place, list[UdWord]]]:
@@ -33,7 +40,6 @@ def read_conllu(
     for number, line in enumerate(chain(read_lines(path, encoding), [""]), 1):
         if not (line := line.strip()):
             if words:
-                _check_tree(words, Place(name, start))
                 yield Place(name, start), words
             words = []
         elif not _NOT_A_WORD.match(line):
@@ -53,7 +59,7 @@ def _word(fields: list[str], position: int, location: Place) -> UdWord:
     return UdWord(word, "" if lemma == "_" != word else lemma, upos, tag, int(head), relation)
 
 
-def _check_tree(words: list[UdWord], location: Place) -> None:
+def check_tree(words: Sequence[UdWord], location: Place | None) -> None:
     """Refuse a sentence whose heads do not form one tree."""
     dependents: dict[int, list[int]] = {}
     for position, word in enumerate(words, 1):

@@ -23,14 +23,14 @@ from treetool.analysis.dependencies.attaching import (
     Attacher,
     attach_words,
 )
-from treetool.analysis.dependencies.conllu import UdWord
+from treetool.analysis.dependencies.conllu import UdWord, spelled
 from treetool.analysis.dependencies.lemmas import Lemmatizer
 from treetool.enriching.learner.classifier import Classifier
 from treetool.enriching.learner.features import NOTHING, Link, Value
 from treetool.enriching.learner.heads import Affinities
 from treetool.enriching.learner.linear import Buffers, Schedule, Scorer
 from treetool.enriching.learner.ranking import UNKNOWN, Candidates
-from treetool.enriching.learner.table import Table
+from treetool.enriching.learner.table import Table, under_root
 from treetool.enriching.row_counts import check_row_counts, with_row_counts
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, read_text
@@ -44,7 +44,7 @@ _RANKING = Schedule(bits=20, passes=6, rate=0.1, penalty=0.3)
 _RELATIONS = Schedule(bits=22, passes=6, rate=0.1, penalty=0.3)
 _UPOS = Schedule(bits=19, passes=6, rate=0.1, penalty=0.3)
 
-Example = tuple[CompactTree, Sequence[UdWord]]  # a bare tree under ROOT, and its words
+Example = tuple[CompactTree, Sequence[UdWord]]  # a bare tree and its words
 
 
 @dataclass(repr=False)
@@ -60,8 +60,9 @@ class UdConverter:
 
     @classmethod
     def train(cls, examples: Sequence[Example], seed: int) -> UdConverter:
-        """Learn from bare trees under `ROOT`, each with its words."""
-        trees, sentences = zip(*examples, strict=True)
+        """Learn from bare trees, each with its words."""
+        trees = [under_root(tree) for tree, _ in examples]
+        sentences = [words for _, words in examples]
         words = list(chain.from_iterable(sentences))
         converter = cls(
             Affinities.train(trees),
@@ -86,7 +87,13 @@ class UdConverter:
         return converter
 
     def convert(self, trees: Sequence[CompactTree]) -> list[list[UdWord]]:
-        """Give the words of each of some bare trees, which are under `ROOT` and have words."""
+        """Give the words of each of some bare trees. A treebank's own lemmas are kept."""
+        converted = iter(self._convert([under_root(tree) for tree in trees if tree]))
+        return [_with_lemmas(next(converted), tree) if tree else [] for tree in trees]
+
+    def _convert(self, trees: Sequence[CompactTree]) -> list[list[UdWord]]:
+        if not trees:
+            return []
         table = Table(trees, self.affinities)
         unknown = np.full(len(table.nodes), UNKNOWN)
         chosen = self._decide(table, np.arange(len(trees)), Answers(*[unknown] * 4))
@@ -96,7 +103,7 @@ class UdConverter:
         heads = np.searchsorted(rows, governors) + 1 - np.repeat(starts[:-1], np.diff(starts))
         heads[governors == NOTHING] = 0
         nodes, names = table.nodes[rows].tolist(), ["root", *self.relations.classes]
-        forms = [table.labels[node + 1] for node in nodes]
+        forms = [spelled(table.labels[node + 1]) for node in nodes]
         tags = [table.labels[node] for node in nodes]
         upos = [self.upos.classes[each] for each in chosen[rows].tolist()]
         relations = [names[each] for each in table.cells[rows, Value.RELATION].tolist()]
@@ -168,11 +175,19 @@ def english_converter() -> UdConverter:
     return UdConverter.load(ENGLISH)
 
 
+def _with_lemmas(words: list[UdWord], tree: CompactTree) -> list[UdWord]:
+    """Give the words with the lemmas that the tree has, in place of the guessed ones."""
+    for at, notes in enumerate(tree.word_notes() if tree.notes else ()):
+        if notes.lemma:
+            words[at] = words[at]._replace(lemma=notes.lemma)
+    return words
+
+
 def _arcs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
     """Give the kind of arc and the relation of each word but the root."""
     governors = {word.head for word in words}
     for position, word in enumerate(words, 1):
-        if word.head:
+        if word.head and word.relation != "root":
             yield ARC_KINDS[2 * (word.head > position) + (position in governors)], word.relation
 
 

@@ -17,6 +17,7 @@ from treetool.models.storage.file import ModelFile, Section
 TaggedWord = tuple[str, str, str]  # a word, its tag and its UPOS
 
 _LONGEST_ENDING = 5
+_FEWEST_WORDS = 6  # that must show a change before it counts as regular, unless the data is small
 _MOST_REMEMBERED = 1 << 17
 
 
@@ -44,13 +45,15 @@ class Lemmatizer:
         self.known = known
         self._found = dict(known)
         self._lemmas = {(lemma, upos) for (_, _, upos), lemma in known.items()}
+        self._of_tag = {(word.lower(), tag): lemma.lower() for (word, tag, _), lemma in known.items()}
         self._changes: dict[TaggedWord, Counter[Respelling]] = defaultdict(Counter)
-        self._capitals: Counter[tuple[str, str]] = Counter()  # above 0 where lemmas keep them
-        for (word, tag, upos), lemma in known.items():
-            change = Respelling.between(word, lemma)
+        self._keeps_case: Counter[tuple[str, str, bool]] = Counter()  # by tags and `isupper`
+        changes = [Respelling.between(word, lemma) for (word, _, _), lemma in known.items()]
+        times = Counter(changes)
+        for ((word, tag, upos), lemma), change in zip(known.items(), changes, strict=True):
             if word != word.lower():
-                self._capitals[tag, upos] += -1 if lemma == lemma.lower() else 1
-            if len(change.cut) < len(word):
+                self._keeps_case[tag, upos, word.isupper()] += -1 if lemma == lemma.lower() else 1
+            if times[change] >= min(_FEWEST_WORDS, len(known) / 1000):
                 for ending in _endings(word):
                     if len(ending) >= len(change.cut):
                         self._changes[ending, tag, upos][change] += 1
@@ -72,9 +75,9 @@ class Lemmatizer:
         return found
 
     def _guess(self, word: str, tag: str, upos: str) -> str:
-        if self._capitals[tag, upos] <= 0:
+        if self._keeps_case[tag, upos, word.isupper()] <= 0:
             word = word.lower()
-            if lemma := self.known.get((word, tag, upos)):
+            if lemma := self.known.get((word, tag, upos)) or self._of_tag.get((word, tag)):
                 return lemma
         guesses = [
             change.apply(word)
