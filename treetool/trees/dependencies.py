@@ -1,108 +1,94 @@
-"""Dependencies by head rules, and the CoNLL-U format."""
+"""Dependencies by head rules.
+
+The rules pick a head child for each phrase, and the head word of every other child depends on that
+child's. So in `(S (NP (NNS owls)) (VP (VBP hunt)))`, *owls* depends on *hunt*. The relation is
+named by the labels of the parent, its head child and the modifier: `S_VP_NP`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
+from treetool.trees.compact import PHRASE, ROOT, TAG, CompactTree, escape_brackets
+from treetool.trees.crossing import as_crossed
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import (
-    ROOT,
-    TreeLike,
-    as_compact,
-    as_tree,
-    escape_brackets,
-    is_tag,
-    is_wrapper,
-    place_of,
-    require_tags,
-)
-from treetool.trees.transforms.cleaning import (
-    clean,
-    clean_compact,
-    clean_label,
-    clean_tag,
-    suffixes_of,
-)
-from treetool.trees.transforms.marks import restore
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.nodes import TreeLike, as_compact
+from treetool.trees.transforms.cleaning import clean_compact, clean_label, clean_tag, suffixes_of
+from treetool.trees.transforms.marks import restore_compact
 
 
 class Dependency(NamedTuple):
-    """A word and what it depends on."""
+    """A word, its tag, and what it depends on."""
 
     word: str
     tag: str
     head: int = 0  # counted from 1; the head of the sentence has 0
-    relation: str = "root"  # the labels of the parent, its head child and the modifier: S_VP_NP
+    relation: str = "root"
 
 
 def dependencies(
-    tree: TreeLike, head_rules: HeadRules | PathLike = COLLINS, *, function_tags: bool = False
+    tree: TreeLike,
+    head_rules: HeadRules | PathLike = COLLINS,
+    *,
+    function_tags: bool = False,
+    discontinuous: bool = False,
 ) -> list[Dependency]:
-    """One for each word of the tree, once it is restored and cleaned.
+    """Convert a tree by head rules, and give a `Dependency` for each of its words.
 
-    With `function_tags`, a relation ends with those of its modifier: S_VP_NP-SBJ.
+    A relation has the labels of the parent, its head child and the modifier, as in S_VP_NP. With
+    `function_tags` it ends with those of the modifier: S_VP_NP-SBJ. With `discontinuous`, crossing
+    branches are followed. For Universal Dependencies, see `universal_dependencies`.
     """
-    return [
-        dependency
-        for dependency, _ in _link(as_tree(tree), as_head_rules(head_rules), function_tags)
-    ]
+    cleaned, rules = sentence_tree(tree), as_head_rules(head_rules)
+    return [each for each, _ in link_words(cleaned, rules, function_tags, discontinuous)]
 
 
-def conllu_lines(
-    tree: Tree, number: int, head_rules: HeadRules = COLLINS, *, function_tags: bool = False
-) -> Iterator[str]:
-    """A tree in CoNLL-U, with the blank line that ends it, or nothing if it has no words.
-
-    Tags go under XPOS, and the function tags of the phrase that a word heads under MISC.
-    """
-    if not (sentence := _link(tree, head_rules, function_tags)):
-        return
-    cleaned = clean_compact(as_compact(tree))
-    word_notes = cleaned.word_notes()
-    yield f"# sent_id = {' '.join((cleaned.id or str(number)).split())}"
-    yield f"# text = {' '.join(dependency.word for dependency, _ in sentence)}"
-    for position, ((word, tag, head, relation), functions) in enumerate(sentence, 1):
-        notes = word_notes[position - 1]
-        lemma, morphology = (" ".join(note.split()) for note in (notes.lemma, notes.morphology))
-        features = morphology if "=" in morphology else ""  # FEATS takes only Name=Value
-        other = {"Function": ",".join(functions), "Morphology": "" if features else morphology}
-        misc = "|".join(f"{name}={value}" for name, value in other.items() if value)
-        columns = position, word, lemma, "", tag, features, head, relation, "", misc
-        yield "\t".join(str(column) or "_" for column in columns)
-    yield ""
+def sentence_tree(tree: TreeLike, keep_function_tags: bool = True) -> CompactTree:
+    """Restore and clean a tree, so that its leaves are the sentence's words, each with a tag."""
+    restored = restore_compact(as_compact(tree))
+    cleaned = clean_compact(restored, keep_function_tags=keep_function_tags)
+    cleaned.require_tags()
+    return cleaned
 
 
-def _link(
-    tree: Tree, head_rules: HeadRules, in_relation: bool
+def link_words(
+    tree: CompactTree, rules: HeadRules, function_tags: bool, discontinuous: bool
 ) -> list[tuple[Dependency, tuple[str, ...]]]:
-    """Each word's dependency, with the function tags of the highest phrase that it heads."""
-    found: list[tuple[Dependency, tuple[str, ...]]] = []
+    """Give each word's dependency, with the function tags of the highest node that it heads.
 
-    def visit(node: Tree, label: str) -> int:
-        """Link the words under a node, and give the position of its head word."""
-        if is_tag(node):
-            found.append((Dependency(escape_brackets(node[0]), label), ()))
-            return len(found) - 1
-        labels = [(clean_tag if is_tag(child) else clean_label)(child.label()) for child in node]
-        words = list(map(visit, node, labels))
-        head = head_rules.head_position(label, node)
-        for child, modifier, word in zip(node, labels, words, strict=True):
-            if word != words[head]:
-                functions = () if is_tag(child) else suffixes_of(child.label())[0]
-                relation = f"{label}_{labels[head]}_{modifier}"
-                relation = "-".join([relation, *functions]) if in_relation else relation
-                dependency = found[word][0]._replace(head=words[head] + 1, relation=relation)
-                found[word] = dependency, functions
-        return words[head]
+    The tree is a `sentence_tree`. If it is taken as `discontinuous`, words' edge labels count as
+    function tags, and the label HD marks a head unless the caller has rules of their own.
+    """
+    if not tree:
+        return []
+    tree = as_crossed(tree) if discontinuous else tree
+    tree = tree.remade([ROOT, *tree.labels[1:]]) if tree.has_wrapper else tree
+    labels = zip(tree.labels, tree.kinds, strict=True)
+    names = [(clean_label if kind == PHRASE else clean_tag)(label) for label, kind in labels]
+    head_words: dict[int, int] = {}  # for each node, the position of its head word
+    found: dict[int, tuple[Dependency, tuple[str, ...]]] = {}
+    for at, (tag, notes) in enumerate(zip(tree.nodes(TAG), tree.word_notes(), strict=True)):
+        head_words[tag] = position = at if notes.position is None else notes.position
+        found[position] = Dependency(escape_brackets(tree.labels[tag + 1]), names[tag]), ()
+    for phrase in reversed(list(tree.nodes(PHRASE))):
+        functions = {each: _functions(tree, each, discontinuous) for each in tree.children(phrase)}
+        head = rules.head(tree, phrase)
+        if discontinuous and rules is COLLINS:
+            head = next((each for each in functions if {"HD", "hd"} & {*functions[each]}), head)
+        head_words[phrase] = head_words[head]
+        for child in functions.keys() - {head}:
+            relation = f"{names[phrase]}_{names[head]}_{names[child]}"
+            relation = "-".join([relation, *functions[child]]) if function_tags else relation
+            word, tag_name, _, _ = found[head_words[child]][0]
+            dependency = Dependency(word, tag_name, head_words[head] + 1, relation)
+            found[head_words[child]] = dependency, functions[child]
+    return [found[position] for position in sorted(found)]
 
-    if plain := clean(restore(tree), keep_function_tags=True):
-        require_tags(plain, place_of(tree))
-        top = (clean_tag if is_tag(plain) else clean_label)(plain.label())
-        visit(plain, ROOT if is_wrapper(plain) else top)
-    return found
+
+def _functions(tree: CompactTree, node: int, of_words_too: bool) -> tuple[str, ...]:
+    """Give a phrase's function tags, or a tag's edge label."""
+    if tree.ends[node] > node + 2:
+        return suffixes_of(tree.labels[node])[0]
+    return tuple(tree.notes[node].function.split()) if of_words_too and tree.notes else ()

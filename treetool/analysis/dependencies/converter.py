@@ -40,9 +40,9 @@ from treetool.trees.compact import CompactTree
 KIND = "ud-converter"  # on the first line of its file
 ENGLISH = Path(__file__).with_name("english.ud.gz")
 
-_RANKING = Schedule(bits=20, passes=6, rate=0.1, penalty=0.3)
-_RELATIONS = Schedule(bits=22, passes=6, rate=0.1, penalty=0.3)
-_UPOS = Schedule(bits=19, passes=6, rate=0.1, penalty=0.3)
+_RANKING = Schedule(bits=20, passes=5, rate=0.1, penalty=0.8)
+_RELATIONS = Schedule(bits=22, passes=5, rate=0.1, penalty=0.8)
+_UPOS = Schedule(bits=19, passes=5, rate=0.1, penalty=0.8)
 
 Example = tuple[CompactTree, Sequence[UdWord]]  # a bare tree and its words
 

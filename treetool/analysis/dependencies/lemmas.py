@@ -55,7 +55,7 @@ class Lemmatizer:
                 self._keeps_case[tag, upos, word.isupper()] += -1 if lemma == lemma.lower() else 1
             if times[change] >= min(_FEWEST_WORDS, len(known) / 1000):
                 for ending in _endings(word):
-                    if len(ending) >= len(change.cut):
+                    if len(ending) > len(change.cut) or not change.cut:
                         self._changes[ending, tag, upos][change] += 1
 
     @classmethod

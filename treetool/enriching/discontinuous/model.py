@@ -19,7 +19,7 @@ from treetool.enriching.learner.features import NOTHING, Link
 from treetool.enriching.learner.heads import Affinities
 from treetool.enriching.learner.linear import Schedule, Scorer
 from treetool.enriching.learner.ranking import UNKNOWN, Candidates
-from treetool.enriching.learner.table import Table, function_tags
+from treetool.enriching.learner.table import Table, function_tags, under_root, with_wrapper_of
 from treetool.enriching.row_counts import check_row_counts, with_row_counts
 from treetool.errors import TreetoolError
 from treetool.models.storage.file import ModelFile, Section, nested
@@ -85,10 +85,18 @@ class CrossingRestorer:
     def apply(
         self, trees: Sequence[CompactTree], *, word_functions: bool, phrase_functions: bool
     ) -> list[CompactTree]:
-        """Restore the crossing branches of a parser's trees, which are bare and under `ROOT`.
+        """Restore the crossing branches of bare, tagged trees.
 
         The two flags ask for the edge labels of words, and of phrases.
         """
+        if not (wrapped := [under_root(tree) for tree in trees if tree]):
+            return list(trees)
+        restored = iter(self._restore(wrapped, word_functions, phrase_functions))
+        return [with_wrapper_of(next(restored), tree) if tree else tree for tree in trees]
+
+    def _restore(
+        self, trees: list[CompactTree], word_functions: bool, phrase_functions: bool
+    ) -> list[CompactTree]:
         table, order = Table(trees, self.affinities), np.arange(len(trees))
         unknown = np.full(len(table.nodes), UNKNOWN)
         self._find_homes(table, order, unknown, _HANDICAP)
@@ -114,7 +122,7 @@ class CrossingRestorer:
         find_homes(*model, table.cells, labels, table.first_rows, order, right)
 
     def _label_edges(self, table: Table, order: np.ndarray, right: np.ndarray) -> np.ndarray:
-        contexts = table.name_of_row.copy()
+        contexts = np.where(table.is_metadata, NOTHING, table.name_of_row)
         contexts[table.first_rows[:-1]] = NOTHING
         return self.edge_labels.classify_rows(table, order, table.names, contexts, right)
 

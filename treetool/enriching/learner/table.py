@@ -51,8 +51,8 @@ class Table:
         self.cells = np.zeros((len(self.nodes) + 2, COLUMNS), np.int32)
         self.cells[:, : len(Link)] = NOTHING
         self._read_labels()
-        # Where each row starts and ends in `nesting`.
-        self.extents = _link_sisters(self.cells, nesting, self._marked(map(metadata_nodes, trees)))
+        self.is_metadata = self._marked(map(metadata_nodes, trees))  # the kernel adds descendants
+        self.extents = _link_sisters(self.cells, nesting, self.is_metadata)  # within `nesting`
         self.numbers = self.numbered(affinities.numbers, 0)
         _link_words(self.cells, self.is_tag, self.is_empty, self.numbers, affinities.matrix)
 
@@ -116,16 +116,14 @@ class Table:
 
 def under_root(tree: CompactTree) -> CompactTree:
     """Give the tree with `ROOT` as its wrapper, as a table needs it."""
-    if tree.has_wrapper:
-        return tree.remade([ROOT, *tree.labels[1:]])
-    return tree.remade([ROOT, *tree.labels], f"({tree.shape})")
+    return tree.remade([ROOT, *tree.labels[1:]]) if tree.has_wrapper else tree.under_root()
 
 
 def with_wrapper_of(tree: CompactTree, like: CompactTree) -> CompactTree:
     """Undo `under_root`, which was applied to `like`."""
     if like.has_wrapper:
         return tree.remade([like.labels[0], *tree.labels[1:]])
-    return tree.remade(tree.labels[1:], tree.shape[1:-1])
+    return tree.remade(tree.labels[1:], tree.shape[1:-1], tree.notes[1:])
 
 
 def function_tags(label: str) -> str:
