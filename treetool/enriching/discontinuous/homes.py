@@ -2,8 +2,11 @@
 
 Flattening raises a node that is cut off from its head, and lowers punctuation from the root. So
 each node stays, goes to the root, or picks a phrase under one of its sisters. In
-`(S (N Mäuse) (V will) (VP (V jagen)))`, *Mäuse* picks the VP. Nodes decide from the top down and
-from left to right, and features can name the homes that earlier ones picked.
+`(S (N Mäuse) (V will) (VP (V jagen)))`, *Mäuse* picks the VP. A phrase that follows its parent's
+head may have been extraposed from further away, so it can also pick one under an aunt on its left.
+
+Nodes decide from the top down and from left to right, and features can name the homes that earlier
+ones picked.
 """
 
 from __future__ import annotations
@@ -16,6 +19,7 @@ from treetool.enriching.learner.linear import Linear
 from treetool.enriching.learner.ranking import Candidates, add_candidate, pick
 
 _STAY, _TO_ROOT = 0, 1  # the ranks of those two candidates
+_LEVELS = 4  # of a phrase and its ancestors, whose sisters on the left may hold its home
 
 
 @kernel
@@ -43,6 +47,7 @@ def find_homes(
             total = _list_homes(candidates, cells, row, root, allowed[labels[row]], labels)
             home = pick(linear, candidates, total, cells, row, 0, right[row], handicap)
             cells[row, Link.CANDIDATE] = home
+            cells[row, Value.MOVED] = cells[row, Value.LABEL] + (home != cells[row, Link.PARENT])
             if home != cells[row, Link.PARENT]:
                 cells[home, Value.BOUND] = cells[row, Value.LABEL]
 
@@ -56,30 +61,51 @@ def _list_homes(
     allowed: np.ndarray,
     labels: np.ndarray,
 ) -> int:
-    """List the phrases where a node may belong, its parent first, and give their number.
-
-    A phrase's PATH has the labels from the sister down to it. Its RANK has the sister's side and
-    distance, and whether the phrase touches the sister's nearer edge.
-    """
+    """List the phrases where a node may belong, its parent first, and give their number."""
     parent = cells[row, Link.PARENT]
     total = add_candidate(candidates, 0, parent, _STAY, _STAY)
     if _is_last_to_stay(cells, row):
         return total
     if parent != root and allowed[labels[root]]:
         total = add_candidate(candidates, total, root, _TO_ROOT, _TO_ROOT)
-    for side in (Link.LEFT, Link.RIGHT):
-        sister, distance = cells[row, side], 0
-        edge = Link.END if side == Link.LEFT else Link.START
-        while sister != NOTHING:
-            for phrase in range(sister, cells[sister, Link.END]):
-                is_phrase = cells[phrase, Link.FIRST] != NOTHING
-                if is_phrase and allowed[labels[phrase]] and not _is_under(cells, phrase, row):
-                    touches = cells[phrase, edge] == cells[sister, edge]
-                    rank = 8 * side + 2 * min(distance, 2) + touches
-                    total = add_candidate(
-                        candidates, total, phrase, _path(cells, phrase, parent), rank
-                    )
-            sister, distance = cells[sister, side], distance + 1
+    total = _add_under_sisters(candidates, total, cells, row, row, Link.RIGHT, allowed, labels)
+    node = row
+    for _ in range(_LEVELS):
+        total = _add_under_sisters(candidates, total, cells, row, node, Link.LEFT, allowed, labels)
+        parent = cells[node, Link.PARENT]
+        if parent == root or node <= cells[parent, Link.HEAD] or cells[row, Link.FIRST] == NOTHING:
+            break
+        node = parent
+    return total
+
+
+@borrowing
+def _add_under_sisters(
+    candidates: Candidates,
+    total: int,
+    cells: np.ndarray,
+    row: int,
+    node: int,
+    side: int,
+    allowed: np.ndarray,
+    labels: np.ndarray,
+) -> int:
+    """Add the phrases under the sisters on one side of `node`, which is `row` or is above it.
+
+    A phrase's PATH has the labels from the sister down to it. Its RANK has the sister's side and
+    distance, whether that is an aunt, and whether the phrase touches the sister's nearer edge.
+    """
+    sister, distance, is_aunt = cells[node, side], 0, node != row
+    edge = Link.END if side == Link.LEFT else Link.START
+    while sister != NOTHING:
+        for phrase in range(sister, cells[sister, Link.END]):
+            is_phrase = cells[phrase, Link.FIRST] != NOTHING
+            if is_phrase and allowed[labels[phrase]] and not _is_under(cells, phrase, row):
+                touches = cells[phrase, edge] == cells[sister, edge]
+                rank = 8 * (side + 4 * is_aunt) + 2 * min(distance, 2) + touches
+                path = joined(_path(cells, phrase, cells[node, Link.PARENT]), is_aunt)
+                total = add_candidate(candidates, total, phrase, path, rank)
+        sister, distance = cells[sister, side], distance + 1
     return total
 
 

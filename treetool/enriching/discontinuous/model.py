@@ -31,7 +31,7 @@ from treetool.trees.nodes import TreeLike
 from treetool.trees.notes import NO_NOTES
 from treetool.trees.transforms.cleaning import clean_compact
 
-_HOMES = Schedule(bits=21, passes=5, rate=0.1, penalty=0.5)
+_HOMES = Schedule(bits=21, passes=3, rate=0.1, penalty=0.1)
 _EDGE_LABELS = Schedule(bits=21, passes=3, rate=0.1, penalty=1.0)
 _HANDICAP = 0.0
 _NO_LABEL = "--"

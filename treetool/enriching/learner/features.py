@@ -72,6 +72,7 @@ class Values(NamedTuple):
     BOUND: int  # whether the binder, or the candidate, has a trace yet
     PATH: int  # the labels on the way to the binder, or to the candidate
     RANK: int  # the candidate's side, and how near it is
+    MOVED: int  # its label, and whether it belongs under another phrase than its parent
     CLASS: int  # what a classifier has made of it, such as its edge label
     RELATION: int  # to its governor
     FRAME: int  # of a word: the set of its dependents' relations
