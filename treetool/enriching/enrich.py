@@ -1,9 +1,9 @@
-"""Giving a model an enricher, and applying that to trees from any parser."""
+"""Applying a model's learned finishing steps to the trees of any parser or treebank."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any
 
 from treetool.arguments import check_integer
 from treetool.enriching import Enricher
@@ -12,7 +12,8 @@ from treetool.models.base import Model
 from treetool.parsing.batches import batches
 from treetool.parsing.options import Options
 from treetool.progress import log
-from treetool.trees.compact import CompactTree
+from treetool.trees.compact import TAG, CompactTree
+from treetool.trees.crossing import has_crossings
 from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
 from treetool.trees.transforms.marks import restore_compact
@@ -37,9 +38,11 @@ def train_enricher(model: Model, trees: Iterable[TreeLike], *, seed: int = 0) ->
 def enrich(
     model: Model, trees: Iterable[TreeLike], *, function_tags: bool = False
 ) -> Iterator[Tree]:
-    """Add function tags, empty elements and indices to bare trees, as a stream.
+    """Add to bare trees what the model learned with `full` or `discontinuous`, as a stream.
 
-    With `function_tags`, add those alone. Any that the trees already have are replaced.
+    With `full`, that is function tags, empty elements and indices; `function_tags` asks for the
+    first alone. With `discontinuous`, it is crossing branches and edge labels. These replace any
+    that the trees have. All else that is known of a tree stays, such as its ID and its lemmas.
     """
     return map(CompactTree.to_nltk, enrich_compact(model, trees, function_tags, Workers(1)))
 
@@ -47,11 +50,11 @@ def enrich(
 def enrich_compact(
     model: Model, trees: Iterable[TreeLike], function_tags: bool, workers: Workers
 ) -> Iterator[CompactTree]:
-    """`enrich`, giving compact trees."""
+    """Do what `enrich` does, and give compact trees."""
     _check_model(model)
-    model.check_options(Options(full=True))
-    shared = cast(Enricher, model.parts["full"]), not function_tags
-    work = batches(_bare(each_compact(trees)), _BATCH_SIZE)
+    model.check_options(Options(function_tags=True))
+    work = batches(_bare(each_compact(trees), "discontinuous" in model.parts), _BATCH_SIZE)
+    shared = dict(model.parts), not function_tags
     return (tree for batch in workers.stream(_enrich_batch, shared, work) for tree in batch)
 
 
@@ -60,21 +63,31 @@ def _check_model(model: object) -> None:
         raise UsageError(f"this {type(model).__name__} is not a model; get one from load or train")
 
 
-def _bare(trees: Iterable[CompactTree]) -> Iterator[CompactTree]:
-    """The trees, restored and cleaned but for their metadata."""
+def _bare(trees: Iterable[CompactTree], flatten: bool) -> Iterator[CompactTree]:
+    """Take from the trees what the model is to add, with one warning if they had any of it."""
     warned = False
     for tree in map(restore_compact, trees):
         bare = clean_compact(tree, keep_metadata=True)
         bare.require_tags()
-        if bare != tree and not warned:
+        if not warned and (bare != tree or (flatten and has_crossings(tree))):
             warned, where = True, f"{tree.place}: " if tree.place else ""
-            log.warning(
-                f"{where}warning: the trees already have function tags, empty elements or indices; "
-                "the model's replace them"
+            what = (
+                "crossing branches" if bare == tree else "function tags, empty elements or indices"
             )
-        yield bare
+            log.warning(f"{where}warning: the trees already have {what}; the model's replace them")
+        notes = [
+            each._replace(function="", home=0)
+            if flatten
+            else each._replace(function=each.function if kind == TAG else "")
+            for each, kind in zip(bare.notes, bare.kinds, strict=False)
+        ]
+        yield bare.remade(bare.labels, notes=notes or ())
 
 
-def _enrich_batch(shared: tuple[Enricher, bool], batch: list[CompactTree]) -> list[CompactTree]:
-    enricher, empty = shared
-    return enricher.enrich(batch, empty=empty)
+def _enrich_batch(
+    shared: tuple[dict[str, Any], bool], trees: list[CompactTree]
+) -> list[CompactTree]:
+    parts, empty = shared
+    if restorer := parts.get("discontinuous"):
+        trees = restorer.apply(trees, word_functions=True, phrase_functions="full" not in parts)
+    return parts["full"].enrich(trees, empty=empty) if "full" in parts else trees

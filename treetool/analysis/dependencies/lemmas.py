@@ -45,7 +45,9 @@ class Lemmatizer:
         self.known = known
         self._found = dict(known)
         self._lemmas = {(lemma, upos) for (_, _, upos), lemma in known.items()}
-        self._of_tag = {(word.lower(), tag): lemma.lower() for (word, tag, _), lemma in known.items()}
+        self._of_tag = {
+            (word.lower(), tag): lemma.lower() for (word, tag, _), lemma in known.items()
+        }
         self._changes: dict[TaggedWord, Counter[Respelling]] = defaultdict(Counter)
         self._keeps_case: Counter[tuple[str, str, bool]] = Counter()  # by tags and `isupper`
         changes = [Respelling.between(word, lemma) for (word, _, _), lemma in known.items()]

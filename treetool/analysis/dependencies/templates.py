@@ -16,7 +16,8 @@ label candidate.label candidate.left.left*.label, label candidate.label candidat
 label candidate.content.word, label candidate.content.word candidate.right.label
 label candidate.content.word candidate.left.label, label candidate.label candidate.content.label
 label candidate.content.label candidate.left.content.label candidate.right.content.label
-label candidate.label candidate.left.content.word, label candidate.label candidate.right.content.word
+label candidate.label candidate.left.content.word
+label candidate.label candidate.right.content.word
 label candidate.label head.word, label candidate.label candidate.head.word head.word
 label candidate.label candidate.head.word, label candidate.label candidate.content.frame
 label candidate.label parent.label candidate.right.label, label candidate.label before.word
@@ -27,7 +28,8 @@ label candidate.content.word candidate.right.start.word, label candidate.label c
 label candidate.label candidate.start.word, label candidate.label candidate.right.start.word
 candidate.label rank start.word, candidate.label candidate.content.suffix, candidate.content.label
 label candidate.label candidate.start.label candidate.left.content.word
-label candidate.label candidate.right.content.frame, label candidate.label candidate.left.content.frame
+label candidate.label candidate.right.content.frame
+label candidate.label candidate.left.content.frame
 """)
 
 # The node in question is a child, and the candidate is one of its sisters.

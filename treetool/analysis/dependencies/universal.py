@@ -106,7 +106,9 @@ def _examples(
         if tree is None:
             raise TreetoolError(f"sentence {number} has no tree; {advice}", sentence[0])
         if sentence is None:
-            raise TreetoolError(f"tree {number} has no sentence in the CoNLL-U; {advice}", tree.place)
+            raise TreetoolError(
+                f"tree {number} has no sentence in the CoNLL-U; {advice}", tree.place
+            )
         location, words = sentence
         check_tree(words, location)
         if not tree:  # a failed parse

@@ -62,7 +62,9 @@ def _lines(
     """Give a sentence's `text` comment, and a line for each word."""
     notes = tree.word_notes()
     forms, joined = _as_in_text(tree, words, notes)
-    spaced = (form if is_joined else f"{form} " for form, is_joined in zip(forms, joined, strict=True))
+    spaced = (
+        form if is_joined else f"{form} " for form, is_joined in zip(forms, joined, strict=True)
+    )
     yield f"# text = {''.join(spaced)[:-1]}"
     for at, (_, lemma, upos, tag, head, relation) in enumerate(words):
         features, other = "", []

@@ -31,9 +31,10 @@ from treetool.trees.nodes import TreeLike
 from treetool.trees.notes import NO_NOTES
 from treetool.trees.transforms.cleaning import clean_compact
 
-_HOMES = Schedule(bits=21, passes=3, rate=0.1, penalty=0.1)
+_HOMES = Schedule(bits=21, passes=2, rate=0.15, penalty=0.2)
 _EDGE_LABELS = Schedule(bits=21, passes=3, rate=0.1, penalty=1.0)
-_HANDICAP = 0.0
+_RUNS = 4  # of training for homes, whose weights are averaged, since one run depends on its order
+_HANDICAP = 0.2  # against staying, since moves are rare and would be found too seldom
 _NO_LABEL = "--"
 
 
@@ -73,14 +74,22 @@ class CrossingRestorer:
             Scorer(templates.HOMES, _HOMES),
             Classifier.untrained(seen, Scorer(templates.EDGE_LABELS, _EDGE_LABELS)),
         )
-        for order in _HOMES.orders(len(given), seed):
-            restorer._find_homes(table, order, homes, 0.0)
+        restorer._train_homes(table, homes, seed)
         labels = np.array([restorer.edge_labels.numbers.get(name, UNKNOWN) for _, name in seen])
         for order in _EDGE_LABELS.orders(len(given), seed):
             restorer._label_edges(table, order, labels)
-        restorer.homes.finish()
         restorer.edge_labels.scorer.finish()
         return restorer
+
+    def _train_homes(self, table: Table, right: np.ndarray, seed: int) -> None:
+        total = np.zeros_like(self.homes.linear.weights)
+        for run in range(_RUNS):
+            self.homes = Scorer(templates.HOMES, _HOMES)
+            for order in _HOMES.orders(len(table.roots) - 1, seed * _RUNS + run):
+                self._find_homes(table, order, right, 0.0)
+            total += self.homes.linear.weights
+        self.homes.linear.weights[:] = total / _RUNS
+        self.homes.finish()
 
     def apply(
         self, trees: Sequence[CompactTree], *, word_functions: bool, phrase_functions: bool
@@ -181,4 +190,6 @@ def _edge_labels_given(table: Table, trees: Sequence[CompactTree]) -> list[tuple
         notes[node].function if table.is_tag[row] else function_tags(table.labels[node])[1:]
         for row, node in enumerate(table.nodes.tolist())
     )
-    return [(table.name(row), " ".join(name.split()) or _NO_LABEL) for row, name in enumerate(names)]
+    return [
+        (table.name(row), " ".join(name.split()) or _NO_LABEL) for row, name in enumerate(names)
+    ]
