@@ -38,6 +38,7 @@ help:
 	@echo 'make cross-validation  F1 over FOLDS folds of TRAIN'
 	@echo 'make benchmark         measure the figures in docs/benchmarks.md: CRAFT=FOLDER'
 	@echo 'make english           rebuild the built-in English models from public sources'
+	@echo 'make ud                rebuild the built-in converter to Universal Dependencies'
 	@echo 'make clean             remove results, builds and compiled kernels'
 
 test: | $(call needs,dev)
@@ -69,4 +70,4 @@ clean:
 	rm -rf out build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
 	find treetool tests benchmarks experiments recipes -name __pycache__ -prune -exec rm -rf {} +
 
-include experiments/rules.mk recipes/english/rules.mk
+include experiments/rules.mk recipes/english/rules.mk recipes/ud/rules.mk

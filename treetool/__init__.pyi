@@ -2,6 +2,10 @@
 
 from .analysis.checking import Finding as Finding
 from .analysis.checking import check as check
+from .analysis.dependencies.conllu import UdWord as UdWord
+from .analysis.dependencies.converter import UdConverter as UdConverter
+from .analysis.dependencies.universal import train_ud_converter as train_ud_converter
+from .analysis.dependencies.universal import universal_dependencies as universal_dependencies
 from .analysis.derivations import DerivationStep as DerivationStep
 from .analysis.derivations import derive as derive
 from .analysis.expansions import expansions as expansions

@@ -96,7 +96,8 @@ def compact_input(command: Command) -> Command:
     @functools.wraps(command)
     def reading(paths: tuple[str, ...], **rest: Any) -> None:
         del rest["tree_format"], rest["encoding"], rest["skip_bad"]
-        command(trees=track(trees_in(*paths or ["-"]), "trees"), **rest)
+        trees = trees_in(*paths or ["-"], crossing=bool(rest.get("discontinuous")))
+        command(trees=track(trees, "trees"), **rest)
 
     return reading
 

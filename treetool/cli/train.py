@@ -10,7 +10,7 @@ import click
 
 from treetool.cli import options
 from treetool.files import check_output
-from treetool.models.registry import MODELS, train
+from treetool.models.registry import MODELS, PARTS, train
 from treetool.models.training_options import DOP_ESTIMATORS, RANGES
 from treetool.progress import log
 
@@ -32,6 +32,7 @@ def _flag(name: str, text: str) -> Callable[..., Any]:
 @click.option("--model", type=click.Choice(list(MODELS)), help="The kind of model (default: pcfg).")
 @options.output
 @_flag("full", "Also learn function tags, empty elements and indices.")
+@_flag("discontinuous", "Also learn to restore crossing branches, and edge labels.")
 @_flag("parent", "pcfg: the same as --vertical 2.")
 @_number("vertical", "pcfg: vertical order.")
 @_number("horizontal", "pcfg: horizontal order.")
@@ -80,7 +81,7 @@ def train_command(
     checkpoint = _checkpoint(output)
     given = {name: value for name, value in settings.items() if value is not None}
     train(trees, model or "pcfg", checkpoint=checkpoint, **given).save(output)
-    if model is None and given.keys() <= {"full", "seed", "workers"}:  # no flag asked for a PCFG
+    if model is None and given.keys() <= {*PARTS, "seed", "workers"}:  # no flag asked for a PCFG
         log.info("trained a plain PCFG; --model latent is far more accurate, but slower to train")
     if checkpoint and model in ("latent", "neural"):
         checkpoint.unlink(missing_ok=True)

@@ -41,7 +41,11 @@ MODELS = {
 BUILT_IN = ("english", "english-large")  # trained models, in the folder built_in
 
 # What any model may carry beside its own tables (see `base.Part`), by the prefix of its sections.
-PARTS = {"full": "enriching.Enricher"}
+# Each is trained if the option of that name is set.
+PARTS = {
+    "full": "enriching.Enricher",
+    "discontinuous": "enriching.discontinuous.model.CrossingRestorer",
+}
 
 
 def train(
@@ -51,7 +55,7 @@ def train(
 
     The trees may be as distributed, or as `clean`, `annotate` and `binarize` left them. With
     `full`, the model also learns their function tags, empty elements and indices. The other
-    keywords are the flags of `treetool train`, as in `train(trees, "latent", cycles=4)`. One that
+    keywords are the flags of `treetool train`, such as `cycles=4` or `discontinuous=True`. One that
     this kind of model does not take raises `TreetoolError`.
     """
     from treetool.models.treebank import Treebank
@@ -62,9 +66,10 @@ def train(
     family = _class(MODELS[model])
     options = family.training_options.of(model, {"full": full, **settings})
     trees, parts = options.watch(trees), {}
-    if options.full:
-        trees = list(each_compact(trees))
-        parts["full"] = _class(PARTS["full"]).train(trees, options.seed)
+    for name, part in PARTS.items():
+        if getattr(options, name):
+            trees = list(each_compact(trees))
+            parts[name] = _class(part).train(trees, options.seed)
     survey = LanguageSurvey()
     trained = family.train(Treebank(survey.watch(each_compact(trees))), options)
     if not survey.shows_english():
@@ -101,7 +106,9 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
         )
     model = _class(MODELS[file.kind]).from_file(file)
     present = PARTS.keys() & {section.partition(".")[0] for section in file.spans}
-    model.parts = {name: _class(PARTS[name]).from_file(file.part(name)) for name in sorted(present)}
+    model.parts = {
+        name: _class(PARTS[name]).from_file(file.part(name)) for name in PARTS if name in present
+    }
     return model
 
 

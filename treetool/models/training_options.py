@@ -37,6 +37,7 @@ class TrainingOptions:
     """The options that every model accepts, whether or not it has a use for them."""
 
     full: bool = False  # also learn function tags, empty elements and indices
+    discontinuous: bool = False  # also learn to restore crossing branches and edge labels
     seed: int = 0
     workers: Workers | None = None
     checkpoint: PathLike | None = None  # where a long run saves its progress
