@@ -4,6 +4,7 @@ import conllu
 import pytest
 
 from treetool import read_trees, words
+from treetool.trees.compact import unescape_brackets
 
 GOLD = """( (S (NP-SBJ-1 (DT The) (NN owl)) (VP (VBD saw) (NP (NNS mice)) (NP (-NONE- *-1))
   (PP (IN with) (NP (NNS tails)))) (. .)) )
@@ -29,7 +30,7 @@ def test_heads_and_relations(treetool, write):
 def test_conllu_reads_a_treebank_as_whole_trees(treetool, samples):
     sentences = conllu.parse(treetool("dependencies", samples / "train.mrg").out)
     assert [[t["form"] for t in s] for s in sentences] == [
-        words(tree) for tree in read_trees(samples / "train.mrg")
+        list(map(unescape_brackets, words(tree))) for tree in read_trees(samples / "train.mrg")
     ]
     for sentence in sentences:
         reached = [sentence.to_tree()]

@@ -51,7 +51,7 @@ def dependencies_command(
     """Convert trees to CoNLL-U: to Universal Dependencies, or by head rules.
 
     By head rules, a relation has the labels of the parent, its head child and the modifier, so a
-    subject is S_VP_NP. Where the modifier has function tags, the last column has them: Function=SBJ.
+    subject is S_VP_NP. The last column has the modifier's function tags: Function=SBJ.
 
     \b
     Example:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from os.path import commonprefix
 from typing import NamedTuple
 
 from treetool.models.storage.file import ModelFile, Section
@@ -30,8 +29,9 @@ class Respelling(NamedTuple):
     @classmethod
     def between(cls, word: str, lemma: str) -> Respelling:
         """Find the change from a word to its lemma, leaving case aside."""
-        shared = len(commonprefix([word.lower(), lemma.lower()]))
-        return cls(word.lower()[shared:], lemma.lower()[shared:])
+        word, lemma = word.lower(), lemma.lower()
+        shared = max(size for size in range(len(word) + 1) if lemma.startswith(word[:size]))
+        return cls(word[shared:], lemma[shared:])
 
     def apply(self, word: str) -> str:
         """Change the ending of a word, in whatever case it is."""
