@@ -10,8 +10,8 @@ from pathlib import Path
 
 import click
 
-import treetool
 from benchmarks.setting import OUT, run
+from treetool.analysis.measures import measure
 from treetool.analysis.measures.definitions import bare_tree, counted_nodes, definitions
 from treetool.analysis.measures.depths import PUNCTUATION
 from treetool.trees.compact import CompactTree
@@ -69,7 +69,7 @@ def main(folder: Path, model: str, jobs: int) -> None:
         loose = precision_and_recall(by_sentence(ours[name]), by_sentence(right[name]))
         print(f"| `{name}` | {right[name].total()} | {ours[name].total()} | {exact} | {loose} |")
     print("\n| Mean | In gold trees | In parses | Correlation over sentences |\n|---|---|---|---|")
-    rows = [treetool.measure(trees, "sentence") for trees in (gold, test)]
+    rows = [measure(trees, "sentence") for trees in (gold, test)]
     for name in MEANS:
         pairs = [(a[name], b[name]) for a, b in zip(*rows, strict=True) if a[name] and b[name]]
         columns = list(zip(*pairs, strict=True))

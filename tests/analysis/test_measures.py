@@ -154,6 +154,7 @@ def test_other_labels_get_a_warning_and_no_tags_an_error(treetool, write):
     other = write("( (IP-MAT (NP-SBJ (PRO-N hann)) (VBDI kom)))")
     assert "not the Penn Treebank's, such as PRO-N, VBDI" in treetool("measure", other).err
     assert "needs tags" in treetool("measure", write("(S (NP the owl) (VP hunts))")).err
+    assert "add --raw" in treetool("measure", write("Owls hunt.")).err
 
 
 def test_raw_documents_are_parsed_first(treetool, write, samples, tmp_path):

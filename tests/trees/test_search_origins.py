@@ -143,6 +143,15 @@ def test_flattened_trees_stay_the_default(treetool, write):
     assert (record["start"], record["end"]) == (0, 3)
 
 
+def test_whole_trees_keep_what_their_format_holds(treetool, write):
+    path = write(f"{CROSSED}\n(S (V 0=regnet))", "a.dbr")
+    for flags in [], ["--discontinuous"]:
+        assert treetool("search", "-w", "ADV", "--to", "discbracket", path, *flags).out == (
+            "(S (VP (PROAV 0=Darüber) (VVPP 2=geredet)) (VAFIN 1=wird) (ADV 3=oft))\n"
+        )
+    assert treetool("search", "ADV", "--to", "json", path).status == 2
+
+
 @given(st.sets(st.integers(0, 20), min_size=1, max_size=3))
 def test_order_by_positions_is_the_usual_order_where_nothing_crosses(nodes):
     tree = as_compact("(S (NP (D a) (A b) (N c)) (VP (V d) (PP (P e) (NP (N f)))) (U g) h)")

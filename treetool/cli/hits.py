@@ -7,6 +7,7 @@ from treetool.cli.records import json_line
 from treetool.columns import cell, flush_right, width
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
+from treetool.trees.crossing import flattened
 from treetool.trees.formats.notation import Doubt
 from treetool.trees.search.carried import Row, as_cell, carried_columns, left_out_of_table
 from treetool.trees.search.hits import Hit, Query
@@ -34,6 +35,10 @@ class HitWriter(NamedTuple):
     def words(self, trees: Trees) -> Iterator[str]:
         """Give the words of each hit."""
         return (self._location(hit) + hit.node.words for hit in self.query.hits(trees))
+
+    def whole_trees(self, trees: Trees) -> Iterator[CompactTree]:
+        """Give the tree of each hit, with all that is known about it, for a writer."""
+        return (flattened(hit.node.within.tree) for hit in self.query.hits(trees))
 
     def records(self, trees: Trees) -> Iterator[str]:
         """Give a line of JSON for each hit."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
@@ -13,6 +14,7 @@ from treetool.analysis.measures.table import PHRASE_COLUMNS, MeasureTable, Phras
 from treetool.cli import options
 from treetool.cli.documents import text_options
 from treetool.cli.records import json_line
+from treetool.errors import TreetoolError
 from treetool.files import read_lines, write_lines
 from treetool.progress import log, track
 from treetool.tables import tsv_lines
@@ -97,10 +99,22 @@ def measure_command(
         parts = maker.parts(maker.watch(_parsed(model or "english", documents)))
     else:
         trees.watch(maker.watch)
-        parts = trees.map(maker.parts)
+        parts = _suggesting_raw(trees.map(maker.parts))
     rows = maker.rows(parts)
     lines = map(json_line, rows) if as_json else _table(rows, PHRASE_COLUMNS)
     write_lines(lines, output, flush=raw or options.input_may_wait())
+
+
+def _suggesting_raw(parts: Iterable[Any]) -> Iterator[Any]:
+    """Pass on the parts. If the input turns out to be no trees, say how to give documents."""
+    try:
+        yield from parts
+    except TreetoolError as error:
+        if re.search(
+            "outside any tree|binary data|not a tree in JSON|holds no trees", error.message
+        ):
+            error.message += "; or, to measure documents, add --raw"
+        raise
 
 
 def _parsed(model_path: str, documents: dict[str, Any]) -> Iterator[CompactTree]:

@@ -17,6 +17,7 @@ from treetool.files import write_lines
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.chunks import ChunkedTrees
+from treetool.trees.formats.writers import TARGETS, converted_lines
 from treetool.trees.heads import COLLINS, HeadRules
 from treetool.trees.search import Pattern, read_macros, read_patterns
 from treetool.trees.search.carried import Row
@@ -86,6 +87,7 @@ class PatternCommand(click.Command):
 @options.head_rules
 @click.option("--tsv", is_flag=True, help="Write a table, with a row for each result.")
 @options.as_json
+@click.option("--to", type=click.Choice(TARGETS), help="The format for --trees and --invert.")
 @options.output
 @options.chunked_input
 def search_command(
@@ -109,6 +111,7 @@ def search_command(
     head_rules: HeadRules | None,
     tsv: bool,
     as_json: bool,
+    to: str | None,
     output: str | None,
 ) -> None:
     """Write each node that matches a Tregex pattern, once.
@@ -137,6 +140,10 @@ def search_command(
         raise click.UsageError("--tsv does not go with --json")
     if context is not None and (count or by):
         raise click.UsageError("--context does not go with --count or --by")
+    if to and not (whole or invert):
+        raise click.UsageError("--to is for whole trees; add --trees or --invert")
+    if to and (tsv or as_json or as_words or count or by or location or context is not None):
+        raise click.UsageError("--to does not go with a flag for another form of output")
     if location is None:
         location = output is None and sys.stdout.isatty()
     limit = limit and min(limit, sys.maxsize)
@@ -165,6 +172,9 @@ def search_command(
         trees.watch(counter.watch)
         rows = counter.rows(trees.summaries(counter.count, discontinuous))[:limit]
         lines = map(json_line, rows) if as_json else _counts(rows, counter.by, tsv)
+    elif to:
+        hits = trees.map(writer.whole_trees, query.requires, discontinuous or to in ("penn", "psd"))
+        lines = converted_lines(islice(hits, limit), to)
     elif count:
         total = sum(found(writer.ones))
         lines = [json_line({"count": total} if as_json else total)]

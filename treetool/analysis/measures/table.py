@@ -37,7 +37,8 @@ from treetool.trees.search.found import NODE_COLUMNS, TEXT_COLUMNS, FoundNode, S
 
 _UNITS = ("document", "sentence", "file")
 _MEANS = ("yngve", "frazier", "depth", "dependency_length")
-_OTHER_COLUMNS = frozenset({*_UNITS, *RATIOS, *_MEANS, "fallbacks", "line", "id", "text"})
+_OTHER_COLUMNS = frozenset({*_UNITS, *RATIOS, *_MEANS, "fallbacks"})
+_SENTENCE_COLUMNS = ("line", "id", "text")
 PHRASE_COLUMNS = ("document", "sentence", "measure", *NODE_COLUMNS, *TEXT_COLUMNS, "file", "line")
 
 
@@ -96,9 +97,10 @@ class MeasureTable:
         self.by_sentence = "sentence" in by
         self.by = ["document"] if self.by_sentence else list(dict.fromkeys(by))
         self.counts = definitions(patterns)
-        if clash := _OTHER_COLUMNS.intersection(self.counts):
+        others = _OTHER_COLUMNS.union(_SENTENCE_COLUMNS * self.by_sentence)
+        if clash := others.intersection(self.counts):
             raise UsageError(f"the table has a column {min(clash)} already; rename that pattern")
-        self._taken = _OTHER_COLUMNS.union(self.counts)
+        self._taken = others.union(self.counts)
 
     def watch(self, trees: Iterable[CompactTree]) -> Iterator[CompactTree]:
         """Pass on the trees, and check the first ones' labels and columns."""
