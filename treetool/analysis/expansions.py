@@ -10,19 +10,15 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
-from treetool.analysis.statistics import Rule, symbol
+from treetool.analysis.statistics import Rule, quoted
 from treetool.errors import UsageError
 from treetool.files import PathLike
 from treetool.trees.arguments import as_head_rules
-from treetool.trees.compact import CompactTree
+from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import TreeLike, each_compact, is_tag, subtrees
-from treetool.trees.transforms.cleaning import clean, clean_label
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.transforms.cleaning import clean_compact, clean_label
 
 RulesByContext = dict[str, Counter[Rule]]
 
@@ -60,12 +56,10 @@ def count_expansions(
     """Do the counting of `expansions` for one part of a treebank."""
     table: RulesByContext = defaultdict(Counter)
     for tree in trees:
-        for node, parent in _with_parents(clean(tree, keep_function_tags=True)):
-            if not node or is_tag(node) or label not in (node.label(), _plain(node)):
-                continue
-            if context := _context(by, node, parent, rules):
-                children = ("V" if by == "verb" and _is_verb(c) else _plain(c) for c in node)
-                table[context][label, *children] += 1
+        contexts = _Contexts(clean_compact(tree, keep_function_tags=True), rules)
+        for node in contexts.phrases(label):
+            if context := contexts.context(by, node):
+                table[context][label, *contexts.right_side(node, by == "verb")] += 1
     return table
 
 
@@ -80,59 +74,68 @@ def added_up(parts: Iterable[RulesByContext], by: str) -> RulesByContext:
     return dict(sorted(table.items(), key=lambda item: (-item[1].total(), item[0])))
 
 
-def _with_parents(tree: Tree) -> Iterator[tuple[Tree, Tree | None]]:
-    yield tree, None
-    for parent in subtrees(tree):
-        yield from ((child, parent) for child in parent if not isinstance(child, str))
+class _Contexts:
+    """Finds the context and the rule of each phrase of one tree."""
 
+    def __init__(self, tree: CompactTree, rules: HeadRules) -> None:
+        self.tree, self.labels, self.kinds, self.rules = tree, tree.labels, tree.kinds, rules
 
-def _context(by: str, node: Tree, parent: Tree | None, rules: HeadRules) -> str | None:
-    if by == "parent":
-        return _plain(parent) if parent else "(none)"
-    if by == "position":
-        return _position(node, parent) if parent else "other"
-    if by == "head":
-        return str(rules.head_child(rules.head_tag(node))).lower()
-    heads = (rules.head_tag(phrase) for phrase in (node, parent) if phrase)
-    return next((head[0].lower() for head in heads if _is_verb(head)), None)
+    def phrases(self, label: str) -> list[int]:
+        """List the phrases with a label, sisters together. That order settles ties of counts."""
+        found = (n for n in self.tree.nodes(PHRASE) if label in (self.labels[n], self._plain(n)))
+        return sorted(found, key=self.tree.parents.__getitem__) if self.tree else []
 
+    def right_side(self, node: int, merge_verbs: bool) -> Iterator[str]:
+        """Name the children of a phrase."""
+        for child in self.tree.children(node):
+            yield "V" if merge_verbs and self._is_verb(child) else self._plain(child)
 
-def _position(node: Tree, parent: Tree) -> str:
-    if node is _subject(parent):
-        return "subject"
-    objects = [child for child in parent if _is_object(child, parent)]
-    names = ["only object"] if len(objects) == 1 else ["first object", "second object"]
-    return next((name for name, one in zip(names, objects, strict=False) if one is node), "other")
+    def context(self, by: str, node: int) -> str | None:
+        """Name the context of a phrase, if it has one of that kind."""
+        tree, parent = self.tree, self.tree.parents[node]
+        if by == "parent":
+            return self._plain(parent) if node else "(none)"
+        if by == "position":
+            return self._position(node, parent) if node else "other"
+        heads = (self.rules.lowest_head(tree, phrase) for phrase in (node, parent) if phrase >= 0)
+        head = next((each for each in heads if by == "head" or self._is_verb(each)), None)
+        return None if head is None else self.labels[self.rules.head(tree, head)].lower()
 
+    def _position(self, node: int, parent: int) -> str:
+        if node == self._subject(parent):
+            return "subject"
+        objects = [child for child in self.tree.children(parent) if self._is_object(child, parent)]
+        names = ["only object"] if len(objects) == 1 else ["first object", "second object"]
+        return dict(zip(objects, names, strict=False)).get(node, "other")
 
-def _subject(parent: Tree) -> Tree | None:
-    """The child marked SBJ or, failing that, the last bare NP before a clause's VP."""
-    last_noun_phrase = None
-    for child in parent:
-        if "SBJ" in _function_tags(child):
-            return child
-    for child in parent if _plain(parent) in _CLAUSES else ():
-        if _plain(child) == "VP":
-            return last_noun_phrase
-        if symbol(child) == "NP":
-            last_noun_phrase = child
-    return None
+    def _subject(self, parent: int) -> int | None:
+        """The child marked SBJ or, failing that, the last bare NP before a clause's VP."""
+        children, last_noun_phrase = self.tree.children(parent), None
+        for child in children:
+            if "SBJ" in self._function_tags(child):
+                return child
+        for child in children if self._plain(parent) in _CLAUSES else ():
+            if self._plain(child) == "VP":
+                return last_noun_phrase
+            if self._symbol(child) == "NP":
+                last_noun_phrase = child
+        return None
 
+    def _is_object(self, node: int, parent: int) -> bool:
+        if self._symbol(node) == "NP":
+            return self._plain(parent) == "VP"
+        return not _OBJECT_TAGS.isdisjoint(self._function_tags(node))
 
-def _is_object(node: Tree | str, parent: Tree) -> bool:
-    if symbol(node) == "NP":
-        return _plain(parent) == "VP"
-    return not _OBJECT_TAGS.isdisjoint(_function_tags(node))
+    def _is_verb(self, node: int) -> bool:
+        label = self.labels[node]
+        return self.kinds[node] == TAG and label != "VP" and bool(_VERB_TAG.match(label))
 
+    def _function_tags(self, node: int) -> list[str]:
+        return self._symbol(node).split("-")[1:]
 
-def _is_verb(node: Tree | str) -> bool:
-    return is_tag(node) and _plain(node) != "VP" and bool(_VERB_TAG.match(symbol(node)))
+    def _symbol(self, node: int) -> str:
+        return quoted(self.labels[node]) if self.kinds[node] == WORD else self.labels[node]
 
-
-def _function_tags(node: Tree | str) -> list[str]:
-    return symbol(node).split("-")[1:]
-
-
-def _plain(node: Tree | str) -> str:
-    """A node's symbol without function tags."""
-    return symbol(node) if isinstance(node, str) or is_tag(node) else clean_label(node.label())
+    def _plain(self, node: int) -> str:
+        """A node's symbol without function tags."""
+        return clean_label(self.labels[node]) if self.kinds[node] == PHRASE else self._symbol(node)

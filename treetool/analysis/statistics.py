@@ -11,14 +11,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate, chain
-from typing import TYPE_CHECKING
 
 from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD
 from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 Rule = tuple[str, ...]  # a label, then its children
 
@@ -144,14 +140,14 @@ def _by_level(
             rules[level].append(tuple(rule))
             rule = above.pop()
         else:
-            rule.append(symbol(word := left.pop()))
+            rule.append(quoted(word := left.pop()))
             words[level].append(word)
     return rules, tags, words
 
 
-def symbol(node: Tree | str) -> str:
-    """Name a child as a rule does: by its label, or in quotes if it is a word."""
-    return f"'{node}'" if isinstance(node, str) else node.label()
+def quoted(word: str) -> str:
+    """Write a word that has no tag as a rule names it."""
+    return f"'{word}'"
 
 
 def format_rule(rule: Rule) -> str:

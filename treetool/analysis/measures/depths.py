@@ -18,7 +18,7 @@ from typing import NamedTuple
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
 from treetool.trees.heads import COLLINS
 
-PUNCTUATION = frozenset({",", ".", ":", "``", "''", "-LRB-", "-RRB-", "HYPH", "NFP"})
+PUNCTUATION = frozenset({",", ".", ":", "``", "''", "-LRB-", "-RRB-", "HYPH", "NFP", "SU"})
 
 _head_child = lru_cache(maxsize=1 << 16)(COLLINS.position)
 
