@@ -55,7 +55,7 @@ lint: | $(call needs,dev)
 	$(python) -m ruff format --check .
 	$(python) -m mypy treetool
 
-BENCHMARKS = parsers neural earnings headed grammars reading looking checking scale
+BENCHMARKS = parsers neural earnings headed grammars reading looking searching checking scale
 benchmark-flags.parsers = $(if $(BERKELEY_JAR),--berkeley-jar "$(BERKELEY_JAR)") \
 	$(if $(BERKELEY_GRAMMAR),--berkeley-grammar "$(BERKELEY_GRAMMAR)")
 

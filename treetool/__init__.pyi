@@ -10,6 +10,8 @@ from .analysis.derivations import DerivationStep as DerivationStep
 from .analysis.derivations import derive as derive
 from .analysis.expansions import expansions as expansions
 from .analysis.head_learning import learn_head_rules as learn_head_rules
+from .analysis.measures import measure as measure
+from .analysis.measures import measured_phrases as measured_phrases
 from .analysis.statistics import Statistics as Statistics
 from .analysis.statistics import stats as stats
 from .decoding.exact.lattice_files import read_lattices as read_lattices
