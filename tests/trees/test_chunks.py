@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import pickle
 import random
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from treetool.trees.formats import chunks
 from treetool.trees.formats.skimming import skim
 from treetool.trees.search import Pattern
+from treetool.workers import Workers
 
 PATTERNS = [
     "VP < (VBD < gave)",
@@ -61,10 +63,14 @@ def both_ways(treetool, monkeypatch):
         with monkeypatch.context() as patch:
             for name, size in {"SMALL": 0, "HEAD": 200, "CHUNK": 600, "_FIRST_TREES": 1}.items():
                 patch.setattr(chunks, name, size)
+            patch.setattr(Workers, "stream", as_if_spawned)
             chunked = treetool(*arguments, "-j", jobs)
         assert (chunked.status, messages(chunked)) == (plain.status, messages(plain))
         assert chunked.out == plain.out
         return plain
+
+    def as_if_spawned(workers, function, job, items, stream=Workers.stream, **flags):
+        return stream(workers, function, pickle.loads(pickle.dumps(job)), items, **flags)
 
     def messages(outcome):
         """Hints rest on the first trees, of which tiny chunks show too few."""

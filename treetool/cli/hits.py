@@ -67,7 +67,8 @@ class HitWriter(NamedTuple):
 
     def table_rows(self, header: list[str], trees: Trees) -> Iterator[str | Doubt]:
         """Give a line of that table for each hit, and a doubt if a hit has other columns too."""
-        known, left_out = {*header, "pattern", "node"}, []
+        known = {*header, "pattern", "node"}
+        left_out: list[str] = []
 
         def rows() -> Iterator[Iterable[object]]:
             for hit in self.query.hits(trees):

@@ -86,11 +86,11 @@ class ChunkedTrees:
         self._moves: Counter[int] = Counter()
         self._finished_file = -1  # the last one that this process has read to its end
         self._chunks: Iterator[Chunk] = iter(())
-        self._size = 0
+        self._about_so_many = 0  # chunks, for the progress bar; 0 if the input is not cut
         self._head = self._read_head()
 
     def watch(self, watcher: Callable[[Trees], Trees]) -> None:
-        """Let a function pass on the first few hundred trees at least, to look at them."""
+        """Let a function pass on the first trees, about a hundred at least, to look at them."""
         self._head = watcher(self._head)
 
     def first(self) -> CompactTree | None:
@@ -108,13 +108,14 @@ class ChunkedTrees:
         kind. It may not be shown the trees that lack the strings that are `wanted`. Unless it
         heeds `crossing` branches, a last warning says that they were flattened.
         """
-        for result in self._results(
-            _ChunkJob(work, wanted, self._reader.encoding, self._reader.format)
-        ):
-            if isinstance(result, Doubt):
-                self._reader.doubt(result)
-            else:
-                yield result
+        job = self._job(work, wanted)
+        yield from self._without_doubts(work(self._head))
+        if self._about_so_many:
+            from treetool.workers import Workers
+
+            outcomes = Workers(self._jobs).stream(_work_on, job, self._chunks, live=False)
+            for chunk, done in track(outcomes, "chunks", self._about_so_many):
+                yield from self._without_doubts(self._take(job, chunk, done))
         self._reader.finish(self._paths)
         if not crossing:
             warn_of_flattening(self._moves)
@@ -125,21 +126,29 @@ class ChunkedTrees:
         """The same for a function that gives one result for a stretch of trees, such as counts."""
         return self.map(partial(_in_a_list, summarize), crossing=crossing)
 
+    def _job(self, work: Work[Any], wanted: Wanted = ()) -> _ChunkJob:
+        return _ChunkJob(work, wanted, self._reader.encoding, self._reader.format)
+
+    def _without_doubts(self, results: Iterable[Result | Doubt]) -> Iterator[Result]:
+        for result in results:
+            if isinstance(result, Doubt):
+                self._reader.doubt(result)
+            else:
+                yield result
+
     def _read_head(self) -> Trees:
+        """The trees that this process reads before it starts any worker, which may be all."""
         files = list(expand(self._paths))
-        sizes = [os.path.getsize(f) if f != "-" and os.path.isfile(f) else None for f in files]
-        if None in sizes or (size := sum(filter(None, sizes))) < SMALL:
+        sizes = [os.path.getsize(file) for file in files if file != "-" and os.path.isfile(file)]
+        if len(sizes) < len(files) or sum(sizes) < SMALL:
             trees = chain.from_iterable(map(self._reader.trees, files))
             yield from track(counting_moves(trees, self._moves), "trees")
             return
-        self._chunks, self._size, size = self._all_chunks(files), size, 0
+        self._chunks = self._all_chunks(files)
+        self._about_so_many = sum(1 + size // CHUNK for size in sizes)
+        job, size = self._job(iter), 0
         while size < HEAD and (chunk := next(self._chunks, None)):
-            job = _ChunkJob(iter, (), self._reader.encoding, self._reader.format)
-            for item in self._take(job, *_work_on(job, chunk)):
-                if isinstance(item, Doubt):
-                    self._reader.doubt(item)
-                else:
-                    yield item
+            yield from self._without_doubts(self._take(job, *_work_on(job, chunk)))
             size += chunk.size
 
     def _all_chunks(self, files: list[str]) -> Iterator[Chunk]:
@@ -150,16 +159,6 @@ class ChunkedTrees:
                 yield chunk
                 if self._finished_file == number:
                     break
-
-    def _results(self, job: _ChunkJob) -> Iterator[Any]:
-        yield from job.work(self._head)
-        if not self._size:
-            return
-        from treetool.workers import Workers
-
-        outcomes = Workers(self._jobs).stream(_work_on, job, self._chunks, live=False)
-        for chunk, done in track(outcomes, "chunks"):
-            yield from self._take(job, chunk, done)
 
     def _take(self, job: _ChunkJob, chunk: Chunk, done: _Done | None) -> Iterable[Any]:
         """The results for a chunk. If it was given up, they are those for the rest of its file."""
@@ -231,6 +230,7 @@ def _work_on(job: _ChunkJob, chunk: Chunk) -> tuple[Chunk, _Done | None]:
 
 
 def _trees(job: _ChunkJob, chunk: Chunk, reader: InputReader) -> Trees:
+    """The trees of a chunk, less any that skimming shows not to be wanted."""
     name, is_whole = display_name(chunk.path), chunk.start is None
     may_skim = job.wanted and (job.format or named_by_extension(name)) in _SKIMMED_FORMATS
     if is_whole and (job.encoding or not may_skim):
