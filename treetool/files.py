@@ -18,7 +18,7 @@ import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.progress import log
@@ -173,6 +173,28 @@ def read_exact_lines(
             if "\0" in line or (not line.isascii() and _SURROGATE.search(line)):
                 raise _not_text(line, file.encoding, Place(name, number))
             yield line.removeprefix(_BYTE_ORDER_MARK) if number == 1 else line
+
+
+class SavedAs(NamedTuple):
+    """How a text file was saved."""
+
+    encoding: str
+    byte_order_mark: str  # or "" if it has none
+    line_end: str
+
+
+def how_saved(path: PathLike, encoding: str | None = None) -> SavedAs:
+    """Find that out from the first line, so that the file can be written back in the same way."""
+    name = display_name(path)
+    with (
+        reporting(name, "read"),
+        open_binary(path) as binary,
+        _decoded(binary, name, encoding) as file,
+    ):
+        file.reconfigure(newline="")
+        line = file.readline()
+        mark = _BYTE_ORDER_MARK * line.startswith(_BYTE_ORDER_MARK)
+        return SavedAs(file.encoding, mark, line[len(line.rstrip("\r\n")) :] or "\n")
 
 
 def first_bytes(path: PathLike) -> bytes:

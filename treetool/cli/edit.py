@@ -1,7 +1,7 @@
 """`treetool edit`."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 
 import click
@@ -9,12 +9,12 @@ import click
 from treetool.cli import options
 from treetool.cli.paths import refuse_replacing
 from treetool.cli.search import PatternCommand, macros_option
+from treetool.cli.stages import Stage, stage
 from treetool.columns import aligned
 from treetool.files import write_lines
 from treetool.progress import log
 from treetool.trees.compact import CompactTree
 from treetool.trees.editing import Script, differences
-from treetool.trees.formats.writers import TARGETS, converted_lines
 from treetool.trees.heads import HeadRules
 
 
@@ -32,27 +32,18 @@ from treetool.trees.heads import HeadRules
 )
 @macros_option
 @click.option("--diff", is_flag=True, help="Write what would change, in place of the trees.")
-@click.option(
-    "--to",
-    "target",
-    type=click.Choice(TARGETS),
-    help="The format to write (default: penn, or psd for trees with lemmas).",
-)
 @click.option("-q", "--quiet", is_flag=True, help="Leave out the count of each rule's edits.")
 @options.head_rules
-@options.output
-@options.compact_input
+@stage
 def edit_command(
     pattern: str,
     operations: str,
     scripts: tuple[str, ...],
     macros: str | None,
-    trees: Iterable[CompactTree],
+    stage: Stage,
     diff: bool,
-    target: str | None,
     quiet: bool,
     head_rules: HeadRules | None,
-    output: str | None,
 ) -> None:
     """Edit trees as Tsurgeon does: wherever a pattern matches, until it no longer does.
 
@@ -68,11 +59,10 @@ def edit_command(
       treetool edit 'NML=n' 'excise n n' train.mrg -o flat.mrg
       treetool edit --script fixes.tsurgeon --diff train.mrg
     """
-    reading = click.get_current_context().params
-    if diff and output:
-        refuse_replacing(reading["paths"] or ["-"], output)
+    if diff and stage.output:
+        refuse_replacing(stage.paths, stage.output)
     if scripts:
-        encoding = reading["encoding"]
+        encoding = stage.encoding
         script = Script.read(*scripts, head_rules=head_rules, macros=macros, encoding=encoding)
     else:
         script = Script(pattern, operations, head_rules=head_rules, macros=macros)
@@ -80,19 +70,19 @@ def edit_command(
     total = Counter[str]()
 
     def edited() -> Iterator[tuple[CompactTree, CompactTree | None]]:
-        for old in trees:
+        for old in stage.read():
             new, counts, emptied = script.apply(old)
             edits.update(dict(enumerate(counts)))
             touched.update(rule for rule, count in enumerate(counts) if count)
-            total.update(read=1, changed=new != old, deleted=new is None, emptied=emptied)
+            total.update(read=1, changed=int(new != old), deleted=int(new is None), emptied=emptied)
             yield old, new
 
     if diff:
         lines = (line for old, new in edited() if new != old for line in _diff(old, new))
-        write_lines(lines, output)
+        write_lines(lines, stage.output)
     else:
         kept = (new for _, new in edited() if new is not None)
-        write_lines(_written(kept, target, reading["tree_format"] == "icepahc"), output)
+        _write(stage, kept)
     if not quiet:
         rows = [[rule, edits[at], touched[at]] for at, rule in enumerate(script.rules)]
         log.info("\n".join(aligned([["rule", "edits", "trees"], *rows])))
@@ -108,12 +98,12 @@ def edit_command(
         )
 
 
-def _written(trees: Iterator[CompactTree], target: str | None, icepahc: bool) -> Iterator[str]:
+def _write(stage: Stage, trees: Iterator[CompactTree]) -> None:
     """Unless the user chose a format, trees with lemmas get one that has a place for them."""
     first = list(islice(trees, 1))
-    has_lemmas = icepahc or any(note.lemma for tree in first for note in tree.notes)
-    target = target or ("psd" if has_lemmas else "penn")
-    return converted_lines(chain(first, trees), target, hyphen_lemmas=icepahc)
+    has_lemmas = any(note.lemma for tree in first for note in tree.notes)
+    default = "psd" if has_lemmas or stage.tree_format == "icepahc" else "penn"
+    stage.write(chain(first, trees), default)
 
 
 def _diff(old: CompactTree, new: CompactTree | None) -> Iterator[str]:

@@ -54,7 +54,7 @@ MODEL = _ModelPath(written=False)
 
 def is_input(context: click.Context, path: str) -> bool:
     """Whether the command reads this file, so that it may not be replaced."""
-    return _is_among(_protected(context), path)
+    return is_among(_protected(context), path)
 
 
 def protect_inputs(context: click.Context, output: str) -> None:
@@ -69,7 +69,7 @@ def refuse_feeding_back(path: str) -> None:
     """
     if not (output := file_behind(1)):
         return
-    if any(is_file(file, output) for file in (_files([path]) if output.st_size else [path])):
+    if any(is_file(file, output) for file in (data_files([path]) if output.st_size else [path])):
         message = "this input is also the standard output; name the output with -o"
         raise UsageError(message, Place(display_name(path)))
 
@@ -84,7 +84,7 @@ def _add_input(context: click.Context, path: str, replaceable: bool) -> None:
 
 def refuse_replacing(inputs: Iterable[str], output: str) -> None:
     """Refuse an output that is one of these files, or in one of these folders."""
-    if _is_among(inputs, output):
+    if is_among(inputs, output):
         message = "the output would overwrite this input; name another file"
         raise UsageError(message, Place(display_name(output)))
 
@@ -94,12 +94,14 @@ def _protected(context: click.Context) -> list[str]:
     return inputs if context.command.name in IN_PLACE else [*inputs, "-"]
 
 
-def _is_among(inputs: Iterable[str], path: str) -> bool:
+def is_among(inputs: Iterable[str], path: str) -> bool:
+    """Whether a file is one of these, or is in one of these folders."""
     file = file_behind(path) if path != "-" else None
-    return file is not None and any(is_file(each, file) for each in _files(inputs))
+    return file is not None and any(is_file(each, file) for each in data_files(inputs))
 
 
-def _files(paths: Iterable[str]) -> list[str]:
+def data_files(paths: Iterable[str]) -> list[str]:
+    """List the files that some paths stand for."""
     with suppress(TreetoolError):  # which the reader will raise
         return [file for path in paths for file in files_under(path)]
     return []

@@ -11,13 +11,18 @@ from click.core import ParameterSource
 
 from treetool.cli import options
 from treetool.cli.paths import is_input, protect_inputs
+from treetool.cli.stages import UNTOLD, to
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import read_lines, write_whole
-from treetool.progress import log
+from treetool.progress import log, track
 from treetool.trees import splitting
 from treetool.trees.compact import CompactTree
+from treetool.trees.formats.notation import Doubt
+from treetool.trees.formats.readers import read_file
+from treetool.trees.formats.writers import EXTENSIONS, telling_losses, written_lines
 
-_PART = re.compile(r"(?:fold[1-9][0-9]*/)?(?:train|test)\.mrg|dev\.mrg")
+_PART = re.compile(r"(?:fold[1-9][0-9]*/)?(?:train|test)|dev")
+Held = CompactTree | str  # for Penn output a tree is held as its line, which needs far less memory
 
 
 def _read_fractions(_context: click.Context, _option: Any, text: str | None) -> list[float] | None:
@@ -38,7 +43,7 @@ def _read_fractions(_context: click.Context, _option: Any, text: str | None) -> 
     type=click.Path(file_okay=False),
     required=True,
     metavar="FOLDER",
-    help="Write train.mrg, dev.mrg and test.mrg here.",
+    help="Write train.mrg, dev.mrg and test.mrg here; with --to, such as train.export.",
 )
 @click.option(
     "--fractions",
@@ -54,14 +59,20 @@ def _read_fractions(_context: click.Context, _option: Any, text: str | None) -> 
 )
 @click.option("--shuffle", is_flag=True, help="Deal the trees at random; --seed implies it.")
 @options.seed
-@options.compact_input
+@to
+@click.argument("paths", nargs=-1, type=options.INPUT, metavar="[TREES]...")
+@options.tree_format
+@options.encoding
+@options.skip_bad
 def split_command(
-    trees: Iterable[CompactTree],
+    paths: tuple[str, ...],
+    target: str | None,
     folder: str,
     fractions: list[float] | None,
     folds: int | None,
     shuffle: bool,
     seed: int,
+    **_reading: Any,
 ) -> None:
     """Divide a treebank into consecutive parts, or into folds for cross-validation.
 
@@ -74,23 +85,26 @@ def split_command(
         raise UsageError("--folds and --fractions are two ways to split; give one")
     context, root = click.get_current_context(), Path(folder)
     shuffle |= context.get_parameter_source("seed") != ParameterSource.DEFAULT
-    lines, dealing = [str(tree) for tree in trees], seed if shuffle else None
-    splits: Iterable[Iterable[list[str]]]
+    untold, target = () if target else UNTOLD, target or "penn"
+    read = telling_losses(options.trees_in(*paths or ["-"], crossing=True), target, untold)
+    trees = [str(tree) if target == "penn" else tree for tree in track(read, "trees")]
+    dealing, extension = seed if shuffle else None, EXTENSIONS.get(target, target)
+    splits: Iterable[Iterable[list[Held]]]
     if folds:
-        splits = splitting.folds(lines, folds, seed=dealing)
+        splits = splitting.folds(trees, folds, seed=dealing)
         places, names = [root / f"fold{number + 1}" for number in range(folds)], splitting.PARTS[2]
     else:
-        parts = splitting.split(lines, fractions or splitting.FRACTIONS, seed=dealing)
+        parts = splitting.split(trees, fractions or splitting.FRACTIONS, seed=dealing)
         splits, places, names = [parts], [root], splitting.PARTS[len(parts)]
-    groups = [[place / f"{name}.mrg" for name in names] for place in places]
+    groups = [[place / f"{name}.{extension}" for name in names] for place in places]
     written = {path for group in groups for path in group}
-    for path in _earlier_parts(root):
-        if path in written:
-            protect_inputs(context, str(path))
-    stale = [p for p in _earlier_parts(root) if p not in written and not is_input(context, str(p))]
-    _check_removable(stale, set(lines))
+    earlier = _earlier_parts(root, extension)
+    for path in filter(written.__contains__, earlier):
+        protect_inputs(context, str(path))
+    stale = [path for path in earlier if path not in written and not is_input(context, str(path))]
+    _check_removable(stale, trees)
     for group, contents in zip(groups, splits, strict=True):
-        _write(dict(zip(group, contents, strict=True)))
+        _write(dict(zip(group, contents, strict=True)), target)
     for path in stale:
         path.unlink()
         log.info(f"{path}: removed this part of an earlier split")
@@ -98,25 +112,30 @@ def split_command(
             path.parent.rmdir()
 
 
-def _earlier_parts(root: Path) -> list[Path]:
+def _earlier_parts(root: Path, extension: str) -> list[Path]:
     """The files in a folder whose names are those that `split` gives."""
-    paths = sorted([*root.glob("*.mrg"), *root.glob("fold*/*.mrg")])
-    return [path for path in paths if _PART.fullmatch(path.relative_to(root).as_posix())]
+    paths = sorted([*root.glob(f"*.{extension}"), *root.glob(f"fold*/*.{extension}")])
+    return [
+        path for path in paths if _PART.fullmatch(path.relative_to(root).with_suffix("").as_posix())
+    ]
 
 
-def _check_removable(paths: list[Path], trees: set[str]) -> None:
+def _check_removable(paths: list[Path], trees: list[Held]) -> None:
     """An old part may go only if the new ones hold all its trees."""
+    new = set(map(str, trees)) if paths else set()
     for path in paths:
-        if not trees.issuperset(read_lines(path)):
+        found = read_file(read_lines(path), str(path), None, skip_bad=False)
+        if not new.issuperset(str(each) for each in found if not isinstance(each, Doubt)):
             message = "this holds other trees, but would pass for a part of this split"
             raise TreetoolError(f"{message}; remove it, or name another folder", Place(str(path)))
 
 
-def _write(parts: dict[Path, list[str]]) -> None:
+def _write(parts: dict[Path, list[Any]], target: str) -> None:
     """Write all the files of one split, or none."""
     with ExitStack() as files:
-        for path, lines in parts.items():
+        for path, trees in parts.items():
             path.parent.mkdir(parents=True, exist_ok=True)
+            lines = written_lines(trees, target)
             files.enter_context(write_whole(path)).writelines(line + "\n" for line in lines)
-    for path, lines in parts.items():
-        log.info(f"{path}: {len(lines)} trees")
+    for path, trees in parts.items():
+        log.info(f"{path}: {len(trees)} trees")

@@ -16,7 +16,7 @@ from treetool.trees.compact import BLANKS as BLANKS
 from treetool.trees.compact import NO_PARSE as NO_PARSE
 from treetool.trees.compact import ROOT as ROOT
 from treetool.trees.compact import ROOT_LABELS as ROOT_LABELS
-from treetool.trees.compact import CompactTree
+from treetool.trees.compact import TAG, CompactTree
 from treetool.trees.compact import escape_brackets as escape_brackets
 from treetool.trees.formats.notation import DEEPEST as DEEPEST
 from treetool.trees.formats.notation import LONGEST_TOKEN as LONGEST_TOKEN
@@ -35,14 +35,22 @@ def as_compact(tree: TreeLike) -> CompactTree:
     if isinstance(tree, CompactTree):
         return tree
     if isinstance(tree, str):
-        return parse_compact(tree)
+        return _named(parse_compact(tree))
     try:
         compact = CompactTree.from_nltk(tree)
         "".join(compact.labels)  # all are strings
     except (AttributeError, TypeError):
         message = f"this {type(tree).__name__} is not a tree of strings"
         raise UsageError(f"{message}; give an nltk.Tree or a tree in brackets") from None
-    return compact
+    return _named(compact)
+
+
+def _named(tree: CompactTree) -> CompactTree:
+    """Let an `ID` node under the root name the tree, as it does in a file."""
+    for child in tree.children(0) if "ID" in tree.labels else ():
+        if tree.labels[child] == "ID" and tree.kinds[child] == TAG:
+            tree.id = tree.id or tree.labels[child + 1]
+    return tree
 
 
 def as_tree(tree: TreeLike) -> Tree:

@@ -17,6 +17,7 @@ class Origin(NamedTuple):
     text: str | None = None  # the sentence as the document has it
     start: int = 0  # the offset of `text` in the document, in characters
     details: Mapping[str, Any] = {}  # any other keys of the tree's JSON, such as `status`
+    number: int = 0  # which tree it is, from 1, in a file that is being changed in place
 
 
 class Notes(NamedTuple):

@@ -9,7 +9,7 @@ from treetool.trees.compact import BLANKS
 
 _COMMENT_START = r"[#%<\ufeff\x1a]|;;|//|\*x\*|/~?\*"
 # What may stand between trees. A comment of several lines is left open, as `opened`.
-_BETWEEN_TREES = re.compile(
+BETWEEN_TREES = re.compile(
     r"""(?: [\s\ufeff\x1a]+
           | (?:[#%]|;;|//|\*x\*).*
           | /\*.*?\*/ | /~\*.*?\*~/ | <!--.*?--> | (?P<opened>/\*|/~\*|<!--).*
@@ -157,7 +157,7 @@ def _without_comments(line: str, depth: int, cut: list[str]) -> tuple[str, str]:
         kept.append(line[done:at])
         depth += kept[-1].count("(") - kept[-1].count(")")
         done = at
-        if depth <= 0 and (between := _BETWEEN_TREES.match(line, at)):
+        if depth <= 0 and (between := BETWEEN_TREES.match(line, at)):
             done, opened = between.end(), between["opened"] or ""
             cut += [between[0]] if between[0] else []
     return "".join([*kept, line[done:]]), opened

@@ -5,11 +5,11 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
-from treetool.files import PathLike, decode_lines, display_name, expand, read_lines
+from treetool.files import PathLike, counted, decode_lines, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import telling_of_flattening
@@ -104,15 +104,11 @@ class InputReader:
     def finish(self, names: Sequence[str]) -> None:
         """Say what was skipped in the input with these names, and refuse it if it had no trees."""
         counts = [(self._skipped, "broken tree"), (self._skipped_files, "file")]
-        if what := " and ".join(_counted(count, noun) for count, noun in counts if count):
+        if what := " and ".join(counted(count, noun) for count, noun in counts if count):
             log.warning(f"skipped {what} and read {self.read}")
         if not self.read:
             message = "no trees in the input; give a file or folder of bracketed trees"
             raise TreetoolError(message, Place(display_name(names[0])) if names else None)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _files(names: Iterable[str], encoding: str | None) -> Iterator[_File]:
@@ -126,12 +122,15 @@ def _files(names: Iterable[str], encoding: str | None) -> Iterator[_File]:
 
 
 def _lines(path: str, encoding: str | None) -> Iterator[str]:
-    """The lines of a file, in the encoding that it declares if it is XML."""
-    lines = read_lines(path, encoding)
-    first = list(islice(lines, 1))
-    if (declared := _XML_ENCODING.match("".join(first))) and not encoding and os.path.isfile(path):
-        first, lines = [], read_lines(path, declared[1])
-    yield from chain(first, lines)
+    yield from read_lines(path, encoding or declared_encoding(path))
+
+
+def declared_encoding(path: str) -> str | None:
+    """Give the encoding that a file declares, if it is XML and that is not Unicode."""
+    if path == "-" or not os.path.isfile(path):
+        return None
+    first = next(read_lines(path, keep_bytes=True), "")
+    return declared[1] if (declared := _XML_ENCODING.match(first)) else None
 
 
 def _installed(corpus: str, encoding: str | None) -> Iterator[_File]:

@@ -17,6 +17,10 @@ from treetool.trees.nodes import TreeLike, each_compact
 
 TARGETS = ("penn", "psd", "json", "export", "tiger", "discbracket")
 CROSSING_TARGETS = frozenset(TARGETS) - {"penn", "psd"}
+EXTENSIONS = {"penn": "mrg", "tiger": "xml", "discbracket": "dbr"}  # if not the target's own name
+_BY_EXTENSION = {"jsonl": "json", "negra": "export", "xml": "tiger", "dbr": "discbracket"} | {
+    name: name for name in CROSSING_TARGETS
+}
 
 # What may be known about a tree, by its name in messages.
 LAYERS: dict[str, Callable[[CompactTree], object]] = {
@@ -64,11 +68,17 @@ def converted_lines(
     """
     if to not in TARGETS:
         raise UsageError(f"there is no format {to!r} to write; choose from {', '.join(TARGETS)}")
-    trees = _telling_losses(trees, to, _NOT_HELD[to].difference(untold))
+    return written_lines(telling_losses(trees, to, untold), to, hyphen_lemmas)
+
+
+def written_lines(
+    trees: Iterable[CompactTree], to: str, hyphen_lemmas: bool = False
+) -> Iterator[str]:
+    """Give the same lines without the warnings."""
     if to == "penn":
-        return map(str, telling_of_flattening(trees))
+        return map(str, trees)
     if to == "psd":
-        return psd_lines(telling_of_flattening(trees), declared=hyphen_lemmas)
+        return psd_lines(trees, declared=hyphen_lemmas)
     if to == "discbracket":
         return map(str, map(with_positions, trees))
     if to == "tiger":
@@ -78,12 +88,26 @@ def converted_lines(
     return map(json_line, trees) if to == "json" else export_lines(trees)
 
 
+def target_by_extension(path: str | None) -> str | None:
+    """Name the format that a file's name calls for, if Penn's brackets would not do for it."""
+    extension = (path or "").lower().removesuffix(".gz").rpartition(".")[2]
+    return _BY_EXTENSION.get(extension) if "." in (path or "") else None
+
+
 def lost_layers(tree: CompactTree, to: str) -> list[str]:
     """Name the `LAYERS` that a tree has and a format does not hold."""
     return [name for name, has in LAYERS.items() if name in _NOT_HELD[to] and has(tree)]
 
 
-def _telling_losses(
+def telling_losses(
+    trees: Iterable[CompactTree], to: str, untold: Iterable[str] = ()
+) -> Iterator[CompactTree]:
+    """Pass on the trees, and then warn of what they have that a format does not hold."""
+    trees = _telling_layers(trees, to, _NOT_HELD[to].difference(untold))
+    return trees if to in CROSSING_TARGETS else telling_of_flattening(trees)
+
+
+def _telling_layers(
     trees: Iterable[CompactTree], to: str, watched: set[str]
 ) -> Iterator[CompactTree]:
     unseen = set(watched)
