@@ -160,13 +160,15 @@ def test_other_labels_get_a_warning_and_no_tags_an_error(treetool, write):
 def test_raw_documents_are_parsed_first(treetool, write, samples, tmp_path):
     treetool("train", samples / "train.mrg", "-o", model := tmp_path / "model")
     posts = write(
-        'id,body,year\np1,"The dog barked. It ran.",2020\np2,We left.,2021\n', "posts.csv"
+        'id,body,year\np1,"The dog barked. It ran.",2020\np2,We left.,2021\np3,,2022\n', "posts.csv"
     )
     flags = "--raw", posts, "--text-column", "body", "--id-column", "id", "-j", 1
     rows = table(treetool("measure", "--model", model, *flags))
     assert [(row["document"], row["S"], row["year"]) for row in rows] == [
         ("p1", "2", "2020"),
         ("p2", "1", "2021"),
+        ("p3", "0", "2022"),
     ]
+    assert (rows[2]["MLS"], rows.pop()["fallbacks"]) == ("", "0")
     parsed = write(treetool("parse", model, "--json", *flags).out, "parsed.jsonl")
     assert table(treetool("measure", parsed)) == rows

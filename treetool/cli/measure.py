@@ -96,6 +96,7 @@ def measure_command(
     own = [pattern for file in files for pattern in read_patterns(file)]
     maker: Any = PhraseList(listed, own) if listed else MeasureTable(by or "document", own)
     if raw:
+        documents["keep_empty"] = not (listed or "sentence" in by)  # each document has its row
         parts = maker.parts(maker.watch(_parsed(model or "english", documents)))
     else:
         trees.watch(maker.watch)
@@ -130,7 +131,11 @@ def _parsed(model_path: str, documents: dict[str, Any]) -> Iterator[CompactTree]
     reading = {"encoding": given["encoding"], "skip_bad": given["skip_bad"], **documents}
     sentences = read_sentences(*given["paths"] or ["-"], raw=True, style=model.style, **reading)
     parses = model.parse_many(watch_language(sentences, model), workers=Workers(given["jobs"]))
-    return (parse.compact for parse in track(parses, "sentences"))
+    for parse in track(parses, "sentences"):
+        tree = parse.compact
+        if tree.origin.text is None:  # an empty document is no failure of the parser's
+            tree.origin = tree.origin._replace(details={"status": "parsed"})
+        yield tree
 
 
 def _table(rows: Iterator[Row], columns: Iterable[str]) -> Iterator[str]:

@@ -103,6 +103,7 @@ def read_sentences(
     id_column: str | None = None,
     lines: bool = False,
     skip_bad: bool = False,
+    keep_empty: bool = False,
 ) -> Iterator[Sentence]:
     """Read one tokenized sentence from each line, blank ones too, as soon as the line arrives.
 
@@ -112,7 +113,7 @@ def read_sentences(
     With `raw`, the files are documents (text, Markdown, HTML or Word), which are split and
     tokenized in the `style` of a model. With `text_column` they are tables (CSV, TSV or JSON
     lines), and each row is a document, named by its `id_column`. With `lines`, each line of a
-    document is one sentence.
+    document is one sentence. With `keep_empty`, a document with no text gives one with no words.
     """
     kinds = list(compress(("tagged", "raw", "constraints"), (tagged, raw, constraints)))
     if len(kinds) > 1:
@@ -122,7 +123,7 @@ def read_sentences(
         from treetool.text.documents import ReadingOptions
 
         options = ReadingOptions(encoding, text_column, id_column, ids, lines, skip_bad)
-        yield from _raw_sentences(names, options, style)
+        yield from _raw_sentences(names, options, style, keep_empty)
         return
     for flag, given in {"text-column": text_column, "id-column": id_column, "lines": lines}.items():
         if given not in (None, False):
@@ -167,7 +168,7 @@ def _tokenized_files(paths: list[str], encoding: str | None, skip_bad: bool) -> 
 
 
 def _raw_sentences(
-    paths: list[str], options: ReadingOptions, style: Style | None
+    paths: list[str], options: ReadingOptions, style: Style | None, keep_empty: bool
 ) -> Iterator[Sentence]:
     from treetool.text.documents import read_documents
     from treetool.text.tokenization import Style
@@ -181,6 +182,8 @@ def _raw_sentences(
                 read[document.file] += 1
                 sentence = sentence._replace(id=document.id, number=read[document.file])
             yield sentence
+        if sentence is None and keep_empty:
+            yield Sentence([], document=document.name, columns=document.columns)
         if sentence is not None:
             has_text = True
         elif document.columns is None:

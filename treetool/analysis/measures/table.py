@@ -151,7 +151,7 @@ class MeasureTable:
 
     def _sums(self, tree: CompactTree) -> list[Any]:
         bare, status = bare_tree(tree), tree.origin.details.get("status")
-        is_fallback = status in ("fallback", "failed") or not tree
+        is_fallback = not tree if status is None else status in ("fallback", "failed")
         counts = map(len, counted_nodes(bare, self.counts))
         return [*counts, *depth_sums(bare), int(is_fallback), int(status is not None)]
 
