@@ -15,6 +15,7 @@ from treetool.trees.compact import (
     CompactTree,
     with_tags,
 )
+from treetool.trees.formats import square
 from treetool.trees.formats.blocks import Block
 
 # The limits on a tree in a file.
@@ -48,7 +49,13 @@ class Doubt(TreetoolError):
 
 
 def parse_compact(text: str) -> CompactTree:
-    """The tree that a string spells."""
+    """The tree that a string spells, in round brackets or in square ones."""
+    if text.lstrip().startswith("["):
+        try:
+            lines = map(square.with_round_brackets, text.splitlines())
+            return square.interpreted(parse_compact("\n".join(lines)))
+        except TreetoolError as error:
+            raise square.reworded(error) from None
     block = Block([text], Place("<string>", 1), text.count("(") - text.count(")"))
     found = [item for item in build_trees(block) if not isinstance(item, Doubt)]
     if len(found) != 1:

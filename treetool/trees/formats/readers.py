@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.trees.compact import CompactTree
+from treetool.trees.formats import square
 from treetool.trees.formats.blocks import blocks, isolate_damage
 from treetool.trees.formats.conventions import (
     CONVENTIONS,
@@ -44,6 +45,7 @@ FORMATS = {
     "corenlp": Format("readers.read_corenlp", r"Sentence #\d+ \(\d+ tokens"),
     "sinica": Format("readers.read_sinica", r"(?:#\d\S*\s+)?[^\s()<#%;/{]+\([^\s()]+:\S+\)(?:#|$)"),
     "json": Format("readers.read_json", r'\s*(?:\[\s*)?\{\s*(?:"|$)|\s*\[\s*$'),
+    "square": Format("readers.read_square", square.OPENING),
 }
 EXTENSIONS = {
     "export": "export",
@@ -200,6 +202,15 @@ def read_corenlp(lines: Iterable[str], file: str) -> Found:
                 yield ""
 
     return read_brackets(trees_alone(), file, skip_bad=True)
+
+
+def read_square(lines: Iterable[str], file: str) -> Found:
+    """Trees such as `[S [NP the cat] [VP sat]]`. A bracket with no words is usual in these."""
+    for item in _penn_trees(map(square.with_round_brackets, lines), Place(file, 1), skip_bad=True):
+        if isinstance(item, CompactTree):
+            yield square.interpreted(item)
+        elif not isinstance(item, Doubt):
+            yield square.reworded(item)
 
 
 def read_json(lines: Iterable[str], file: str, first_line: int = 1) -> Found:
