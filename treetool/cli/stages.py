@@ -85,8 +85,20 @@ class Stage:
         if self.is_in_place:
             self._replace_input(iter(trees), has_lemmas)
             return
-        target = self.target or target_by_extension(self.output) or default
-        lines = converted_lines(trees, target, has_lemmas, () if self.target else UNTOLD)
+        lines = converted_lines(trees, self.target_or(default), has_lemmas, self.untold)
+        self.write_lines(lines)
+
+    def target_or(self, default: str) -> str:
+        """Name the format to write, if the output is not in place."""
+        return self.target or target_by_extension(self.output) or default
+
+    @property
+    def untold(self) -> tuple[str, ...]:
+        """The layers that the output may drop without a warning."""
+        return () if self.target else UNTOLD
+
+    def write_lines(self, lines: Iterable[str]) -> None:
+        """Write finished lines, each at once if the input is a pipe."""
         write_lines(lines, self.output, flush=options.input_may_wait())
 
     def _replace_input(self, trees: Iterator[CompactTree], has_lemmas: bool) -> None:

@@ -96,6 +96,8 @@ def target_by_extension(path: str | None) -> str | None:
 
 def lost_layers(tree: CompactTree, to: str) -> list[str]:
     """Name the `LAYERS` that a tree has and a format does not hold."""
+    if not (tree.notes or tree.comments or tree.id or tree.origin.format):
+        return []
     return [name for name, has in LAYERS.items() if name in _NOT_HELD[to] and has(tree)]
 
 
@@ -115,5 +117,10 @@ def _telling_layers(
         if tree.notes or tree.comments or tree.id or tree.origin.format:
             unseen = {name for name in unseen if not LAYERS[name](tree)}
         yield tree
-    if lost := [name for name in LAYERS if name in watched - unseen]:
+    warn_of_losses(watched - unseen, to)
+
+
+def warn_of_losses(layers: set[str], to: str) -> None:
+    """Warn that some `LAYERS` were dropped in writing a format, if any were."""
+    if lost := [name for name in LAYERS if name in layers]:
         log.warning(f"{to} has no place for {', '.join(lost)}; --to json keeps them")
