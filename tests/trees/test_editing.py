@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -185,3 +187,8 @@ def test_scripts_give_the_trees_that_tsurgeon_gives(shared, name):
     script = Script.read(shared / f"tsurgeon/{name}.tsurgeon")
     edited = [format_tree(edit(tree, script)) for tree in read_trees(shared / "tsurgeon/trees.mrg")]
     assert edited == (shared / f"tsurgeon/{name}.mrg").read_text().splitlines()
+
+
+def test_a_script_can_be_pickled():
+    script = pickle.loads(pickle.dumps(Script("A=x", "[relabel x B] [insert (C c) $- x]")))
+    assert format_tree(edit("(S (A a))", script)) == "(S (B a) (C c))"

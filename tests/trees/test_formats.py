@@ -50,11 +50,7 @@ CONVENTIONS = {
         "(S (NP 0 owls) say (SBAR (-NONE- 0) (S (NP (-NONE- *)) hunt (-NONE- *U*))))",
         "0 owls say hunt",
     ),
-    "discbracket": (
-        "(S (VP (N 0=Mäuse) (V 2=jagen)) (V 1=will))",
-        "(S (N Mäuse) (V will) (VP (V jagen)))",
-        "Mäuse will jagen",
-    ),
+    "glosses": ("(S (N uglur^owls) (V veiða))", "(S (N uglur) (V veiða))", "uglur veiða"),
     "escapes": ("(S ($*LRB* *LRB*) (N a))", "(S ($-LRB- -LRB-) (N a))", "-LRB- a"),
     "backslash": (r"(S (P \)) (N a))", "(S (P -RRB-) (N a))", "-RRB- a"),
     "star": ("(S (NP*SU (N*HD a)) (SYM *))", "(S (NP-SU (N;HD a)) (SYM *))", "a *"),
@@ -147,6 +143,11 @@ FILES = {
         "<root><sentences>\n<word>(</word><parse>(ROOT (N a))</parse></sentences></root>",
         "(ROOT (N a))",
     ),
+    "ontonotes": (
+        "#begin document (a/b); part 000\na/b 0 0 ( NN (TOP(S(NP*) - *\na/b 0 1 go VB *)) go *\n\n",
+        "(TOP (S (NP (NN -LRB-)) (VB go)))",
+    ),
+    "discbracket": ("(S (V (A 0=a) (C 2=c)) (B 1=b))\t(see 2 above", "(S (V (A a)) (B b) (C c))"),
     "sinica": (SINICA, "(S (NP-agent (Nab 鳥)) (VA11 飛))"),
     "brackets in XML": ('<?xml version="1.0"?>\n<a><s>(NP red kites)</s></a>', "(NP red kites)"),
     "parse --json": ('{"tree": "(S (N a))", "logprob": -1}', "(S (N a))"),
@@ -158,6 +159,29 @@ FILES = {
 def test_a_file_that_names_its_format_is_read(write, name, skip_bad):
     text, tree = FILES[name]
     assert list(map(format_tree, read_trees(write(text), skip_bad=skip_bad))) == [tree]
+
+
+def test_a_sentence_that_corenlp_failed_on_keeps_its_place(treetool, write):
+    failed = "Sentence #2 (2 tokens):\n(X marks\n\nConstituency parse: \n(X (A a) (B b))\n"
+    out = treetool("sentences", write(CORENLP + failed + CORENLP)).out
+    assert out == "Owls hunt\na b\nOwls hunt\n"
+
+
+def test_lemmas_on_punctuation_alone_and_line_breaks(treetool, write):
+    path = write("( (IP (V kom) (, ,-,) (LINEBREAK \\) (ADV heim)))")
+    assert "--from icepahc" in treetool("sentences", path).err
+    assert treetool("sentences", "--from", "icepahc", path) == (0, "kom , heim\n", "")
+
+
+def test_leaves_that_hold_more_than_words_are_noticed(treetool, write):
+    status, _, err = treetool("sentences", write("(S (A owls|owl) (B eat|eat) (C mice|mouse))"))
+    assert status == 0 and "'owls|owl' looks like a word with more joined to it by |" in err
+
+
+@pytest.mark.parametrize("name", ["", " (ID a.txt,1)"])
+def test_words_that_look_like_traces_are_words(treetool, write, name):
+    tree = f"(ROOT (NP (JJ *pro*) (NNP *T*-1) (CD *-1) (RB *so*) (CD 0) (NP *T*-2)){name})"
+    assert treetool("sentences", write(tree)).out == "*pro* *T*-1 *-1 *so* 0\n"
 
 
 def test_the_older_discbracket(treetool, write):
@@ -180,6 +204,12 @@ def test_the_older_discbracket(treetool, write):
         (TIGER.replace("</terminals>", ""), 6, "mismatched tag"),
         (TIGER.replace("<corpus>", '<!DOCTYPE c [<!ENTITY a "b">]><corpus>'), 2, "entities"),
         ('<?xml version="1.0"?>\n<a b="(x y)"\n c="(">(see z)</a>', 1, "holds no trees"),
+        ("#begin document\na 0 0 go VB (TOP(S*)\n", 2, "never closed"),
+        ("#begin document\na 0 0 [WORD] VB (TOP*)\n", 2, "skeleton"),
+        ("Sentence #1 (1 tokens):\nGo\n", 1, "has no tree"),
+        ('(Clause\n  :Head (V :t "go"))', 1, "CGELBank"),
+        (r"(<T S 0 1> (<L (S\NP)/NP VB VB go (S\NP_1)/NP_2>) )", 1, "CCGbank"),
+        ("ID=a.1 PARSER=GOLD\n", 1, "CCGbank"),
         (SINICA + SINICA.replace(")|", "|"), 2, "not a Sinica tree"),
         ('{"tree": {"label": "S", "children": [3]}}', 1, "not a tree in JSON"),
         ('{"tree": {"label": "S", "word": "a", "position": 1}}', 1, "positions"),

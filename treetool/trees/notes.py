@@ -33,7 +33,7 @@ class Notes(NamedTuple):
     offsets: tuple[int, int] | None = None  # of a word in its document, in characters
     spelling: str = ""  # the label as its file has it, if brackets cannot hold that
     comment: str = ""
-    attributes: tuple[tuple[str, str], ...] = ()  # further names and values, from TIGER-XML
+    attributes: tuple[tuple[str, str], ...] = ()  # further names and values, such as a gloss
     key: int = 0  # 0 if nothing refers to this node
     secondary: tuple[tuple[str, int], ...] = ()  # the function and the parent's key of each edge
     home: int = 0  # the key of the node's true parent, if its branch crosses others

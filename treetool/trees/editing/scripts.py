@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,13 +28,20 @@ _COMMENT = re.compile(r"(?<!\\)%.*")
 _Line = tuple[str, Place | None]
 
 
-@dataclass
 class EditRule:
-    """A pattern, and what to do where it matches."""
+    """A pattern, and the lines of operations to carry out where it matches."""
 
-    pattern: Pattern
-    operations: list[Operation]
-    place: Place | None
+    def __init__(self, pattern: Pattern, lines: list[_Line], place: Place | None) -> None:
+        self.pattern, self.place, self._lines = pattern, place, lines
+        self.operations: list[Operation] = []
+        known = {*pattern.names, *pattern.variables}
+        for line, where in lines:
+            with reading(where):
+                self.operations.append(OperationParser(line, known).parse())
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Operations are closures, so a pickled rule is compiled again."""
+        return EditRule, (self.pattern, self._lines, self.place)
 
     def __str__(self) -> str:
         return f"{self.pattern.title} ({self.place})" if self.place else self.pattern.title
@@ -95,11 +101,7 @@ class Script:
                 pattern = Pattern(expand(source), head_rules, title=" ".join(source.split()))
                 if not given:
                     raise UsageError("this pattern has no operations; add some after a blank line")
-            self.rules.append(rule := EditRule(pattern, [], place))
-            known = {*pattern.names, *pattern.variables}
-            for line, place in given:
-                with reading(place):
-                    rule.operations.append(OperationParser(line, known).parse())
+            self.rules.append(EditRule(pattern, given, place))
         if not self.rules:
             raise TreetoolError(
                 "no rules; write a pattern, a blank line and an operation", Place(file)

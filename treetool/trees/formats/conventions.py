@@ -1,4 +1,9 @@
-"""How treebanks in brackets differ from Penn's. Each convention is a row of `CONVENTIONS`."""
+"""How treebanks in brackets differ from Penn's, and how to undo that.
+
+A tree is first read as if it were Penn's. `interpret` then mends it as its convention says: the
+leaf `owls-owl` becomes the word *owls* with the lemma *owl*, say. Each name that `--from` takes is
+a row of `CONVENTIONS`, and `signs.py` notices a file that needs one.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +22,7 @@ class Convention(NamedTuple):
     """What a treebank does that Penn's does not."""
 
     hyphen_lemmas: bool = False  # (N owls-owl)
+    glosses: bool = False  # (N uglur^owls)
     second_lemmas: bool = False  # (N owls owl)
     lemma_nodes: bool = False  # (N owls (lemma owl)), and a META node under the root
     spaces: bool = False  # (N barn owl) is one word
@@ -39,6 +45,7 @@ CONVENTIONS = {
     "penn": Convention(),
     "psd": Convention(),
     "icepahc": Convention(hyphen_lemmas=True),
+    "glosses": Convention(glosses=True),
     "cess": Convention(second_lemmas=True, bare_traces=True),
     "greynir": Convention(lemma_nodes=True, spaces=True, escapes=_BACKSLASHES),
     "indonesian": Convention(bracketed_words=True, bare_traces=True),
@@ -59,6 +66,7 @@ PHRASE_LABEL = re.compile(
     re.IGNORECASE,
 )
 PUNCTUATION = re.compile(r"[^\w\s]+|-[LR][RSC]B-")
+GLOSSED = re.compile(r"([^^]+)\^(.+)")
 _TRACE = re.compile(r"\*[\w?]+\*(?:-[0-9]+)?|\*-[0-9]+")
 _NOTE_LABELS = ("lemma", "exp_seg", "exp_abbrev")
 
@@ -151,6 +159,13 @@ def _with_penn_leaves(tree: CompactTree, convention: Convention) -> CompactTree:
                 lemma = node.children.pop().label
             if convention.spaces or lemma:
                 node.children = [Node.word(_joined(node.children), Notes(lemma))]
+        if (
+            convention.glosses
+            and node.is_tag
+            and (match := GLOSSED.fullmatch(node.children[0].label))
+        ):
+            node.children[0].label = match[1]
+            node.note(attributes=(("gloss", match[2]),))
         for at, child in enumerate(node.children if convention.bare_traces else ()):
             if child.is_word and is_bare_trace(child.label, node.label, not at, node.is_tag):
                 node.children[at] = Node("-NONE-", [child])

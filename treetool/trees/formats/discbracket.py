@@ -17,15 +17,22 @@ from treetool.trees.formats.node_lists import in_order
 from treetool.trees.node import Node
 
 NUMBERED_WORD = re.compile(r"([0-9]{1,9})=(.+)")
-_TREE = re.compile(r"([^\t]*\))\t(.*)|(\(.*\))\t(.*)")
+_SECOND_TREE = re.compile(r"\s*\(\S+ .*\b0=\S+\)")
+
+
+def has_positions(line: str) -> bool:
+    """Whether a line is a tree whose words are numbered from 0, and so cannot be Penn's."""
+    if " 0=" not in line:
+        return False
+    words = re.findall(r" ([^\s()]+)\)", line.partition("\t")[0])
+    return {word.partition("=")[0] for word in words} == set(map(str, range(len(words))))
 
 
 def with_words_inside(line: str) -> str:
     """Bring a line of the older form into the newer. In that, what follows a tab is a comment."""
-    if not line.startswith("(") or not (match := _TREE.fullmatch(line)):
-        return line
-    tree, rest = filter(lambda part: part is not None, match.groups())
-    if re.match(r"\s*\(\S+ +[(0-9]", rest):  # a second tree
+    tree, _, rest = line.partition("\t")
+    is_whole = tree.startswith("(") and tree.count("(") == tree.count(")")
+    if not rest or not is_whole or _SECOND_TREE.match(rest):
         return line
     named = {str(at): f"{at}={word}" for at, word in enumerate(escape_brackets(rest).split(" "))}
     tree, count = re.subn(r"(?<= )[0-9]+(?=\))", lambda at: named.get(at[0], at[0]), tree)

@@ -9,7 +9,7 @@ its category. `settled` turns that into a compact tree, whose notes remember the
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError
@@ -41,6 +41,17 @@ def as_token(text: str) -> str:
 def stated(value: str | None) -> str:
     """Give a field of NEGRA or TIGER, or "" for the dashes that stand for no value."""
     return "" if value is None or value in _NO_VALUE else value
+
+
+def by_line(
+    lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree], first_line: int = 1
+) -> Iterator[CompactTree | TreetoolError]:
+    """Give the tree that `build` makes of each line that is not blank, or what is wrong with it."""
+    for number, line in enumerate(lines, first_line):
+        try:
+            yield from [build(line.strip(), Place(file, number))] if line.strip() else []
+        except TreetoolError as error:
+            yield TreetoolError(error.message, Place(file, number))
 
 
 def root_over(tops: list[Node]) -> Node:

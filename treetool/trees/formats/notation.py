@@ -1,4 +1,9 @@
-"""Building trees from bracket notation, and saying what is wrong where it spells none."""
+"""Building trees from bracket notation, and saying what is wrong where it spells none.
+
+Nearly every tree is regular: it has a tag over each word. Such a tree is checked by one regular
+expression and taken apart by the methods of `bytes`. Any other is scanned token by token, which is
+slower but can name the line of a fault.
+"""
 
 import re
 
@@ -38,6 +43,12 @@ _ALL_BUT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"()")
 _BRACKETS_TO_SPACES = bytes.maketrans(b"()", b"  ")
 _ESCAPE = "write brackets in words as -LRB- and -RRB-"
 _UNLABELLED = f"a bracket inside the tree has no label; give it one, or {_ESCAPE}"
+# Notations in round brackets whose fields would otherwise pass for words.
+_CCG = "a derivation of CCGbank"
+_NOT_PHRASE_STRUCTURE = {
+    _CCG: re.compile(r"\(<L (?:\S+ ){4}\S+>\)"),
+    "a tree of CGELBank": re.compile(r':[A-Z][\w-]+ \(\S+ :t "'),
+}
 
 
 class Doubt(TreetoolError):
@@ -75,6 +86,9 @@ def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
     tree = regular_tree(text, block.place)
     if tree is not None:
         return [tree]
+    for name, sign in _NOT_PHRASE_STRUCTURE.items():
+        if sign.search(text):
+            return [TreetoolError(_cannot_read(name), block.place)]
     found = _scan(text, block)
     if re.search(r"\\[()]", text):
         hint = "; if a backslash escapes them here, add --from backslash"
@@ -185,12 +199,18 @@ def past_limits(tree: CompactTree) -> TreetoolError | None:
 def _outside(token: str) -> str:
     if token == ")":
         return f"a closing bracket too many; remove it, or {_ESCAPE}"
+    if re.fullmatch(r"ID=[\w.]+", token):
+        return _cannot_read(f"the heading of {_CCG}")
     if token == "treetool-model":
         return "this is a model, not a treebank; to use it, run: treetool parse MODEL SENTENCES"
     return (
         f"{_shown(token)} stands outside any tree; give bracketed trees "
         "(`treetool parse MODEL` makes them from sentences), and start comments with #"
     )
+
+
+def _cannot_read(what: str) -> str:
+    return f"this is {what}, which treetool does not read; convert it to Penn's brackets first"
 
 
 def _wordless(label: str) -> str:

@@ -1,9 +1,14 @@
-"""Reading one file: which format it is in, and its trees as that format holds them."""
+"""Reading one file: finding out its format, and calling that format's reader.
+
+The format is the one that `--from` names, or that the lines before the first tree show, or that the
+file's extension suggests. Otherwise it is Penn's brackets, which are read here, in any of the
+conventions of `conventions.py`. A reader yields each tree, or in its place an error.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from itertools import chain, islice
 from typing import NamedTuple
@@ -19,12 +24,10 @@ from treetool.trees.formats.conventions import (
     interpret,
     with_penn_escapes,
 )
-from treetool.trees.formats.discbracket import with_words_inside
-from treetool.trees.formats.node_lists import settled
+from treetool.trees.formats.discbracket import has_positions, with_words_inside
 from treetool.trees.formats.notation import Doubt, build_trees, regular_tree
 from treetool.trees.formats.signs import first_sign
-from treetool.trees.node import Node
-from treetool.trees.notes import NO_ORIGIN, Notes, Origin
+from treetool.trees.notes import NO_ORIGIN, Origin
 from treetool.trees.transforms.cleaning import id_of
 
 Found = Iterator[CompactTree | TreetoolError]
@@ -42,9 +45,10 @@ FORMATS = {
     "tiger": Format("tiger.read_tiger", r".*<(?:graph|terminals)[\s>]"),
     "alpino": Format("xml_readers.read_alpino", r".*<alpino_ds[\s>]"),
     "corenlp-xml": Format("xml_readers.read_corenlp_xml", r".*<sentences>\s*$|.*<CharacterOffsetB"),
-    "corenlp": Format("readers.read_corenlp", r"Sentence #\d+ \(\d+ tokens"),
-    "sinica": Format("readers.read_sinica", r"(?:#\d\S*\s+)?[^\s()<#%;/{]+\([^\s()]+:\S+\)(?:#|$)"),
-    "json": Format("readers.read_json", r'\s*(?:\[\s*)?\{\s*(?:"|$)|\s*\[\s*$'),
+    "corenlp": Format("corenlp.read_corenlp", r"Sentence #\d+ \(\d+ tokens"),
+    "sinica": Format("sinica.read_sinica", r"(?:#\d\S*\s+)?[^\s()<#%;/{]+\([^\s()]+:\S+\)(?:#|$)"),
+    "ontonotes": Format("ontonotes.read_ontonotes", r"#begin document|(?:[^\s(]+\s+){5}\(TOP\S*\*"),
+    "json": Format("records.read_json", r'\s*(?:\[\s*)?\{\s*(?:"|$)|\s*\[\s*$'),
     "square": Format("readers.read_square", square.OPENING),
 }
 EXTENSIONS = {
@@ -61,7 +65,6 @@ _BEFORE_HEADER = re.compile(r"\s*$|[#%]|Document")
 _TREE_IN_MARKUP = re.compile(r">\s*\((?:[^\s()<]*\s*(?:\(|$)|[A-Z][-A-Z0-9$]*\s[^<]*\))")
 _HEADER_LINES = 20_000  # TIGER lists all its tags before the first sentence
 _FIRST_TREES, _THEN_ONE_IN = 100, 100  # which trees of a file get a thorough look for signs
-_SINICA_LINE = re.compile(r"(?:#(\S+)\s+)?(.*?\))(?:#(.*))?")
 
 
 def convention_named(names: str) -> Convention:
@@ -89,11 +92,12 @@ def read_file(
     if name not in FORMATS:
         name = _named_by_header(lines, head, file) or name
     name = name or named_by_extension(file)
-    if name == "json":
-        return read_json(chain(head, lines), file, first_line)
+    if not given and head and has_positions(head[-1]):
+        name = "discbracket"
     if name in FORMATS:
         module, function = FORMATS[name].reader.split(".")
-        return getattr(import_module(f"{__package__}.{module}"), function)(chain(head, lines), file)
+        read = getattr(import_module(f"{__package__}.{module}"), function)
+        return read(chain(head, lines), file, *[first_line] * (name == "json"))
     watch = "penn" not in (given or "").split(",")
     return read_brackets(chain(head, lines), file, name, skip_bad, watch, first_line)
 
@@ -187,23 +191,6 @@ def _penn_trees(
             yield item
 
 
-def read_corenlp(lines: Iterable[str], file: str) -> Found:
-    """The first tree of each sentence in CoreNLP's text output."""
-
-    def trees_alone() -> Iterator[str]:
-        wanted, depth = True, 0
-        for line in lines:
-            if re.match(FORMATS["corenlp"].header, line):
-                wanted, depth = True, 0
-            if depth > 0 or (wanted and re.match(r"\(ROOT(?:\s|$)", line)):
-                wanted, depth = False, depth + line.count("(") - line.count(")")
-                yield line
-            else:
-                yield ""
-
-    return read_brackets(trees_alone(), file, skip_bad=True)
-
-
 def read_square(lines: Iterable[str], file: str) -> Found:
     """Trees such as `[S [NP the cat] [VP sat]]`. A bracket with no words is usual in these."""
     for item in _penn_trees(map(square.with_round_brackets, lines), Place(file, 1), skip_bad=True):
@@ -211,51 +198,3 @@ def read_square(lines: Iterable[str], file: str) -> Found:
             yield square.interpreted(item)
         elif not isinstance(item, Doubt):
             yield square.reworded(item)
-
-
-def read_json(lines: Iterable[str], file: str, first_line: int = 1) -> Found:
-    """One tree a line, as `convert --to json` or `parse --json` writes them."""
-    from treetool.trees.formats.records import from_json
-
-    return _by_line(lines, file, from_json, first_line)
-
-
-def read_sinica(lines: Iterable[str], file: str) -> Found:
-    """Lines such as `#1:1.[0] S(agent:NP(Head:Nab:X)|Head:VA4:Y)#。(PERIODCATEGORY)`."""
-    return _by_line(lines, file, _from_sinica)
-
-
-def _by_line(
-    lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree], first_line: int = 1
-) -> Found:
-    for number, line in enumerate(lines, first_line):
-        try:
-            yield from [build(line.strip(), Place(file, number))] if line.strip() else []
-        except TreetoolError as error:
-            yield TreetoolError(error.message, Place(file, number))
-
-
-def _from_sinica(line: str, place: Place) -> CompactTree:
-    """What follows the tree is no part of it, and is kept as a comment."""
-    fault = TreetoolError("not a Sinica tree; write one a line, as in #1 NP(Head:Nab:WORD)#")
-    if not (match := _SINICA_LINE.fullmatch(line)):
-        raise fault
-    above, words = [Node("")], []
-    for token in re.findall(r"[^()|]*\(|\)|[^()|]+", match[2]):
-        *roles, last = token.strip().removesuffix("(").split(":")
-        if token.endswith("("):
-            above[-1].children.append(Node(last, [], Notes(function=":".join(roles))))
-            above.append(above[-1].children[-1])
-        elif token == ")" and len(above) > 1:
-            above.pop()
-        elif roles and len(above) > 1:
-            words.append(Node.word(last))
-            notes = Notes(function=":".join(roles[:-1]))
-            above[-1].children.append(Node(roles[-1], words[-1:], notes))
-        else:
-            raise fault
-    if len(above) > 1 or len(above[0].children) != 1:
-        raise fault
-    tree = settled(above[0].children[0], words, place)
-    tree.id, tree.comments, tree.origin = match[1], [match[3]] * bool(match[3]), Origin("sinica")
-    return tree

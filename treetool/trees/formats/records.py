@@ -9,13 +9,19 @@ it. Both kinds are read, and keys that mean nothing here are kept as the origin'
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import crossed_nodes
-from treetool.trees.formats.node_lists import in_order, secondary_edges, settled, written_label
+from treetool.trees.formats.node_lists import (
+    by_line,
+    in_order,
+    secondary_edges,
+    settled,
+    written_label,
+)
 from treetool.trees.formats.notation import parse_compact
 from treetool.trees.node import Node
 from treetool.trees.notes import NO_NOTES, Notes, Origin
@@ -77,6 +83,13 @@ def _about(tree: CompactTree) -> dict[str, Any]:
 
 def _known(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
+
+
+def read_json(
+    lines: Iterable[str], file: str, first_line: int = 1
+) -> Iterator[CompactTree | TreetoolError]:
+    """Give the tree of each line, or what is wrong with it."""
+    return by_line(lines, file, from_json, first_line)
 
 
 def from_json(line: str, place: Place) -> CompactTree:

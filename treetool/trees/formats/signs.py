@@ -1,4 +1,9 @@
-"""What gives a convention away, so that a tree is never misread in silence."""
+"""What gives a convention away, so that a tree is never misread in silence.
+
+A tree that was read as Penn's is searched for the marks of each convention that we know, and a
+warning names the `--from` that would read it. One sign is general: if most leaves have the same
+symbol inside them, as `owls|owl` or `owls/NNS` do, they probably hold more than words.
+"""
 
 from __future__ import annotations
 
@@ -20,17 +25,25 @@ from treetool.trees.transforms.cleaning import words
 
 _ESCAPES = frozenset(escape for pair in OTHER_ESCAPES for escape in pair)
 _STARRED = re.compile(r"\w+\*[A-Za-z]\S*")
+_GLOSSED_WORD = re.compile(r"[^\W\d][^\s^]*\^[^\W\d_]{2}[\w.'-]*")
+_DOUBLED_PUNCTUATION = re.compile(r"([,.;:?!])-\1")
+_SEPARATORS = "/|^+=#@~:;<>\\"
 
 
 class Sign(NamedTuple):
     """A tree looks as if it followed a convention."""
 
-    convention: str
+    convention: str  # or "" if it is none that we know
     example: str
     meaning: str  # what the example looks like
     ruins: bool = False  # whether so little is left of the tree that reading stops
 
     def __str__(self) -> str:
+        if not self.convention:
+            return (
+                f"{self.example[:40]!r} looks like {self.meaning}; if it is, cut the rest with "
+                "`treetool edit` (or add --from penn, if it is not)"
+            )
         return (
             f"{self.example[:40]!r} looks like {self.meaning}; if it is, add "
             f"--from {self.convention} (or penn, if it is not)"
@@ -50,19 +63,30 @@ def first_sign(tree: CompactTree, thorough: bool) -> Sign | None:
 
 
 def _of_tokens(tree: CompactTree) -> Iterator[Sign]:
+    """Find the signs that show in the spelling of words and labels."""
     found = words(tree)
     if found and all(map(NUMBERED_WORD.fullmatch, found)) and "0=" in {each[:2] for each in found}:
         yield Sign("discbracket", found[0], "a word after its position")
     pairs = [pair for pair in map(split_lemma, found) if pair[1]]
     if len(pairs) >= max(2, 0.7 * len(found)) and _are_lemmas(pairs):
         yield Sign("icepahc", "-".join(pairs[0]), "a word joined to its lemma")
+    for tag, word in zip(tree.tags(), tree.words(), strict=True):
+        if PUNCTUATION.fullmatch(tag) and _DOUBLED_PUNCTUATION.fullmatch(word):
+            yield Sign("icepahc", word, "punctuation joined to its lemma")
+    for word in filter(_GLOSSED_WORD.fullmatch, found):
+        yield Sign("glosses", word, "a word and its gloss")
     for escape in sorted(_ESCAPES.intersection(tree.labels)):
         yield Sign("escapes", escape, "a bracket")
     for label in filter(_STARRED.fullmatch, tree.labels_of(PHRASE)):
         yield Sign("star", label, "a label with a function tag")
+    for separator in filter("".join(found).__contains__, _SEPARATORS):
+        joined = [word for word in found if separator in word[1:-1]]
+        if len(joined) >= max(3, 0.7 * len(found)):
+            yield Sign("", joined[0], f"a word with more joined to it by {separator}, as do most")
 
 
 def _of_leaves(tree: CompactTree) -> Iterator[Sign]:
+    """Find the signs that show as words without tags, or brackets without words."""
     nodes = [node for node in Node.all_of(tree) if not node.is_word]
     over_words = [node for node in nodes if any(child.is_word for child in node.children)]
     for node in over_words:

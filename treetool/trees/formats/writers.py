@@ -31,7 +31,7 @@ LAYERS: dict[str, Callable[[CompactTree], object]] = {
     "words' functions": lambda tree: (
         tree.notes and any(tree.notes[tag].function for tag in tree.nodes(TAG))
     ),
-    "XML attributes": lambda tree: any(notes.attributes for notes in tree.notes),
+    "nodes' attributes": lambda tree: any(notes.attributes for notes in tree.notes),
     "the original text": lambda tree: tree.origin.text or any(n.offsets for n in tree.notes),
     "columns": lambda tree: tree.origin.columns,
     "IDs": lambda tree: (
@@ -43,7 +43,7 @@ _NOT_HELD = {
     "penn": set(LAYERS),
     "discbracket": set(LAYERS),
     "psd": set(LAYERS) - {"comments", "lemmas", "IDs"},
-    "export": {*_ONLY_IN_JSON, "XML attributes"},
+    "export": {*_ONLY_IN_JSON, "nodes' attributes"},
     "tiger": _ONLY_IN_JSON,
     "json": set(),
 }

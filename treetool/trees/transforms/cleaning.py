@@ -1,4 +1,11 @@
-"""Dropping what annotators add beyond phrase structure: traces, function tags, indices."""
+"""Dropping what annotators add beyond phrase structure: traces, function tags, indices, metadata.
+
+    (S (NP-SBJ-1 (PRP We)) (VP (VBD tried) (S (NP-SBJ (-NONE- *-1)) (VP (TO to)))))
+    (S (NP (PRP We)) (VP (VBD tried) (S (VP (TO to)))))
+
+This module also says which leaves are real words, which every command that counts words needs. Most
+labels have nothing to clean, so they are joined into one string and searched all at once.
+"""
 
 from __future__ import annotations
 
@@ -24,12 +31,14 @@ _PHRASE_WITH_SUFFIX = re.compile(r"(?:WH?)?(?:NP|PP|VP|QP|IP|CP|ADJP|ADVP)[-=;]"
 _UNMARKED = bytes(byte for byte in range(256) if byte not in b"\0-=;#{")
 _MARKS_OF_LABELS = ("over", "parent", *PIECE_KEYS)
 
-# CorpusSearch treebanks have no -NONE-: an empty element is known by its word.
+# CorpusSearch treebanks have no -NONE-: an empty element is known by its word. As a text may have
+# such words too, the word must stand right under a phrase, or in a tree with CorpusSearch's labels.
+_PHRASE = re.compile(r"(?:(?:WH?)?(?:[CINPQVX]|ADJ|ADV|CONJ|NUM|PRO)P|S|SBAR|SQ)(?:[-=;].*)?")
 _TRACE = re.compile(r"\*(?:T[0-9]*|ICH|PRO|pro|con|exp|arb)\*(?:-\w+)*|\*(?:\w+\*)?-[0-9]+")
 _TRACE_OR_WORD = re.compile(r"0|\*|\*[^*]+\*(?:-[0-9]+)?")
-_CORPUS_SEARCH_LABELS = frozenset({"ID", "CODE", "IP", "CP"})
+_CORPUS_SEARCH_LABELS = frozenset({"CODE", "IP", "CP"})
 _TAGS_OF_SYMBOLS = frozenset({"CD", "OD", "NUM", "SYM", "PU", "PUNC", "LS", "FW", "NN", "N"})
-METADATA = frozenset({"ID", "CODE", "METADATA", "COMMENT"})
+METADATA = frozenset({"ID", "CODE", "LINEBREAK", "METADATA", "COMMENT"})
 # How the label of an empty element or of metadata starts, among labels that each follow a NUL.
 _SUSPECT = re.compile(rf"\0(?:-NONE-|\*|0|{'|'.join(sorted(METADATA))})")
 
@@ -177,9 +186,10 @@ def _empty_and_metadata(tree: CompactTree, joined: str) -> tuple[list[int], list
         elif kinds[node - 1] == TAG and empty[-1:] != [node]:
             tag = labels[node - 1]
             if _TRACE.fullmatch(label):
-                empty.append(node)
+                (empty if _PHRASE.fullmatch(category(tag)) else doubtful).append(node)
             elif _TRACE_OR_WORD.fullmatch(label) and _plain(tag) not in _TAGS_OF_SYMBOLS:
-                (empty if _PHRASE_WITH_SUFFIX.match(tag) else doubtful).append(node)
+                is_sure = "ID" in labels and (label == "0" or _PHRASE.fullmatch(tag))
+                (empty if is_sure or _PHRASE_WITH_SUFFIX.match(tag) else doubtful).append(node)
     if doubtful:
         categories = map(_plain, {*tree.labels_of(PHRASE), *tree.labels_of(TAG)})
         if not _CORPUS_SEARCH_LABELS.isdisjoint(categories):
