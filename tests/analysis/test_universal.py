@@ -172,7 +172,9 @@ def test_a_file_that_is_no_whole_converter_is_refused(treetool, write):
 
 def test_the_recipe_joins_a_hyphenated_word_under_its_highest_part():
     rows = [("well", "RB", 3, "advmod"), ("-", "HYPH", 1, "punct"), ("fed", "VBN", 4, "amod")]
-    words = [api.UdWord(word, word, "X", *rest) for word, *rest in [*rows, ("owls", "NNS", 0, "root")]]
+    words = [
+        api.UdWord(word, word, "X", *rest) for word, *rest in [*rows, ("owls", "NNS", 0, "root")]
+    ]
     assert [(each.word, each.upos, each.head) for each in in_classic_tokens(words)] == [
         ("well-fed", "ADJ", 2),
         ("owls", "X", 0),
