@@ -8,7 +8,7 @@ import pytest
 
 import treetool as api
 from treetool.enriching.discontinuous.model import CrossingRestorer
-from treetool.trees.compact import PHRASE, CompactTree
+from treetool.trees.compact import PHRASE, TAG, CompactTree
 from treetool.trees.crossing import has_crossings, true_parents, word_sets
 from treetool.trees.formats.sources import read_as_written
 from treetool.trees.transforms.cleaning import clean_compact
@@ -67,9 +67,8 @@ def test_enrich_restores_flattened_trees_and_keeps_their_ids(treetool, write, go
     ):
         assert result.labels == [*tree.labels, "ID", "a"] and result.id == "a"
         assert true_parents(result)[:-2] == true_parents(tree)
-        assert [notes.function for notes in result.notes if notes.function][0] == (
-            next(notes.function for notes in tree.notes if notes.function)
-        )
+        for tag in tree.nodes(TAG):
+            assert result.notes[tag].function == tree.notes[tag].function
         assert not result.notes[-2].function
 
 
