@@ -90,3 +90,36 @@ def test_an_encoder_that_is_missing_or_changed_is_named(attachments, tmp_path):
     save_bert(folder, 1)
     with pytest.raises(treetool.TreetoolError, match="has changed"):
         treetool.load(tmp_path / "model").parse(["owls"])
+
+
+def test_an_encoder_with_no_window_is_refused(tmp_path):
+    from treetool.models.neural.encoder import Encoder
+
+    transformers.XLNetConfig().save_pretrained(tmp_path)
+    with pytest.raises(treetool.TreetoolError, match="not an encoder of BERT's kind"):
+        Encoder(str(tmp_path))
+
+
+@pytest.mark.parametrize(("attaches", "pieces"), [(True, ["?"]), (False, ["▁?"])])
+def test_punctuation_has_no_space_before_it_in_sentencepiece(encoder, attaches, pieces):
+    vocabulary = [(piece, -1.0) for piece in ("<s>", "<pad>", "</s>", "<unk>", "▁x", "▁?", "?")]
+    encoder.tokenizer = transformers.XLMRobertaTokenizer(vocab=vocabulary)
+    encoder.attaches = attaches
+    word, mark = map(encoder.tokenizer.convert_ids_to_tokens, encoder.subwords(["x", "?"]))
+    assert (word, mark) == (["▁x"], pieces)
+
+
+def test_the_hub_is_asked_only_if_the_cache_lacks_the_encoder(bert, monkeypatch):
+    from treetool.models.neural.encoder import Encoder
+
+    load, offline = Encoder._load, []
+
+    def from_hub(encoder, name, revision, local_files_only):
+        offline.append(local_files_only)
+        if local_files_only and len(offline) == 1:
+            raise OSError("not in the cache")
+        load(encoder, bert, None, local_files_only)
+
+    monkeypatch.setattr(Encoder, "_load", from_hub)
+    assert Encoder("owner/name", "commit").width == Encoder("owner/name", "commit").width == 32
+    assert offline == [True, False, True]

@@ -1,5 +1,7 @@
 """The network in torch and without it, and its training."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -78,18 +80,18 @@ def test_training_depends_on_the_seed_and_not_on_the_jobs(attachments, tmp_path)
 
 
 def test_a_run_that_was_stopped_goes_on_to_the_same_model(attachments, tmp_path, monkeypatch):
-    from treetool.models.neural.fitting import Fitting
+    from treetool.models.neural.trainer import Trainer
 
     trees, settings = attachments(30, 0), {"checkpoint": tmp_path / "saved", **SMALL}
-    whole, run_epoch, begun = treetool.train(trees, "neural", **SMALL), Fitting.run_epoch, []
+    whole, run_epoch, begun = treetool.train(trees, "neural", **SMALL), Trainer.run_epoch, []
 
-    def stop_once(fitting, epoch):
+    def stop_once(trainer, epoch):
         begun.append(epoch)
         if len(begun) == 3:
             raise KeyboardInterrupt
-        run_epoch(fitting, epoch)
+        run_epoch(trainer, epoch)
 
-    monkeypatch.setattr(Fitting, "run_epoch", stop_once)
+    monkeypatch.setattr(Trainer, "run_epoch", stop_once)
     with pytest.raises(KeyboardInterrupt):
         treetool.train(trees, "neural", **settings)
     with pytest.raises(treetool.TreetoolError, match="other trees or settings"):
@@ -97,6 +99,18 @@ def test_a_run_that_was_stopped_goes_on_to_the_same_model(attachments, tmp_path,
     resumed = treetool.train(trees, "neural", resume=True, **settings)
     assert begun == [0, 1, 2, 2]
     assert saved(resumed, tmp_path / "resumed") == saved(whole, tmp_path / "whole")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [(r"(?m)^3\.exp_avg\t.*\n", ""), (r"(?m)^epochs\t3", "epochs\t2"), (r"(?m)^best_f1.*\n", "")],
+)
+def test_a_damaged_checkpoint_is_refused(tmp_path, pattern, damage):
+    trees, checkpoint = ["(S (T a) (T b))"], tmp_path / "saved"
+    treetool.train(trees, "neural", checkpoint=checkpoint, **SMALL)
+    checkpoint.write_text(re.sub(pattern, damage, checkpoint.read_text()))
+    with pytest.raises(treetool.TreetoolError, match="checkpoint is damaged"):
+        treetool.train(trees, "neural", checkpoint=checkpoint, resume=True, **SMALL)
 
 
 @pytest.mark.parametrize("tree", ["(ROOT (X (T a)))", "(ROOT (T a))", "(S (T a) (T b))"])

@@ -1,4 +1,8 @@
-"""A pretrained transformer, from the Hugging Face hub or a folder, as a source of word vectors."""
+"""A pretrained transformer, from the Hugging Face hub or a folder, as a source of word vectors.
+
+Words are split into subwords, a long sentence is read in overlapping windows, and the states of
+each word's first and last subwords are averaged. A sentence's vectors do not depend on its batch.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate, chain
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import torch
@@ -34,42 +38,38 @@ _PLAIN = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", 
 _PLAIN |= {"``": '"', "''": '"', "`": "'"}
 _ESCAPED = re.compile("|".join(_PLAIN))
 _ATTACHED = re.compile(r"[,.;:?!)\]%]+|['’]\w{0,2}")  # written with no space before it
+_LETTER = "x"
+_NOT_BERT = (
+    "{!r} is not an encoder of BERT's kind, with a start token and a window of fixed length; "
+    "name one such as FacebookAI/roberta-base"
+)
 
 
 class Encoder:
     """The lower two thirds of a transformer's layers, which hold its syntax."""
 
-    def __init__(self, name: str, revision: str | None = None) -> None:
-        """A hub model's revision is its commit, and a folder's is a digest of its weights."""
+    def __init__(self, name: str, revision: str | None = None, attaches: bool = True) -> None:
+        """Load an encoder. Its revision is a commit on the hub, or a digest of a folder's weights.
+
+        Without `attaches`, punctuation is split on its own, as models of version 0.1 expect.
+        """
         folder = os.path.isdir(name)
-        self.name = os.path.abspath(name) if folder else name
+        self.name, self.attaches = os.path.abspath(name) if folder else name, attaches
         with _loading(name):
             if not folder and revision is None:
                 revision = Path(hf_hub_download(name, "config.json")).parent.name
-            source = {"revision": None if folder else revision, "trust_remote_code": False}
-            config = AutoConfig.from_pretrained(name, **source)
-            self.tokenizer = AutoTokenizer.from_pretrained(
-                name, split_special_tokens=True, **source
-            )
-            if config.is_encoder_decoder or self.tokenizer.cls_token is None:
-                raise ValueError("it is not an encoder of BERT's kind")
-            config.num_hidden_layers = max(round(config.num_hidden_layers * 2 / 3), 1)
-            self.model, loaded = AutoModel.from_pretrained(
-                name, config=config, dtype=torch.float32, output_loading_info=True, **source
-            )
-            if missing := [key for key in loaded["missing_keys"] if "pooler" not in key]:
-                raise ValueError(f"it lacks the weights {min(missing)}")
+            try:  # a commit never changes, so a cached copy needs no word with the hub
+                self._load(name, None if folder else revision, local_files_only=True)
+            except OSError:
+                self._load(name, None if folder else revision, local_files_only=False)
         self.revision = self._digest() if folder else revision
         if revision not in (None, self.revision):
             raise TreetoolError(f"the encoder in {name} has changed; restore it, or train again")
-        self.width: int = config.hidden_size
-        positions = getattr(config, "max_position_embeddings", LONGEST_WINDOW + 2)
-        self.window = min(positions - 2, LONGEST_WINDOW) // PADDING_STEP * PADDING_STEP
 
     @classmethod
     def for_training(cls, name: str, fine_tune: bool) -> Self:
-        """On a GPU if there is one."""
-        encoder = cls(name)
+        """Load the newest revision of an encoder, on a GPU if there is one."""
+        encoder = cls(name, attaches=False)
         encoder.model.to(best_device())
         if not fine_tune and best_device() == "cpu":
             encoder.speed_up()
@@ -79,8 +79,11 @@ class Encoder:
     def for_parsing(
         cls, name: str, revision: str, width: int, tuned: Mapping[str, np.ndarray]
     ) -> Self:
-        """On the CPU, which forked workers can share, with any weights that fine-tuning changed."""
-        encoder = cls(name, revision)
+        """Load the encoder that a model's settings name, with any weights that were fine-tuned.
+
+        It stays on the CPU, where forked workers can share it.
+        """
+        encoder = cls(name, revision, attaches=False)
         weights = encoder.tunable()
         shapes = {key: tuple(weight.shape) for key, weight in weights.items()}
         if encoder.width != width or any(shapes.get(key) != tuned[key].shape for key in tuned):
@@ -90,6 +93,10 @@ class Encoder:
         encoder.speed_up()
         return encoder
 
+    def settings(self) -> dict[str, Any]:
+        """Return what a model must record to load this encoder again."""
+        return {"encoder": self.name, "revision": self.revision, "attaches": self.attaches}
+
     def speed_up(self) -> None:
         """Go over to integers where the CPU can. The encoder cannot be trained after this."""
         if can_quantize():
@@ -98,24 +105,24 @@ class Encoder:
                 quantize(self.model, lambda: self._read([sample.tolist()]))
 
     def tunable(self) -> dict[str, Tensor]:
-        """The weights that fine-tuning changes. The large embeddings stay as they are."""
+        """Return the weights that fine-tuning changes. The large embeddings stay as they are."""
         weights = dict(self.model.named_parameters())
         for name, weight in weights.items():
             weight.requires_grad_("embedding" not in name and "pooler" not in name)
         return {name: weight for name, weight in weights.items() if weight.requires_grad}
 
     def tuned(self) -> dict[str, np.ndarray]:
-        """Those weights as they are now, rounded as they will be saved."""
+        """Copy the weights that fine-tuning changes, rounded as they will be saved."""
         weights = self.tunable().items()
         return {name: weight.detach().half().cpu().numpy() for name, weight in weights}
 
     def read(self, sentences: Sequence[Sequence[str]]) -> list[np.ndarray]:
-        """What a call gives, in float16 and without gradients."""
+        """Encode sentences as a call does, but in float16 and without gradients."""
         with single_threaded(), torch.no_grad():
             return [vectors.half().cpu().numpy() for vectors in self(sentences)]
 
     def read_all(self, sentences: Sequence[Sequence[str]], jobs: int) -> list[np.ndarray]:
-        """`read`, for a whole treebank."""
+        """Encode a whole treebank as `read` does, on several cores and with a progress bar."""
         firsts = range(0, len(sentences), SENTENCES_AT_ONCE)
         parts = [sentences[first : first + SENTENCES_AT_ONCE] for first in firsts]
         with torch_threads(jobs) as pool:
@@ -128,7 +135,7 @@ class Encoder:
         A word's vector is the mean of its first and last subwords'.
         """
         distinct = list(dict.fromkeys(chain.from_iterable(sentences)))
-        subwords = dict(zip(distinct, self._subwords(distinct), strict=True))
+        subwords = dict(zip(distinct, self.subwords(distinct), strict=True))
         texts = [[number for word in words for number in subwords[word]] for words in sentences]
         vectors = []
         for words, states in zip(sentences, self._read(texts), strict=True):
@@ -136,16 +143,45 @@ class Encoder:
             vectors.append((states[bounds[:-1]] + states[bounds[1:] - 1]) / 2)
         return vectors
 
-    def _subwords(self, words: list[str]) -> Iterator[list[int]]:
-        spelled = [
-            ("" if _ATTACHED.fullmatch(plain) else " ") + plain
-            for plain in (_ESCAPED.sub(lambda match: _PLAIN[match[0]], word) for word in words)
-        ]
-        for numbers in self.tokenizer(spelled, add_special_tokens=False, verbose=False)[
-            "input_ids"
-        ]:
+    def subwords(self, words: list[str]) -> Iterator[list[int]]:
+        """Yield the numbers of each word's subwords, as if the word stood in running text.
+
+        Punctuation and clitics follow a word with no space. Some tokenizers, such as XLM-R's, put
+        a space before any text, so these are split with a letter before them, which is then cut.
+        """
+        plain = [_ESCAPED.sub(lambda match: _PLAIN[match[0]], word) for word in words]
+        texts = [word if _ATTACHED.fullmatch(word) else f" {word}" for word in plain]
+        (letter,) = self._split([_LETTER])
+        for text, numbers in zip(texts, self._split(texts), strict=True):
+            if self.attaches and not text.startswith(" "):
+                (joined,) = self._split([_LETTER + text])
+                numbers = joined[len(letter) :] if joined[: len(letter)] == letter else numbers
             del numbers[LONGEST_WORD // 2 : -LONGEST_WORD // 2]
             yield numbers or [self.tokenizer.unk_token_id]
+
+    def _split(self, texts: list[str]) -> list[list[int]]:
+        return self.tokenizer(texts, add_special_tokens=False, verbose=False)["input_ids"]
+
+    def _load(self, name: str, revision: str | None, local_files_only: bool) -> None:
+        source = {"revision": revision, "local_files_only": local_files_only}
+        source["trust_remote_code"] = False
+        config = AutoConfig.from_pretrained(name, **source)
+        positions = getattr(config, "max_position_embeddings", None) or LONGEST_WINDOW + 2
+        self.window = min(positions - 2, LONGEST_WINDOW) // PADDING_STEP * PADDING_STEP
+        if config.is_encoder_decoder or self.window < PADDING_STEP:
+            raise TreetoolError(_NOT_BERT.format(name))
+        self.tokenizer = AutoTokenizer.from_pretrained(name, split_special_tokens=True, **source)
+        if len(self.tokenizer) <= len(self.tokenizer.all_special_ids):
+            raise OSError("it has no vocabulary")  # transformers makes an empty one in silence
+        if self.tokenizer.cls_token is None:
+            raise TreetoolError(_NOT_BERT.format(name))
+        config.num_hidden_layers = max(round(config.num_hidden_layers * 2 / 3), 1)
+        self.model, loaded = AutoModel.from_pretrained(
+            name, config=config, dtype=torch.float32, output_loading_info=True, **source
+        )
+        if missing := [key for key in loaded["missing_keys"] if "pooler" not in key]:
+            raise ValueError(f"it lacks the weights {min(missing)}")
+        self.width: int = config.hidden_size
 
     def _read(self, texts: list[list[int]]) -> list[Tensor]:
         """The (subwords + 2, width) states of each text. A long one is read in windows.
@@ -178,7 +214,7 @@ class Encoder:
             size = BATCH_SUBWORDS // length
             for batch in (numbers[first : first + size] for first in range(0, len(numbers), size)):
                 padded = [(rows[n] + [tokenizer.pad_token_id] * length)[:length] for n in batch]
-                present = [[place < len(rows[n]) for place in range(length)] for n in batch]
+                present = [[at < len(rows[n]) for at in range(length)] for n in batch]
                 layers = self.model(
                     input_ids=torch.tensor(padded, device=device),
                     attention_mask=torch.tensor(present, device=device),
@@ -192,7 +228,7 @@ class Encoder:
         return [found[number] for number in range(len(rows))]
 
     def _digest(self) -> str:
-        """Of the layers' small tables, which any training changes."""
+        """Digest the layers' small tables, which any training changes."""
         named = self.model.named_parameters()
         small = [table for name, table in named if table.ndim == 1 and "pooler" not in name]
         return hashlib.sha256(torch.cat(small).detach().numpy().tobytes()).hexdigest()[:16]
@@ -206,6 +242,8 @@ def _loading(name: str) -> Iterator[None]:
     logging.disable_progress_bar()
     try:
         yield
+    except TreetoolError:
+        raise
     except Exception as error:  # the hub, the network and each file format have their own
         reason = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".")
         raise TreetoolError(

@@ -1,4 +1,7 @@
-"""Where torch runs: on a GPU, or on cores whose number does not change its sums."""
+"""Chooses where torch runs: on a GPU, or on threads that each do a whole task.
+
+torch's own threads would split a sum differently for each number of cores, and so change results.
+"""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,13 +11,13 @@ import torch
 
 
 def best_device() -> str:
-    """A GPU if torch finds one."""
+    """Name a GPU if torch finds one, and otherwise the CPU."""
     return "cuda" if torch.cuda.is_available() else "cpu"
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
-    """torch starts no threads of its own. It would share out a sum differently for each number."""
+    """Keep torch from starting threads of its own."""
     if (before := torch.get_num_threads()) == 1:
         yield
         return
@@ -27,7 +30,7 @@ def single_threaded() -> Iterator[None]:
 
 @contextmanager
 def torch_threads(count: int) -> Iterator[ThreadPoolExecutor]:
-    """Threads that each do a whole task."""
+    """Give a pool of threads, in each of which torch works alone."""
     with single_threaded(), ThreadPoolExecutor(count, initializer=_work_alone) as pool:
         try:
             yield pool

@@ -1,4 +1,9 @@
-"""What a network reads and what it predicts: features of words, tags, and chains of labels."""
+"""Numbers what a network reads and what it predicts: features of words, tags, and chains.
+
+A word's features are its form, its word shape, and its first and last letters. A chain is the
+labels of all the phrases over one span, from the top: in `(S (VP (VB go) (RP on)))`, the two words
+have the chain `("S", "VP")`, and each word alone has the empty chain.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +32,10 @@ _DIGIT = re.compile(r"\d")
 
 
 def word_features(word: str) -> list[str]:
-    """The word in lower case, then its shape, prefixes and suffixes. Those hold a space."""
+    """List the word in lower case, then its word shape, prefixes and suffixes.
+
+    The name of each but the first holds a space, as in `* ing`, so that it cannot be a word.
+    """
     word = unicodedata.normalize("NFC", escape_brackets(word))
     form = _DIGIT.sub("0", word.lower())
     prefixes = [f"{form[:size]} *" if size < len(form) else "" for size in AFFIX_SIZES]
@@ -60,17 +68,19 @@ class Inventory:
         self.features, self.tags, self.chains = features, tags, chains
         self.feature_count = FIRST_FEATURE + len(features)
         self._numbers = {name: number for number, name in enumerate(features, FIRST_FEATURE)}
+        self.tag_numbers = {tag: number for number, tag in enumerate(tags)}
+        self.chain_numbers = {chain: number for number, chain in enumerate(chains)}
 
     @classmethod
-    def of(cls, trees: Sequence[CompactTree]) -> Self:
-        """Those of the training trees, less the features that are too rare to learn from."""
+    def of(cls, trees: Sequence[CompactTree], most_words: int = MOST_WORDS) -> Self:
+        """Collect those of the training trees, less the features too rare to learn from."""
         forms: Counter[str] = Counter()
         affixes: Counter[str] = Counter()
         for word, count in Counter(word for tree in trees for word in tree.words()).items():
             form, word_shape, *parts = word_features(word)
             forms[form] += count
             affixes.update({word_shape: count, **dict.fromkeys(filter(None, parts), 1)})
-        features = [form for form, n in forms.most_common(MOST_WORDS) if n >= LEAST_WORD_COUNT]
+        features = [form for form, n in forms.most_common(most_words) if n >= LEAST_WORD_COUNT]
         features += [
             name for name, n in affixes.most_common(MOST_AFFIXES) if n >= LEAST_AFFIX_WORDS
         ]
@@ -80,7 +90,7 @@ class Inventory:
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
-        """The reverse of `sections`."""
+        """Read the inventory that `sections` wrote."""
         chains = [(), *[tuple(name.split(" ")) for name in file.names("chains")]]
         return cls(file.names("features"), file.names("tags"), chains)
 

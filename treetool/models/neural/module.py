@@ -1,4 +1,8 @@
-"""The network in torch, for training. `network.py` is the same network, for parsing."""
+"""The span network in torch, for training. `network.py` runs the same network without torch.
+
+Stacked BiLSTMs read the words' features. From their states come a score for each span, which is a
+potential in a conditional random field over binary bracketings, and scores for labels and tags.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -8,8 +12,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from treetool.decoding.spans.bracketing import span_posteriors
+from treetool.models.neural.batches import Batch, Targets
 from treetool.models.neural.inventory import ABSENT, Inventory
-from treetool.models.neural.lessons import NO_TAG, Lesson
 from treetool.models.neural.network import INPUT_SCALE, LEAK, Network, Sizes, turns
 from treetool.models.neural.recurrence import both_ways
 
@@ -28,9 +32,7 @@ class SpanModule(nn.Module):
         super().__init__()
         self.inventory, self.sizes = inventory, sizes
         width = sizes.width
-        self.embedding = nn.EmbeddingBag(
-            inventory.feature_count, sizes.embedding, mode="sum", padding_idx=ABSENT
-        )
+        self.embedding = nn.Embedding(inventory.feature_count, sizes.embedding, padding_idx=ABSENT)
         nn.init.normal_(self.embedding.weight[ABSENT + 1 :], std=0.1)
         self.input = nn.Linear(2 * sizes.embedding + sizes.encoder, width)
         self.lstms = nn.ModuleList(
@@ -44,23 +46,29 @@ class SpanModule(nn.Module):
             self.register_buffer("spread", torch.ones(sizes.encoder))
 
     def network(self) -> Network:
-        """The weights as they are now, rounded as they will be saved."""
+        """Copy the weights into a network for parsing, rounded as they will be saved."""
         arrays = {name: table.cpu().half().numpy() for name, table in self.state_dict().items()}
         return Network(self.inventory, self.sizes, arrays)
 
+    def embed(self, features: Tensor) -> Tensor:
+        """Look up the vector of each of these features."""
+        return self.embedding(features)
+
     def forward(
-        self, features: Tensor, vectors: Tensor | None, dropped: Dropout = lambda states: states
+        self, features: Tensor, vectors: Tensor | None, dropout: Dropout = lambda states: states
     ) -> tuple[Tensor, Tensor, Tensor]:
         """The (sentences, gaps, gaps) scores of spans, the gaps' label vectors, and tag scores."""
-        flat = features.flatten(0, 1)
-        inputs = torch.cat([self.embedding(flat[:, :1]), self.embedding(flat[:, 1:])], dim=1)
+        used, which = features.flatten(0, 1).unique(return_inverse=True)
+        rows = self.embed(used)
+        parts = which[:, :1], which[:, 1:]  # the word itself, and the features of its spelling
+        inputs = torch.cat([functional.embedding_bag(p, rows, mode="sum") for p in parts], dim=1)
         inputs = _normalized(inputs).unflatten(0, features.shape[:2])
         if vectors is not None:
             inputs = torch.cat([inputs, (vectors - self.centre) / self.spread], dim=2)
-        states = _normalized(self.input(dropped(inputs))) * INPUT_SCALE
+        states = _normalized(self.input(dropout(inputs))) * INPUT_SCALE
         for lstm in self.lstms:
-            states = states + both_ways(lstm, dropped(_normalized(states)))
-        states = dropped(_normalized(states))
+            states = states + both_ways(lstm, dropout(_normalized(states)))
+        states = dropout(_normalized(states))
         forward, backward = states.chunk(2, dim=2)
         sides, labels = self.gaps(torch.cat([forward[:-1], backward[1:]], dim=2)).chunk(2, dim=2)
         sides = functional.leaky_relu(sides, LEAK)
@@ -69,19 +77,27 @@ class SpanModule(nn.Module):
         starts, ends = torch.view_as_real(turned).flatten(2).transpose(0, 1).chunk(2, dim=2)
         return starts @ ends.mT, labels, self.tags(states[1:-1])
 
-    def loss(self, lesson: Lesson, vectors: Tensor | None, dropped: Dropout) -> Tensor:
-        """A sum with the gradient of the trees' negative log likelihood."""
-        scores, labels, tags = self(lesson.features, vectors, dropped)
-        sentence, start, end, chain = lesson.nodes.T
+    def loss(self, batch: Batch, vectors: Tensor | None, dropout: Dropout) -> Tensor:
+        """Return a sum whose gradient is that of the cross-entropy with the batch's targets.
+
+        For a span's score, that gradient is the span's posterior less its target probability.
+        """
+        scores, labels, tags = self(batch.features, vectors, dropout)
+        excess = _posteriors(scores.detach().cpu().numpy(), batch.lengths).to(scores.device)
+        excess[tuple(batch.spans.columns)] -= batch.spans.probabilities
+        sentence, start, end, _ = batch.chains.columns
         as_start, as_end = labels.chunk(2, dim=2)
         chains = self.chains(functional.relu(as_start[start, sentence] + as_end[end, sentence]))
-        expected = _posteriors(scores.detach().cpu().numpy(), lesson.lengths).to(scores.device)
-        expected[sentence, start, end] -= 1
-        tag_loss = functional.cross_entropy(
-            tags.flatten(0, 1), lesson.tags.flatten(), ignore_index=NO_TAG, reduction="sum"
+        sentence, position, _ = batch.tags.columns
+        tag_loss = _cross_entropy(tags[position, sentence], batch.tags)
+        return (
+            (scores * excess).sum() + _cross_entropy(chains, batch.chains) + TAG_WEIGHT * tag_loss
         )
-        chain_loss = functional.cross_entropy(chains, chain, reduction="sum")
-        return (scores * expected).sum() + chain_loss + TAG_WEIGHT * tag_loss
+
+
+def _cross_entropy(scores: Tensor, targets: Targets) -> Tensor:
+    losses = functional.cross_entropy(scores, targets.columns[-1], reduction="none")
+    return losses @ targets.probabilities
 
 
 def _normalized(states: Tensor) -> Tensor:

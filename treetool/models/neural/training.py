@@ -1,4 +1,8 @@
-"""Training the pair: a network, a grammar, and the weights that blend them."""
+"""Trains the three parts of a neural model: the network, the grammar, and their blend.
+
+The network and the grammar learn from the same trees, each on its own. The blend is a logistic
+regression, fitted on held-out trees, from what the two say of a phrase to whether it is right.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +18,9 @@ from treetool.models.base import LONGEST_SENTENCE
 from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.epochs import Epochs
-from treetool.models.neural.fitting import Recipe
 from treetool.models.neural.network import BATCH, Sizes
 from treetool.models.neural.search import PairSearch
+from treetool.models.neural.trainer import Hyperparameters
 from treetool.models.training_options import LatentOptions
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import Options
@@ -36,7 +40,7 @@ Searches = Callable[[Sequence[Sentence], Options], Sequence[Any]]  # a model's `
 
 
 class PairTraining:
-    """The trees, split into those that teach and those that choose."""
+    """Holds the training trees, and the held-out trees that choose the epoch and the blend."""
 
     def __init__(
         self, treebank: Treebank, dev: Iterable[TreeLike] | None, seed: int, workers: Workers
@@ -58,22 +62,23 @@ class PairTraining:
         checkpoint: PathLike | None,
         resume: bool,
     ) -> Epochs:
-        """The finished run of the network, on the encoder of this name if there is one."""
+        """Train the network, on the encoder of this name if there is one, and return the run."""
         encoder = None
         if name is not None:
             import_extra("transformers", "neural")
             from treetool.models.neural.encoder import Encoder
 
             encoder = Encoder.for_training(os.fspath(name), fine_tune)
-            self.settings |= {"encoder": encoder.name, "revision": encoder.revision}
+            self.settings |= encoder.settings()
         words = sum(len(tree.words()) for tree in self.trees)
         # An encoder has done most of the work, so it needs fewer layers above it and fewer epochs.
         layers, usual_epochs = (2, 10) if encoder else (3, 15)
         epochs = epochs or min(round(usual_epochs * (USUAL_WORDS / words) ** 0.5) or 1, MOST_EPOCHS)
         dropout = 0.3 if encoder else min(round(0.11 + epochs / 128, 2), 0.35)
         sizes = Sizes(width, layers, width // 2, width // 2, encoder.width if encoder else 0)
-        recipe = Recipe(epochs, min(words // 30 + 1, BATCH_WORDS), dropout, fine_tune, self.seed)
-        run = Epochs(self.trees, self.held_out, sizes, recipe, encoder, checkpoint)
+        batch_words = min(words // 30 + 1, BATCH_WORDS)
+        hyper = Hyperparameters(epochs, batch_words, dropout, fine_tune, self.seed)
+        run = Epochs(self.trees, self.held_out, sizes, hyper, encoder, checkpoint)
         if resume:
             run.resume()
         run.run(min(self.workers.jobs, Workers().jobs))  # a cluster's cores are not this machine's
@@ -81,7 +86,7 @@ class PairTraining:
         return run
 
     def grammar(self, cycles: int | None, grammars: int) -> Latent:
-        """The latent grammar of the same trees."""
+        """Train a latent grammar on the same trees."""
         options = LatentOptions(
             cycles=cycles,
             grammars=grammars,
@@ -92,7 +97,7 @@ class PairTraining:
         return Latent.train(Treebank(self.trees), options)
 
     def blend(self, searches: Searches) -> Blend:
-        """The blend that suits the held-out trees, or the default if there are none."""
+        """Fit the blend to the held-out trees, or return the default if there are none."""
         if self.held_out is self.trees:
             log.info("too few trees to hold any out: that F1 is of the training trees; see --dev")
             return Blend()
@@ -115,7 +120,7 @@ def fit_blend(searches: Searches, trees: Sequence[CompactTree]) -> Blend:
 
 
 def hold_out(trees: Sequence[CompactTree]) -> tuple[list[CompactTree], list[CompactTree]]:
-    """Trees to train on, and a twentieth to choose by. A tiny treebank serves as both.
+    """Split off a twentieth of the trees. A tiny treebank is both trained on and held out.
 
     They are held out in a few runs, as a sentence amid its own text is easier than a new one.
     """

@@ -1,4 +1,8 @@
-"""Gradient descent on a network, an epoch at a time."""
+"""Gradient descent on a network with AdamW, an epoch at a time.
+
+The learning rate rises briefly, stays level, and then falls to zero. The result depends on the
+seed, and not on the number of cores or on whether the run was stopped and resumed.
+"""
 
 from __future__ import annotations
 
@@ -10,13 +14,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from treetool.models.neural.batches import Example, TrainingSet, padded
 from treetool.models.neural.hardware import best_device, torch_threads
-from treetool.models.neural.inventory import Inventory
-from treetool.models.neural.lessons import Lessons, stacked
 from treetool.models.neural.module import SpanModule
-from treetool.models.neural.network import Sizes
 from treetool.progress import track
-from treetool.trees.compact import CompactTree
 
 if TYPE_CHECKING:
     from treetool.models.neural.encoder import Encoder
@@ -25,13 +26,13 @@ if TYPE_CHECKING:
 # work, and the sums are the same however many there are.
 BATCHES_A_STEP = 2
 RATE, EMBEDDING_RATE, ENCODER_RATE = 3e-3, 2e-2, 3e-5
-DECAY = 3e-4  # what a weight loses in a step at the full rate
-WARMING, COOLING = 0.03, 0.8  # the shares of the run in which the rates rise and fall
+WEIGHT_DECAY = 3e-4  # what a weight loses in a step at the full rate
+WARM_UP, COOL_DOWN = 0.03, 0.8  # the shares of the run in which the rates rise and fall
 ADAM_STATE = ("step", "exp_avg", "exp_avg_sq")
 
 
-class Recipe(NamedTuple):
-    """How a network is trained."""
+class Hyperparameters(NamedTuple):
+    """The settings of a run of training."""
 
     epochs: int
     batch_words: int
@@ -40,43 +41,39 @@ class Recipe(NamedTuple):
     seed: int
 
 
-class Fitting:
+class Trainer:
     """A network in training, with its optimizer."""
 
     def __init__(
         self,
-        trees: Sequence[CompactTree],
-        sizes: Sizes,
-        recipe: Recipe,
+        module: SpanModule,
+        examples: Sequence[Example],
+        hyper: Hyperparameters,
         encoder: Encoder | None,
         jobs: int,
     ) -> None:
-        self.recipe, self.encoder, self.jobs = recipe, encoder, jobs
+        self.hyper, self.encoder, self.jobs = hyper, encoder, jobs
         self.device = best_device()
-        inventory = Inventory.of(trees)
-        self.lessons = Lessons(trees, inventory)
-        with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(recipe.seed % 2**63)
-            self.module = SpanModule(inventory, sizes)
-        self.frozen: list[np.ndarray] = []
+        self.module, self.data = module, TrainingSet(examples, module.inventory)
+        self.frozen: list[np.ndarray] = []  # a frozen encoder's vectors for each example
         if encoder:
-            self._meet(encoder)
+            self._measure(encoder)
         self.module.to(self.device)
         embedding, *layers = self.module.parameters()
-        tuned = encoder.tunable() if encoder and recipe.fine_tune else {}
+        tuned = encoder.tunable() if encoder and hyper.fine_tune else {}
         self.rates = EMBEDDING_RATE, RATE, ENCODER_RATE
         groups = [
-            {"params": [embedding], "weight_decay": DECAY / EMBEDDING_RATE},
-            {"params": layers, "weight_decay": DECAY / RATE},
+            {"params": [embedding], "weight_decay": WEIGHT_DECAY / EMBEDDING_RATE},
+            {"params": layers, "weight_decay": WEIGHT_DECAY / RATE},
             {"params": list(tuned.values()), "weight_decay": 0},
         ]
         self.optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
         self.weights = [embedding, *layers, *tuned.values()]
 
     def run_epoch(self, epoch: int) -> None:
-        """One pass over the trees. What is random in it depends on the seed and `epoch` alone."""
-        random = np.random.default_rng([self.recipe.seed, epoch])
-        batches = self.lessons.batches(self.recipe.batch_words, random)
+        """Pass over the examples once. What is random depends on the seed and `epoch` alone."""
+        random = np.random.default_rng([self.hyper.seed, epoch])
+        batches = self.data.shuffled(self.hyper.batch_words, random)
         seeded = list(zip(batches, random.integers(2**63, size=len(batches)).tolist(), strict=True))
         firsts = range(0, len(batches), BATCHES_A_STEP)
         with torch_threads(min(self.jobs, BATCHES_A_STEP)) as pool:
@@ -84,10 +81,10 @@ class Fitting:
                 gradients = pool.map(self._gradients, seeded[first : first + BATCHES_A_STEP])
                 for weight, own, *others in zip(self.weights, *gradients, strict=True):
                     weight.grad = sum(others, own) if others else own.clone()  # two may share one
-                self._step((epoch + (first + 1) / (len(batches) + 1)) / self.recipe.epochs)
+                self._step((epoch + (first + 1) / (len(batches) + 1)) / self.hyper.epochs)
 
     def state(self) -> dict[str, np.ndarray]:
-        """All that `restore` needs to go on from the end of an epoch."""
+        """Return all that `restore` needs to go on from the end of an epoch."""
         tensors = {}
         for number, weight in enumerate(self.weights):
             tensors[f"{number}.weight"] = weight
@@ -95,7 +92,7 @@ class Fitting:
         return {name: tensor.detach().cpu().numpy().ravel() for name, tensor in tensors.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        """The reverse of `state`."""
+        """Take up the weights and the optimizer's averages that `state` returned."""
         for number, weight in enumerate(self.weights):
             saved = {
                 key: torch.tensor(state[f"{number}.{key}"], device=self.device).view(
@@ -106,41 +103,41 @@ class Fitting:
             weight.detach().copy_(saved.pop("weight"))
             self.optimizer.state[weight] = saved
 
-    def _meet(self, encoder: Encoder) -> None:
+    def _measure(self, encoder: Encoder) -> None:
         """Read the trees once, if the encoder is frozen, and find the scale of its vectors."""
-        sentences = self.lessons.sentences
+        sentences = self.data.sentences
         some = sentences[:: len(sentences) // 500 + 1]
-        vectors = encoder.read_all(some if self.recipe.fine_tune else sentences, self.jobs)
-        if not self.recipe.fine_tune:
+        vectors = encoder.read_all(some if self.hyper.fine_tune else sentences, self.jobs)
+        if not self.hyper.fine_tune:
             self.frozen = vectors
         sample = np.vstack(vectors[:: len(vectors) // 1000 + 1], dtype=np.float32)
         self.module.centre = torch.from_numpy(sample.mean(axis=0))
         self.module.spread = torch.from_numpy(sample.std(axis=0) + 1e-3)
 
     def _gradients(self, seeded: tuple[np.ndarray, int]) -> tuple[Tensor, ...]:
-        batch, seed = seeded
+        numbers, seed = seeded
         random = np.random.default_rng(seed)
-        lesson = self.lessons.lesson(batch, random, self.device)
+        batch = self.data.batch(numbers, random, self.device)
         vectors = None
         if self.frozen:
-            read = [torch.from_numpy(self.frozen[tree]) for tree in batch]
-            vectors = stacked(read).to(self.device, torch.float32)
+            read = [torch.from_numpy(self.frozen[number]) for number in numbers]
+            vectors = padded(read).to(self.device, torch.float32)
         elif self.encoder:
-            vectors = stacked(self.encoder([self.lessons.sentences[tree] for tree in batch]))
-        loss = self.module.loss(lesson, vectors, partial(_dropped, self.recipe.dropout, random))
-        words = self.recipe.batch_words * BATCHES_A_STEP
+            vectors = padded(self.encoder([self.data.sentences[number] for number in numbers]))
+        loss = self.module.loss(batch, vectors, partial(_dropout, self.hyper.dropout, random))
+        words = self.hyper.batch_words * BATCHES_A_STEP
         return torch.autograd.grad(loss / words, self.weights, materialize_grads=True)
 
     def _step(self, progress: float) -> None:
         """Move the weights, at the rates for this share of the run."""
         for group, rate in zip(self.optimizer.param_groups, self.rates, strict=True):
-            group["lr"] = rate * min(progress / WARMING, 1, (1 - progress) / COOLING)
+            group["lr"] = rate * min(progress / WARM_UP, 1, (1 - progress) / COOL_DOWN)
         torch.nn.utils.clip_grad_norm_(self.weights[1:], 1.0, foreach=True)
         self.optimizer.step()
         self.optimizer.zero_grad()
 
 
-def _dropped(rate: float, random: np.random.Generator, states: Tensor) -> Tensor:
+def _dropout(rate: float, random: np.random.Generator, states: Tensor) -> Tensor:
     """Dropout with one mask for all the words of a sentence (Gal and Ghahramani 2016)."""
     mask = (random.random(states.shape[1:], np.float32) >= rate) / np.float32(1 - rate)
     return states * torch.from_numpy(mask).to(states.device)
