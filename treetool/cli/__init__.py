@@ -14,6 +14,7 @@ import click
 from treetool import __version__, progress
 from treetool.cli import paths, process, startup, wildcards
 from treetool.errors import TreetoolError, UsageError
+from treetool.models.versions import BUILT_IN_VERSIONS
 
 # The commands by job, each with its summary and the module that defines `NAME_command`.
 # A module is imported only when its command runs.
@@ -95,7 +96,12 @@ class _Commands(click.Group):
     epilog="\b\nFor completion with the Tab key, in bash (or with zsh_source, in zsh):\n"
     '  eval "$(_TREETOOL_COMPLETE=bash_source treetool)"',
 )
-@click.version_option(__version__, prog_name="treetool")
+@click.version_option(
+    __version__,
+    prog_name="treetool",
+    message="%(prog)s, version %(version)s"
+    + "".join(f"\n{name}, version {version}" for name, version in BUILT_IN_VERSIONS.items()),
+)
 def treetool() -> None:
     """Transform treebanks, train parsers on them, parse and score.
 

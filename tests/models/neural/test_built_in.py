@@ -6,7 +6,8 @@ import os
 
 import pytest
 
-from treetool import TreetoolError, load, tokenize
+from treetool import TreetoolError, __version__, load, tokenize
+from treetool.models.registry import BUILT_IN
 
 TEXT = "The well-known judge read the book that Ann wrote."
 TREE = (
@@ -58,6 +59,13 @@ def test_english_is_more_surprised_by_words_out_of_order(treetool, write):
     bits = [float(row["surprisal"]) for row in csv.DictReader(io.StringIO(table), delimiter="\t")]
     half = len(bits) // 2
     assert 0 < sum(bits[:half]) + 10 < sum(bits[half:])
+
+
+def test_the_version_option_lists_each_model(treetool):
+    first, *models = treetool("--version").out.splitlines()
+    assert first == f"treetool, version {__version__}"
+    for name in BUILT_IN:
+        assert f"{name}, version {load(name).settings.get('version', '1')}" in models
 
 
 def test_a_file_of_that_name_comes_first_and_a_folder_does_not(write, tmp_path, monkeypatch):
