@@ -1,4 +1,4 @@
-"""The built-in models on everyday English, by genre, and their annotation on MASC."""
+"""The built-in models on everyday English by genre, on MASC, and on short hard sentences."""
 
 from pathlib import Path
 
@@ -14,16 +14,28 @@ GENRES = ("Dialogue", "Forums", "Law", "Fiction", "Reviews")  # equal parts of t
 TREES = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
+def constructions_right(name: str, table: Path) -> int:
+    """Count the rows of kind, sentence and pattern in which the parse matches the pattern."""
+    model, right = treetool.load(name), 0
+    for row in table.read_text("utf-8").splitlines():
+        _, text, pattern = row.split("\t")
+        tree = model.parse(treetool.tokenize(text, model)[0]).tree
+        right += any(True for _ in treetool.search(pattern, tree))
+    return right
+
+
 @click.command()
 @craft_option
 @click.option("--everyday", default="../shared/english/everyday-dev.mrg", type=TREES)
 @click.option(
     "--masc", default="out/english/masc-dev.mrg", type=TREES, help="Of make english-data."
 )
+@click.option("--constructions", default="../shared/english/constructions.tsv", type=TREES)
 @click.option("--speed", is_flag=True, help="Also time them on CRAFT's sentences.")
-def main(craft: Path, everyday: Path, masc: Path, speed: bool) -> None:
+def main(craft: Path, everyday: Path, masc: Path, constructions: Path, speed: bool) -> None:
     """Print a row for each model."""
     columns = ["Model", "All", *GENRES, "MASC", "Function tags", "Empty elements", "Antecedents"]
+    columns.append("Constructions")
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
     gold = list(treetool.read_trees(everyday))
     size = len(gold) // len(GENRES)
@@ -34,7 +46,11 @@ def main(craft: Path, everyday: Path, masc: Path, speed: bool) -> None:
         trees = [record["tree"] for record in parsed(Path(name), masc, "--full")]
         full = treetool.evaluate(treetool.read_trees(masc), trees, full=True)
         figures += [full.f1, full.function_tag_f1, full.empty_f1, full.antecedent_f1]
-        print(f"| `{name}` | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
+        cells = [
+            *(f"{each:.2f}" for each in figures),
+            str(constructions_right(name, constructions)),
+        ]
+        print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
     for name in BUILT_IN if speed else ():
         point, _ = Entrant(name, Path(name)).parse("", *dev_set(craft))
         print(f"{point.name} parses {point.speed:.0f} of CRAFT's sentences a second.")

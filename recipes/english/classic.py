@@ -9,14 +9,15 @@ import argparse
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable
 from itertools import pairwise
+from pathlib import Path
 
 from nltk import Tree
 
 import treetool
 from recipes.english.compounds import join_compounds
-from recipes.english.nodes import EMPTY, PUNCTUATION, category, phrases, splice, tags
+from recipes.english.held_out import HeldOut, sentences_in
+from recipes.english.nodes import EMPTY, PUNCTUATION, category, drop, phrases, splice, tags
 from treetool.files import write_lines
 from treetool.trees.nodes import is_tag
 
@@ -33,6 +34,9 @@ TRACES = {"*", "*T*", "*ICH*", "*RNR*", "*EXP*"}
 NEWER_TAGS = {"-LSB-": "-LRB-", "-RSB-": "-RRB-", "NFP": ":", "ADD": "NN", "AFX": "JJ", "HYPH": ":"}
 SPELLINGS = {"-LSB-": "[", "-RSB-": "]", "*PRO*": "*", "*0*": "0", "—": "--", "–": "--", "…": "..."}
 QUOTES = {"“": "``", "”": "''", "‘": "`", "’": "'"}
+# MASC has stand-ins for apostrophes and slashes, and writes "OK" as "O_K".
+STAND_INS = {r"RSQUO|&#39;|(?<=^n)\?(?=t$)|^\?(?=s$)": "'", r"\$\$": "/", r"(?<=^[A-Z])_(?=K$)": ""}
+EMOTICON = re.compile(r"[:;]-?(?:-[LR]RB-|[DP])")
 TAG_OF_WORD = {"to": "TO", ";": ":", "--": ":", "...": ":", ",": ",", "?": ".", "!": "."}
 
 
@@ -41,10 +45,11 @@ def classic(tree: Tree) -> Tree | None:
     root = Tree("ROOT", Tree.convert(tree))
     if len(tags(root, empty=True)) != len(root.leaves()):
         return None
-    _drop(root, _is_markup)
+    drop(root, _is_markup)
     _drop_restarts(root)
     if not tags(root):
         return None
+    _mend_words(root)
     _index_traces(root)
     _extract_in_one_step(root)
     _flatten_nominals(root)
@@ -59,12 +64,6 @@ def classic(tree: Tree) -> Tree | None:
     return root if labels <= LABELS and len(root) == 1 and not is_tag(root[0]) else None
 
 
-def _drop(root: Tree, unwanted: Callable[[Tree], bool]) -> None:
-    """Remove some nodes, and the phrases that this leaves with no children."""
-    for phrase in phrases(root):
-        phrase[:] = [child for child in phrase if len(child) and not unwanted(child)]
-
-
 def _is_markup(node: Tree) -> bool:
     """Speaker turns, and the slashes that end a unit of speech."""
     ends_unit = node.label() in (".", "XX") and node[0] in ("/", "/-", "-/")
@@ -77,7 +76,13 @@ def _drop_restarts(root: Tree) -> None:
         for before, child in pairwise(phrase):
             if category(before) == "EDITED" and child.label() in (",", ":"):
                 child.set_label("EDITED")
-    _drop(root, lambda node: category(node) == "EDITED")
+    drop(root, lambda node: category(node) == "EDITED")
+
+
+def _mend_words(root: Tree) -> None:
+    for tag in tags(root):
+        for stand_in, character in STAND_INS.items():
+            tag[0] = re.sub(stand_in, character, tag[0])
 
 
 def _index_traces(root: Tree) -> None:
@@ -132,6 +137,10 @@ def _has_compound(phrase: Tree) -> bool:
 def _respell(root: Tree) -> None:
     for tag in tags(root, empty=True):
         word = SPELLINGS.get(tag[0], tag[0])
+        if re.fullmatch(r"@\w+", word):
+            tag.set_label("NNP")
+        elif EMOTICON.fullmatch(word):
+            tag.set_label("SYM")
         if word in QUOTES and tag.label() != "POS":
             tag.set_label("``" if word in "“‘" else "''")
         tag[0] = word = QUOTES.get(word, word).replace("’", "'")
@@ -158,6 +167,8 @@ def _pair_quotes(root: Tree) -> None:
 def _mend_phrases(root: Tree) -> None:
     if len(root) > 1 and not is_tag(root[0]) and all(map(is_tag, root[1:])):
         root[:] = [Tree(root[0].label(), [*root[0], *root[1:]])]
+    if root[0].label() == "UCP":  # several sentences on one line, as in a tweet
+        root[0].set_label("S" if any(category(child) == "S" for child in root[0]) else "FRAG")
     for phrase in phrases(root):
         phrase.set_label(NEWER_FUNCTIONS.sub("", phrase.label()).replace("CIT", "PRN"))
         first = phrase[0]
@@ -213,11 +224,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="+")
     parser.add_argument("-o", "--output")
-    parser.add_argument("--distinct", action="store_true", help="write a repeated tree once")
+    parser.add_argument(
+        "--scored", nargs="+", type=Path, help="leave out their sentences, and repeated trees"
+    )
     arguments = parser.parse_args()
     trees = [classic(tree) for tree in treetool.read_trees(*arguments.trees, skip_bad=True)]
-    lines = [treetool.format_tree(tree) for tree in trees if tree]
-    if arguments.distinct:
+    held_out = HeldOut(sentences_in(*arguments.scored or ()))
+    kept = [tree for tree in trees if tree and treetool.words(tree) not in held_out]
+    lines = [treetool.format_tree(tree) for tree in kept]
+    if arguments.scored:
         lines = list(dict.fromkeys(lines))
     write_lines(lines, arguments.output)
     print(f"kept {len(lines)} of {len(trees)} trees", file=sys.stderr)

@@ -1,36 +1,48 @@
-"""Finish the two trained English parsers, and write them for the package.
+"""Give the two English networks a grammar and full annotation, and write them for the package.
 
-    python -m recipes.english.finish STUDENT TEACHER --dev TREES --annotated TREES... --into FOLDER
+    python -m recipes.english.finish STUDENT TEACHER --grammar MODEL --dev TREES \
+        --annotated TREES... --into FOLDER
 
-The teacher takes the student's grammar, which has seen six times as many words as its own. Full
-annotation is learned apart from the parsers, as most of their trees have no empty elements.
+Both take the same latent grammar. Full annotation is learned apart from the parsers, as most of
+their trees have no empty elements.
 """
 
 import argparse
 from pathlib import Path
 
 import treetool
+from recipes.english.student import read
+from treetool.files import read_text
 from treetool.models.neural import Neural
+from treetool.models.neural.blend import Blend
+from treetool.models.neural.network import Network
 from treetool.models.neural.training import fit_blend
-from treetool.models.treebank import Treebank
+from treetool.models.storage.file import ModelFile
+from treetool.models.versions import BUILT_IN_VERSIONS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs=2, type=Path)
-    parser.add_argument("--dev", required=True)
+    parser.add_argument("student")
+    parser.add_argument("teacher")
+    parser.add_argument("--grammar", required=True)
+    parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("--annotated", nargs="+", required=True)
     parser.add_argument("--into", type=Path, required=True)
     arguments = parser.parse_args()
-    student, teacher = map(treetool.load, arguments.models)
-    treetool.train_enricher(student, treetool.read_trees(*arguments.annotated))
-    large = Neural(student.pair.grammar, teacher.pair.network, teacher.pair.blend, teacher.tuned)
-    large.settings = teacher.settings
-    dev = list(Treebank(treetool.read_trees(arguments.dev)).compact())
-    large.pair.blend = fit_blend(large.searches, dev)
-    for path, model in zip(arguments.models, (student, large), strict=True):
-        model.settings["tokens"] = "wsj"  # the respelled trees would suggest another style
-        model.save(arguments.into / f"{path.name}.gz")
+    teacher = treetool.load(arguments.teacher)
+    student = Network.from_file(ModelFile.from_text(read_text(arguments.student), "student"))
+    treetool.train_enricher(teacher, treetool.read_trees(*arguments.annotated))
+    for name, network, settings in [
+        ("english", student, {}),
+        ("english-large", teacher.pair.network, teacher.encoder.settings()),
+    ]:
+        model = Neural(treetool.load(arguments.grammar), network, Blend(), {})
+        # The respelled trees would suggest another style of tokens.
+        model.settings |= {**settings, "tokens": "wsj", "version": BUILT_IN_VERSIONS[name]}
+        model.pair.blend = fit_blend(model.searches, read(arguments.dev))
+        model.parts = teacher.parts
+        model.save(arguments.into / f"{name}.model.gz")
 
 
 if __name__ == "__main__":

@@ -34,3 +34,9 @@ def splice(root: Tree, unwanted: Callable[[Tree], bool]) -> None:
             for child in phrase
             for node in (child if not is_tag(child) and unwanted(child) else [child])
         ]
+
+
+def drop(root: Tree, unwanted: Callable[[Tree], bool]) -> None:
+    """Remove some nodes, and the phrases that this leaves with no children."""
+    for phrase in phrases(root):
+        phrase[:] = [child for child in phrase if len(child) and not unwanted(child)]

@@ -1,94 +1,85 @@
-# `make english` rebuilds the two built-in models.
-# Each source is fetched unless its variable names your own copy.
+# `make english` rebuilds the two built-in models from the sources that sources.py pins.
+#
+#   treebanks, and variants of their trees -> the teacher
+#   open text, labelled by the teacher     -> more variants, the student, and the grammar
+#   the two networks and the grammar       -> treetool/models/built_in/
 
 ENGLISH = $(OUT)/english
 SOURCES = $(ENGLISH)/sources
-
-# MASC's Penn trees: .mrg files at any depth.
-MASC = $(SOURCES)/masc
-# GUM's const folder, or a folder with one GENRE.ptb for each genre.
-GUM = $(SOURCES)/gum/const
-# The training trees, as docs/experiments.md joins them.
-CRAFT_TRAIN = $(if $(CRAFT),$(CRAFT)/train.mrg,$(SOURCES)/craft-train.mrg)
-# The corpora folder of nltk_data, unpacked.
-NLTK_CORPORA = $(SOURCES)/nltk/corpora
-# Trees whose sentences must stay out of the text, such as those of a test set.
+# Further sentences that will score the models, and so must stay out of their training data:
+# trees, lines of text (.txt), or the second column of a table (.tsv).
 HELD_OUT =
 
-MASC_URL = https://www.anc.org/MASC/download/Propbank-original-format.zip
 MASC_DEV = 110CYL069 116CUL034 118CWL050 Article247_327 Article247_500 HistoryGreek ReidSandra \
 	chZ enron-thread-159550 lw1
-# The genres under CC BY. The others forbid commercial use or ask to share alike.
-GUM_GENRES = academic court interview news
-NLTK_NAMES = masc_tagged gutenberg state_union inaugural product_reviews_1 product_reviews_2 \
-	movie_reviews
+TAUGHT_SENTENCES = 139310
 
 recipe = $(python) -m recipes.english.$1
-masc-files = $(sort $(shell find "$(MASC)/" -name '*.mrg*' ! -name 'wsj*' ! -name '.*' ! -path '*/.svn/*'))
-masc-dev-files = $(filter $(MASC_DEV:%=\%/%.mrg),$(masc-files))
-gum-files = $(sort $(shell ls $(foreach genre,$(GUM_GENRES),$(GUM)/GUM_$(genre)_*.ptb $(GUM)/$(genre).ptb) 2>/dev/null))
-classic = mkdir -p $(@D) && $(call recipe,classic) $1 -o $@
+english-files = $(addprefix $(ENGLISH)/,$1)
+masc-first = $(SOURCES)/masc/1/original-annotations/Penn_Treebank
+masc-dev = $(MASC_DEV:%=$(masc-first)/%.mrg)
+masc-rest = $(SOURCES)/masc-rest/masc/annotations/Penn_Treebank/MASC2and3
+scored = $(ENGLISH)/masc-dev.mrg $(HELD_OUT)
+treebanks = $(call english-files,masc.mrg gum.mrg craft.mrg)
+respelled = $(treebanks:.mrg=.respelled.mrg)
+guard = $(call recipe,held_out) $(filter-out $(scored) %.model,$^) --scored $(scored)
 
-.PHONY: english-data
-english-data: $(addprefix $(ENGLISH)/,varied/masc.mrg varied/gum.mrg varied/craft.mrg masc-dev.mrg text.txt)
+.PHONY: english english-data
+english-data: $(respelled) $(call english-files,teacher-variants.mrg text.txt)
 
-$(SOURCES)/masc:
-	mkdir -p $(@D)
-	curl --fail --location --output $@.zip $(MASC_URL)
-	$(PYTHON) -m zipfile --extract $@.zip $@
+$(SOURCES)/fetched: recipes/english/sources.py | $(call needs,base)
+	$(call recipe,sources) $(SOURCES)
+	touch $@
 
-$(SOURCES)/gum/const:
-	git clone --depth 1 https://github.com/amir-zeldes/gum $(@D)
+$(ENGLISH)/masc-dev.mrg: $(SOURCES)/fetched
+	$(call recipe,classic) $(masc-dev) -o $@
 
-$(SOURCES)/craft:
-	git clone --depth 1 https://github.com/UCDenver-ccp/CRAFT $@
+$(ENGLISH)/masc.mrg: $(scored)
+	$(call recipe,classic) $(filter-out $(masc-dev),$(sort $(wildcard $(masc-first)/*))) \
+		$(masc-rest)/*.mrg --scored $(scored) -o $@
 
-$(SOURCES)/craft-train.mrg: | $(SOURCES)/craft
-	for id in $$(cat $|/articles/ids/craft-ids-train.txt); do \
-		cat $|/structural-annotation/treebank/penn/$$id.tree || exit; done > $@
+$(ENGLISH)/gum.mrg: $(scored)
+	$(call recipe,classic) $(SOURCES)/gum/const/*.ptb --scored $(scored) -o $@
 
-$(SOURCES)/nltk/corpora: | $(call needs,base)
-	$(python) -m nltk.downloader -e -d $(SOURCES)/nltk-zips $(NLTK_NAMES)
-	for name in $(NLTK_NAMES); do \
-		$(python) -m zipfile --extract $(SOURCES)/nltk-zips/corpora/$$name.zip $@ || exit; done
+$(ENGLISH)/craft.mrg: $(scored)
+	$(python) -m treetool select --max-length 40 --sample 2200 -o $@.sample \
+		$(SOURCES)/craft/structural-annotation/treebank/penn/*.tree
+	$(call recipe,classic) $@.sample --scored $(scored) -o $@
 
-$(ENGLISH)/masc.mrg: | $(MASC) $(call needs,base)
-	$(call classic,--distinct $(filter-out $(masc-dev-files),$(masc-files)))
+$(ENGLISH)/%.respelled.mrg: $(ENGLISH)/%.mrg
+	$(call recipe,respelling) $< -o $@
 
-$(ENGLISH)/masc-dev.mrg: | $(MASC) $(call needs,base)
-	$(call classic,$(masc-dev-files))
+$(ENGLISH)/teacher-variants.mrg: $(call english-files,masc.mrg gum.mrg)
+	$(call recipe,variants) $(SOURCES) $^ --words 70000 --scored $(scored) -o $@
 
-$(ENGLISH)/gum.mrg: | $(GUM) $(call needs,base)
-	$(call classic,--distinct $(gum-files))
+$(ENGLISH)/text.txt: $(scored)
+	$(call recipe,unlabelled) $(SOURCES) --scored $(scored) -o $@.all
+	head -n $(TAUGHT_SENTENCES) $@.all > $@
 
-$(ENGLISH)/craft.mrg: $(CRAFT_TRAIN) | $(call needs,base)
-	$(call classic,--distinct $<)
+# Only its network is kept, so its own grammar is the simplest.
+$(ENGLISH)/teacher.model: $(respelled) $(ENGLISH)/teacher-variants.mrg | $(call needs,neural)
+	$(guard)
+	$(python) -m treetool train --model neural --encoder FacebookAI/roberta-base --epochs 5 \
+		--cycles 0 --resume --dev $(ENGLISH)/masc-dev.mrg $^ -o $@
 
-$(ENGLISH)/varied/%.mrg: $(ENGLISH)/%.mrg
-	mkdir -p $(@D)
-	$(call recipe,variants) $< -o $@
+$(ENGLISH)/taught.mrg: $(call english-files,teacher.model text.txt)
+	$(call recipe,label) $^ -o $@
 
-$(ENGLISH)/text.txt: $(ENGLISH)/masc.mrg $(ENGLISH)/masc-dev.mrg $(HELD_OUT) | $(NLTK_CORPORA)
-	$(call recipe,unlabelled) $(NLTK_CORPORA) --held-out $(MASC_DEV) --not $^ -o $@
+$(ENGLISH)/variants.mrg: $(call english-files,masc.mrg gum.mrg taught.mrg)
+	$(call recipe,variants) $(SOURCES) $^ --words 400000 --seed 1 --scored $(scored) -o $@
 
-$(ENGLISH)/science.mrg: $(ENGLISH)/varied/craft.mrg
-	$(python) -m treetool select --max-length 40 --sample 2000 $< -o $@
+$(ENGLISH)/student.network: $(ENGLISH)/taught.mrg $(respelled) $(ENGLISH)/variants.mrg
+	$(guard)
+	$(call recipe,student) --taught $^ --dev $(ENGLISH)/masc-dev.mrg -o $@
 
-english-trees = $(ENGLISH)/varied/masc.mrg $(ENGLISH)/varied/gum.mrg $(ENGLISH)/science.mrg
-train-neural = $(python) -m treetool train --model neural --cycles 5 --resume --dev $^ -o $@
+$(ENGLISH)/%.sample.mrg: $(ENGLISH)/%.mrg
+	head -n 20000 $< > $@
 
-$(ENGLISH)/english-large.model: $(ENGLISH)/masc-dev.mrg $(english-trees) | $(call needs,neural)
-	$(train-neural) --encoder FacebookAI/roberta-base --epochs 10
+$(ENGLISH)/grammar.model: $(respelled) $(call english-files,taught.sample.mrg variants.sample.mrg)
+	$(guard)
+	$(call recipe,grammar) $^ -o $@
 
-# The first million words of the text, model-labelled by the teacher.
-$(ENGLISH)/taught.mrg: $(ENGLISH)/english-large.model $(ENGLISH)/text.txt
-	head -n 54000 $(ENGLISH)/text.txt > $(ENGLISH)/taught.txt
-	$(python) -m treetool parse $< $(ENGLISH)/taught.txt --resume -o $@
-
-$(ENGLISH)/english.model: $(ENGLISH)/masc-dev.mrg $(english-trees) $(ENGLISH)/varied/taught.mrg
-	$(train-neural) --epochs 8
-
-.PHONY: english
-english: $(ENGLISH)/english.model $(ENGLISH)/english-large.model
-	$(call recipe,finish) $^ --dev $(ENGLISH)/masc-dev.mrg \
-		--annotated $(ENGLISH)/varied/masc.mrg $(ENGLISH)/science.mrg --into treetool/models/built_in
+english: $(call english-files,student.network teacher.model grammar.model)
+	$(call recipe,finish) $(wordlist 1,2,$^) --grammar $(ENGLISH)/grammar.model \
+		--annotated $(call english-files,masc.respelled.mrg craft.respelled.mrg) \
+		--dev $(ENGLISH)/masc-dev.mrg --into treetool/models/built_in

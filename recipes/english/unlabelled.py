@@ -1,93 +1,198 @@
 """Gather the open text that the teacher parses: one tokenized sentence a line, shuffled.
 
-    python -m recipes.english.unlabelled NLTK_DATA/corpora --held-out NAME... --not TREES...
+    python -m recipes.english.unlabelled SOURCES --scored FILE... -o text.txt
 
-The words taken from each source are reported on standard error.
+The teacher is slow, so each source has a share of the words, and a sentence is passed over if
+most of its pairs of words have been taken already. The shares are reported on standard error.
 """
 
 import argparse
+import ast
+import gzip
 import html
+import json
 import random
 import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import treetool
+from recipes.english.held_out import HeldOut, sentences_in
 from treetool.files import write_lines
 
-SHORTEST, LONGEST = 3, 50
+SHORTEST, LONGEST = 3, 45
 LEAST_SHARE_OF_WORDS = 0.55  # the rest of a sentence's tokens may be numbers and marks
-JUNK = re.compile(
-    r"[<>|{}\\_=@^~\ufffd\x80-\x9f]|://|www\.|\*\*|\S{30}|\bID :|^(?:[,.;:?!%]|''|-RRB-)|``$"
-)
-PROSE = ("austen", "bryant", "burgess", "carroll", "chesterton", "edgeworth", "melville")
-BOOK_CHARACTERS = 300_000  # so that long books do not crowd out short ones
+LEAST_NEW_PAIRS = 0.2  # the share of a sentence's pairs of words that no earlier sentence has
+JUNK = re.compile(r"[<>|{}\[\]\\_=^~*\ufffd\x80-\x9f]|://|www\.|\S{30}|^(?:[,.;:?!%]|''|-RRB-)|``$")
+NAME = "[NAME]"  # stands for a person in GoEmotions
 
 
-def masc(file: Path) -> Iterator[str]:
-    """Its lines are sentences of word_TAG tokens, in which some compounds are split."""
-    for line in _read(file).splitlines():
-        line = re.sub(r"(?<=\S) -_- (?=\S)", " \0_- ", line)
-        text = " ".join(token.rpartition("_")[0] for token in line.split())
-        yield re.sub(r" ['’] (?=(?:s|t|m|d|ll|re|ve)\b)", "'", text.replace(" \0 ", "-"))
+def lines(text: str) -> Iterable[str]:
+    """Each line is a sentence or a paragraph."""
+    return text.splitlines()
 
 
-def book(file: Path) -> Iterator[str]:
-    """Underscores mark italics."""
-    yield _read(file)[:BOOK_CHARACTERS].rpartition("\n\n")[0].replace("_", "")
+def column(number: int) -> Callable[[str], Iterable[str]]:
+    """A reader of one column of a table with tabs."""
+    return lambda text: (line.split("\t")[number] for line in text.strip().split("\n"))
 
 
-def speech(file: Path) -> Iterator[str]:
-    """Each line is a paragraph."""
-    yield from re.sub(r"[(\[](?:Applause|Laughter)\.?[)\]]", "", _read(file)).splitlines()
+def field(key: str) -> Callable[[str], Iterable[str]]:
+    """A reader of the strings that have this key in JSON, at any depth."""
+    return lambda text: map(json.loads, re.findall(rf'"{key}": ("(?:[^"\\]|\\.)*")', text))
 
 
-def product_review(file: Path) -> Iterator[str]:
+def stories(text: str) -> Iterator[str]:
+    """The paragraphs of SQuALITY's stories, without the front matter."""
+    for story in field("document")(text):
+        yield from re.split(r"\n\s*\n", story)[8:]
+
+
+def tokenized_prose(text: str) -> Iterator[str]:
+    """LitBank's lines are sentences of tokens. Joining the quotes shows which way they face."""
+    for line in text.splitlines():
+        yield re.sub(r'" (.*?)( "|$)', lambda quote: f'"{quote[1]}{quote[2].strip()}', line)
+
+
+def judgment(text: str) -> Iterator[str]:
+    """Each row starts with a paragraph's tokens. Its number and its citations are left out."""
+    for row in text.strip().split("\n")[1:]:
+        paragraph = " ".join(ast.literal_eval(row.split("\t")[0])).replace(" - ", "-")
+        paragraph = re.sub(r"^\d+ \. |\( see .*?\) (?=[.,])", "", paragraph)
+        yield re.sub(r" (?=[.,]|’s)", "", paragraph)
+
+
+def markdown(text: str) -> Iterator[str]:
+    """The lines of prose, without list marks, emphasis or the targets of links."""
+    for line in text.split("---", 2)[-1].splitlines():
+        if not line.startswith(("#", "!", "|")):
+            plain = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", line).replace("*", "")
+            yield re.sub(r"^\s*(?:-|\d+\.)\s*", "", plain)
+
+
+def directions(text: str) -> Iterable[str]:
+    """The steps of a recipe."""
+    return markdown(text.partition("## Directions")[2])
+
+
+def examples_of_use(text: str) -> Iterable[str]:
+    """What each example on a tldr page does, such as "Extract an archive"."""
+    return re.findall(r"(?m)^- ([^`\n]*):$", text)
+
+
+def last_sentences(text: str) -> Iterator[str]:
+    """A problem of GSM8K ends with its question."""
+    return (problem.rpartition(". ")[2] for problem in field("question")(text))
+
+
+def requests(text: str) -> Iterator[str]:
+    """What people ask of an assistant, in lower case and with no stop."""
+    for request, _ in (row for rows in json.loads(text).values() for row in rows):
+        asks = re.match(r"(?:wh|how|(?:is|are|do|does|did|can|could|will|would|should) )", request)
+        yield request.rstrip("?.") + ("?" if asks else ".")
+
+
+def glosses(text: str) -> Iterator[str]:
+    """WordNet's examples of a word in use, as sentences."""
+    for example in re.findall(r'"([^"\n]+)"', text):
+        yield example[0].upper() + example[1:] + "." * example[-1].isalnum()
+
+
+def reviews(text: str) -> Iterable[str]:
     """A sentence follows the ## that ends its annotations."""
-    for sentence in re.findall("##(.*)", _read(file)):
-        yield html.unescape(sentence)
+    return map(html.unescape, re.findall("##(.*)", text))
 
 
-def movie_review(file: Path) -> Iterator[str]:
-    """Each line is a sentence, in small letters."""
-    yield from _read(file).splitlines()
+class Text(NamedTuple):
+    """Some files among the sources, how to read them, and how many words to take at most."""
 
-
-class Source(NamedTuple):
     files: str
-    read: Callable[[Path], Iterator[str]]
+    read: Callable[[str], Iterable[str]]
     most_words: int
-    cased: bool = True
+    recase: bool = False  # whether a sentence may be in lower case or in title case
 
 
-# Those with capitals come first: they show where the others need theirs.
-SOURCES = {
-    "masc_tagged": Source("*/*.txt", masc, 600_000),
-    "gutenberg": Source("*-*.txt", book, 340_000),
-    "state_union": Source("*.txt", speech, 110_000),
-    "inaugural": Source("*.txt", speech, 30_000),
-    "product_reviews_2": Source("*.txt", product_review, 100_000),
-    "product_reviews_1": Source("*.txt", product_review, 70_000, cased=False),
-    "movie_reviews": Source("*/cv[0-2]*.txt", movie_review, 110_000, cased=False),
-}
+# Those to recase come last, as the others show which words need a capital.
+TEXTS = [
+    Text("cooking/content/*.md", directions, 60_000),
+    Text("wordnet/data.verb", glosses, 85_000),
+    Text("wordnet/data.[an]*", glosses, 60_000),
+    Text("tldr/pages/common/*.md", examples_of_use, 20_000),
+    Text("strategyqa/data/strategyqa/train.json", field("question"), 22_000),
+    Text("disfl-qa/train.json", field("original"), 45_000),
+    Text("gsm8k/grade_school_math/data/train.jsonl", last_sentences, 20_000),
+    Text("tatoeba/data/tatoeba/v1/*.eng", lines, 130_000),
+    Text("goemotions/data/original/train.tsv", column(0), 250_000),
+    Text("topical-chat/conversations/valid_*.json", field("message"), 160_000),
+    Text("reviews-2/*.txt", reviews, 100_000),
+    Text("ntrex/NTREX-128/*.eng.txt", lines, 45_000),
+    Text("onestop/Texts*/Adv-Txt/*.txt", lines, 135_000),
+    Text("gap/gap-development.tsv", column(1), 110_000),
+    Text("judgments/data/agent/*.csv", judgment, 110_000),
+    Text("site-policy/Policies/**/*.md", markdown, 25_000),
+    Text("squality/data/v1-3/txt/train.jsonl", stories, 120_000),
+    Text("litbank/entities/brat/*.txt", tokenized_prose, 110_000),
+    Text("reviews-1/*.txt", reviews, 55_000, recase=True),
+    Text("clinc/data/data_full.json", requests, 45_000, recase=True),
+    Text("headlines/dataset/*.gz", lines, 130_000, recase=True),
+]
 
 
-def _read(file: Path) -> str:
-    return file.read_text(encoding="utf-8", errors="replace")
+class Sampler:
+    """Takes sentences from one text after another, and remembers what they had."""
+
+    def __init__(self, sources: Path, held_out: HeldOut, seed: int) -> None:
+        self.sources, self.held_out, self.chance = sources, held_out, random.Random(seed)
+        self.names = [name for file in _files(sources, "names/*male.txt") for name in file.split()]
+        self.spellings: dict[str, Counter[str]] = defaultdict(Counter)  # by the word in lower case
+        self.pairs: set[tuple[str, str]] = set()
+
+    def sample(self, text: Text) -> list[list[str]]:
+        """Random sentences of a text, up to its share of words."""
+        passages = [part for file in _files(self.sources, text.files) for part in text.read(file)]
+        self.chance.shuffle(passages)
+        taken, room = [], text.most_words
+        for words in self._sentences(passages, text.recase):
+            pairs = set(pairwise(map(str.lower, words)))
+            is_new = len(pairs - self.pairs) >= LEAST_NEW_PAIRS * len(pairs)
+            if is_new and _is_clean(words) and words not in self.held_out:
+                taken.append(words)
+                self.pairs |= pairs
+                if (room := room - len(words)) <= 0:
+                    break
+        return taken
+
+    def _sentences(self, passages: list[str], recase: bool) -> Iterator[list[str]]:
+        for passage in passages:
+            passage = re.sub(re.escape(NAME), lambda _: self.chance.choice(self.names), passage)
+            for words in treetool.tokenize(" ".join(passage.split())):
+                if recase:
+                    yield self._recased(words)
+                else:
+                    for word in words[1:]:
+                        self.spellings[word.lower()][word] += 1
+                    yield list(words)
+
+    def _recased(self, words: list[str]) -> list[str]:
+        """Each word in its commonest case, unless the sentence has ordinary capitals already."""
+        long_words = [word for word in words if len(word) > 4 and word.isalpha()]
+        if words[0][0].isupper() and any(map(str.islower, long_words)):
+            return list(words)
+        seen = [self.spellings.get(word.lower()) or Counter([word]) for word in words]
+        first, *rest = (spellings.most_common(1)[0][0] for spellings in seen)
+        return [first[0].upper() + first[1:], *rest]
 
 
-def _is_wanted(file: Path, held_out: set[str]) -> bool:
-    if file.parent.name == "gutenberg":
-        return file.name.startswith(PROSE)
-    return "wsj" not in file.name.lower() and file.stem not in held_out
-
-
-def _key(words: Iterable[str]) -> str:
-    """What a sentence keeps however it is tokenized."""
-    return re.sub(r"-[lr][rsc]b-|[\W_]", "", "".join(words).lower())
+def _files(sources: Path, pattern: str) -> Iterator[str]:
+    if not (files := sorted(sources.glob(pattern))):
+        sys.exit(f"{sources} has no {pattern}; fetch it with recipes.english.sources")
+    for file in files:
+        content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+        yield content.decode("utf-8-sig", errors="replace")
 
 
 def _is_clean(words: list[str]) -> bool:
@@ -97,56 +202,23 @@ def _is_clean(words: list[str]) -> bool:
         and sum(word[-1].isalpha() for word in words) >= LEAST_SHARE_OF_WORDS * len(words)
         and words.count("-LRB-") == words.count("-RRB-")
         and not JUNK.search(text)
-        and not (text.isupper() and len(words) > 8)
     )
-
-
-def _with_capitals(words: list[str], forms: dict[str, Counter[str]]) -> list[str]:
-    """Each word in its commonest form. Nothing if one is unknown, and so may be a name."""
-    if any(word.isalpha() and word not in forms for word in words):
-        return []
-    first, *rest = (forms[word].most_common(1)[0][0] if word in forms else word for word in words)
-    return [first[0].upper() + first[1:], *rest]
-
-
-def gather(corpora: Path, held_out: set[str], seen: set[str], seed: int) -> list[str]:
-    """A sample of each source, without the files in `held_out` or the sentences in `seen`."""
-    chance, lines = random.Random(seed), []
-    forms: dict[str, Counter[str]] = defaultdict(Counter)
-    for name, source in SOURCES.items():
-        files = sorted((corpora / name).glob(source.files))
-        if not files:
-            sys.exit(f"{corpora / name} has no texts; unpack nltk's {name} there")
-        texts = [text for file in files if _is_wanted(file, held_out) for text in source.read(file)]
-        sentences = [list(words) for text in texts for words in treetool.tokenize(text)]
-        if source.cased:
-            for word in (word for words in sentences for word in words[1:]):
-                forms[word.lower()][word] += 1
-        else:
-            sentences = [_with_capitals(words, forms) for words in sentences]
-        chance.shuffle(sentences)
-        taken = 0
-        for words in filter(_is_clean, sentences):
-            if taken < source.most_words and (key := _key(words)) not in seen:
-                seen.add(key)
-                lines.append(" ".join(words))
-                taken += len(words)
-        print(f"{name}\t{taken}", file=sys.stderr)
-    chance.shuffle(lines)
-    return lines
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpora", type=Path)
-    parser.add_argument("--held-out", nargs="+", required=True, help="names of MASC's texts")
-    parser.add_argument("--not", dest="trees", nargs="+", required=True, help="trees to avoid")
+    parser.add_argument("sources", type=Path)
+    parser.add_argument("--scored", nargs="+", type=Path, required=True)
     parser.add_argument("-o", "--output")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    held_out = set(arguments.held_out)
-    seen = {_key(treetool.words(tree)) for tree in treetool.read_trees(*arguments.trees)}
-    write_lines(gather(arguments.corpora, held_out, seen, arguments.seed), arguments.output)
+    sampler = Sampler(arguments.sources, HeldOut(sentences_in(*arguments.scored)), arguments.seed)
+    sentences = []
+    for text in TEXTS:
+        sentences += (taken := sampler.sample(text))
+        print(f"{text.files}\t{sum(map(len, taken))}", file=sys.stderr)
+    sampler.chance.shuffle(sentences)
+    write_lines(map(" ".join, sentences), arguments.output)
 
 
 if __name__ == "__main__":

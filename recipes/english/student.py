@@ -1,0 +1,134 @@
+"""Train the network of `english` on trees and on the teacher's probabilities.
+
+    python -m recipes.english.student TREES... --taught taught.mrg --dev TREES -o student.network
+
+It is the network of `treetool train --model neural`, with one difference in training: a word's
+vector is the sum of its own and of a learned projection of its embedding in the teacher's encoder.
+So the student knows something of words that it has seldom or never seen. The sums are saved, and
+parsing needs no encoder. A run that was stopped goes on from its checkpoint.
+"""
+
+import argparse
+import logging
+import random
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+import treetool
+from recipes.english.label import load_examples
+from recipes.english.respelling import respell_some
+from treetool.models.neural.batches import Example
+from treetool.models.neural.encoder import Encoder
+from treetool.models.neural.epochs import Epochs
+from treetool.models.neural.inventory import FIRST_FEATURE, Inventory, word_features
+from treetool.models.neural.module import SpanModule
+from treetool.models.neural.network import Network, Sizes
+from treetool.models.neural.trainer import Hyperparameters
+from treetool.models.storage.file import write_model
+from treetool.models.treebank import Treebank
+from treetool.trees.compact import CompactTree
+from treetool.workers import Workers
+
+ENCODER = "FacebookAI/roberta-base", "e2da8e2f811d1448a5b465c236feacd80ffbac7b"
+SIZES = Sizes(width=256, layers=3, embedding=128, span=128)
+HYPER = Hyperparameters(epochs=6, batch_words=900, dropout=0.12, fine_tune=False, seed=0)
+MOST_WORDS = 40_000  # of the trees; the encoder's whole words are added to them
+COMPONENTS = 256  # the principal components of the encoder's embeddings that are kept
+
+
+class StudentModule(SpanModule):
+    """A span network whose words' vectors build on pretrained ones."""
+
+    def __init__(self, inventory: Inventory, pretrained: Tensor) -> None:
+        """`pretrained` is (features, components), with zeros for a feature that is not a word."""
+        super().__init__(inventory, SIZES)
+        self.register_buffer("pretrained", pretrained, persistent=False)
+        self.projection = nn.Linear(pretrained.shape[1], SIZES.embedding, bias=False)
+        self.embedding.weight.detach()[pretrained.any(dim=1)] = 0
+
+    def embed(self, features: Tensor) -> Tensor:
+        return super().embed(features) + self.projection(self.pretrained[features])
+
+    def network(self) -> Network:
+        """The vectors are saved in 8 bits. The network normalizes them, so no scale is needed."""
+        arrays = dict(super().network().arrays)
+        everything = torch.arange(len(self.pretrained), device=self.pretrained.device)
+        table = self.embed(everything).detach().cpu().numpy()
+        steps = table * (127 / np.quantile(abs(table), 0.99999))
+        arrays["embedding.weight"] = steps.round().clip(-127, 127).astype(np.int8)
+        del arrays["projection.weight"]
+        return Network(self.inventory, SIZES, arrays)
+
+
+class Distillation(Epochs):
+    """The student's run of epochs."""
+
+    def __init__(self, trees: list[CompactTree], taught: Path, dev: Path, output: Path) -> None:
+        self.taught, self.targets = read(taught), taught.with_suffix(".npz")
+        respelled = [tree.to_nltk() for tree in self.taught]
+        respell_some(respelled, random.Random(HYPER.seed))
+        all_trees = [*Treebank(respelled).compact(), *trees]
+        super().__init__(all_trees, read(dev), SIZES, HYPER, None, f"{output}.checkpoint")
+
+    def start(self) -> tuple[SpanModule, list[Example]]:
+        """A taught sentence has the teacher's probabilities, unless respelling split its words."""
+        inventory, pretrained = with_pretrained_words(self.trees, Encoder(*ENCODER))
+        sentences = [tree.words() for tree in self.trees[: len(self.taught)]]
+        examples = load_examples(sentences, inventory, self.targets)
+        for number, tree in enumerate(self.taught):
+            if len(tree.words()) != len(sentences[number]):
+                examples[number] = Example.of(self.trees[number], inventory)
+        examples += [Example.of(tree, inventory) for tree in self.trees[len(self.taught) :]]
+        return StudentModule(inventory, pretrained), examples
+
+
+def with_pretrained_words(
+    trees: Sequence[CompactTree], encoder: Encoder
+) -> tuple[Inventory, Tensor]:
+    """Make the inventory of the trees and the encoder's whole words, with a vector for each word.
+
+    That vector comes from the first and last subwords of the word's commonest spelling.
+    """
+    counts = Counter(word for tree in trees for word in tree.words())
+    pieces = [encoder.tokenizer.decode([number]) for number in range(len(encoder.tokenizer))]
+    whole = [piece[1:] for piece in pieces if piece[0] == " " and piece[1:].isalpha()]
+    commonest_last = [*whole[::-1], *sorted(counts, key=counts.__getitem__)]
+    spellings = {word_features(word)[0]: word for word in commonest_last}
+    seen = Inventory.of(trees, MOST_WORDS)
+    features = list(dict.fromkeys([*seen.features, *(word_features(word)[0] for word in whole)]))
+    rows = [row for row, name in enumerate(features) if name in spellings]
+    subwords = encoder.subwords([spellings[features[row]] for row in rows])
+    ends = torch.tensor([(numbers[0], numbers[-1]) for numbers in subwords])
+    vectors = encoder.model.get_input_embeddings().weight.detach()[ends].mean(dim=1)
+    components = torch.linalg.svd(vectors - vectors.mean(dim=0), full_matrices=False).U
+    pretrained = torch.zeros(FIRST_FEATURE + len(features), COMPONENTS)
+    pretrained[FIRST_FEATURE:][rows] = components[:, :COMPONENTS] * len(rows) ** 0.5 / 3
+    return Inventory(features, seen.tags, seen.chains), pretrained
+
+
+def read(*files: Path) -> list[CompactTree]:
+    """Read trees as a parser learns them, without function tags or empty elements."""
+    return list(Treebank(treetool.read_trees(*files)).compact())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trees", nargs="+", type=Path)
+    parser.add_argument("--taught", type=Path, required=True, help="what the label script wrote")
+    parser.add_argument("--dev", type=Path, required=True)
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    arguments = parser.parse_args()
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    run = Distillation(read(*arguments.trees), arguments.taught, arguments.dev, arguments.output)
+    run.resume()
+    run.run(Workers().jobs)
+    write_model(arguments.output, "network", run.best.sections())
+
+
+if __name__ == "__main__":
+    main()
