@@ -23,7 +23,7 @@ from treetool.trees.transforms.marks import restore_compact
 @click.option("--keep-indices", is_flag=True, help="Keep the -1 of NP-1 and of *T*-1.")
 @click.option("--keep-metadata", is_flag=True, help="Keep ID and CODE nodes.")
 @stage
-def clean_command(stage: Stage, **keep: bool) -> None:
+def clean_command(stage: Stage, **keep: Any) -> None:
     """Drop empty elements, function tags, indices and metadata nodes.
 
     \b

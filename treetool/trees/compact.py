@@ -7,14 +7,15 @@ numpy. Whatever else is known about the sentence travels with it, as `notes.py` 
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from functools import cached_property
 from itertools import compress, count
 from typing import TYPE_CHECKING
 
 from treetool.errors import Place, TreetoolError
+from treetool.trees import nltk_trees
+from treetool.trees.nesting import END, PHRASE, TAG, WORD, offset_of, with_tags
 from treetool.trees.notes import NO_NOTES, NO_ORIGIN, Excerpt, Notes, Origin
 
 if TYPE_CHECKING:
@@ -25,8 +26,6 @@ ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1"})
 NO_PARSE = "(())"
 BLANKS = " \t\n\r\f\v"  # only ASCII white space separates tokens
 
-# The characters of the nesting. A tag is a label over exactly one word, so it needs no END.
-PHRASE, END, TAG, WORD = "(", ")", "t", "w"
 _MASKS = {kind: bytes(byte == ord(kind) for byte in range(256)) for kind in (PHRASE, TAG, WORD)}
 
 
@@ -34,10 +33,10 @@ _MASKS = {kind: bytes(byte == ord(kind) for byte in range(256)) for kind in (PHR
 class CompactTree:
     """A tree as the labels of its nodes, in the order they are written, and their nesting.
 
-    `(S (NP (DT the) (NN owl)) hunts)` has the labels `S NP DT the NN owl hunts` and the shape
-    `((twtw)w)`. A node is a position in `labels`: the root is 0, words are nodes too, and a
-    tag's word is the node after it. Never change a tree; make a new one with `remade`, or
-    rearrange it as `Node`s.
+    `(S (NP (DT the) (NN owl)) hunts)` has the labels `S NP DT the NN owl hunts` and, as its
+    `shape`, the nesting `((twtw)w)`. A node is an index into `labels`: the root is 0, words are
+    nodes too, and a tag's word is the node after it. Never change a tree; make a new one with
+    `remade`, or rearrange it as `Node`s.
     """
 
     labels: list[str]
@@ -51,33 +50,13 @@ class CompactTree:
     @classmethod
     def from_nltk(cls, tree: Tree) -> CompactTree:
         """Copy any kind of `nltk.Tree`. `nodes.as_compact` takes strings too, and checks."""
-        labels: list[str] = []
-        shape: list[str] = []
-        stack = [iter([tree])]
-        while stack:
-            for node in stack[-1]:
-                if isinstance(node, str):
-                    labels.append(node)
-                    shape.append(WORD)
-                else:
-                    labels.append(node.label())
-                    shape.append(PHRASE)
-                    stack.append(iter(node))
-                    break
-            else:
-                stack.pop()
-                shape.append(END)
-        about = vars(tree).get
-        made = cls(labels, with_tags("".join(shape[:-1])), about("place"), about("id"))
-        made.comments, made.origin = about("comments", ()), about("origin", NO_ORIGIN)
-        made.notes = _notes_on(tree) if about("node_notes") else ()
-        return made
+        return cls(**nltk_trees.fields_of(tree))
 
     @classmethod
     def from_brackets(
         cls, words: Sequence[str], tags: Sequence[str], brackets: Iterable[tuple[str, int, int]]
     ) -> CompactTree:
-        """The reverse of `words`, `tags` and `brackets`. The last bracket spans all words."""
+        """Build a tree from what `words`, `tags` and `brackets` give. The root comes last."""
         opening: list[list[str]] = [[] for _ in words]
         closing = [0] * len(words)
         for label, start, end in brackets:
@@ -92,7 +71,7 @@ class CompactTree:
 
     @classmethod
     def over(cls, label: str, children: Iterable[CompactTree | str]) -> CompactTree:
-        """A new node over trees and words."""
+        """Make a tree with a new root over some trees and words. It has no notes."""
         labels, shape = [label], [PHRASE]
         for child in children:
             labels += [child] if isinstance(child, str) else child.labels
@@ -100,37 +79,8 @@ class CompactTree:
         return cls(labels, with_tags("".join(shape) + END))
 
     def to_nltk(self, make: type[Tree] | None = None) -> Tree:
-        """Copy the tree as an `nltk.Tree`, or as one of the class `make`.
-
-        The root gets the attributes `place`, `id`, `comments`, `origin` and `notes` (a list for
-        its words), where they are known. `from_nltk` takes all of that back.
-        """
-        make = make or _nltk_tree()
-        label = iter(self.labels).__next__
-        children: list[Tree | str] = []
-        above = []
-        for kind in self.shape.replace(TAG + WORD, TAG):
-            if kind == TAG:
-                children.append(make(label(), [label()]))
-            elif kind == PHRASE:
-                above.append((label(), children))
-                children = []
-            elif kind == END:
-                name, siblings = above.pop()
-                siblings.append(make(name, children))
-                children = siblings
-            else:
-                children.append(label())
-        root = children[0]
-        about = {"place": self.place, "id": self.id, "comments": self.comments}
-        vars(root).update({name: value for name, value in about.items() if value})
-        vars(root)["_repr_svg_"] = partial(_drawn, root)  # nltk's own needs the package svgling
-        if self.origin is not NO_ORIGIN:
-            vars(root)["origin"] = self.origin
-        if self.notes:
-            vars(root)["notes"] = self.word_notes()
-            _put_notes_on(root, self)
-        return root
+        """Copy the tree, with all that is known about it, as an `nltk.Tree` or a `make`."""
+        return nltk_trees.built(self, make)
 
     def remade(
         self, labels: list[str], shape: str | None = None, notes: Sequence[Notes] | None = None
@@ -197,23 +147,23 @@ class CompactTree:
         return self.labels[0] in ROOT_LABELS and self.shape[0] == PHRASE
 
     def nodes(self, kind: str) -> Iterator[int]:
-        """The nodes of one kind, in order."""
+        """Give the nodes of one kind, such as `TAG`, in order."""
         return compress(count(), self.mask(kind))
 
     def labels_of(self, kind: str) -> list[str]:
-        """The labels of those nodes."""
+        """List the labels of the nodes of one kind, in order."""
         return list(compress(self.labels, self.mask(kind)))
 
     def mask(self, kind: str) -> bytes:
-        """For each node, 1 if it is of this kind and 0 if not."""
+        """Give a byte for each node: 1 if it is of this kind, and 0 if not."""
         return self.shape.encode().translate(_MASKS[kind], b")")
 
     def words(self) -> list[str]:
-        """All the leaves. Clean the tree first to be rid of empty elements and metadata."""
+        """List all the leaves. `cleaning.words` leaves out empty elements and metadata."""
         return self.labels_of(WORD)
 
     def word_notes(self) -> list[Notes]:
-        """The notes on each of those leaves."""
+        """List the notes on each leaf. They are empty if nothing is known."""
         if not self.notes:
             return [NO_NOTES] * self.shape.count(WORD)
         return list(compress(self.notes, self.mask(WORD)))
@@ -231,14 +181,14 @@ class CompactTree:
         return Excerpt(text[start - first : end - first], start, end)
 
     def tags(self) -> list[str]:
-        """For each word its tag, or "" if it has none of its own."""
+        """List each leaf's tag, or "" if it has none of its own."""
         if self.shape.count(TAG) == self.shape.count(WORD):
             return self.labels_of(TAG)
         kinds = self.kinds
         return [self.labels[at - 1] if kinds[at - 1] == TAG else "" for at in self.nodes(WORD)]
 
     def brackets(self) -> list[tuple[str, int, int]]:
-        """The label, start and end of each phrase. Children come before their parents."""
+        """List the label, start and end of each phrase. Children come before their parents."""
         label = iter(self.labels_of(PHRASE)).__next__
         found, above, position = [], [], 0
         for kind in self.shape.replace(TAG, ""):
@@ -252,7 +202,7 @@ class CompactTree:
         return found
 
     def span(self, node: int) -> tuple[int, int]:
-        """How many words stand before the node, and how many before its end."""
+        """Count the leaves that stand before a node, and those before its end."""
         kinds = self.kinds
         return kinds.count(WORD, 0, node), kinds.count(WORD, 0, self.ends[node])
 
@@ -295,7 +245,7 @@ class CompactTree:
         return parents
 
     def children(self, node: int) -> list[int]:
-        """The children of a node, in order."""
+        """List the children of a node, in order."""
         ends, child, found = self.ends, node + 1, []
         while child < ends[node]:
             found.append(child)
@@ -303,10 +253,10 @@ class CompactTree:
         return found
 
     def subtree(self, node: int) -> CompactTree:
-        """A phrase or a tag as a tree of its own."""
+        """Make a tree of its own from a phrase or a tag."""
         # Counting brackets in strides is far quicker than working out `ends` for one node.
         shape = self.shape
-        start = _offset(shape, node)
+        start = offset_of(node, shape)
         depth = int(shape[start] == PHRASE)
         end = start + 1 + (shape[start] == TAG)
         while depth:
@@ -318,7 +268,7 @@ class CompactTree:
         return self.remade(self.labels[own], shape[start:end], self.notes[own])
 
     def without(self, words: Iterable[int]) -> CompactTree:
-        """The tree less these word nodes and all that is left with no words, but for the root."""
+        """Remove some word nodes, and then every node but the root that is left with no words."""
         gone = set(words)
         if PHRASE + END in self.shape:
             gone.update(node for node in self.nodes(PHRASE) if self.ends[node] == node + 1)
@@ -326,7 +276,7 @@ class CompactTree:
             return self
         labels, notes, shape = list(self.labels), list(self.notes), self.shape
         for last in sorted(gone, reverse=True):
-            start = offset = _offset(shape, last)
+            start = offset = offset_of(last, shape)
             end = start + 1 + (shape[start] == PHRASE)
             if start and shape[start - 1] == TAG:
                 start -= 1
@@ -351,68 +301,11 @@ class CompactTree:
             )
 
 
-def _offset(shape: str, node: int) -> int:
-    """Where a node stands in a shape: further on by each `END` before it."""
-    end, to_pass = 0, node + 1
-    while to_pass:
-        end, to_pass = end + to_pass, shape.count(END, end, end + to_pass)
-    return end - 1
-
-
-def with_tags(shape: str) -> str:
-    """The shape with each phrase over exactly one word written as a tag, as it must be."""
-    return shape.replace(PHRASE + WORD + END, TAG + WORD)
-
-
 def escape_brackets(token: str) -> str:
-    """A token as a tree holds it."""
+    """Write the round brackets in a token as `-LRB-` and `-RRB-`, as Penn's notation must."""
     return token.replace("(", "-LRB-").replace(")", "-RRB-")
 
 
 def unescape_brackets(token: str) -> str:
-    """A token as its text had it."""
+    """Turn `-LRB-` and `-RRB-` in a token back into round brackets."""
     return token.replace("-LRB-", "(").replace("-RRB-", ")")
-
-
-def _put_notes_on(root: Tree, tree: CompactTree) -> None:
-    """Give each nltk node its own notes and its words', so that they follow a caller's edits."""
-    stack = [(root, 0)]
-    while stack:
-        subtree, node = stack.pop()
-        subtree.node_notes = [tree.notes[node]]
-        for child, number in zip(subtree, tree.children(node), strict=True):
-            if isinstance(child, str):
-                subtree.node_notes.append(tree.notes[number])
-            else:
-                stack.append((child, number))
-
-
-def _notes_on(root: Tree) -> list[Notes]:
-    """Collect what `_put_notes_on` left. A node that the caller added has no notes."""
-    found: list[Notes] = []
-    stack: list[Tree | Notes] = [root]
-    while stack:
-        if isinstance(node := stack.pop(), Notes):
-            found.append(node)
-            continue
-        notes = iter(vars(node).get("node_notes", ()))
-        found.append(next(notes, NO_NOTES))
-        stack += [next(notes, NO_NOTES) if isinstance(c, str) else c for c in node][::-1]
-    return found
-
-
-@cache
-def _nltk_tree() -> type[Tree]:
-    """Import `nltk.Tree`. In a notebook, ask IPython to draw subtrees as well as our roots."""
-    from nltk import Tree
-
-    if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
-        shell.display_formatter.formatters["image/svg+xml"].for_type(Tree, _drawn)
-    return Tree
-
-
-def _drawn(tree: Tree) -> str:
-    """The picture that Jupyter shows."""
-    import treetool  # its public name is imported on first use, so this module stays at the bottom
-
-    return treetool.draw(tree, "svg")

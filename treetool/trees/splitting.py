@@ -18,7 +18,9 @@ FRACTIONS = (0.8, 0.1, 0.1)
 def split(
     trees: Iterable[Item], fractions: Sequence[float] = FRACTIONS, *, seed: int | None = None
 ) -> list[list[Item]]:
-    """A training, a development and a test set, or for two fractions no development set.
+    """Divide trees into a training, a development and a test list, by three `fractions`.
+
+    With two fractions there is no development list.
 
     The parts are consecutive, which keeps documents together, or with a `seed` dealt at random.
     """
@@ -29,7 +31,10 @@ def split(
 def folds(
     trees: Iterable[Item], count: int, *, seed: int | None = None
 ) -> Iterator[tuple[list[Item], list[Item]]]:
-    """The training and test set of each fold of a cross-validation. `seed` is as for `split`."""
+    """Give the training list and the test list for each of `count` folds of a cross-validation.
+
+    The folds are consecutive, or with a `seed` dealt at random.
+    """
     check_integer("count", count, 2)
     if count > len(listed := _listed(trees)):
         raise TreetoolError(f"{len(listed)} trees cannot fill {count} folds; ask for fewer")

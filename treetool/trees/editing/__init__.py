@@ -1,4 +1,9 @@
-"""Editing trees with Tsurgeon scripts (Levy and Andrew 2006)."""
+"""Editing trees with Tsurgeon scripts (Levy and Andrew 2006).
+
+A rule is a search pattern that names some nodes, and operations on those names: `NML=n` and
+`excise n n`. `scripts.py` applies each rule until it no longer matches, `syntax.py` reads the
+operations, and `operations.py` carries them out on the mutable `Draft` of a tree.
+"""
 
 from treetool.trees.editing.differences import differences
 from treetool.trees.editing.scripts import Script, edit

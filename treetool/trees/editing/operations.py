@@ -17,7 +17,7 @@ _INDEX = re.compile(r".+-([0-9]{1,10})")
 _LARGEST_INDEX = 2**31 - 1  # Tsurgeon takes a larger number for a part of the label
 
 
-class Site:
+class RuleMatch:
     """One match of a rule in a draft: the nodes and variables that its operations can name."""
 
     def __init__(self, draft: Draft, bindings: Bindings) -> None:
@@ -51,7 +51,7 @@ class Site:
         return self._last_index
 
 
-Operation = Callable[[Site], None]
+Operation = Callable[[RuleMatch], None]
 
 
 class Template(NamedTuple):
@@ -61,10 +61,10 @@ class Template(NamedTuple):
     foot: Node | None
     names: Mapping[str, Node]
 
-    def made(self, site: Site) -> tuple[Node, Node]:
+    def made(self, match: RuleMatch) -> tuple[Node, Node]:
         """The root and the foot of a new copy, whose names the later operations can use."""
         copies = self.root.copies()
-        site.added.update({name: copies[node] for name, node in self.names.items()})
+        match.added.update({name: copies[node] for name, node in self.names.items()})
         return copies[self.root], copies[self.foot or self.root]
 
 
@@ -74,46 +74,46 @@ class Position(NamedTuple):
     relation: str
     name: str
 
-    def fill(self, site: Site, new: Node) -> None:
+    def fill(self, match: RuleMatch, new: Node) -> None:
         """Put a node there."""
-        node = site.node(self.name)
+        node = match.node(self.name)
         if node in new.walk():
             raise TreetoolError(f"a node cannot go beside or into itself, and it holds {self.name}")
         if self.relation[0] == "$":
-            node, place = site.draft.position(node)
-            place += self.relation == "$-"
+            node, slot = match.draft.position(node)
+            slot += self.relation == "$-"
         else:
             number = int(self.relation.lstrip(">-")) - 1
-            place = len(node.children) - number if "-" in self.relation else number
-        if place > len(node.children):
+            slot = len(node.children) - number if "-" in self.relation else number
+        if slot > len(node.children):
             raise TreetoolError(f"{node.label} has too few children for {self.relation}")
         new.note(home=0)  # the script says where it belongs
-        node.children.insert(max(place, 0), new)
+        node.children.insert(max(slot, 0), new)
 
 
-def in_turn(site: Site, operations: Sequence[Operation]) -> None:
+def in_turn(match: RuleMatch, operations: Sequence[Operation]) -> None:
     """Do some operations, for as long as there is a tree."""
     for operation in operations:
-        if site.draft.root:
-            operation(site)
+        if match.draft.root:
+            operation(match)
 
 
-def if_exists(site: Site, name: str, wanted: bool, operation: Operation) -> None:
+def if_exists(match: RuleMatch, name: str, wanted: bool, operation: Operation) -> None:
     """Do an operation only if the pattern found a node, or only if it did not."""
-    if (name in site.matched) == wanted:
-        operation(site)
+    if (name in match.matched) == wanted:
+        operation(match)
 
 
-def delete(site: Site, names: Sequence[str]) -> None:
+def delete(match: RuleMatch, names: Sequence[str]) -> None:
     """Remove nodes with all that is under them."""
     for name in names:
-        site.draft.replace(site.node(name), [])
+        match.draft.replace(match.node(name), [])
 
 
-def prune(site: Site, names: Sequence[str]) -> None:
+def prune(match: RuleMatch, names: Sequence[str]) -> None:
     """Delete nodes, and each ancestor that is left with no children."""
     for name in names:
-        _prune(site.draft, site.node(name))
+        _prune(match.draft, match.node(name))
 
 
 def _prune(draft: Draft, node: Node) -> None:
@@ -122,21 +122,21 @@ def _prune(draft: Draft, node: Node) -> None:
     draft.replace(node, [])
 
 
-def excise(site: Site, top: str, bottom: str) -> None:
+def excise(match: RuleMatch, top: str, bottom: str) -> None:
     """Put the children of the bottom node in the place of the top one."""
-    upper, lower = site.node(top), site.node(bottom)
+    upper, lower = match.node(top), match.node(bottom)
     if lower not in upper.walk():
         if upper in lower.walk():
             raise TreetoolError(f"{bottom} is above {top}; name the upper node first")
         lower = lower.copy()
-    too_many = upper is site.draft.root and len(lower.children) > 1  # Tsurgeon drops the tree
-    site.draft.replace(upper, [] if too_many else lower.children)
+    too_many = upper is match.draft.root and len(lower.children) > 1  # Tsurgeon drops the tree
+    match.draft.replace(upper, [] if too_many else lower.children)
 
 
-def relabel(site: Site, name: str, new_label: Callable[[str, Site], str]) -> None:
+def relabel(match: RuleMatch, name: str, new_label: Callable[[str, RuleMatch], str]) -> None:
     """Give a node or a word another label."""
-    node = site.node(name)
-    node.label = checked_label(new_label(node.label, site))
+    node = match.node(name)
+    node.label = checked_label(new_label(node.label, match))
 
 
 def checked_label(label: str) -> str:
@@ -150,71 +150,71 @@ def checked_label(label: str) -> str:
     return escape_brackets(label)
 
 
-def insert(site: Site, source: str | Template, position: Position) -> None:
+def insert(match: RuleMatch, source: str | Template, position: Position) -> None:
     """Add a new tree, or a copy of a named node."""
-    new = site.node(source).copy() if isinstance(source, str) else source.made(site)[0]
-    position.fill(site, new)
+    new = match.node(source).copy() if isinstance(source, str) else source.made(match)[0]
+    position.fill(match, new)
 
 
-def move(site: Site, name: str, position: Position, then_prune: bool) -> None:
+def move(match: RuleMatch, name: str, position: Position, then_prune: bool) -> None:
     """Take a node out and put it elsewhere. Children are counted without it."""
-    parent, place = site.draft.position(site.node(name))
-    position.fill(site, parent.children.pop(place))
+    parent, slot = match.draft.position(match.node(name))
+    position.fill(match, parent.children.pop(slot))
     if then_prune and not parent.children:
-        _prune(site.draft, parent)
+        _prune(match.draft, parent)
 
 
-def replace(site: Site, name: str, sources: Sequence[str | Template]) -> None:
+def replace(match: RuleMatch, name: str, sources: Sequence[str | Template]) -> None:
     """Put new trees, or a copy of a named node, in the place of a node."""
-    new = [site.node(each) if isinstance(each, str) else each.made(site)[0] for each in sources]
-    old = site.node(name)
-    if old is site.draft.root:
-        site.draft.replace(old, new)
+    new = [match.node(each) if isinstance(each, str) else each.made(match)[0] for each in sources]
+    old = match.node(name)
+    if old is match.draft.root:
+        match.draft.replace(old, new)
         return
-    parent, place = site.draft.position(old)
-    del parent.children[place]  # first, as what is copied may hold it
-    parent.children[place:place] = [node.copy() for node in new]
+    parent, slot = match.draft.position(old)
+    del parent.children[slot]  # first, as what is copied may hold it
+    parent.children[slot:slot] = [node.copy() for node in new]
 
 
-def create_subtree(site: Site, template: Template, names: Sequence[str]) -> None:
+def create_subtree(match: RuleMatch, template: Template, names: Sequence[str]) -> None:
     """Put a row of sisters under the foot of a new tree, which takes their place."""
-    parents, places = zip(*(site.draft.position(site.node(name)) for name in names), strict=True)
+    parents, slots = zip(*(match.draft.position(match.node(name)) for name in names), strict=True)
     if parents[0] is not parents[-1]:
         raise TreetoolError(f"{' and '.join(names)} are not sisters")
-    root, foot = template.made(site)
-    row = slice(min(places), max(places) + 1)
+    root, foot = template.made(match)
+    row = slice(min(slots), max(slots) + 1)
     foot.children = parents[0].children[row]
     parents[0].children[row] = [root]
 
 
-def adjoin(site: Site, template: Template, name: str) -> None:
+def adjoin(match: RuleMatch, template: Template, name: str) -> None:
     """Replace a node with a new tree, whose foot gets the node's children."""
-    node = site.node(name)
-    root, foot = template.made(site)
+    node = match.node(name)
+    root, foot = template.made(match)
     foot.children = list(node.children)
-    site.draft.replace(node, [root])
+    match.draft.replace(node, [root])
 
 
-def adjoin_to_head(site: Site, template: Template, name: str) -> None:
+def adjoin_to_head(match: RuleMatch, template: Template, name: str) -> None:
     """`adjoin`, but the node stays, in the place of the new tree's root."""
-    node = site.node(name)
-    root, foot = template.made(site)
+    node = match.node(name)
+    root, foot = template.made(match)
     foot.children = node.children
     node.children = list(root.children)
 
 
-def adjoin_to_foot(site: Site, template: Template, name: str) -> None:
+def adjoin_to_foot(match: RuleMatch, template: Template, name: str) -> None:
     """`adjoin`, but the node stays, in the place of the foot."""
-    node = site.node(name)
-    root, foot = template.made(site)
+    node = match.node(name)
+    root, foot = template.made(match)
     if root is not foot:
-        site.draft.replace(node, [root])
+        match.draft.replace(node, [root])
         for parent in list(root.walk()):
             parent.children = [node if child is foot else child for child in parent.children]
 
 
-def coindex(site: Site, names: Sequence[str]) -> None:
+def coindex(match: RuleMatch, names: Sequence[str]) -> None:
     """Add one new index to the labels of some nodes."""
-    index = site.new_index()
+    index = match.new_index()
     for name in names:
-        site.node(name).label += f"-{index}"
+        match.node(name).label += f"-{index}"

@@ -11,7 +11,7 @@ from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, display_name, read_text
 from treetool.trees.compact import CompactTree
 from treetool.trees.editing.draft import Draft
-from treetool.trees.editing.operations import Operation, Site, checked_label, in_turn
+from treetool.trees.editing.operations import Operation, RuleMatch, checked_label, in_turn
 from treetool.trees.editing.syntax import OperationParser
 from treetool.trees.heads import HeadRules
 from treetool.trees.nodes import TreeLike, as_compact
@@ -58,7 +58,7 @@ class EditRule:
             if edits > EDITS_A_NODE * size + SPARE or len(draft.nodes) > GROWTH * size + SPARE:
                 raise _endless(f"the pattern still matches after {edits:,} edits")
             seen.add(state)
-            in_turn(Site(draft, match[1]), self.operations)
+            in_turn(RuleMatch(draft, match[1]), self.operations)
             if draft.root:
                 draft.refresh()
         return edits
@@ -115,7 +115,7 @@ class Script:
         macros: PathLike | None = None,
         encoding: str | None = None,
     ) -> Script:
-        """The rules of one script file or several, in order."""
+        """Compile the rules of one script file or several, in order."""
         if not paths:
             raise UsageError("there is no script; name a file")
         script, *others = (
@@ -131,7 +131,7 @@ class Script:
         return script
 
     def apply(self, tree: CompactTree) -> Edited:
-        """`edit` for a compact tree, with counts. One that no rule matches comes back itself."""
+        """Edit a compact tree, and count the edits. A tree that no rule matches is not copied."""
         draft, edits = None, []
         for rule in self.rules:
             try:
@@ -148,7 +148,7 @@ class Script:
 
 
 def edit(tree: TreeLike, script: Script | str, operations: str | None = None) -> Tree | None:
-    """A copy of the tree as a Tsurgeon script leaves it, or None if the script deletes it.
+    """Return a copy of a tree as a Tsurgeon script leaves it, or None if the script deletes it.
 
     Give a `Script`, the text of one, or a pattern and its `operations`.
     """

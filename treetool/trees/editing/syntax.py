@@ -10,7 +10,7 @@ from functools import partial
 
 from treetool.errors import TreetoolError, UsageError
 from treetool.trees.editing import operations
-from treetool.trees.editing.operations import Operation, Position, Site, Template
+from treetool.trees.editing.operations import Operation, Position, RuleMatch, Template
 from treetool.trees.node import Node
 from treetool.trees.search.expressions import Expression
 from treetool.trees.search.tokens import pattern_error
@@ -133,7 +133,7 @@ class OperationParser:
         complaint = "expected a position: $+ x, $- x, >1 x or >-1 x"
         return Position(self._expect(r"\$[-+]|>-?[0-9]{1,18}", complaint)[0], self._name())
 
-    def _new_label(self) -> Callable[[str, Site], str]:
+    def _new_label(self) -> Callable[[str, RuleMatch], str]:
         if found := self._take(_BETWEEN_SLASHES + r"((?:\\.|[^\]\\])*)/"):
             for sign, name in re.findall(r"([=%])\{(\w+)\}", found[2]):
                 self._known(name if sign == "=" else sign + name)
@@ -143,7 +143,7 @@ class OperationParser:
         else:
             complaint = "expected a label, /a label with signs/ or /expression/replacement/"
             label = self._expect(f"(?!/){_WORD}", complaint)[0]
-        return lambda _label, _site: label
+        return lambda _label, _match: label
 
     def _template(self, needs_foot: bool = False) -> Template:
         root = self._subtree()

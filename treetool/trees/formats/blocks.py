@@ -1,4 +1,9 @@
-"""Cutting a treebank file into blocks: the fewest whole lines whose brackets balance."""
+"""Cutting a file of bracketed trees into blocks: the fewest whole lines whose brackets balance.
+
+A block is usually one tree, on one line or many. Comments and SGML between trees are taken out of
+the lines and kept beside them. If a tree lacks a bracket, counting would run on to the end of the
+file, so the layout is consulted too: a root wrapper at the margin starts a new block.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -37,7 +42,7 @@ class Block(NamedTuple):
 def blocks(
     lines: Iterable[str], start: Place, ends: Callable[[list[str], str], bool] | None = None
 ) -> Iterator[Block]:
-    """Each block, as soon as its last line arrives.
+    """Give each block as soon as its last line arrives.
 
     An unclosed tree ends where its root wrapper stands again, no further indented, or where `ends`
     says so of its lines and the next one.
@@ -48,9 +53,9 @@ def blocks(
     first, opened = start, ""
 
     def block() -> Block:
-        notes = _notes(between) if between else ((), None)
+        about = _comments_and_id(between) if between else ((), None)
         between.clear()
-        return Block(held, first, depth, *notes)
+        return Block(held, first, depth, *about)
 
     for number, line in enumerate(lines, start.line):
         if opened:
@@ -82,7 +87,7 @@ def blocks(
         raise TreetoolError(message, first)
 
 
-def _notes(between: list[str]) -> tuple[tuple[str, ...], str | None]:
+def _comments_and_id(between: list[str]) -> tuple[tuple[str, ...], str | None]:
     """The comments and the ID in what stood between two trees."""
     found = (groups for text in between for groups in _COMMENT.findall(text))
     names = _SGML_ID.findall(" ".join(between))
@@ -90,9 +95,9 @@ def _notes(between: list[str]) -> tuple[tuple[str, ...], str | None]:
 
 
 def isolate_damage(found: Iterable[Block]) -> Iterator[Block]:
-    """The same lines, cut so that a broken tree is one block and takes no other tree with it.
+    """Cut the blocks anew, so that a broken tree is one block and takes no other tree with it.
 
-    Brackets are no guide there, so this goes by the layout, and reads one block ahead.
+    Brackets are no guide there, so this goes by the layout. It reads one block ahead.
     """
     group: list[Block] = []
     for whole in found:

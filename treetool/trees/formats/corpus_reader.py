@@ -1,4 +1,4 @@
-"""Reading treebanks: every tree as it is written, or an error that names its line."""
+"""`read_trees`, and the same as an nltk corpus reader: our readers, giving `nltk.Tree`s."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -22,10 +22,15 @@ Names = str | Iterable[str] | None
 def read_trees(
     *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[Tree]:
-    """The trees in files, folders and `nltk:NAME` corpora, one at a time. Each knows its `place`.
+    """Read the trees in files, folders and `nltk:NAME` corpora, one at a time, as `nltk.Tree`s.
 
-    `format` is a name that `--from` takes, such as "icepahc". A failed parse,
-    `(())`, is a root with no children.
+    `format` is a name that `--from` takes, such as "icepahc". A broken tree raises an error that
+    names its line, or with `skip_bad` is logged and left out. A failed parse, `(())`, is a root
+    with no children.
+
+    Each tree has its `place` (file and line). If the treebank gives them, it also has an `id`,
+    `comments`, and `notes` with each word's `lemma` and `morphology`. A tree with crossing branches
+    is flattened, but remembers them for `convert` and `evaluate`.
     """
     return StrictReader(paths, encoding, skip_bad, format).parsed_sents()
 

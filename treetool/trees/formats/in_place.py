@@ -20,7 +20,7 @@ from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import has_crossings
 from treetool.trees.formats.readers import read_file
 from treetool.trees.formats.records import BRACKETED
-from treetool.trees.formats.restyling import Style, style_of
+from treetool.trees.formats.restyling import FileStyle, style_of
 from treetool.trees.formats.sources import declared_encoding
 from treetool.trees.formats.writers import CROSSING_TARGETS, TARGETS, converted_lines, lost_layers
 
@@ -29,7 +29,7 @@ _COMMENT_LINE = re.compile(r"\s*(?:#\s|%|;;|//|/\*.*\*/)")
 _START_OF_TREE = re.compile(r"^\s*(?:[({]|#BOS|<s\s)", re.MULTILINE)
 
 
-class _Entry(NamedTuple):
+class _TreeEntry(NamedTuple):
     """Where a tree stands in the text of its file. It owns all from `first` to `last`."""
 
     first: int
@@ -46,9 +46,9 @@ class Rewriting:
         self._path, self._skip_bad = path, skip_bad
         self._encoding = encoding or declared_encoding(path)
         self._text = read_text(path, self._encoding)
-        self._entries: list[_Entry] = []
+        self._entries: list[_TreeEntry] = []
         self._format = ""
-        self._style: Style | None = None
+        self._style: FileStyle | None = None
 
     def numbered(self, trees: Iterable[CompactTree]) -> Iterator[CompactTree]:
         """Pass on the file's own trees, each with its `number`, and note where they stand."""
@@ -60,7 +60,7 @@ class Rewriting:
             if self._style and tree.place:
                 start, end = self._style.find(text, max(first, line_starts[tree.place.line]))
                 last = match.end() if (match := _REST_OF_LINE.match(text, end)) else end
-            self._entries.append(_Entry(first, start, end, last, _fingerprint(tree)))
+            self._entries.append(_TreeEntry(first, start, end, last, _fingerprint(tree)))
             tree.origin = tree.origin._replace(number=len(self._entries))
             yield tree
 
@@ -71,7 +71,7 @@ class Rewriting:
             return
         if not self._style:
             raise self._unwritable()
-        text, pieces = self._text, []
+        text, pieces = self._text, list[str]()
         for number, (first, start, end, last, _) in enumerate(self._entries, 1):
             if number in texts:
                 pieces += text[first:start], texts[number] or text[start:end], text[end:last]

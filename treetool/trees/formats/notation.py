@@ -52,7 +52,10 @@ _NOT_PHRASE_STRUCTURE = {
 
 
 class Doubt(TreetoolError):
-    """Something that a tree may hold, but that is more often a slip. One of a `kind` is told."""
+    """A warning of something that a tree may hold, but that is more often a mistake.
+
+    Only the first of each `kind` is shown to the user.
+    """
 
     def __init__(self, message: str, place: Place | None, kind: str = "wordless") -> None:
         super().__init__(message, place)
@@ -78,7 +81,7 @@ def parse_compact(text: str) -> CompactTree:
 
 
 def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
-    """Each tree of a block, or the first thing that is wrong with it.
+    """Give each tree of a block, or the first thing that is wrong with it.
 
     Where brackets do not balance, no tree in the block can be trusted, and it is one error.
     """
@@ -99,7 +102,7 @@ def build_trees(block: Block) -> list[CompactTree | TreetoolError]:
 
 
 def regular_tree(text: str, place: Place) -> CompactTree | None:
-    """The quick way, for text that is one fully tagged tree well within the limits."""
+    """Read text that is one fully tagged tree well within the limits. Any other gives None."""
     data = text.encode(errors="surrogatepass")
     if len(data) > LONGEST_TOKEN or not (match := _REGULAR.fullmatch(data)):
         return None
@@ -121,7 +124,7 @@ def regular_tree(text: str, place: Place) -> CompactTree | None:
 
 
 def _scan(text: str, block: Block) -> list[CompactTree | TreetoolError]:
-    """The way for any text: token by token."""
+    """Read any text, token by token."""
     places = _Places(text, block.place)
     found: list[CompactTree | TreetoolError] = []
     above: list[str] = []  # the labels of the open brackets

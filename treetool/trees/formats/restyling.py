@@ -1,9 +1,9 @@
 """Writing a changed tree in the style of the text that it replaces in a file.
 
-Each format that can be changed in place has a `Style`, which finds a tree's text and writes a new
-one like it. Two checks guard the result. The old tree, written in that style, must hold every word
-of the old text, or the text has something that our readers do not keep. And the new text must read
-back as the new tree.
+Each format that can be changed in place has a `FileStyle`, which finds a tree's text and writes a
+new one like it. Two checks guard the result. The old tree, written in that style, must hold every
+word of the old text, or the text has something that our readers do not keep. And the new text must
+read back as the new tree.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ _LETTERS = re.compile(r"[^\W\d_]+")
 _TOKEN = re.compile(rf"[^(){BLANKS}]+")
 
 
-class Style(ABC):
+class FileStyle(ABC):
     """How the trees of one format stand in a file."""
 
     extent: re.Pattern[str]  # of one tree
@@ -65,10 +65,10 @@ class Style(ABC):
 
     def _read(self, text: str) -> CompactTree:
         found = read_file(iter(text.split("\n")), "", self.name, skip_bad=False)
-        tree, *others = [each for each in found if not isinstance(each, Doubt)] or [None]
-        if others or not isinstance(tree, CompactTree):
+        items = [each for each in found if not isinstance(each, Doubt)]
+        if len(items) != 1 or not isinstance(items[0], CompactTree):
             raise TreetoolError(f"{self.name} cannot hold the changed tree")
-        return tree
+        return items[0]
 
 
 def _essence(tree: CompactTree, like: CompactTree) -> object:
@@ -79,7 +79,7 @@ def _essence(tree: CompactTree, like: CompactTree) -> object:
     return str(as_crossed(tree.under_root())), tree.words(), lemmas
 
 
-class BracketStyle(Style):
+class BracketStyle(FileStyle):
     """Brackets. Of the conventions, lemmas after a hyphen and positions can be written."""
 
     def __init__(self, name: str) -> None:
@@ -121,7 +121,7 @@ def _nesting(text: str) -> list[str]:
     return re.findall(r"[()w]", _TOKEN.sub("w", text))
 
 
-class ExportStyle(Style):
+class ExportStyle(FileStyle):
     """NEGRA's export, in the file's own version. The `#BOS` and `#EOS` lines stay."""
 
     extent = re.compile(r"#BOS\b.*?^[ \t]*#EOS\b[^\n]*", re.DOTALL | re.MULTILINE)
@@ -132,7 +132,7 @@ class ExportStyle(Style):
         return "\n".join([first, *export_rows(Listing.of(tree), has_lemmas), last])
 
 
-class TigerStyle(Style):
+class TigerStyle(FileStyle):
     """TIGER-XML. The sentence's `graph` is written anew, at the same indentation."""
 
     extent = re.compile(r"<s[\s>].*?</s\s*>", re.DOTALL)
@@ -155,7 +155,7 @@ class TigerStyle(Style):
         return old[: graph.start()] + new + old[graph.end() :]
 
 
-class JsonStyle(Style):
+class JsonStyle(FileStyle):
     """JSON lines. A tree that was a string in brackets, as `parse` writes it, stays one."""
 
     extent = re.compile(r"\{.*\}")
@@ -176,7 +176,7 @@ class JsonStyle(Style):
 
 
 @cache
-def style_of(format: str) -> Style | None:
+def style_of(format: str) -> FileStyle | None:
     """Give the style for the `format` of an origin, or None if we only read that format."""
     if format in (NESTED, BRACKETED):
         return JsonStyle(NESTED)

@@ -1,4 +1,8 @@
-"""Reading compact trees from the files, folders and corpora that users name."""
+"""Reading trees from the files, folders and `nltk:NAME` corpora that users name.
+
+Each file goes to the reader of its format, in `readers.py`. This module decides what becomes of the
+errors that those yield: the first one is raised, or under `--skip-bad` each is logged and counted.
+"""
 
 import io
 import os
@@ -44,7 +48,7 @@ def read_as_written(
     *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[CompactTree]:
     """Give each tree in some files and folders, with all that its format says about it."""
-    reader, names = InputReader(encoding, skip_bad, format), list(map(os.fspath, paths))
+    reader, names = InputReader(encoding, skip_bad, format), [os.fspath(p) for p in paths]
     for name in names:
         yield from reader.trees(name)
     reader.finish(names)

@@ -40,7 +40,7 @@ _CORPUS_SEARCH_LABELS = frozenset({"CODE", "IP", "CP"})
 _TAGS_OF_SYMBOLS = frozenset({"CD", "OD", "NUM", "SYM", "PU", "PUNC", "LS", "FW", "NN", "N"})
 METADATA = frozenset({"ID", "CODE", "LINEBREAK", "METADATA", "COMMENT"})
 # How the label of an empty element or of metadata starts, among labels that each follow a NUL.
-_SUSPECT = re.compile(rf"\0(?:-NONE-|\*|0|{'|'.join(sorted(METADATA))})")
+_MAYBE_EXTRA = re.compile(rf"\0(?:-NONE-|\*|0|{'|'.join(sorted(METADATA))})")
 
 
 def clean(
@@ -51,8 +51,9 @@ def clean(
     keep_indices: bool = False,
     keep_metadata: bool = False,
 ) -> Tree:
-    """A copy without empty elements, function tags, indices and metadata nodes.
+    """Return a copy of a tree without empty elements, function tags, indices and metadata.
 
+    Each `keep_` flag keeps one of those.
     Phrases that lose all their words go too. A tree with no words is left with no children.
     """
     flags = keep_empty, keep_function_tags, keep_indices, keep_metadata
@@ -66,7 +67,7 @@ def clean_compact(
     keep_indices: bool = False,
     keep_metadata: bool = False,
 ) -> CompactTree:
-    """`clean` for a compact tree."""
+    """Clean a compact tree, as `clean` does."""
     given, kinds, text = tree.labels, tree.kinds, _joined_labels(tree)
     empty, metadata = _empty_and_metadata(tree, text)
     labels, keep = list(given), (keep_function_tags, keep_indices)
@@ -125,7 +126,7 @@ def suffixes_of(label: str) -> tuple[tuple[str, ...], str | None]:
 
 
 def words(tree: TreeLike) -> list[str]:
-    """The words of a tree, without empty elements and metadata."""
+    """List the words of a tree, without empty elements and metadata."""
     tree = as_compact(tree)
     is_word = bytearray(tree.mask(WORD))
     for node in extra_words(tree):
@@ -134,7 +135,10 @@ def words(tree: TreeLike) -> list[str]:
 
 
 def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
-    """The same words with their tags. A word with no tag of its own is an error."""
+    """List the words of a tree with their tags, as pairs, without empty elements and metadata.
+
+    A word with no tag of its own is an error.
+    """
     tree = as_compact(tree)
     extra, labels, kinds = extra_words(tree), tree.labels, tree.kinds
     nodes = [node for node in tree.nodes(WORD) if node not in extra]
@@ -169,14 +173,14 @@ def metadata_nodes(tree: CompactTree) -> list[int]:
 
 def _empty_and_metadata(tree: CompactTree, joined: str) -> tuple[list[int], list[int]]:
     """`empty_words` and `metadata_nodes`, given the `_joined_labels`."""
-    *stretches, _ = _SUSPECT.split(joined)
+    *stretches, _ = _MAYBE_EXTRA.split(joined)
     if not stretches:
         return [], []
     labels, kinds, node = tree.labels, tree.kinds, -1
     empty: list[int] = []
     metadata: list[int] = []
     doubtful: list[int] = []  # empty only in a tree with CorpusSearch's labels
-    for stretch in stretches:  # of labels up to the next suspect
+    for stretch in stretches:  # of labels up to the next that may be empty or metadata
         node += stretch.count("\0") + 1
         label = labels[node]
         if label in METADATA:

@@ -104,7 +104,7 @@ def without_marks(label: str, *keys: str) -> str:
 
 @lru_cache(maxsize=1 << 16)
 def skeleton(label: str) -> str:
-    """The least of a label that `restore` needs: the symbol of the X-bar grammar."""
+    """Keep only the marks that `restore` needs. That gives a symbol of the X-bar grammar."""
     name, marks = parse_label(label)
     kept = {key: () for key in PIECE_KEYS if key in marks}
     return str(Label(name, {"over": marks["over"], **kept} if "over" in marks else {**kept}))
@@ -132,7 +132,7 @@ def real_children(tree: CompactTree, node: int) -> list[int]:
 
 @lru_cache(maxsize=1 << 16)
 def chain_of(label: str) -> tuple[str, ...]:
-    """`Label.chain`, which is empty for a piece."""
+    """Give the treebank categories that a label stands for, top down. A piece has none."""
     return parse_label(label).chain
 
 
@@ -142,7 +142,7 @@ def restore(tree: TreeLike) -> Tree:
 
 
 def restore_compact(tree: CompactTree) -> CompactTree:
-    """`restore` for a compact tree."""
+    """Restore a compact tree, as `restore` does."""
     if not _is_transformed(tree, trust_top=True):
         return tree
     tree = as_crossed(tree)  # a node's true parent may be a piece
