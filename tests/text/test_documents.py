@@ -115,6 +115,16 @@ def test_a_word_file_that_unpacks_to_too_much_is_refused(treetool, tmp_path, mon
     assert outcome.status == 1 and "unpacks to 3 MB" in outcome.err
 
 
+def test_a_damaged_word_file_is_named(treetool, tmp_path):
+    with (
+        zipfile.ZipFile(word_file(tmp_path / "sound.docx")) as sound,
+        zipfile.ZipFile(tmp_path / "a.docx", "w") as damaged,
+    ):
+        for name in sound.namelist():
+            damaged.writestr(name, sound.read(name).replace(b"Target=", b"Lost="))
+    assert "a.docx: this is not a Word file" in treetool("tokenize", tmp_path / "a.docx").err
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [

@@ -14,6 +14,11 @@ from treetool.files import display_name, reporting
 from treetool.text.documents.markup import Paragraph
 
 LARGEST_GROWTH = 50_000_000  # how many bytes larger a file may be once it is unpacked
+# python-docx assumes a sound file, so a part or an attribute that is missing raises any of these.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError),
+    *(KeyError, ValueError, TypeError, AttributeError),
+)
 # Word stores a text box twice, the second time as a `Fallback` for old programs.
 _PARAGRAPHS = ".//w:p[not(ancestor::*[local-name()='Fallback'])]"
 _RUNS = ".//w:r[not(ancestor::w:del or ancestor::w:moveFrom or w:rPr/w:vanish[not(@w:val)])]"
@@ -25,12 +30,11 @@ def word_paragraphs(path: str) -> list[Paragraph]:
     from lxml.etree import LxmlError
 
     place = Place(display_name(path))
-    damage = (zipfile.BadZipFile, zlib.error, EOFError, OpcError, LxmlError)
     try:
         with reporting(place.file, "read"):
             _check_size(path, place)
             texts = [text for part in _parts(path) for text in _texts(part)]
-    except (*damage, KeyError, ValueError, AttributeError, RuntimeError) as error:
+    except (OpcError, LxmlError, *_DAMAGE) as error:
         message = "this is not a Word file, or it is damaged; open it and save it again as .docx"
         raise TreetoolError(message, place) from error
     return [(number, text.strip()) for number, text in enumerate(texts, 1) if text.strip()]
