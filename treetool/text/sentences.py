@@ -29,7 +29,11 @@ if TYPE_CHECKING:
 
 
 class Sentence(NamedTuple):
-    """The words to parse, with what the user knows of them and where they came from."""
+    """The words to parse, with what the user knows of them and where they came from.
+
+    A sentence that was cut from raw text has its `document`, its original `text`, and for each
+    word the `offsets` of its first character and of the one after its last.
+    """
 
     words: list[str]
     tags: list[str] | None = None

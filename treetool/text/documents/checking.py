@@ -10,7 +10,7 @@ from treetool.files import is_stream, read_lines
 from treetool.progress import log, track
 
 
-def readable_files(files: list[str], check: Callable[[str], None], skip_bad: bool) -> list[str]:
+def readable_files(files: list[str], check: Callable[[str], object], skip_bad: bool) -> list[str]:
     """The files for which `check` raises no error. A pipe cannot be read twice, and passes.
 
     Every other file is named. Unless `skip_bad` is set, that ends the run.
@@ -29,8 +29,8 @@ def readable_files(files: list[str], check: Callable[[str], None], skip_bad: boo
     if skip_bad:
         _warn(f"{error.place}: skipped the file: {error.message}" for error in errors.values())
     elif len(errors) == 1:
-        (error,) = errors.values()
-        raise TreetoolError(f"{error.message}, or go on without it with --skip-bad", error.place)
+        (only,) = errors.values()
+        raise TreetoolError(f"{only.message}, or go on without it with --skip-bad", only.place)
     elif errors:
         _warn(map(str, errors.values()))
         advice = "mend them, or go on without them with --skip-bad"

@@ -1,4 +1,9 @@
-"""The record of a document, and the options that say how to read one."""
+"""The record of a document, and the options that say how to read one.
+
+The second row of a table `posts.csv`, with the cells `p7`, `Owls hunt.` and `2020`, becomes
+
+    Document("p7", "posts.csv", [Passage("Owls hunt.", 0, 3)], {"year": "2020"}, id="p7")
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple

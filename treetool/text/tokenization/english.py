@@ -103,7 +103,7 @@ class English:
     apostrophe_words = "tis|twas|em|til|cause|bout|n'?|s|m|d|ll|re|ve"
     conjunctions = "and|or|to"
     more_words = r"(?<!\S) [wW]/ (?!\S)"
-    speech_verbs = SPEECH_VERBS
+    speech_verbs: Collection[str] = SPEECH_VERBS
 
     def keeps_stop(self, word: str, before: str, after: str) -> bool:
         """Whether the word is an abbreviation here."""
