@@ -11,14 +11,12 @@ derivation is:
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from treetool.arguments import check_choice
 from treetool.errors import TreetoolError
-from treetool.trees.nodes import TreeLike, as_tree, place_of
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.node import Node
+from treetool.trees.nodes import TreeLike, as_compact
 
 SOUGHT = "?"  # before a goal on the stack of a left-corner parser
 MOST_SYMBOLS = 25_000_000  # in all the stacks of one derivation
@@ -45,73 +43,72 @@ def derive(tree: TreeLike, strategy: str = "leftmost") -> list[DerivationStep]:
     A failed parse has no steps.
     """
     check_choice("strategy", strategy, STRATEGIES)
-    plain, steps, symbols = as_tree(tree), [], 0
-    for step in STRATEGIES[strategy](plain) if plain else ():
+    compact, steps, symbols = as_compact(tree), [], 0
+    for step in STRATEGIES[strategy](Node.of(compact)) if compact else ():
         steps.append(step)
         if (symbols := symbols + len(step.stack)) > MOST_SYMBOLS:
             message = f"the stacks of this derivation hold over {MOST_SYMBOLS:,} symbols"
-            raise TreetoolError(f"{message}; derive a part of the tree", place_of(plain))
+            raise TreetoolError(f"{message}; derive a part of the tree", compact.place)
     return steps
 
 
-def _leftmost(tree: Tree) -> Iterator[DerivationStep]:
+def _leftmost(tree: Node) -> Iterator[DerivationStep]:
     """Rewrite the leftmost label. The stack is the whole sentential form."""
-    form, waiting, read = [tree.label()], [tree], 0
+    form, waiting, read = [tree.label], [tree], 0
     while waiting:
         node = waiting.pop()
         parent, children = _rule(node)
         form[read : read + 1] = children
-        waiting += reversed(node)
-        while waiting and isinstance(waiting[-1], str):
+        waiting += reversed(node.children)
+        while waiting and waiting[-1].is_word:
             waiting.pop()
             read += 1
         yield DerivationStep("expand", parent, children, tuple(form), read)
 
 
-def _shift_reduce(tree: Tree) -> Iterator[DerivationStep]:
+def _shift_reduce(tree: Node) -> Iterator[DerivationStep]:
     """Build each node after its children. The top of the stack is on the right."""
     stack: list[str] = []
     waiting, read = [(tree, False)], 0
     while waiting:
         node, built = waiting.pop()
-        if isinstance(node, str):
-            stack.append(node)
+        if node.is_word:
+            stack.append(node.label)
             read += 1
-            yield DerivationStep("shift", node, None, tuple(stack), read)
+            yield DerivationStep("shift", node.label, None, tuple(stack), read)
         elif built:
-            stack[len(stack) - len(node) :] = [node.label()]
+            stack[len(stack) - len(node.children) :] = [node.label]
             yield DerivationStep("reduce", *_rule(node), tuple(stack), read)
         else:
-            waiting += [(node, True), *((child, False) for child in reversed(node))]
+            waiting += [(node, True), *((child, False) for child in reversed(node.children))]
 
 
-def _left_corner(tree: Tree) -> Iterator[DerivationStep]:
+def _left_corner(tree: Node) -> Iterator[DerivationStep]:
     """Project each node from its first child, and seek the others. The top is on the left."""
-    stack, read = [SOUGHT + tree.label()], 0
+    stack, read = [SOUGHT + tree.label], 0
     waiting = [("attach", tree), ("find", tree)]
     while waiting:
         action, node = waiting.pop()
         if action == "attach":
             del stack[:2]
-            yield DerivationStep(action, _name(node), None, tuple(stack), read)
-        elif isinstance(node, str):
-            stack.insert(0, node)
+            yield DerivationStep(action, node.label, None, tuple(stack), read)
+        elif node.is_word:
+            stack.insert(0, node.label)
             read += 1
-            yield DerivationStep("shift", node, None, tuple(stack), read)
-        elif action == "find" and node:
-            waiting += [("project", node), ("find", node[0])]
+            yield DerivationStep("shift", node.label, None, tuple(stack), read)
+        elif action == "find" and node.children:
+            waiting += [("project", node), ("find", node.children[0])]
         else:
-            stack[: len(node[:1])] = [*(SOUGHT + _name(goal) for goal in node[1:]), node.label()]
+            goals = [SOUGHT + goal.label for goal in node.children[1:]]
+            stack[: len(node.children[:1])] = [*goals, node.label]
             yield DerivationStep("project", *_rule(node), tuple(stack), read)
-            waiting += [(task, goal) for goal in node[:0:-1] for task in ("attach", "find")]
+            waiting += [
+                (task, goal) for goal in node.children[:0:-1] for task in ("attach", "find")
+            ]
 
 
-def _name(node: Tree | str) -> str:
-    return node if isinstance(node, str) else node.label()
-
-
-def _rule(node: Tree) -> tuple[str, tuple[str, ...]]:
-    return node.label(), tuple(map(_name, node))
+def _rule(node: Node) -> tuple[str, tuple[str, ...]]:
+    return node.label, tuple(child.label for child in node.children)
 
 
 STRATEGIES = {"leftmost": _leftmost, "left-corner": _left_corner, "shift-reduce": _shift_reduce}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import click
 
@@ -13,9 +12,7 @@ from treetool.analysis.derivations import STRATEGIES, DerivationStep, derive
 from treetool.cli import options
 from treetool.cli.records import json_line
 from treetool.files import write_lines
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import CompactTree
 
 _WIDEST_COLUMN = 1000  # so that one huge rule does not pad every line
 
@@ -27,9 +24,13 @@ _WIDEST_COLUMN = 1000  # so that one huge rule does not pad every line
 @options.limit
 @options.as_json
 @options.output
-@options.tree_input
+@options.compact_input
 def derive_command(
-    trees: Iterable[Tree], strategy: str, limit: int | None, as_json: bool, output: str | None
+    trees: Iterable[CompactTree],
+    strategy: str,
+    limit: int | None,
+    as_json: bool,
+    output: str | None,
 ) -> None:
     """Show the steps that derive each tree, with the stack that each step leaves.
 
@@ -42,13 +43,13 @@ def derive_command(
     write_lines((line for tree in islice(trees, limit) for line in show(tree, strategy)), output)
 
 
-def _json(tree: Tree, strategy: str) -> Iterator[str]:
+def _json(tree: CompactTree, strategy: str) -> Iterator[str]:
     steps = [step._asdict() for step in derive(tree, strategy)]
-    record = {"strategy": strategy, "words": tree.leaves(), "steps": steps}
+    record = {"strategy": strategy, "words": tree.words(), "steps": steps}
     yield json_line(record)
 
 
-def _table(tree: Tree, strategy: str) -> Iterator[str]:
+def _table(tree: CompactTree, strategy: str) -> Iterator[str]:
     steps = derive(tree, strategy)
     actions = [columns.cell(_action(step)) for step in steps]
     widest = min(max(map(columns.width, actions), default=0), _WIDEST_COLUMN)

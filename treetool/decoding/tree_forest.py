@@ -12,7 +12,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,11 +20,9 @@ from treetool.decoding.forest import PARENT, WORD, Forest
 from treetool.grammar.binary import BinaryGrammar
 from treetool.grammar.refined import RefinedGrammar
 from treetool.grammar.row_kernels import add_rows
-from treetool.trees.nodes import is_tag
+from treetool.trees.compact import CompactTree
+from treetool.trees.node import Node
 from treetool.trees.transforms.marks import parse_label
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 _Cell = dict[int, int]  # the item of each symbol that can stand for a part of the tree
 _NO_CHILD = {-1: -1}
@@ -46,10 +43,10 @@ class TreeForests:
             else:
                 self.symbols[chain] = symbol
 
-    def of(self, tree: Tree) -> Forest | None:
+    def of(self, tree: CompactTree) -> Forest | None:
         """Build the forest of a tagged tree under `ROOT`, or None if the skeleton lacks it."""
         builder = _Builder(self)
-        if (root := builder.cell(tree, count()).get(self.skeleton.start)) is None:
+        if (root := builder.cell(Node.of(tree), count()).get(self.skeleton.start)) is None:
             return None
         edges = np.array(builder.edges, np.int32)
         edges = edges[edges[:, PARENT] <= root]
@@ -65,15 +62,17 @@ class _Builder:
         self.items: list[tuple[int, int, int]] = []
         self.edges: list[tuple[int, int, int, int]] = []
 
-    def cell(self, node: Tree, positions: Iterator[int]) -> _Cell:
+    def cell(self, node: Node, positions: Iterator[int]) -> _Cell:
         """Add the items that can stand for a node, together with the unary chain under it."""
         nodes = [node]
-        while len(nodes[-1]) == 1 and not is_tag(nodes[-1]):
-            nodes.append(nodes[-1][0])
-        labels, bottom = tuple(each.label() for each in nodes), nodes[-1]
-        children = [] if is_tag(bottom) else [self.cell(child, positions) for child in bottom]
+        while len(nodes[-1].children) == 1 and not nodes[-1].is_tag:
+            nodes.append(nodes[-1].children[0])
+        labels, bottom = tuple(each.label for each in nodes), nodes[-1]
+        children = (
+            [] if bottom.is_tag else [self.cell(child, positions) for child in bottom.children]
+        )
         cells: list[_Cell] = [{} for _ in nodes]
-        if is_tag(bottom):
+        if bottom.is_tag:
             cells[-1] = self._word(labels[-1], next(positions))
         for top in reversed(range(len(nodes))):
             for end in range(top + 1, len(nodes) + 1):

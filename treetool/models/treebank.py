@@ -5,16 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import BLANKS, ROOT, WORD, CompactTree, escape_brackets
 from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
 from treetool.trees.transforms.marks import restore_compact
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 _UNUSUAL = re.compile(f"[{BLANKS}()\0]")
 
@@ -30,10 +26,6 @@ class Treebank:
     def root(self) -> str:
         """The commonest root wrapper among the trees read, or "" if most have none."""
         return max(sorted(self._roots), key=self._roots.__getitem__)
-
-    def trees(self, *, keep_marks: bool = False, **keep: bool) -> Iterator[Tree]:
-        """`compact`, as `nltk.Tree`s."""
-        return map(CompactTree.to_nltk, self.compact(keep_marks=keep_marks, **keep))
 
     def compact(self, *, keep_marks: bool = False, **keep: bool) -> Iterator[CompactTree]:
         """Each tree that has words: restored, cleaned, fully tagged and under `ROOT`.

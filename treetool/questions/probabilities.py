@@ -149,9 +149,9 @@ def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
     return logprob, queries.why_not(sentence) if sentence.words and logprob == -math.inf else ""
 
 
-def _of_tree(model: Model, compact: CompactTree) -> tuple[float, str]:
+def _of_tree(model: Model, tree: CompactTree) -> tuple[float, str]:
     """Return a tree's log probability, and the reason if the probability is 0."""
-    if (logprob := model.tree_logprob(tree := compact.to_nltk())) > -math.inf:
+    if (logprob := model.tree_logprob(tree.to_nltk())) > -math.inf:
         return logprob, ""
     if isinstance(model, Written):
         return logprob, model.why_not(tree)

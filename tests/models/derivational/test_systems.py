@@ -18,9 +18,9 @@ from treetool.models.derivational.spatter import SpatterSystem
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.word_classes import RARE, learn_classes
 from treetool.models.treebank import Treebank
-from treetool.trees.formats.corpus_reader import parse_tree, read_trees
+from treetool.trees.formats.corpus_reader import read_trees
 from treetool.trees.heads import COLLINS
-from treetool.trees.nodes import format_tree, is_tag
+from treetool.trees.nodes import as_compact, format_tree, is_tag
 
 SYSTEMS = [LeftCornerSystem, LrSystem, HistorySystem, SpatterSystem]
 LABELS = st.sampled_from(["S", "NP", "VP", "NN", "IN", "ADVP|PRT", "ROOT", "left", "$"])
@@ -28,7 +28,7 @@ LABELS = st.sampled_from(["S", "NP", "VP", "NN", "IN", "ADVP|PRT", "ROOT", "left
 
 def stacks(system, tree):
     """The top cell before each step of a tree's derivation."""
-    tokens = system.tokens(tree.leaves())
+    tokens = system.tokens(tree.words())
     cells, _ = replay(system.machine, addresses(["label"]), system.actions(tree), tokens)
     return [dict(zip(FIELDS, cell, strict=True)) for cell in cells]
 
@@ -38,7 +38,7 @@ def stacks(system, tree):
 @given(trees(LABELS, st.sampled_from(["a", "b", "is"]), bare_words=False))
 def test_a_tree_comes_back_from_its_derivation(system_class, inner):
     tree = Tree("ROOT", [inner])
-    prepared = system_class.prepare(tree)
+    prepared = system_class.prepare(as_compact(tree))
     system = system_class.learn([prepared])
     steps = list(system.derive(prepared))
     assert str(build_tree(system.moves, steps, tree.leaves())) == format_tree(tree)
@@ -47,7 +47,7 @@ def test_a_tree_comes_back_from_its_derivation(system_class, inner):
 
 @pytest.mark.parametrize("system_class", [HistorySystem, SpatterSystem])
 def test_the_machine_finds_the_heads_of_the_head_rules(system_class, samples):
-    treebank = list(Treebank(read_trees(samples / "train.mrg")).trees())
+    treebank = list(Treebank(read_trees(samples / "train.mrg")).compact())
     system = system_class.learn(treebank)
     for tree in (tree for tree in treebank if "(CC " not in format_tree(tree)):
         cells, steps = stacks(system, tree), list(system.derive(tree))
@@ -55,14 +55,15 @@ def test_the_machine_finds_the_heads_of_the_head_rules(system_class, samples):
             built = [c for c, s in zip(cells, steps, strict=True) if s.name in ("close", "accept")]
         else:
             built = [c for c, s in zip(cells[1:], steps, strict=False) if s.name == "label"]
-        nodes = (tree[position] for position in tree.treepositions("postorder"))
+        linked = tree.to_nltk()
+        nodes = (linked[position] for position in linked.treepositions("postorder"))
         heads = [COLLINS.head_tag(n) for n in nodes if isinstance(n, Tree) and not is_tag(n)]
         expected = [(system.symbols[head.label()], system.word_class(head[0])) for head in heads]
         assert [(cell["tag"], cell["word"]) for cell in built] == expected
 
 
 def test_spatter_marks_each_node_with_its_extension():
-    tree = parse_tree("(ROOT (NP (DT the) (JJ brown) (NN dog)))")
+    tree = as_compact("(ROOT (NP (DT the) (JJ brown) (NN dog)))")
     names = [step.name for step in SpatterSystem.learn([tree]).derive(tree)]
     assert " ".join(names) == "tag right tag up tag left label unary label root"
 
@@ -94,8 +95,8 @@ def test_the_lr_automaton_is_the_one_of_the_textbook(rules):
 
 def test_words_that_stand_in_the_same_places_share_a_class():
     pytest.importorskip("sklearn")
-    treebank = [parse_tree(f"(ROOT (S (NN n{i}) (VB v{i})))") for i in range(60)] * RARE
-    classes = dict(learn_classes([*treebank, parse_tree("(ROOT (NN rare))")], seed=0))
+    treebank = [as_compact(f"(ROOT (S (NN n{i}) (VB v{i})))") for i in range(60)] * RARE
+    classes = dict(learn_classes([*treebank, as_compact("(ROOT (NN rare))")], seed=0))
     nouns, verbs = (np.unique([classes[f"{kind}{i}"] for i in range(60)]) for kind in "nv")
     assert len(nouns) == len(verbs) == 1
     assert nouns != verbs

@@ -86,7 +86,7 @@ def full_forest(tokens, number):
 
 def every_marking(model, deriver, phrase):
     """Each choice of labels, frames, roles and traces with which the deriver gets through."""
-    if not phrase.children:
+    if phrase.is_tag:
         return [phrase]
     automaton, found = model.automaton, []
     places = [None, *range(len(phrase.children) + 1)] if model.scheme.traces else [None]

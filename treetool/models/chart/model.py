@@ -75,10 +75,10 @@ class ChartModel(ChartGrammar, Model):
 
     def tree_logprob(self, tree: Tree) -> float:
         keep = self.settings.get("keep_function_tags", False)
-        (tree,) = Treebank([tree]).trees(keep_function_tags=keep)
-        tokens = [tag if self.settings.get("tags") else word for word, tag in tree.pos()]
+        (cleaned,) = Treebank([tree]).compact(keep_function_tags=keep)
+        tokens = cleaned.tags() if self.settings.get("tags") else cleaned.words()
         words = self.words(Sentence([*map(escape_brackets, tokens)]))
-        forest = self.tree_forests.of(tree)
+        forest = self.tree_forests.of(cleaned)
         return exact_logprob(forest, self.refined, words) if forest else -math.inf
 
     def word_counts(self) -> Mapping[str, float]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -32,10 +32,8 @@ from treetool.parsing.search import Search, distinct
 from treetool.progress import track
 from treetool.text.sentences import Sentence
 from treetool.trees.compact import CompactTree
+from treetool.trees.nodes import TreeLike
 from treetool.workers import Workers
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 WIDTHS = {"fast": 0.25, "default": 1, "accurate": 4}  # times a model's own beam
 # A search mostly fails because its beam is full of stacks that are too deep to finish. So each time
@@ -83,7 +81,7 @@ class Derivational(Model):
     def _learn(
         cls, treebank: Treebank, workers: Workers | None, plain: bool = False, **settings: Any
     ) -> Self:
-        trees = [cls.system_class.prepare(tree, plain) for tree in treebank.trees()]
+        trees = [cls.system_class.prepare(tree, plain) for tree in treebank.compact()]
         system = cls.system_class.learn(trees, **settings)
         names = feature_names(system.decisions)
         features, derivations, values = addresses(names), [], []
@@ -125,18 +123,20 @@ class Derivational(Model):
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         return [_BeamSearch(self, sentence, options) for sentence in batch]
 
-    def tree_logprob(self, tree: Tree) -> float:
+    def tree_logprob(self, tree: TreeLike) -> float:
         return self.derivation_logprob(tree)
 
-    def derivation_logprob(self, tree: Tree) -> float:
+    def derivation_logprob(self, tree: TreeLike) -> float:
         """Return the log score that the search would give to a treebank tree."""
         system, context_tree = self.system, self.context_tree
-        tree = system.prepare(next(Treebank([tree]).trees()), self.settings.get("plain", False))
+        prepared = system.prepare(
+            next(Treebank([tree]).compact()), self.settings.get("plain", False)
+        )
         try:
-            derivation = system.actions(tree)
+            derivation = system.actions(prepared)
         except KeyError:
             return -math.inf
-        tokens, _, scores = system.encode(tree.leaves(), None)
+        tokens, _, scores = system.encode(prepared.words(), None)
         cells, _ = replay(system.machine, context_tree.features, derivation, tokens)
         if len(cells) < len(derivation):
             return -math.inf

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,10 +20,8 @@ from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.lexical import DecisionTreeModel, LexicalSystem
 from treetool.models.derivational.steps import Move, Step
 from treetool.models.derivational.system import FINISH
-from treetool.trees.nodes import is_tag
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import CompactTree
+from treetool.trees.node import Node
 
 # the phases: the node on top has no children, has some, or is a tag
 EMPTY, BEGUN, TAGGED = range(3)
@@ -50,16 +48,16 @@ class HistorySystem(LexicalSystem):
         Decision("label", f"{_PARENT} {_GRANDPARENT} below.below.below.word"),
     )
 
-    def derive(self, tree: Tree) -> Iterator[Step]:
-        yield from self._expand(tree)
+    def derive(self, tree: CompactTree) -> Iterator[Step]:
+        yield from self._expand(Node.of(tree))
         yield Step("accept")
 
-    def _expand(self, node: Tree) -> Iterator[Step]:
-        yield Step("open", node.label())
-        for child in node:
-            if is_tag(child):
-                yield Step("tag", child.label())
-                yield Step("word", child.label(), self.word_class(child[0]))
+    def _expand(self, node: Node) -> Iterator[Step]:
+        yield Step("open", node.label)
+        for child in node.children:
+            if child.is_tag:
+                yield Step("tag", child.label)
+                yield Step("word", child.label, self.word_class(child.children[0].label))
             else:
                 yield from self._expand(child)
                 yield Step("close")

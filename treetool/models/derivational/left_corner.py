@@ -9,17 +9,15 @@ then seeks the other children from the top down. These are the steps of `(NP (DT
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from treetool.decoding.derivations.machine import JOIN, PUSH, REDUCE, SET_MARK
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import Move, Step
 from treetool.models.derivational.system import FINISH, TransitionSystem, split_tags
-from treetool.trees.nodes import is_tag
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import CompactTree
+from treetool.trees.node import Node
 
 PROJECTED, SEEKING, FOUND = range(3)  # the phases, by what is on top of the stack
 
@@ -45,22 +43,22 @@ class LeftCornerSystem(TransitionSystem):
     )
 
     @classmethod
-    def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
+    def prepare(cls, tree: CompactTree, plain: bool = False) -> CompactTree:
         return tree if plain else split_tags(tree)
 
-    def derive(self, tree: Tree) -> Iterator[Step]:
-        yield Step("seek", tree.label())
-        yield from self._find(tree)
+    def derive(self, tree: CompactTree) -> Iterator[Step]:
+        yield Step("seek", tree.labels[0])
+        yield from self._find(Node.of(tree))
         yield Step("accept")
 
-    def _find(self, node: Tree) -> Iterator[Step]:
-        if is_tag(node):
-            yield Step("shift", node.label())
+    def _find(self, node: Node) -> Iterator[Step]:
+        if node.is_tag:
+            yield Step("shift", node.label)
             return
-        yield from self._find(node[0])
-        yield Step("project", node.label())
-        for child in node[1:]:
-            yield Step("seek", child.label())
+        yield from self._find(node.children[0])
+        yield Step("project", node.label)
+        for child in node.children[1:]:
+            yield Step("seek", child.label)
             yield from self._find(child)
             yield Step("attach")
         yield Step("end")

@@ -9,22 +9,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from treetool.errors import import_extra
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import decision_tree
-from treetool.models.derivational.system import Tables, TransitionSystem, small_integer
+from treetool.models.derivational.system import (
+    Tables,
+    TransitionSystem,
+    phrase_rules,
+    small_integer,
+)
 from treetool.models.derivational.word_classes import RARE_CLASS, learn_classes
 from treetool.models.training_options import HeadOptions
 from treetool.models.treebank import Treebank
+from treetool.trees.compact import CompactTree
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import is_tag, subtrees
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 
 class LexicalSystem(TransitionSystem):
@@ -38,7 +40,7 @@ class LexicalSystem(TransitionSystem):
 
     @classmethod
     def learn_tables(
-        cls, trees: Sequence[Tree], head_rules: HeadRules = COLLINS, seed: int = 0
+        cls, trees: Sequence[CompactTree], head_rules: HeadRules = COLLINS, seed: int = 0
     ) -> Tables:
         return {
             "classes": learn_classes(trees, seed),
@@ -78,16 +80,16 @@ class DecisionTreeModel(Derivational):
         )
 
 
-def _head_priorities(trees: Sequence[Tree], rules: HeadRules) -> Iterator[tuple[str, str, int]]:
+def _head_priorities(
+    trees: Sequence[CompactTree], rules: HeadRules
+) -> Iterator[tuple[str, str, int]]:
     """Yield a priority for each parent and child that were seen together, from the head rules.
 
     It is twice the number of other children that the child beats, plus 1 if ties go to the right.
     """
     seen: defaultdict[str, set[str]] = defaultdict(set)
-    for tree in trees:
-        for node in subtrees(tree):
-            if not is_tag(node):
-                seen[node.label()].update(child.label() for child in node)
+    for parent, *below in phrase_rules(trees):
+        seen[parent].update(below)
     for parent, children in sorted(seen.items()):
         for child in sorted(children):
             beaten = sum(

@@ -10,8 +10,7 @@ the) (NN owl))` before a verb:
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,13 +19,17 @@ from treetool.grammar.lr_automaton import lr_automaton
 from treetool.models.derivational.base import Derivational
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import NOTHING, Move, Step
-from treetool.models.derivational.system import FINISH, Tables, TransitionSystem, split_tags
-from treetool.trees.nodes import ROOT, is_tag, like, subtrees
+from treetool.models.derivational.system import (
+    FINISH,
+    Tables,
+    TransitionSystem,
+    phrase_rules,
+    split_tags,
+)
+from treetool.trees.compact import ROOT, CompactTree
+from treetool.trees.node import Node
 from treetool.trees.transforms.binarization import factor_rule
 from treetool.trees.transforms.marks import category
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 SHIFTED, LOOKING = range(2)  # the phases: before and after the look-ahead is known
 
@@ -53,32 +56,26 @@ class LrSystem(TransitionSystem):
     schema: ClassVar = {"rules": (str, str, str)}
 
     @classmethod
-    def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
+    def prepare(cls, tree: CompactTree, plain: bool = False) -> CompactTree:
         return _factor(tree if plain else split_tags(tree))
 
     @classmethod
-    def learn_tables(cls, trees: Sequence[Tree]) -> Tables:
-        rules = {
-            (node.label(), node[0].label(), node[1].label() if len(node) == 2 else NOTHING)
-            for tree in trees
-            for node in subtrees(tree)
-            if not is_tag(node)
-        }
-        return {"rules": sorted(rules)}
+    def learn_tables(cls, trees: Sequence[CompactTree]) -> Tables:
+        return {"rules": sorted((*rule, NOTHING)[:3] for rule in phrase_rules(trees))}
 
-    def derive(self, tree: Tree) -> Iterator[Step]:
-        looks = iter([*(Step("look", tag) for _, tag in tree.pos()), Step("look-at-end")])
+    def derive(self, tree: CompactTree) -> Iterator[Step]:
+        looks = iter([*(Step("look", tag) for tag in tree.tags()), Step("look-at-end")])
 
-        def visit(node: Tree) -> Iterator[Step]:
-            if is_tag(node):
+        def visit(node: Node) -> Iterator[Step]:
+            if node.is_tag:
                 yield from (Step("shift"), next(looks))
                 return
-            for child in node:
+            for child in node.children:
                 yield from visit(child)
-            yield Step(f"reduce-{len(node)}", node.label())
+            yield Step(f"reduce-{len(node.children)}", node.label)
 
         yield next(looks)
-        yield from visit(tree)
+        yield from visit(Node.of(tree))
         yield Step("accept")
 
     def _goto(self) -> np.ndarray:
@@ -95,10 +92,10 @@ class Lr(Derivational):
     width = 1000
 
 
-def _factor(tree: Tree) -> Tree:
-    """Factor long rules to the left, into pieces that remember their last two children."""
-    if is_tag(tree):
-        return tree
-    children = list(map(_factor, tree))
-    names, join = [category(child.label()) for child in children], partial(like, tree)
-    return join(tree.label(), factor_rule(tree.label(), names, children, 2, join, "left"))
+def _factor(tree: CompactTree) -> CompactTree:
+    """Binarize long rules to the left, with new nodes that remember their last two children."""
+    root = Node.of(tree)
+    for node in [each for each in root.walk() if len(each.children) > 2]:
+        names = [category(child.label) for child in node.children]
+        node.children = factor_rule(node.label, names, node.children, 2, Node, "left")
+    return root.compact(tree)

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,10 +24,9 @@ from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.lexical import DecisionTreeModel, LexicalSystem
 from treetool.models.derivational.steps import Move, Step
 from treetool.models.derivational.system import FINISH, word_counts
-from treetool.trees.nodes import is_tag
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import CompactTree
+from treetool.trees.node import Node
+from treetool.trees.nodes import TreeLike
 
 TAG, EXTENSION, LABEL = range(3)  # the phases, by what is decided next
 FOLDS = 10
@@ -66,19 +65,20 @@ class SpatterSystem(LexicalSystem):
         Decision("mark label", f"word tag first first_word {_LEFT} token.class token.guess"),
     )
 
-    def derive(self, tree: Tree) -> Iterator[Step]:
-        yield from self._build(tree)
+    def derive(self, tree: CompactTree) -> Iterator[Step]:
+        yield from self._build(Node.of(tree))
         yield Step("root")
 
-    def _build(self, node: Tree) -> Iterator[Step]:
-        if is_tag(node):
-            yield Step("tag", node.label())
+    def _build(self, node: Node) -> Iterator[Step]:
+        if node.is_tag:
+            yield Step("tag", node.label)
             return
-        extensions = ["right", *["up"] * (len(node) - 2), "left"] if len(node) > 1 else ["unary"]
-        for child, extension in zip(node, extensions, strict=True):
+        size = len(node.children)
+        extensions = ["right", *["up"] * (size - 2), "left"] if size > 1 else ["unary"]
+        for child, extension in zip(node.children, extensions, strict=True):
             yield from self._build(child)
             yield Step(extension, f"({extension})")
-        yield Step("label", node.label())
+        yield Step("label", node.label)
 
     def emissions(self, words: Sequence[str]) -> np.ndarray:
         """Return 1 for each tag that a word may take, and else 0. The words are not generated."""
@@ -92,7 +92,7 @@ class SpatterSystem(LexicalSystem):
             words, likely if emissions is None else (likely + 1e-12) * (emissions > 0)
         )
 
-    def training_tokens(self, trees: Sequence[Tree]) -> Iterator[np.ndarray]:
+    def training_tokens(self, trees: Sequence[CompactTree]) -> Iterator[np.ndarray]:
         """Guess each fold's tags from the other folds, so that the guesses err as on new text."""
         size = -(-len(trees) // FOLDS)
         for start in range(0, len(trees), size):
@@ -100,7 +100,7 @@ class SpatterSystem(LexicalSystem):
             others = Counter(self.lexicon.counts) - word_counts(fold)
             lexicon = Lexicon(others) if others else self.lexicon
             columns = [self.lexicon.tags.index(tag) for tag in lexicon.tags]
-            for words in (tree.leaves() for tree in fold):
+            for words in (tree.words() for tree in fold):
                 likely = np.zeros((len(words), len(self.lexicon.tags)))
                 likely[:, columns] = lexicon.tag_probabilities(words)
                 yield self._tokens(words, likely)
@@ -125,6 +125,6 @@ class Spatter(DecisionTreeModel):
     system_class = SpatterSystem
     width = 400
 
-    def tree_logprob(self, tree: Tree) -> float:
+    def tree_logprob(self, tree: TreeLike) -> float:
         """Raise an error, as this model gives no probability to words. See `derivation_logprob`."""
         return Model.tree_logprob(self, tree)

@@ -13,7 +13,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -24,12 +24,9 @@ from treetool.grammar.logarithms import quiet_log
 from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.steps import NOTHING, Move, Step
 from treetool.models.storage.file import ModelFile, count
-from treetool.trees.nodes import is_tag, like, subtrees
-from treetool.trees.transforms.annotation import annotate
+from treetool.trees.compact import PHRASE, CompactTree
+from treetool.trees.transforms.annotation import annotate_compact
 from treetool.trees.transforms.marks import category
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 Tables = dict[str, list[Any]]  # the rows of some sections of the model file
 
@@ -51,23 +48,23 @@ class TransitionSystem(ABC):
         self._categories = np.array([category(tag) for tag in self.lexicon.tags], object)
 
     @classmethod
-    def prepare(cls, tree: Tree, plain: bool = False) -> Tree:
+    def prepare(cls, tree: CompactTree, plain: bool = False) -> CompactTree:
         """Transform a tree into the form that this system derives. `plain` keeps the given tags."""
         return tree
 
     @abstractmethod
-    def derive(self, tree: Tree) -> Iterator[Step]:
+    def derive(self, tree: CompactTree) -> Iterator[Step]:
         """Yield the steps that build a prepared tree."""
 
     @classmethod
-    def learn(cls, trees: Sequence[Tree], **settings: Any) -> Self:
+    def learn(cls, trees: Sequence[CompactTree], **settings: Any) -> Self:
         """Make the system that has the words and the steps of some prepared trees."""
         lexicon = [(*pair, times) for pair, times in sorted(word_counts(trees).items())]
         system = cls({"lexicon": lexicon, **cls.learn_tables(trees, **settings)})
         return system._number(sorted({step for tree in trees for step in system.derive(tree)}))
 
     @classmethod
-    def learn_tables(cls, trees: Sequence[Tree]) -> Tables:
+    def learn_tables(cls, trees: Sequence[CompactTree]) -> Tables:
         """Learn the subclass's own tables, which `schema` describes."""
         return {}
 
@@ -110,7 +107,7 @@ class TransitionSystem(ABC):
         """Return `StackMachine.goto`. This default is for a system that has no LR states."""
         return np.zeros((1, len(self.symbols), 2), np.int32)
 
-    def actions(self, tree: Tree) -> np.ndarray:
+    def actions(self, tree: CompactTree) -> np.ndarray:
         """Return the actions that build a prepared tree. An unseen step raises KeyError."""
         return np.array([self._actions[step] for step in self.derive(tree)], np.int32)
 
@@ -147,23 +144,30 @@ class TransitionSystem(ABC):
         """Return the features of each word, as (words + 1, TOKEN_FIELDS)."""
         return np.zeros((len(words) + 1, len(TOKEN_FIELDS)), np.int32)
 
-    def training_tokens(self, trees: Sequence[Tree]) -> Iterable[np.ndarray]:
+    def training_tokens(self, trees: Sequence[CompactTree]) -> Iterable[np.ndarray]:
         """Yield the features of the words of each training tree."""
-        return (self.tokens(tree.leaves()) for tree in trees)
+        return (self.tokens(tree.words()) for tree in trees)
 
 
-def split_tags(tree: Tree) -> Tree:
+def split_tags(tree: CompactTree) -> CompactTree:
     """Split a tree's tags as the `annotated` model does, and leave its phrases as they are."""
-
-    def visit(node: Tree) -> Tree:
-        return node if is_tag(node) else like(node, category(node.label()), map(visit, node))
-
-    return visit(annotate(tree, split_tags=True))
+    split = annotate_compact(tree, split_tags=True)
+    nodes = zip(split.labels, split.kinds, strict=True)
+    return split.remade([category(label) if kind == PHRASE else label for label, kind in nodes])
 
 
-def word_counts(trees: Iterable[Tree]) -> Counter[tuple[str, str]]:
+def phrase_rules(trees: Iterable[CompactTree]) -> set[tuple[str, ...]]:
+    """Collect the distinct rules of the phrases, each as a parent's label and its children's."""
+    return {
+        tuple(tree.labels[each] for each in (node, *tree.children(node)))
+        for tree in trees
+        for node in tree.nodes(PHRASE)
+    }
+
+
+def word_counts(trees: Iterable[CompactTree]) -> Counter[tuple[str, str]]:
     """Count each pair of a tag and a word."""
-    return Counter((n.label(), n[0]) for tree in trees for n in subtrees(tree) if is_tag(n))
+    return Counter(pair for tree in trees for pair in zip(tree.tags(), tree.words(), strict=True))
 
 
 def small_integer(field: str) -> int:

@@ -8,15 +8,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from treetool.errors import import_extra
-from treetool.trees.nodes import is_tag, subtrees
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.compact import TAG, CompactTree
 
 RARE_CLASS = 1  # 0 is for no word
 RARE = 8  # words seen less often than this are in RARE_CLASS
@@ -26,9 +22,9 @@ CLUSTERS = 100  # of the words in between
 NEIGHBOURS = 50  # this many of the commonest words count as neighbours; others count as tags
 
 
-def learn_classes(trees: Sequence[Tree], seed: int) -> list[tuple[str, int]]:
+def learn_classes(trees: Sequence[CompactTree], seed: int) -> list[tuple[str, int]]:
     """Return each word that is not rare, in lower case, with the number of its class."""
-    counts = Counter(word.lower() for tree in trees for word in tree.leaves())
+    counts = Counter(word.lower() for tree in trees for word in tree.words())
     ranked = sorted((w for w in counts if counts[w] >= RARE), key=lambda w: (-counts[w], w))
     common = [word for word in ranked[:MOST_COMMON] if counts[word] >= COMMON]
     if len(ranked) - len(common) <= CLUSTERS:
@@ -54,17 +50,15 @@ def learn_classes(trees: Sequence[Tree], seed: int) -> list[tuple[str, int]]:
     return [(word, number + RARE_CLASS + 1) for word, number in zip(ranked, numbers, strict=True)]
 
 
-def _surroundings(tree: Tree, neighbours: set[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
+def _surroundings(tree: CompactTree, neighbours: set[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
     """Yield each word with its tag, its phrase, its next sister, and its two neighbours."""
-    places = {}
-    for node in subtrees(tree):
-        if not is_tag(node):
-            for child, sister in zip(node, [*(c.label() for c in node[1:]), ""], strict=True):
-                places[id(child)] = node.label(), sister
-    tags = list(filter(is_tag, subtrees(tree)))
-    beside = ["", *(t[0].lower() if t[0].lower() in neighbours else t.label() for t in tags), ""]
-    for position, tag in enumerate(tags):
-        yield (
-            tag[0].lower(),
-            (tag.label(), *places[id(tag)], beside[position], beside[position + 2]),
-        )
+    labels, words = tree.labels, [word.lower() for word in tree.words()]
+    beside = [
+        "",
+        *(w if w in neighbours else t for w, t in zip(words, tree.tags(), strict=True)),
+        "",
+    ]
+    for at, tag in enumerate(tree.nodes(TAG)):
+        parent, after = tree.parents[tag], tree.ends[tag]
+        sister = labels[after] if after < tree.ends[parent] else ""
+        yield words[at], (labels[tag], labels[parent], sister, beside[at], beside[at + 2])

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.models.chart.rule_counts import RuleCounts, expansions
-from treetool.trees.compact import TAG, WORD
-from treetool.trees.nodes import TreeLike, as_compact
+from treetool.trees.compact import TAG, WORD, CompactTree
 
 # An open node of a fragment.
 SITE = -1
@@ -42,10 +41,10 @@ class Nodes(NamedTuple):
 class NumberedTrees:
     """Fully tagged trees, with their productions numbered."""
 
-    def __init__(self, trees: Iterable[TreeLike]) -> None:
+    def __init__(self, trees: Iterable[CompactTree]) -> None:
         numbers: dict[tuple, int] = {}
         rows: list[int] = []
-        for tree in map(as_compact, trees):
+        for tree in trees:
             tree.require_tags()
             row_of = {-1: -1}
             nodes = zip(tree.kinds, tree.parents, expansions(tree), strict=True)

@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product, starmap
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -34,13 +34,11 @@ from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search, distinct
 from treetool.text.sentences import Sentence
+from treetool.trees.compact import CompactTree
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import escape_brackets
-from treetool.trees.transforms.annotation import annotate
-from treetool.trees.transforms.binarization import binarize
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.nodes import TreeLike, escape_brackets
+from treetool.trees.transforms.annotation import annotate_compact
+from treetool.trees.transforms.binarization import binarize_compact
 
 # The least posteriors that survive in the PCFG's forest. With all fragments an edge costs far more
 # than with the recurring ones, so those estimators prune harder.
@@ -79,7 +77,7 @@ class Dop(Model):
         """Cut fragments from annotated and markovized trees, or from the `plain` ones."""
         estimator, plain = options.estimator, options.plain
         corpus = NumberedTrees(
-            tree if plain else _refine(tree, options.head_rules) for tree in treebank.trees()
+            tree if plain else _refine(tree, options.head_rules) for tree in treebank.compact()
         )
         settings = {"estimator": estimator, "plain": plain, "smoothing": options.smoothing}
         pcfg = Pcfg({"root": treebank.root, **settings}, corpus.counts())
@@ -118,12 +116,12 @@ class Dop(Model):
             options = replace(options, objective="max-parse")
         return super().check_options(options)
 
-    def tree_logprob(self, tree: Tree) -> float:
+    def tree_logprob(self, tree: TreeLike) -> float:
         """Return the log probability of a tree with its words, summed over all its derivations."""
-        (tree,) = Treebank([tree]).trees()
-        tokens = [*map(escape_brackets, tree.leaves())]
+        (cleaned,) = Treebank([tree]).compact()
+        tokens = [*map(escape_brackets, cleaned.words())]
         given = self.matcher.word_states(tokens, self.pcfg.words(Sentence(tokens)))
-        forest = self.pcfg.tree_forests.of(tree)
+        forest = self.pcfg.tree_forests.of(cleaned)
         found = forest and self.matcher.all_derivations(forest, given)
         return found.logprob if found else -math.inf
 
@@ -206,7 +204,7 @@ class _FragmentSearch(Search):
             yield from (candidate(edges) for _, edges in found.best())
 
 
-def _refine(tree: Tree, head_rules: HeadRules) -> Tree:
+def _refine(tree: CompactTree, head_rules: HeadRules) -> CompactTree:
     """Binarize a tree from its heads, and annotate it with parents and linguistic splits."""
-    tree = binarize(tree, horizontal=1, factor="head", head_rules=head_rules)
-    return annotate(tree, parent=True, split_tags=True, head_rules=head_rules)
+    tree = binarize_compact(tree, horizontal=1, factor="head", head_rules=head_rules)
+    return annotate_compact(tree, vertical=2, split_tags=True, head_rules=head_rules)

@@ -13,7 +13,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -36,12 +36,10 @@ from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search
 from treetool.progress import track
 from treetool.text.sentences import Sentence
-from treetool.trees.compact import CompactTree
+from treetool.trees.compact import CompactTree, escape_brackets
 from treetool.trees.heads import HeadRules
+from treetool.trees.nodes import TreeLike
 from treetool.trees.transforms.marks import category, parse_label
-
-if TYPE_CHECKING:
-    from nltk import Tree
 
 # The least posterior of an edge in the pruning grammar's forest.
 THRESHOLDS = {"fast": 2e-2, "default": 2e-3, "accurate": 1e-4, "exact": 0.0}
@@ -113,7 +111,10 @@ class HeadDriven(Model):
         model = cls(settings, pruner, automaton, WordClasses.of(pruner.lexicon))
         deriver = Deriver(automaton, model.machine)
         derivations = (
-            (deriver.steps(phrase), model.vocabulary.classes(phrase.words()))
+            (
+                deriver.steps(phrase),
+                model.vocabulary.classes([word.label for word in phrase.words()]),
+            )
             for phrase in track(phrases, "trees")
         )
         table = model.training_table(derivations)
@@ -188,17 +189,21 @@ class HeadDriven(Model):
         for score, (plain, marked) in chart.derivations(scores, build, lambda views: views[0]):
             yield Candidate(with_traces(marked.tree()) if traces else plain.tree(), score)
 
-    def tree_score(self, tree: Tree) -> float:
+    def tree_score(self, tree: TreeLike) -> float:
         """Return the log score that `parse` would give to a treebank tree.
 
         The tree's function tags and traces are ignored. A label or tag that the model lacks gives
         -inf.
         """
-        phrase = read_phrase(next(Treebank([tree]).compact()), self.head_rules)
+        (cleaned,) = Treebank([tree]).compact()
+        phrase = read_phrase(cleaned, self.head_rules)
         assert phrase
         if not (forest := self.forest_of(phrase)):
             return -math.inf
-        return next(self.decode(forest, Sentence(phrase.words())), Candidate.failure()).logprob
+        return next(
+            self.decode(forest, Sentence([*map(escape_brackets, cleaned.words())])),
+            Candidate.failure(),
+        ).logprob
 
     def forest_of(self, tree: Phrase) -> Forest | None:
         """Build the forest of just this tree, or None if the model lacks a label or tag of it."""
@@ -214,9 +219,9 @@ class HeadDriven(Model):
         position = 0
         for node in tree.nodes():
             symbol = self.numbers.get(node.category)
-            if symbol is None or (not node.children and symbol >= self.tag_count):
+            if symbol is None or (node.is_tag and symbol >= self.tag_count):
                 return None
-            if not node.children:
+            if node.is_tag:
                 item_of[node] = add(position, position + 1, symbol, -1, -1, WORD)
                 position += 1
                 continue

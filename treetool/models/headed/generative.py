@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,7 @@ from treetool.models.headed.base import HeadDriven
 from treetool.models.headed.distribution import Distribution, DistributionSpec
 from treetool.models.storage.file import ModelFile
 from treetool.text.sentences import Sentence
-
-if TYPE_CHECKING:
-    from nltk import Tree
+from treetool.trees.nodes import TreeLike
 
 _WORDS = [at.WORD, at.LAST_WORD, at.CHILD_WORD]
 _LARGEST = 2**31 - 1
@@ -51,7 +49,7 @@ class Generative(HeadDriven):
     def events(self, steps: np.ndarray, training: bool) -> Iterator[Events]:
         """Yield the events that the steps generate. Each distribution is named once."""
 
-    def tree_logprob(self, tree: Tree) -> float:
+    def tree_logprob(self, tree: TreeLike) -> float:
         return self.tree_score(tree)
 
     def training_table(self, derivations: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:

@@ -15,24 +15,27 @@ from functools import lru_cache
 from treetool.decoding.heads.tables import RIGHT
 from treetool.trees.compact import TAG
 from treetool.trees.heads import HeadRules
+from treetool.trees.node import Node
 from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
 from treetool.trees.transforms.cleaning import clean_label, clean_tag, empty_words
 
 _INDEX = re.compile(r"-([0-9]+)\b")
 
 
-@dataclass(slots=True, eq=False)
-class Phrase:
-    """A phrase, or a tagged word. A model's `Scheme` sets the last three fields."""
+@dataclass(slots=True, eq=False, repr=False, kw_only=True)
+class Phrase(Node):
+    """A node, with what a head-driven model needs to know of it.
+
+    Its `label` starts as its `category`, the treebank's plain label. A model's `Scheme` may then
+    annotate the label, and sets `frame` and `complement`.
+    """
 
     category: str
-    word: str = ""  # of a tag
-    children: list[Phrase] = field(default_factory=list)
+    children: list[Phrase] = field(default_factory=list)  # type: ignore[assignment]
     head: int = 0  # among the children
     functions: frozenset[str] = frozenset()
     gapped: bool = False  # it holds a trace whose filler is outside it
     trace: int | None = None  # the child before which a trace stands
-    label: str = ""
     frame: str = ""
     complement: bool = False
 
@@ -49,19 +52,15 @@ class Phrase:
         found, stack = [], [self]
         while stack:
             found.append(stack.pop())
-            stack += found[-1].children
+            stack += () if found[-1].is_tag else found[-1].children
         return found[::-1]
 
     def phrases(self) -> Iterator[Phrase]:
         """Yield the phrases in the same order, without the tags."""
-        return (node for node in self.nodes() if node.children)
-
-    def words(self) -> list[str]:
-        """The words, in order."""
-        return [node.word for node in self.nodes() if not node.children]
+        return (node for node in self.nodes() if not node.is_tag)
 
 
-THE_TRACE = Phrase("NP", complement=True)
+THE_TRACE = Phrase("NP", category="NP", complement=True)
 
 
 def read_phrase(given: TreeLike, head_rules: HeadRules, traces: bool = False) -> Phrase | None:
@@ -82,13 +81,14 @@ def read_phrase(given: TreeLike, head_rules: HeadRules, traces: bool = False) ->
     def visit(node: int) -> Phrase | None:
         if kinds[node] == TAG:
             tag, word = clean_tag(labels[node]), escape_brackets(labels[node + 1])
-            return None if node + 1 in empty else Phrase(tag, word, label=tag)
+            leaf = Phrase(word, is_word=True, category="")
+            return None if node + 1 in empty else Phrase(tag, children=[leaf], category=tag)
         category, functions, index = _parts(labels[node])
         if traces and category == "WHNP" and index:
             binders[index] = path[-1]
         elif traces and category == "NP" and holds_only_a_trace(node):
             sites.append((_index(labels[node + 2]) or index, path[:], len(path[-1].children)))
-        path.append(phrase := Phrase(category, functions=functions, label=category))
+        path.append(phrase := Phrase(category, category=category, functions=functions))
         for child in tree.children(node):
             if found := visit(child):
                 phrase.children.append(found)

@@ -41,7 +41,7 @@ class Deriver:
         """
         machine, label = self._machine, self._labels[phrase.label]
         traits = machine.traits.item(label)
-        if not phrase.children:
+        if phrase.is_tag:
             leaf = [0] * at.STATE_WIDTH
             leaf[at.LABEL], leaf[at.WORD], leaf[at.TAG] = label, start, label
             leaf[at.ANY_VERB] = traits & at.IS_VERB

@@ -23,11 +23,11 @@ from treetool.parsing.parses import Candidate
 from treetool.parsing.search import EXACT, Search
 from treetool.progress import log
 from treetool.text.sentences import Sentence
-from treetool.trees.nodes import ROOT_LABELS, escape_brackets, subtrees
+from treetool.trees.compact import CompactTree
+from treetool.trees.node import Node
+from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
 
 if TYPE_CHECKING:
-    from nltk import Tree
-
     from treetool.models.written.queries import WrittenQueries
 
 
@@ -87,12 +87,12 @@ class Written(Model):
     def last_resort(self, sentence: Sentence, reason: str) -> Candidate:
         return Candidate.failure(reason)
 
-    def tree_logprob(self, tree: Tree) -> float:
-        if self.why_not(tree):
+    def tree_logprob(self, tree: TreeLike) -> float:
+        if self.why_not(compact := as_compact(tree)):
             return -math.inf
-        return sum(math.log(self._weights[rule[:2]]) for rule in self._rules_in(tree))
+        return sum(math.log(self._weights[rule[:2]]) for rule in self._rules_in(compact))
 
-    def why_not(self, tree: Tree) -> str:
+    def why_not(self, tree: CompactTree) -> str:
         """Say why the grammar does not derive a tree, or return "" if it does."""
         rules = self._rules_in(tree)
         if missing := next((rule for rule in rules if not self._weights.get(rule[:2])), None):
@@ -101,19 +101,23 @@ class Written(Model):
             return f"the root is not the start symbol {self.grammar.start}; try --start {root}"
         return ""
 
-    def _rules_in(self, tree: Tree) -> list[Production]:
+    def _rules_in(self, tree: CompactTree) -> list[Production]:
         """List the rules that a tree uses, without any root wrapper that the grammar lacks."""
-        wrapper = tree.label() in ROOT_LABELS and tree.label() not in self.grammar.by_parent
-        if wrapper and len(tree) == 1 and not isinstance(tree[0], str):
-            tree = tree[0]
-        return [Production(node.label(), tuple(map(_child, node))) for node in subtrees(tree)]
+        root = Node.of(tree)
+        wrapper = tree.has_wrapper and root.label not in self.grammar.by_parent
+        if wrapper and len(root.children) == 1:
+            root = root.children[0]
+        nodes = (node for node in root.walk() if not node.is_word)
+        return [Production(node.label, tuple(map(_child, node.children))) for node in nodes]
 
     @cached_property
     def _weights(self) -> dict[tuple[object, ...], float]:
-        return {
-            (parent, tuple(_child(c.text) if isinstance(c, Word) else c for c in children)): weight
-            for parent, children, weight, _ in self.grammar.rules
-        }
+        """The weight of each rule, keyed by its parent and children as a tree spells them."""
+
+        def spelled(child: str | Word) -> str | Word:
+            return Word(escape_brackets(child.text)) if isinstance(child, Word) else child
+
+        return {(r.parent, tuple(map(spelled, r.children))): r.weight for r in self.grammar.rules}
 
 
 class _WrittenSearch(Search):
@@ -144,5 +148,5 @@ class _WrittenSearch(Search):
         return Candidate.failure(self.queries.why_not(self.sentence), **self.details)
 
 
-def _child(node: Tree | str) -> str | Word:
-    return Word(escape_brackets(node)) if isinstance(node, str) else node.label()
+def _child(node: Node) -> str | Word:
+    return Word(escape_brackets(node.label)) if node.is_word else node.label
