@@ -4,6 +4,7 @@ import operator
 import os
 import signal
 import sqlite3
+import sys
 import threading
 import time
 from concurrent.futures import Future
@@ -157,6 +158,7 @@ def test_items_that_are_not_live_are_read_in_the_calling_thread():
 def spawn_at_once(monkeypatch):
     monkeypatch.setattr(processes, "can_fork", lambda: False)
     monkeypatch.setattr(spawning, "SPAWN_SECONDS", 0)
+    monkeypatch.delitem(sys.modules, "torch", raising=False)  # which another test may have loaded
 
 
 def process_ids():

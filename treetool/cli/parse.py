@@ -47,9 +47,9 @@ _CONFLICTS = {
     "count": "constraints kbest chart trace lattice confidence beam full function_tags",
     "constraints": "chart trace",
     "lattice": "ids constraints tagged raw kbest chart trace confidence beam fast accurate "
-    "objective algorithm text_column id_column lines",
+    "objective algorithm text_column id_column lines skip_bad",
     "requests": "ids constraints tagged kbest all count chart trace lattice to "
-    "text_column id_column",
+    "text_column id_column encoding",
     "to": "json count chart trace",
 }
 

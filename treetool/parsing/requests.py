@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from treetool.errors import Place, TreetoolError
-from treetool.files import display_name, expand, open_binary, reporting
+from treetool.files import display_name, expand, open_binary, read_lines, reporting
 
 _FORM = 'send one object a line, such as {"text": "Owls hunt."}'
 
@@ -28,9 +28,17 @@ class Request(NamedTuple):
 def read_requests(*paths: str) -> Iterator[Request]:
     """Yield a request for each line as it arrives. Each line is decoded alone, as UTF-8."""
     for path in expand(paths):
-        with reporting(name := display_name(path), "read"), open_binary(path) as lines:
-            for number, line in enumerate(lines, 1):
-                yield _request(line, Place(name, number))
+        for number, line in enumerate(_lines(path), 1):
+            yield _request(line, Place(display_name(path), number))
+
+
+def _lines(path: str) -> Iterator[bytes]:
+    if path.endswith(".gz"):
+        read = read_lines(path, keep_bytes=True)
+        yield from (line.encode(errors="surrogateescape") for line in read)
+        return
+    with reporting(display_name(path), "read"), open_binary(path) as lines:
+        yield from lines
 
 
 def _request(line: bytes, place: Place) -> Request:

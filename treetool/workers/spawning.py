@@ -26,7 +26,7 @@ from treetool.workers.ordering import Submit
 from treetool.workers.processes import worker_died
 
 SPAWN_SECONDS = 2.0  # the work, for each thread, after which processes are worth starting
-LARGEST_TASK = 256 << 20  # in pickled bytes; a copy of more for each core could fill the memory
+MOST_COPIED = 2 << 30  # bytes, in all processes' copies of the task; other workers stay threads
 
 Task = Callable[[Any], Any]
 
@@ -50,7 +50,9 @@ class _Pool:
         self._idle: SimpleQueue[_Process] = SimpleQueue()
         self._running: set[Future[Any]] = set()
         self._busy_seconds = 0.0
-        self._may_spawn = not getattr(sys, "frozen", False)  # a frozen program has no Python to run
+        # A frozen program has no Python to run. A model that uses torch would need gigabytes in
+        # each process, and its threads run side by side as it is.
+        self._may_spawn = not getattr(sys, "frozen", False) and "torch" not in sys.modules
 
     def submit(self, argument: Any) -> Future[Any]:
         if self._may_spawn and self._busy_seconds >= SPAWN_SECONDS * self._count:
@@ -74,11 +76,11 @@ class _Pool:
 
     def _spawn(self) -> None:
         with suppress(_CannotTravel, OSError):
-            if len(task := _packed(self._task)) <= LARGEST_TASK:
-                for _ in range(self._count):
-                    process = _Process()
-                    self._cleanup.callback(process.end)
-                    threading.Thread(target=self._enlist, args=(process, task), daemon=True).start()
+            task = _packed(self._task)
+            for _ in range(min(self._count, MOST_COPIED // len(task))):
+                process = _Process()
+                self._cleanup.callback(process.end)
+                threading.Thread(target=self._enlist, args=(process, task), daemon=True).start()
 
     def _enlist(self, process: "_Process", task: bytes) -> None:
         if process.load(task):
