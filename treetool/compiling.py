@@ -1,5 +1,21 @@
-"""The one way in which kernels are compiled: cached on disk, and free of the GIL."""
+"""How kernels are compiled. A kernel is a function that numba turns into machine code.
 
+A kernel is compiled for the user's own CPU when it is first called, and then kept on disk. It
+releases the GIL, so threads can run it side by side. There are four decorators:
+
+| Called from          | May make arrays | Works in the arrays that it is given |
+|----------------------|-----------------|--------------------------------------|
+| Python, or a kernel  | `kernel`        | `in_place`                           |
+| A kernel, as its part| `inline`        | `borrowing`                          |
+
+Those on the right count no references to arrays. That halves the time to compile them, and in a
+loop that passes tuples of arrays around, the counting can cost more than all the rest.
+
+numba has no public call for that option (`_nrt`), nor for a cache of our own (`_cache`, `_impl`).
+So `setup.cfg` bounds its version from above, and the bound is raised once the tests have passed.
+"""
+
+import atexit
 import hashlib
 import mmap
 import os
@@ -9,6 +25,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from typing import Any, TypeVar
 
 import numba
@@ -27,6 +44,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 unsigned: Any = np.uint64
 signed: Any = np.int64
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_helpers: dict[str, Popen] = {}  # by module, the process that was started to compile its kernels
 _IMPORT = re.compile(r"^(?:from|import) (treetool[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
@@ -35,23 +54,56 @@ def kernel(function: Function) -> Function:
 
     numba caches beside the source, or in the user's cache folder if that is read-only.
     """
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    with suppress(RuntimeError):  # no folder can be written
-        compiled._cache = _Cache(function)
-    return compiled
+    return _cached(function)
+
+
+def in_place(function: Function) -> Function:
+    """Compile a kernel that neither makes nor returns an array."""
+    return _cached(function, _nrt=False)
 
 
 def inline(function: Function) -> Function:
-    """Compile a small helper into the kernels that call it."""
-    return register_jitable(forceinline=True, error_model="numpy")(function)
+    """Compile a small helper into the kernels that call it. From Python it runs as it is."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def borrowing(function: Function) -> Function:
-    """Compile a helper that makes no arrays, and so need not count references to those it gets.
+    """Compile a helper that makes no arrays into the kernels that call it."""
+    return register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
 
-    Counting is atomic, and can cost more than all the rest of a loop that passes tuples around.
+
+def compile_ahead(last: Any, example: Callable[[], object]) -> None:
+    """Have another process compile the kernels that an example calls, while this one goes on.
+
+    `last` is the last kernel that the example needs; nothing happens if that is on disk already.
+    When this process reaches a kernel that it lacks in the same module, or in one which that
+    imports, it waits for the other process to end. If that has failed, it compiles the kernel.
     """
-    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    cache, module = last._cache, last.py_func.__module__
+    if not isinstance(cache, _Cache) or cache.index.exists() or module in _helpers:
+        return
+    program = (
+        f"import gc, sys; gc.disable(); sys.path = {[*map(str, sys.path)]!r}\n"
+        "sys.modules['scipy'] = None\n"  # which numba would load for nothing
+        f"from {example.__module__} import {example.__name__} as example; example()"
+    )
+    with suppress(OSError):
+        streams: dict[str, Any] = {"stdin": DEVNULL, "stdout": PIPE, "stderr": DEVNULL}
+        helper = Popen([sys.executable, "-c", program], **streams)
+        atexit.register(_end, helper)
+        _helpers.update(dict.fromkeys(_imported(module), helper))
+
+
+def _end(helper: Popen) -> None:
+    with helper:
+        helper.kill()
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _Cache(function)
+    return compiled
 
 
 class _Cache(FunctionCache):
@@ -65,21 +117,29 @@ class _Cache(FunctionCache):
         super().__init__(function)
         digest = _digest(function.__module__)
         name = f"{self._impl.filename_base}.{digest}"
-        self._cache_file = IndexDataCacheFile(self._cache_path, name, digest)
+        self._cache_file = IndexDataCacheFile(self.cache_path, name, digest)
+        self.index, self.module = Path(self.cache_path, f"{name}.nbi"), function.__module__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
+        if (helper := _helpers.get(self.module)) and helper.stdout and not self.index.exists():
+            _Notice.say()
+            os.read(helper.stdout.fileno(), 1)  # unlike `wait`, this works in a forked worker too
         with self._guard_against_spurious_io_errors():
             return self._load_overload(signature, context)
 
 
 @cache
 def _digest(module: str) -> str:
-    """Of the source of a module, and of all that it imports from this package, at any remove."""
+    """A hash of a module's source, and of all that it imports from this package, at any remove."""
+    return hashlib.sha256(b"".join(_source(name)[0] for name in _imported(module))).hexdigest()[:12]
+
+
+def _imported(module: str) -> list[str]:
     reached = [module]
     for name in reached:
         reached += [each for each in _source(name)[1] if each not in reached]
-    return hashlib.sha256(b"".join(_source(name)[0] for name in reached)).hexdigest()[:12]
+    return reached
 
 
 @cache
@@ -98,11 +158,15 @@ class _Notice(event.Listener):
 
     said = mmap.mmap(-1, 1)  # a flag that forked workers share
 
+    @classmethod
+    def say(cls) -> None:
+        if not cls.said[0]:
+            cls.said[0] = True
+            log.info("compiling kernels for this machine; another model or flag may need more")
+
     def on_start(self, started: event.Event) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("treetool")
-        if ours and not self.said[0]:
-            self.said[0] = True
-            log.info("compiling kernels for this machine; later runs will start at once")
+        if started.data["dispatcher"].py_func.__module__.startswith("treetool"):
+            self.say()
 
     def on_end(self, ended: event.Event) -> None:
         pass

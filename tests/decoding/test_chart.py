@@ -20,7 +20,7 @@ def case(seed, length=3, **shape):
     lexicon = counts.word_tree.lexicon
     entries = [lexicon.row(word) for word in np.random.default_rng(seed).choice([*"abc"], length)]
     words = Words(lexicon.table[entries], counts.word_tree.nodes[entries])
-    return CoarseToFine(counts.word_shares(), [], [grammar]), grammar, words
+    return CoarseToFine(counts.word_shares(), [grammar]), grammar, words
 
 
 def nodes_of(derivation):

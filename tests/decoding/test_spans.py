@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from treetool.decoding.spans.bracketing import best_bracketing, span_posteriors
-from treetool.decoding.spans.products import add_product, packed
+from treetool.decoding.spans.products import Affine, normalize
 
 
 def bracketings(start, end):
@@ -30,12 +30,24 @@ def test_posteriors_and_the_best_bracketing_are_those_of_enumeration(length):
     assert [*map(tuple, best_bracketing(scores).tolist())] == every[weights.argmax()]
 
 
+@pytest.mark.parametrize(("integers", "error"), [(False, 1e-6), (True, 2e-4)])
 @pytest.mark.parametrize("rows", [1, 6, 7, 101])
-def test_a_product_is_numpys_and_no_row_depends_on_another(rows):
+def test_a_product_is_numpys_and_no_row_depends_on_another(rows, integers, error):
     random = np.random.default_rng(rows)
-    inputs, weights = random.random((rows, 19), np.float32), random.random((21, 19), np.float32)
-    outputs, alone = np.ones((rows, 32), np.float32), np.ones((1, 32), np.float32)
-    add_product(inputs, packed(weights), outputs)
-    add_product(inputs[-1:], packed(weights), alone)
-    assert outputs[:, :21] == pytest.approx(inputs @ weights.T + 1, rel=1e-5)
-    assert outputs[-1].tobytes() == alone.tobytes()
+    inputs, weights = (random.standard_normal((n, 19), np.float32) for n in (rows, 21))
+    layer = Affine(weights, np.arange(21), integers)
+    assert layer(inputs) == pytest.approx(inputs @ weights.T + np.arange(21), abs=10 * error)
+    assert layer(inputs)[-1].tobytes() == layer(inputs[-1:]).tobytes()
+
+
+def test_integers_hold_rows_of_any_size_and_the_largest_products():
+    rows = np.vstack([np.ones(2048), -np.ones(2048), np.eye(2048)[0] * 1e6, np.zeros(2048)])
+    found = Affine(rows, np.zeros(4), integers=True)(rows.astype(np.float32))
+    assert found == pytest.approx(rows @ rows.T, rel=2e-3)
+
+
+def test_rows_are_normalized_as_numpy_would():
+    rows, found = np.random.default_rng(0).random((2, 5, 48), np.float32)
+    normalize(rows, found)
+    expected = (rows - rows.mean(1, keepdims=True)) / np.sqrt(rows.var(1, keepdims=True) + 1e-5)
+    assert found == pytest.approx(expected, abs=1e-5)

@@ -1,10 +1,17 @@
-"""The forest: the parses that survive pruning, packed into an acyclic hypergraph."""
+"""The forest: the parses that survive pruning, packed into an acyclic hypergraph.
+
+An *item* is a symbol over a span, and an *edge* is one way to build an item from one or two others.
+The forest of the one parse `(NP (DT a) (NN cat))` has three of each:
+
+    items: (0, 1, DT), (1, 2, NN), (0, 2, NP)
+    edges: item 0 from a WORD, item 1 from a WORD, item 2 from items 0 and 1 by NP -> DT NN
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import kernel
+from treetool.compiling import in_place
 
 START, END, SYMBOL = range(3)  # the columns of `items`
 PARENT, LEFT, RIGHT, RULE = range(4)  # the columns of `edges`
@@ -15,7 +22,7 @@ SAME = -2  # the parent is its left child: a unary chain ends here
 
 
 class Forest(NamedTuple):
-    """Items are symbols over spans, and edges are the ways to build them.
+    """Items and their edges. The edges of one item are neighbours.
 
     Children come before their parents, and the root is last. A symbol has several items over one
     span when unary chains reach it at several depths, which is how cycles are unrolled.
@@ -29,7 +36,7 @@ class Forest(NamedTuple):
     @staticmethod
     def of_edges(items: np.ndarray, edges: np.ndarray, posterior: np.ndarray) -> "Forest | None":
         """The whole parses among edges that are in a forest's order. Items may be in any."""
-        return _or_none(_trim(items, edges, posterior, np.ones(len(edges), bool)))
+        return _trimmed(items, edges, posterior, np.ones(len(edges), bool))
 
     def pruned(self, threshold: float) -> "Forest | None":
         """The parses whose edges all have a posterior above the threshold, if there are any."""
@@ -37,11 +44,13 @@ class Forest(NamedTuple):
 
     def keeping(self, wanted: np.ndarray) -> "Forest | None":
         """The parses that use only the wanted edges, if there are any."""
-        return _or_none(_trim(self.items, self.edges, self.posterior, wanted))
+        return _trimmed(self.items, self.edges, self.posterior, wanted)
 
     def best(self, scores: np.ndarray) -> "Forest | None":
         """The one parse whose edges' scores have the greatest sum, unless that is -inf."""
-        return self.keeping(_best_edges(self, scores.astype(np.float64, copy=False)))
+        chosen, best = np.zeros(len(self.edges), bool), np.zeros(len(self.items) + 1)
+        _choose_edges(self, scores.astype(np.float64, copy=False), best, chosen)
+        return self.keeping(chosen)
 
     def nodes(self) -> np.ndarray:
         """The rows of `items` that are nodes of a forest's only parse, children first."""
@@ -54,16 +63,35 @@ class Forest(NamedTuple):
         return rows, np.bincount(which.ravel(), self.posterior[real])
 
 
-def _or_none(forest: Forest) -> Forest | None:
-    return forest if len(forest.items) else None
+def _trimmed(
+    items: np.ndarray, edges: np.ndarray, posterior: np.ndarray, wanted: np.ndarray
+) -> Forest | None:
+    """The wanted edges that lie in a whole parse, with their items, if there is such a parse."""
+    new = Forest(
+        np.empty((len(items), 3), np.int32),
+        np.zeros(len(items) + 1, np.int32),
+        np.empty((len(edges), 4), np.int32),
+        np.empty(len(edges), np.float32),
+    )
+    scratch = np.zeros((2, len(items) + 1), np.int32)
+    item_count, edge_count = _trim(items, edges, posterior, wanted, scratch, new)
+    if not item_count:
+        return None
+    return Forest(
+        new.items[:item_count],
+        new.first_edge[: item_count + 1],
+        new.edges[:edge_count],
+        new.posterior[:edge_count],
+    )
 
 
-@kernel
-def _best_edges(forest: Forest, scores: np.ndarray) -> np.ndarray:
-    """A mask of the edge with which each item scores best."""
+@in_place
+def _choose_edges(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.ndarray) -> None:
+    """Mark in `chosen`, (edges,), the edge with which each item scores best.
+
+    `best`, (items + 1,), gets those scores. Its last value, a zero, serves for absent children.
+    """
     items, first_edge, edges, _ = forest
-    best = np.zeros(len(items) + 1)  # the last serves for absent children
-    chosen = np.zeros(len(edges), np.bool_)
     for item in range(len(items)):
         best[item], winner = -np.inf, -1
         for edge in range(first_edge[item], first_edge[item + 1]):
@@ -74,56 +102,52 @@ def _best_edges(forest: Forest, scores: np.ndarray) -> np.ndarray:
                 best[item], winner = score, edge
         if winner >= 0:
             chosen[winner] = True
-    return chosen
 
 
-@kernel
+@in_place
 def _trim(
-    items: np.ndarray, edges: np.ndarray, posterior: np.ndarray, wanted: np.ndarray
-) -> Forest:
-    """The wanted edges that lie in a whole parse, and their items, numbered afresh.
+    items: np.ndarray,
+    edges: np.ndarray,
+    posterior: np.ndarray,
+    wanted: np.ndarray,
+    scratch: np.ndarray,
+    new: Forest,
+) -> tuple[int, int]:
+    """Copy what `_trimmed` keeps into `new`, numbered afresh, and count its items and edges.
 
-    An item that is left with just a SAME edge gives way to its child.
+    An item that is left with just a SAME edge gives way to its child. `scratch` is two rows of
+    zeros, with a column for each item, and a last one that stands for an absent child.
     """
-    useful, ways = np.zeros(len(edges), np.bool_), np.zeros(len(items) + 1, np.int32)
-    ways[-1] = 1  # for absent children
+    ways, number = scratch[0], scratch[1]  # how many edges can build an item; its new number
+    ways[-1] = 1
+    kept = new.posterior  # until an edge is copied, it is marked here
     for edge in range(len(edges)):
         left, right = edges[edge, LEFT], edges[edge, RIGHT]
-        if wanted[edge] and (edges[edge, RULE] == WORD or (ways[left] and ways[right])):
-            useful[edge] = True
-            ways[edges[edge, PARENT]] += 1
-    reached = np.zeros(len(items) + 1, np.bool_)
-    reached[edges[-1, PARENT]] = True
+        kept[edge] = wanted[edge] and (edges[edge, RULE] == WORD or ways[left] * ways[right] > 0)
+        ways[edges[edge, PARENT]] += kept[edge] > 0
+    number[edges[-1, PARENT]] = -1  # which marks the items that the root reaches
     for edge in range(len(edges) - 1, -1, -1):
-        useful[edge] &= reached[edges[edge, PARENT]]
-        if useful[edge] and edges[edge, RULE] != WORD:
-            reached[edges[edge, LEFT]] = reached[edges[edge, RIGHT]] = True
-
-    new_items, first_edge = np.empty((len(items), 3), np.int32), np.zeros(len(ways), np.int32)
-    new_edges, new_posterior = np.empty((len(edges), 4), np.int32), np.empty(len(edges), np.float32)
-    number = np.zeros(len(ways), np.int32)  # from 1, so that an absent child becomes -1
+        if not number[edges[edge, PARENT]]:
+            kept[edge] = 0
+        elif kept[edge] and edges[edge, RULE] != WORD:
+            number[edges[edge, LEFT]] = number[edges[edge, RIGHT]] = -1
     item_count = edge_count = 0
     for edge in range(len(edges)):
-        if not useful[edge]:
+        if not kept[edge]:
             continue
         parent, left, rule = edges[edge, PARENT], edges[edge, LEFT], edges[edge, RULE]
         if rule == SAME and ways[parent] == 1:
             number[parent] = number[left]
             continue
-        if number[parent] == 0:
+        if number[parent] < 0:
             for column in range(3):
-                new_items[item_count, column] = items[parent, column]
-            item_count += 1
+                new.items[item_count, column] = items[parent, column]
             number[parent] = item_count
-        new_edges[edge_count, PARENT], new_edges[edge_count, RULE] = item_count - 1, rule
-        new_edges[edge_count, LEFT] = left if rule == WORD else number[left] - 1
-        new_edges[edge_count, RIGHT] = number[edges[edge, RIGHT]] - 1
-        new_posterior[edge_count] = posterior[edge]
+            item_count += 1
+        new.edges[edge_count, PARENT], new.edges[edge_count, RULE] = item_count - 1, rule
+        new.edges[edge_count, LEFT] = left if rule == WORD else number[left]
+        new.edges[edge_count, RIGHT] = -1 if edges[edge, RIGHT] < 0 else number[edges[edge, RIGHT]]
+        new.posterior[edge_count] = posterior[edge]
         edge_count += 1
-        first_edge[item_count] = edge_count
-    return Forest(
-        new_items[:item_count],
-        first_edge[: item_count + 1],
-        new_edges[:edge_count],
-        new_posterior[:edge_count],
-    )
+        new.first_edge[item_count] = edge_count
+    return item_count, edge_count

@@ -1,4 +1,9 @@
-"""Derivations, best first and only when asked for: algorithm 3 of Huang and Chiang (2005)."""
+"""The derivations of a hypergraph, best first, by algorithm 3 of Huang and Chiang (2005).
+
+Each item keeps the derivations found so far and a heap of candidates for its next. A candidate is
+an edge with a rank for each child: (0, 2) joins the left child's best to the right child's third
+best. Taking it offers (0, 3), so no item does more work than the caller's requests need.
+"""
 
 from collections.abc import Callable, Hashable, Iterator
 from heapq import heappop, heappush
@@ -47,14 +52,14 @@ def best_first(
     def offer_successors(state: _State, edge: Edge, ranks: tuple[int, ...]) -> None:
         # Raising no rank before the last raised one reaches each combination just once.
         _, weight, children, _ = edge
-        for place in reversed(range(len(children))):
-            if derivation(children[place], ranks[place] + 1):
-                raised = (*ranks[:place], ranks[place] + 1, *ranks[place + 1 :])
+        for index in reversed(range(len(children))):
+            if derivation(children[index], ranks[index] + 1):
+                raised = (*ranks[:index], ranks[index] + 1, *ranks[index + 1 :])
                 score = weight
                 for child, rank in zip(children, raised, strict=True):
                     score += states[child].found[rank][0]
                 heappush(state.candidates, (-score, next(arrival), edge, raised))
-            if ranks[place]:
+            if ranks[index]:
                 return
         offer_edge(state)
 
@@ -111,7 +116,7 @@ def forest_parses(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, n
 
 
 def forest_with(forest: Forest, parse: np.ndarray) -> Forest:
-    """The forest of one of those parses."""
+    """The forest that holds just one parse, given as the edges that `forest_parses` listed."""
     wanted = np.zeros(len(forest.edges), bool)
     wanted[parse] = True
     alone = forest.keeping(wanted)

@@ -1,7 +1,12 @@
-"""Sixteen float32 values that kernels treat as one.
+"""A vector type for kernels: sixteen float32 values, or *lanes*, that are computed on at once.
 
 numba's own vectorizer gives up on a chart's short loops, so this module adds LLVM's vector type
 to it. LLVM fits the type to the CPU: one register with AVX-512, two with AVX2, four with NEON.
+A kernel takes a vector from a flat index of an array, and can use `+`, `-`, `*` and `/` on it:
+
+    store(sums, 32, load(sums, 32) + load(weights, 0) * spread(0.5))
+
+The bodies of the functions here emit LLVM code. A kernel leaves out their first argument.
 """
 
 import operator
@@ -14,13 +19,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from treetool.compiling import kernel
+from treetool.compiling import inline
 
 LANES = 16
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INT = ir.IntType(32)
 _INTS = ir.VectorType(_INT, LANES)
+_PAIRS = ir.VectorType(ir.IntType(16), 2 * LANES)
 _BIAS, _MANTISSA = 127, 23  # the layout of a float32
 
 
@@ -58,6 +64,10 @@ def _larger(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", first, second), first, second)
 
 
+def _bits(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, ir.IntType(LANES)), ir.IntType(64))
+
+
 def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     for step in (8, 4, 2, 1):
         partners = ir.Constant(_INTS, [lane ^ step for lane in range(LANES)])
@@ -65,29 +75,88 @@ def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     return builder.extract_element(value, _INT(0))
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
+    return builder.call(function, values)
+
+
+def _address(context: Any, builder: Any, array: Any, data: Any, index: Any, kind: Any) -> Any:
+    """A pointer to a value of some kind, at a flat index in the `data` of a type of `array`."""
+    first = context.make_array(array)(context, builder, data).data
+    return builder.bitcast(builder.gep(first, [index]), kind.as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """Sixteen values of a contiguous float32 array, from a flat index that is not checked."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=4)
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values, _FLOATS), align=4)
 
     return (_lanes(array, types.intp), emit) if array.dtype == types.float32 else None
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """The reverse of `load`."""
+    """The reverse of `load`. Into an int16 array it stores the nearest whole numbers."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values), align=4)
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        data, at, lanes = values
+        if array.dtype == types.int16:
+            whole = builder.fptosi(_call(builder, "rint", lanes), _INTS)
+            lanes = builder.trunc(whole, ir.VectorType(_PAIRS.element, LANES))
+        builder.store(lanes, _address(context, builder, array, data, at, lanes.type), align=2)
 
-    return (types.none(array, types.intp, _lanes), emit) if array.dtype == types.float32 else None
+    takes = array.dtype in (types.float32, types.int16)
+    return (types.none(array, types.intp, _lanes), emit) if takes else None
+
+
+@intrinsic
+def nonzero(_: Any, array: Any, index: Any) -> Any:
+    """One bit for each of sixteen values of an int32 array, from a flat index, that is not 0."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        numbers = builder.load(_address(context, builder, array, *values, _INTS), align=4)
+        return _bits(builder, builder.icmp_signed("!=", numbers, _all(0, _INTS)))
+
+    return (types.int64(array, types.intp), emit) if array.dtype == types.int32 else None
+
+
+@intrinsic
+def add_products(_: Any, sums: Any, rows: Any, index: Any, weights: Any, first: Any) -> Any:
+    """Add `rows[index]` times a vector of `weights`, at flat indices, to the sums.
+
+    If the arrays are int16, a pair of values meets a pair of weights in each lane. The lanes of
+    the sums then hold int32, until `as_floats` converts them.
+    """
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        kind = _INTS if rows.dtype == types.int16 else _FLOATS
+        value = builder.load(_address(context, builder, rows, *values[1:3], kind.element), align=2)
+        vector = builder.load(_address(context, builder, weights, *values[3:], kind), align=2)
+        factors = _spread(builder, value, kind), vector
+        if kind is _FLOATS:
+            return _call(builder, "fmuladd", *factors, values[0])
+        wide = ir.VectorType(_INT, 2 * LANES)  # LLVM makes one instruction of what follows
+        products = builder.mul(*[builder.sext(builder.bitcast(f, _PAIRS), wide) for f in factors])
+        halves = (ir.Constant(_INTS, [*range(half, 2 * LANES, 2)]) for half in (0, 1))
+        pairs = builder.add(*[builder.shuffle_vector(products, products, h) for h in halves])
+        return builder.bitcast(builder.add(pairs, builder.bitcast(values[0], _INTS)), _FLOATS)
+
+    return _lanes(_lanes, rows, types.intp, weights, types.intp), emit
+
+
+@intrinsic
+def as_floats(_: Any, sums: Any, rows: Any) -> Any:
+    """The sums that `add_products` made from these rows."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        if rows.dtype == types.float32:
+            return values[0]
+        return builder.sitofp(builder.bitcast(values[0], _INTS), _FLOATS)
+
+    return _lanes(_lanes, rows), emit
 
 
 @_operation(_lanes, types.float32)
@@ -99,15 +168,19 @@ def spread(builder: Any, value: Any) -> Any:
 @_operation(_lanes, _lanes, _lanes, _lanes)
 def multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
     """first * second + addend, in one instruction where the CPU has it."""
-    kind = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
-    fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32")
-    return builder.call(fused, [first, second, addend])
+    return _call(builder, "fmuladd", first, second, addend)
 
 
 @_operation(_lanes, _lanes, _lanes)
 def maximum(builder: Any, first: Any, second: Any) -> Any:
     """The larger in each lane."""
     return _larger(builder, first, second)
+
+
+@_operation(_lanes, _lanes, _lanes)
+def minimum(builder: Any, first: Any, second: Any) -> Any:
+    """The smaller in each lane."""
+    return builder.select(builder.fcmp_ordered("<", first, second), first, second)
 
 
 @_operation(types.float32, _lanes)
@@ -125,8 +198,7 @@ def largest(builder: Any, value: Any) -> Any:
 @_operation(types.int64, _lanes, _lanes)
 def above(builder: Any, first: Any, second: Any) -> Any:
     """One bit for each lane in which `first` is the larger; 0 if there is none."""
-    bits = builder.bitcast(builder.fcmp_ordered(">", first, second), ir.IntType(LANES))
-    return builder.zext(bits, ir.IntType(64))
+    return _bits(builder, builder.fcmp_ordered(">", first, second))
 
 
 @_operation(_lanes, types.uint16, _lanes, types.float32)
@@ -166,11 +238,12 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
 _define_operator(operator.add, "fadd")
 _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")
 
 
-@kernel
+@inline
 def zeros(size: int) -> np.ndarray:
-    """A float32 array that starts on a cache line."""
+    """A float32 array that starts on a cache line, for Python or for a kernel."""
     padded = np.zeros(size + LANES, np.float32)
     skip = -(np.int64(padded.ctypes.data) // 4) % LANES
     return padded[skip : skip + size]

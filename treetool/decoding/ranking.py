@@ -1,10 +1,14 @@
-"""The parses of a forest in the order of any scores on its edges, and their total weight."""
+"""Reading parses off a forest whose edges have scores that add up, as logarithms do.
 
+The best parse takes one pass over the forest. The others come from `kbest.py`, when asked for.
+"""
+
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from treetool.compiling import kernel
+from treetool.compiling import in_place
 from treetool.decoding.forest import LEFT, RIGHT, RULE, WORD, Forest
 
 
@@ -20,15 +24,23 @@ def ranked_items(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, np
         yield min(score, highest), forest_with(forest, edges).nodes()
 
 
-@kernel
 def forest_total(forest: Forest, scores: np.ndarray) -> float:
     """The log of the sum, over all parses, of the exponential of their (edges,) scores' sum."""
-    totals = np.full(len(forest.items) + 1, -np.inf)
-    totals[-1] = 0  # for absent children
+    return _total(forest, scores, np.zeros(len(forest.items) + 1))
+
+
+@in_place
+def _total(forest: Forest, scores: np.ndarray, totals: np.ndarray) -> float:
+    """The inside algorithm, in logarithms. The last of the `totals` serves for absent children."""
     for item in range(len(forest.items)):
+        highest, weight = -1e300, 0.0  # the item's total is `weight` times e to the `highest`
         for edge in range(forest.first_edge[item], forest.first_edge[item + 1]):
             score = scores[edge]
             if forest.edges[edge, RULE] != WORD:
                 score += totals[forest.edges[edge, LEFT]] + totals[forest.edges[edge, RIGHT]]
-            totals[item] = np.logaddexp(totals[item], score)
+            if score > highest:
+                highest, weight = score, weight * math.exp(highest - score) + 1
+            else:
+                weight += math.exp(score - highest)
+        totals[item] = highest + math.log(weight)
     return totals[-2]

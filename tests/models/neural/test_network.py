@@ -30,17 +30,17 @@ def test_both_runtimes_give_the_same_scores(attachments, encoder):
     module = SpanModule(Inventory.of(trees), Sizes(64, 2, 16, 32, encoder)).half().float()
     network, sentences = module.network(), [tree.words() for tree in trees]
     vectors = [torch.randn(len(words) + 2, encoder) for words in sentences]
-    opinions = network(sentences, [each.numpy() for each in vectors])
+    predictions = network(sentences, [each.numpy() for each in vectors])
     encoded = network.inventory.encode(sentences)
-    for features, given, opinion in zip(encoded, vectors, opinions, strict=True):
+    for features, given, prediction in zip(encoded, vectors, predictions, strict=True):
         with torch.no_grad():
             scores, labels, tags = module(
                 torch.tensor(features)[:, None], given[:, None] if encoder else None
             )
             chains = module.chains((labels[0, 0, :32] + labels[-1, 0, 32:]).relu()).softmax(0)
-        assert opinion.scores == pytest.approx(scores[0].numpy(), abs=1e-4)
-        assert opinion.tags == pytest.approx(tags[:, 0].softmax(1).numpy(), abs=1e-5)
-        assert opinion.chains[opinion.rows[0, -1]] == pytest.approx(chains.numpy(), abs=1e-5)
+        assert prediction.scores == pytest.approx(scores[0].numpy(), abs=1e-4)
+        assert prediction.tags == pytest.approx(tags[:, 0].softmax(1).numpy(), abs=1e-5)
+        assert prediction.chains[prediction.rows[0, -1]] == pytest.approx(chains.numpy(), abs=1e-5)
 
 
 def test_our_lstm_has_the_outputs_and_gradients_of_torchs():
@@ -48,18 +48,18 @@ def test_our_lstm_has_the_outputs_and_gradients_of_torchs():
 
     torch.manual_seed(0)
     lstm, inputs = torch.nn.LSTM(32, 16, bidirectional=True), torch.randn(5, 7, 32) * 4
-    blame, weights = torch.randn(5, 7, 32), [inputs.requires_grad_(), *lstm.parameters()]
+    gradient, weights = torch.randn(5, 7, 32), [inputs.requires_grad_(), *lstm.parameters()]
     ours, theirs = both_ways(lstm, inputs), lstm(inputs)[0]
     torch.testing.assert_close(ours, theirs, atol=1e-4, rtol=0)
-    gradients = [torch.autograd.grad((each * blame).sum(), weights) for each in (ours, theirs)]
+    gradients = [torch.autograd.grad((each * gradient).sum(), weights) for each in (ours, theirs)]
     torch.testing.assert_close(*gradients, atol=2e-3, rtol=0)
 
 
-def test_an_opinion_does_not_depend_on_the_batch(tiny, attachments):
+def test_a_prediction_does_not_depend_on_the_batch(tiny, attachments):
     sentences = [treetool.words(tree) for tree in attachments(15, 2)]
-    for words, opinion in zip(sentences, tiny.pair.network(sentences), strict=True):
+    for words, prediction in zip(sentences, tiny.pair.network(sentences), strict=True):
         (alone,) = tiny.pair.network([words])
-        assert all(map(np.array_equal, alone, opinion))
+        assert all(map(np.array_equal, alone, prediction))
 
 
 def saved(model, path):

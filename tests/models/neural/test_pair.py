@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from treetool import Sentence, TreetoolError, load, train, words
-from treetool.models.neural.blend import NOTHING, Blend
+from treetool.models.neural.blend import Blend
+from treetool.models.neural.claims import NOTHING
 from treetool.parsing.options import Options
 
 HIGH = ["owls", "see", "mice", "with", "zumbrella"]  # the phrase attaches to the verb

@@ -1,1 +1,1 @@
-"""The fast chart of trained grammars: vectorized CKY, and coarse-to-fine passes over substates."""
+"""Chart parsing with a PCFG: coarse to fine over a pruned forest, or by exact CKY."""

@@ -1,4 +1,8 @@
-"""Exact Viterbi CKY: the most probable derivation under a binary grammar."""
+"""Exact Viterbi CKY: the most probable derivation under a binary grammar, with no pruning.
+
+`Cky.chart` finds the best log score of every symbol over every span. The chart keeps no back
+pointers: a derivation is found afterwards, by looking for the rules that add up to those scores.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

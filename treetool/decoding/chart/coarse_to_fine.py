@@ -1,9 +1,12 @@
 """Hierarchical coarse-to-fine parsing (Petrov and Klein 2007).
 
-The skeleton prunes the dense chart to a forest. Ever finer grammars then rescore and prune it.
+The *skeleton*, a small grammar whose symbols are not split, fills a dense chart and prunes it to a
+forest. Ever finer grammars then rescore that forest and prune it further, so the final grammar,
+which is by far the most costly, sees only a few edges for each word.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,23 +23,27 @@ class Thresholds(NamedTuple):
     """The least posterior with which an edge survives."""
 
     skeleton: float
-    refined: float
+    refined: float  # under each grammar between the skeleton and the last; 0 leaves them out
 
 
 class CoarseToFine:
-    """A ladder of grammars. Threads can share it."""
+    """The grammars that parse a sentence in turn, from the coarsest. Threads can share them."""
 
     def __init__(
         self,
         word_shares: np.ndarray,
-        steps: Sequence[RefinedGrammar],
         finals: Sequence[RefinedGrammar],
+        coarser: Callable[[], Iterable[RefinedGrammar]] = tuple,
     ) -> None:
-        """`steps` only prune. Several `finals` make a product of grammars."""
-        self.word_shares = word_shares
+        """Several `finals` make a product of grammars. `coarser` makes those that only prune."""
+        self.word_shares, self._coarser = word_shares, coarser
         self.pruner = Pruner(finals[0].skeleton)
-        self.steps = [Rescorer(grammar) for grammar in steps]
         self.finals = [Rescorer(grammar) for grammar in finals]
+
+    @cached_property
+    def steps(self) -> list[Rescorer]:
+        """The grammars between the skeleton and the final ones, made when a search needs them."""
+        return [Rescorer(grammar) for grammar in self._coarser()]
 
     def forest(
         self, words: Words, thresholds: Thresholds, mask: Mask | None = None
@@ -44,7 +51,7 @@ class CoarseToFine:
         """The forest for the final grammars to score, if a parse survives."""
         first_pass = self.pruner.inside(words.weights * self.word_shares, mask)
         forest = self.pruner.forest(first_pass, thresholds.skeleton)
-        for step in self.steps:
+        for step in self.steps if thresholds.refined else ():
             forest = forest and step.posteriors(forest, words)
             forest = forest and forest.pruned(thresholds.refined)
         return forest

@@ -1,6 +1,7 @@
-"""What split-merge training reads off the inside and outside scores of fixed trees.
+"""The kernels of split-merge training: expected counts, and what each split has gained.
 
-In these forests every item has one edge, which has the item's own number.
+Both come from the inside and outside scores of substates on the fixed training trees. A batch of
+trees is one forest in which every item has a single edge, and that edge has the item's number.
 """
 
 import math
@@ -75,9 +76,9 @@ def _add_counts(
                 continue
             around = load(outer, here + runs[run, FIRST_PARENT]) * spread(left_score)
             for row in range(runs[run, FIRST_ROW], runs[run, END_ROW]):
-                place = row * gradient.shape[1] + runs[run, FIRST_COLUMN]
+                at = row * gradient.shape[1] + runs[run, FIRST_COLUMN]
                 right_score = spread(scores[np.uint64(right + right_state[row])])
-                store(gradient, place, multiply_add(around, right_score, load(gradient, place)))
+                store(gradient, at, multiply_add(around, right_score, load(gradient, at)))
 
 
 @kernel

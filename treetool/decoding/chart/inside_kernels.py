@@ -1,13 +1,17 @@
-"""Inside probabilities of a small grammar, span by span. A closed span costs nothing.
+"""The inside algorithm for the first pass, which uses a small grammar. A closed span costs nothing.
+
+For each open span, `gather` lays the scores of its two children side by side, for every split.
+`_apply_binary` sums the products of the children over the splits, and only then applies the rules,
+a strip at a time (see `strips.py`). One precomputed table then adds all chains of unary rules.
 
 Each span has a binary exponent of its own, so nothing underflows however long the sentence is.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, kernel, signed, unsigned
+from treetool.compiling import borrowing, in_place, signed, unsigned
 from treetool.decoding.chart.mask import Mask, brackets_over
 from treetool.decoding.chart.strips import CHILD, NEXT, PARENT, VECTOR, Strips
 from treetool.decoding.lanes import (
@@ -23,7 +27,6 @@ from treetool.decoding.lanes import (
     spread,
     store,
     total,
-    zeros,
 )
 
 LONGEST_CHAIN = 6  # of unary rules in a forest; each bracket over the span allows one more
@@ -33,7 +36,7 @@ class InsideChart(NamedTuple):
     """An inside probability is a score times 2 to its span's exponent.
 
     A span has several rows of scores. Its own holds what parents see, which includes unary chains.
-    The row before has what a word or a binary rule builds. Under brackets, the row n places after
+    The row before has what a word or a binary rule builds. Under brackets, the nth row after it
     has the chains that are still allowed once n of them are met.
     """
 
@@ -50,15 +53,16 @@ class Splits(NamedTuple):
     factor: np.ndarray  # (words,) float32: brings the children's product to the parent's scale
     pairs: np.ndarray  # (words, 2 * columns) float32: left scores times the factor, right scores
     highest: np.ndarray  # (2 * columns,) float32: the maximum over `pairs`
+    sums: np.ndarray  # (columns * LANES,) float32: a vector of partial sums for each parent
 
 
-@kernel
+@in_place
 def inside(
     grammar: Strips, words: np.ndarray, mask: Mask, splits: Splits, chart: InsideChart
 ) -> None:
     """Fill a chart of zeros from the (words, tags) weights of the words. `splits` is scratch."""
     (length, tags), columns = words.shape, len(grammar.symbol)
-    row, scores, sums = chart.row, chart.scores, zeros(columns * LANES)
+    row, scores, sums = chart.row, chart.scores, splits.sums
     free = 2
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
@@ -89,6 +93,7 @@ def inside(
 
 @borrowing
 def _largest_exponent(chart: InsideChart, start: int, end: int) -> int:
+    """The greatest sum of the two children's exponents, over the splits of a span."""
     highest = -(1 << 30)
     for middle in range(start + 1, end):
         left, right = chart.row[start, middle], chart.row[middle, end]
@@ -115,22 +120,21 @@ def gather(
         for vector in range(0, columns, LANES):
             lefts = load(chart.scores, left * columns + vector) * spread(factor)
             rights = load(chart.scores, right * columns + vector)
-            place = columns + vector
+            second = columns + vector
             store(splits.pairs, count * 2 * columns + vector, lefts)
-            store(splits.pairs, count * 2 * columns + place, rights)
+            store(splits.pairs, count * 2 * columns + second, rights)
             store(splits.highest, vector, maximum(lefts, load(splits.highest, vector)))
-            store(splits.highest, place, maximum(rights, load(splits.highest, place)))
+            store(splits.highest, second, maximum(rights, load(splits.highest, second)))
         count += 1
     return count
 
 
 @borrowing
-def splits_with(grammar: Strips, pivot: int, count: int) -> range:
-    """The splits in which a pivot can stand. A mere tag is the first word or the last."""
-    columns = len(grammar.symbol)
+def splits_with(columns: int, phrases: int, pivot: int, count: int) -> tuple[int, int]:
+    """The range of splits in which a pivot can stand. A mere tag is the first word or the last."""
     low = count - 1 if pivot >= columns else 0
-    high = 1 if grammar.phrases <= pivot < columns else count
-    return range(unsigned(low), unsigned(high))
+    high = 1 if phrases <= pivot < columns else count
+    return low, high
 
 
 @borrowing
@@ -142,20 +146,36 @@ def _apply_binary(grammar: Strips, splits: Splits, count: int, sums: np.ndarray)
         while present:
             pivot = pivots + lowest_bit(present)
             present &= present - 1
+            low, high = splits_with(width // 2, grammar.phrases, pivot, count)
             first = grammar.first_of_pivot[pivot]
             while first < grammar.first_of_pivot[pivot + 1]:
                 vector, end = strips[first, VECTOR], strips[first, NEXT]
                 if above(load(splits.highest, vector), spread(0)):
-                    children = spread(0)
-                    for split in splits_with(grammar, pivot, count):
-                        others = load(pairs, signed(split) * width + vector)
-                        score = spread(pairs[split, unsigned(pivot)])
-                        children = multiply_add(score, others, children)
+                    children = _over_splits(pairs, pivot, signed(vector), low, high)
                     for strip in range(first, end):
                         parent = strips[strip, PARENT] * LANES
                         weights = load(grammar.weights, strip * LANES)
                         store(sums, parent, multiply_add(children, weights, load(sums, parent)))
                 first = end
+
+
+@borrowing
+def _over_splits(pairs: np.ndarray, pivot: int, vector: int, low: int, high: int) -> Any:
+    """The sum, over a range of splits, of the pivot's score times a vector of the other child's.
+
+    Two sums take turns, since the CPU can start one step while it finishes the other.
+    """
+    width, column = pairs.shape[1], unsigned(pivot)
+    even = odd = spread(0)
+    while low + 1 < high:
+        at = low * width + vector
+        even = multiply_add(spread(pairs[unsigned(low), column]), load(pairs, at), even)
+        odd = multiply_add(spread(pairs[unsigned(low + 1), column]), load(pairs, at + width), odd)
+        low += 2
+    if low < high:
+        others = load(pairs, low * width + vector)
+        even = multiply_add(spread(pairs[unsigned(low), column]), others, even)
+    return even + odd
 
 
 @borrowing
@@ -174,8 +194,8 @@ def _apply_unary(grammar: Strips, scores: np.ndarray, bottom: int, top: int, sca
             score = spread(scores[bottom, lower])
             for vector in range(0, grammar.chains_end[lower], LANES):
                 chains = load(grammar.chains, lower * grammar.chains.shape[1] + vector)
-                place = top * columns + vector
-                store(scores, place, multiply_add(score, chains, load(scores, place)))
+                at = top * columns + vector
+                store(scores, at, multiply_add(score, chains, load(scores, at)))
 
 
 @borrowing

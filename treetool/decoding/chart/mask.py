@@ -1,4 +1,9 @@
-"""What is known of a sentence's spans before it is parsed."""
+"""What is known of a sentence's spans before it is parsed: some are closed, and some required.
+
+A network or a span filter closes the spans that it finds unlikely, and a user's constraints require
+brackets. Both reach the decoders as one `Mask`. Requiring words 1 to 3 of "we saw it today" to be a
+VP, for example, closes the spans (0, 2) and (2, 4), which would cross it.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""The first, coarsest pass: from a sentence to the forest of its likely edges."""
+"""The first and coarsest pass, from a sentence to the forest of its likely edges.
+
+A small grammar fills a dense chart with inside scores (`inside_kernels.py`). An outside pass then
+keeps the edges whose posteriors are above a threshold (`pruning_kernels.py`). This module makes
+the arrays for both.
+"""
 
 from typing import NamedTuple
 
@@ -6,13 +11,14 @@ import numpy as np
 
 from treetool.decoding.chart.inside_kernels import InsideChart, Splits, inside
 from treetool.decoding.chart.mask import Mask
-from treetool.decoding.chart.pruning_kernels import Found, likely_edges
+from treetool.decoding.chart.pruning_kernels import Output, likely_edges
 from treetool.decoding.chart.strips import Strips
 from treetool.decoding.forest import Forest
-from treetool.decoding.lanes import zeros
+from treetool.decoding.lanes import LANES, zeros
 from treetool.grammar.binary import BinaryGrammar
 
-ROOMS = (1 << 16, 1 << 19, 1 << 22)  # for the edges of one sentence
+CAPACITIES = (1 << 16, 1 << 19, 1 << 22)  # for the edges of one sentence, tried in turn
+EDGES_PER_ROW = 50  # of the chart: a capacity under this is seldom enough, and is not tried
 
 
 class FirstPass(NamedTuple):
@@ -34,10 +40,12 @@ class Pruner:
         """The inside chart of a sentence, given the (words, tags) weights of its words."""
         (length, tags), columns = emissions.shape, len(self._strips.symbol)
         words, mask = np.ascontiguousarray(emissions, np.float32), mask or Mask.of(length)
-        pairs = zeros((length + 1) * 2 * columns).reshape(-1, 2 * columns)
-        splits = Splits(np.empty(length, np.int32), np.empty(length, np.float32), pairs, pairs[-1])
-        rows = 1 + 2 * int(np.count_nonzero(mask.weight)) + len(mask.spans)
-        scores = zeros(rows * columns).reshape(rows, columns)
+        rows = 1 + 2 * np.count_nonzero(mask.weight) + len(mask.spans)
+        table = zeros((rows + LANES + 2 * length + 2) * columns).reshape(-1, columns)
+        scores, sums = table[:rows], table[rows : rows + LANES].ravel()
+        pairs = table[rows + LANES :].reshape(-1, 2 * columns)
+        middles, factors = np.empty(length, np.int32), np.empty(length, np.float32)
+        splits = Splits(middles, factors, pairs, pairs[-1], sums)
         chart = InsideChart(
             np.zeros(mask.weight.shape, np.int32), scores, np.zeros(rows, np.int32), tags
         )
@@ -47,22 +55,28 @@ class Pruner:
     def forest(self, first_pass: FirstPass, threshold: float) -> Forest | None:
         """The parses whose edges all have a posterior above the threshold.
 
-        None if there is no such parse, or if there are more edges than the largest of `ROOMS`.
+        None if there is no such parse, or if the edges overflow the largest of `CAPACITIES`.
         """
-        for room in ROOMS:
-            found = Found(
-                np.empty((2 * room + 2, 3), np.int32),
-                np.empty(2 * room + 2, np.float32),
-                np.empty((room, 4), np.int32),
-                np.empty(room, np.float32),
+        rows, columns = first_pass.chart.scores.shape
+        for capacity in CAPACITIES:
+            if capacity < min(EDGES_PER_ROW * rows, CAPACITIES[-1]):
+                continue
+            output = Output(
+                np.empty((2 * capacity + 2, 3), np.int32),
+                np.empty(2 * capacity + 2, np.float32),
+                np.empty((capacity, 4), np.int32),
+                np.empty(capacity, np.float32),
                 np.zeros(2, np.int64),
+                np.zeros((rows, columns), np.int32),
+                np.zeros(rows, bool),
+                np.empty((2, (len(first_pass.mask.spans) + 1) * columns), np.int32),
             )
-            likely_edges(self._strips, *first_pass, float(threshold), found)
-            items, edges = found.counts.tolist()
+            likely_edges(self._strips, *first_pass, float(threshold), output)
+            items, edges = output.counts.tolist()
             if edges == 0:
                 break
-            if edges < room:
+            if edges < capacity:
                 return Forest.of_edges(
-                    found.items[: items + 1], found.edges[-edges:], found.posterior[-edges:]
+                    output.items[: items + 1], output.edges[-edges:], output.posterior[-edges:]
                 )
         return None

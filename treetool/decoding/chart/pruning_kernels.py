@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, kernel, signed, unsigned
+from treetool.compiling import borrowing, in_place, signed, unsigned
 from treetool.decoding.chart import strips
 from treetool.decoding.chart.inside_kernels import (
     LONGEST_CHAIN,
@@ -21,87 +21,88 @@ from treetool.decoding.chart.inside_kernels import (
 from treetool.decoding.chart.mask import Mask, brackets_over
 from treetool.decoding.chart.strips import Strips
 from treetool.decoding.forest import END, LEFT, PARENT, RIGHT, RULE, SAME, START, SYMBOL, WORD
-from treetool.decoding.lanes import LANES, above, load, lowest_bit, spread
+from treetool.decoding.lanes import LANES, above, load, lowest_bit, nonzero, spread
 
-ITEMS, EDGES = range(2)  # the places in `Found.counts`
+ITEMS, EDGES = range(2)  # the indices of `Output.counts`
 
 
-class Found(NamedTuple):
-    """The tables of a forest, with room to spare. Item 0 is never used."""
+class Output(NamedTuple):
+    """The tables of a forest, with a fixed capacity for edges. Item 0 is never used."""
 
-    items: np.ndarray  # (2 * room + 2, 3) int32, from the first row on
-    outside: np.ndarray  # (2 * room + 2,) float32: times the inside score, this is a posterior
-    edges: np.ndarray  # (room, 4) int32, from the last row back
-    posterior: np.ndarray  # (room,) float32
+    items: np.ndarray  # (2 * capacity + 2, 3) int32, from the first row on
+    outside: np.ndarray  # (2 * capacity + 2,) float32: times the inside score, this is a posterior
+    edges: np.ndarray  # (capacity, 4) int32, from the last row back
+    posterior: np.ndarray  # (capacity,) float32
     counts: np.ndarray  # (2,) int64
+    item_at: np.ndarray  # int32 zeros, like the chart's scores: the latest item of each score
+    reached: np.ndarray  # (rows of the chart,) False at first: whether a kept edge leads there
+    pending: np.ndarray  # (2, (brackets + 1) * columns) int32: scratch for `_unary_edges`
 
 
-@kernel
+@in_place
 def likely_edges(
-    grammar: Strips, chart: InsideChart, mask: Mask, splits: Splits, threshold: float, found: Found
+    grammar: Strips,
+    chart: InsideChart,
+    mask: Mask,
+    splits: Splits,
+    threshold: float,
+    output: Output,
 ) -> None:
-    """Write the edges whose posteriors are above the threshold. It stops when out of room."""
+    """Write the edges whose posteriors are above the threshold. It stops when it is full."""
     length = len(chart.row) - 1
     whole = chart.scores[chart.row[0, length], grammar.start]
     if not whole > 0:
         return
-    item_at = np.zeros(chart.scores.shape, np.int32)  # the latest item of each score
-    reached = np.zeros(len(chart.scores), np.bool_)
-    place = (signed(chart.row[0, length]), grammar.start)
-    _reach(grammar, found, item_at, place, 0, length, np.float32(1 / whole))
-    reached[chart.row[0, length]] = True
-    pending = np.zeros((2, (len(mask.spans) + 1) * len(grammar.symbol)), np.int32)
+    top, columns = signed(chart.row[0, length]), len(grammar.symbol)
+    _reach(grammar.symbol, output, (top, grammar.start), (signed(0), length), np.float32(1 / whole))
     for end in range(length, 0, -1):
         for start in range(end):
             row = chart.row[start, end]
-            if not reached[row]:
+            if not output.reached[row] or not _has_room(output):
                 continue
-            _unary_edges(grammar, chart, mask, start, end, threshold, found, item_at, pending)
+            _unary_edges(grammar, chart, mask, start, end, threshold, output)
             count = gather(chart, mask, start, end, signed(chart.exponent[row]), splits)
-            for column in range(len(grammar.column) if count == 0 else grammar.phrases):
-                item = signed(item_at[row - 1, column])
-                if item and count:
-                    _binary_edges(
-                        grammar, chart, splits, count, item, threshold, found, item_at, reached
-                    )
-                elif item and _has_room(found):
-                    word = start * chart.tags + grammar.symbol[column]
-                    share = found.outside[item] * chart.scores[row - 1, column]
-                    _keep(found, (item, word, -1, WORD), share)
+            for vector in range(0, columns, LANES):
+                present = nonzero(output.item_at, (row - 1) * columns + vector)
+                while present:
+                    column = vector + lowest_bit(present)
+                    present &= present - 1
+                    item = signed(output.item_at[row - 1, column])
+                    if count:
+                        _binary_edges(grammar, chart, splits, count, item, threshold, output)
+                    elif _has_room(output):
+                        word = start * chart.tags + grammar.symbol[column]
+                        share = output.outside[item] * chart.scores[row - 1, column]
+                        _keep(output, (item, word, -1, WORD), share)
 
 
 @borrowing
-def _has_room(found: Found) -> bool:
-    return found.counts[EDGES] < len(found.edges)
+def _has_room(output: Output) -> bool:
+    return output.counts[EDGES] < len(output.edges)
 
 
 @borrowing
-def _keep(found: Found, edge: tuple[int, int, int, int], posterior: float) -> None:
-    found.counts[EDGES] += 1
-    edges, here = found.edges, unsigned(len(found.edges) - found.counts[EDGES])
+def _keep(output: Output, edge: tuple[int, int, int, int], posterior: float) -> None:
+    output.counts[EDGES] += 1
+    edges, here = output.edges, unsigned(len(output.edges) - output.counts[EDGES])
     edges[here, PARENT], edges[here, LEFT], edges[here, RIGHT], edges[here, RULE] = edge
-    found.posterior[here] = posterior
+    output.posterior[here] = posterior
 
 
 @borrowing
 def _reach(
-    grammar: Strips,
-    found: Found,
-    item_at: np.ndarray,
-    place: tuple[int, int],
-    start: int,
-    end: int,
-    outside: Any,
+    symbols: np.ndarray, output: Output, score: tuple[int, int], span: tuple[int, int], outside: Any
 ) -> int:
-    """Add to the outside score of the item at a row and column, which is made if need be."""
-    row, column = unsigned(place[0]), unsigned(place[1])
+    """Add to the outside score of the item at a score's row and column. It is made if need be."""
+    item_at, row, column = output.item_at, unsigned(score[0]), unsigned(score[1])
     item = unsigned(item_at[row, column])
     if item == 0:
-        found.counts[ITEMS] += 1
-        item_at[row, column] = item = unsigned(found.counts[ITEMS])
-        found.items[item, START], found.items[item, END] = start, end
-        found.items[item, SYMBOL], found.outside[item] = grammar.symbol[column], 0
-    found.outside[item] += outside
+        output.counts[ITEMS] += 1
+        item_at[row, column] = item = unsigned(output.counts[ITEMS])
+        output.items[item, START], output.items[item, END] = span
+        output.reached[row] = True
+        output.items[item, SYMBOL], output.outside[item] = symbols[column], 0
+    output.outside[item] += outside
     return signed(item)
 
 
@@ -113,46 +114,46 @@ def _unary_edges(
     start: int,
     end: int,
     threshold: float,
-    found: Found,
-    item_at: np.ndarray,
-    pending: np.ndarray,
+    output: Output,
 ) -> None:
     """Pass a span's outside scores down its chains, one depth at a time, to its bottom items.
 
     The scratch `pending` holds the items of one depth, and how many brackets are met above each.
     """
     row, scores = signed(chart.row[start, end]), chart.scores
+    item_at, pending, symbols, span = output.item_at, output.pending, grammar.symbol, (start, end)
     first, brackets = brackets_over(mask, start, end)
     for steps_left in range(LONGEST_CHAIN + brackets, -1, -1):
         count = 0
         for met in range(brackets + 1):
-            for column in range(
-                unsigned(len(grammar.column) if end - start == 1 else grammar.phrases)
-            ):
-                if item_at[unsigned(row + met), column]:
+            for vector in range(0, len(symbols), LANES):
+                present = nonzero(item_at, (row + met) * len(symbols) + vector)
+                while present:
+                    column = vector + lowest_bit(present)
+                    present &= present - 1
                     pending[0, count], pending[1, count] = item_at[row + met, column], met
                     item_at[row + met, column] = 0
                     count += 1
-        before = found.counts[ITEMS]
+        before = output.counts[ITEMS]
         for index in range(count):
             item, met = signed(pending[0, index]), signed(pending[1, index])
-            symbol, outside = found.items[item, SYMBOL], found.outside[item]
+            symbol, outside = output.items[item, SYMBOL], output.outside[item]
             column = signed(grammar.column[symbol])
             if met < brackets:
                 met += mask.meets[first + met, symbol]
             share = outside * scores[row - 1, column]
-            if met == brackets and share > threshold and _has_room(found):
-                below = _reach(grammar, found, item_at, (row - 1, column), start, end, outside)
-                _keep(found, (item, below, -1, SAME), share)
+            if met == brackets and share > threshold and _has_room(output):
+                below = _reach(symbols, output, (row - 1, column), span, outside)
+                _keep(output, (item, below, -1, SAME), share)
             for rule in range(grammar.first_unary[column], grammar.first_unary[column + 1]):
-                place = (row + met, signed(grammar.unary[rule, strips.CHILD]))
+                child = (row + met, signed(grammar.unary[rule, strips.CHILD]))
                 passed = outside * grammar.unary_weight[rule]
-                share = passed * scores[unsigned(place[0]), unsigned(place[1])]
-                if share > threshold and steps_left and _has_room(found):
-                    below = _reach(grammar, found, item_at, place, start, end, passed)
+                share = passed * scores[unsigned(child[0]), unsigned(child[1])]
+                if share > threshold and steps_left and _has_room(output):
+                    below = _reach(symbols, output, child, span, passed)
                     number = signed(grammar.unary[rule, strips.NUMBER])
-                    _keep(found, (item, below, -1, number), share)
-        if found.counts[ITEMS] == before:
+                    _keep(output, (item, below, -1, number), share)
+        if output.counts[ITEMS] == before:
             break
 
 
@@ -164,14 +165,12 @@ def _binary_edges(
     count: int,
     item: int,
     threshold: float,
-    found: Found,
-    item_at: np.ndarray,
-    reached: np.ndarray,
+    output: Output,
 ) -> None:
     """Pass a bottom item's outside score down its binary rules, over the `count` splits."""
-    start, end = signed(found.items[item, START]), signed(found.items[item, END])
-    outside = found.outside[item]
-    parent, columns = grammar.column[found.items[item, SYMBOL]], len(grammar.symbol)
+    start, end = signed(output.items[item, START]), signed(output.items[item, END])
+    outside = output.outside[item]
+    parent, columns = grammar.column[output.items[item, SYMBOL]], len(grammar.symbol)
     least = spread(threshold)
     for index in range(grammar.first_of_parent[parent], grammar.first_of_parent[parent + 1]):
         strip = grammar.by_parent[index]
@@ -179,10 +178,11 @@ def _binary_edges(
         weights = load(grammar.weights, strip * LANES) * spread(outside)
         if not above(weights * spread(splits.highest[pivot]) * load(splits.highest, vector), least):
             continue
-        for split in splits_with(grammar, signed(pivot), count):
+        low, high = splits_with(columns, grammar.phrases, signed(pivot), count)
+        for split in range(unsigned(low), unsigned(high)):
             others = load(splits.pairs, signed(split) * 2 * columns + vector)
             likely = above(weights * spread(splits.pairs[split, pivot]) * others, least)
-            while likely and _has_room(found):
+            while likely and _has_room(output):
                 lane = lowest_bit(likely)
                 likely &= likely - 1
                 left, right = min(pivot, vector + lane), max(pivot, vector + lane) - columns
@@ -193,9 +193,8 @@ def _binary_edges(
                 to_right = passed * chart.scores[lefts, left]
                 edge = (
                     item,
-                    _reach(grammar, found, item_at, (lefts, left), start, middle, to_left),
-                    _reach(grammar, found, item_at, (rights, right), middle, end, to_right),
+                    _reach(grammar.symbol, output, (lefts, left), (start, middle), to_left),
+                    _reach(grammar.symbol, output, (rights, right), (middle, end), to_right),
                     signed(grammar.numbers[strip, lane]),
                 )
-                _keep(found, edge, to_left * chart.scores[lefts, left])
-                reached[lefts] = reached[rights] = True
+                _keep(output, edge, to_left * chart.scores[lefts, left])

@@ -1,8 +1,9 @@
-"""A tiny network that tells from the words alone how likely a parse is to hold each span.
+"""The span filter's network: from the words alone, how likely a parse is to hold each span.
 
-Each gap between words has a hidden vector, made from the words around it. That gives a vector for
-a span that starts there, one for a span that ends there, and one for a span that passes over it.
-A span adds those up, with one for its length, and takes the rectified sum as its evidence.
+Each gap between two words has a hidden vector, made from the words around it. From that come three
+more: one for a span that starts at the gap, one for a span that ends there, and one for a span that
+has the gap in its interior. A span adds up the vectors of its gaps and one for its length. Its log
+odds are a weighted sum of the positive part of that vector.
 
 `weights`, `gaps` and `steps` are flat arrays of rows, each of `WIDTH` values.
 """
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, kernel
+from treetool.compiling import borrowing, in_place, kernel
 from treetool.decoding.lanes import (
     LANES,
     above,
@@ -30,46 +31,46 @@ WIDTH = 32
 WINDOW = 6  # words, half on each side of a gap
 FEATURES = 4  # of a word: itself, and its likeliest tags
 LENGTHS = 24  # spans longer than 12 words share these rows by fours
-PASSING = 0.25  # what a gap counts for in a span that passes over it
+INTERIOR_SHARE = 0.25  # what a gap counts for in the interior of a span
 PRIOR = -2.0  # the log odds of a span without evidence
 SUREST = 10.0  # no log odds count for more
 
-HIDDEN, STARTING, ENDING, PASSED = range(4)  # the vectors of a gap
+HIDDEN, AS_START, AS_END, AS_INTERIOR = range(4)  # the vectors of a gap
 # Where the parts of `weights` begin. A hidden value has three rows, and a feature `WINDOW` rows.
 OUTPUT, FIRST_LENGTH, FIRST_HIDDEN, FIRST_FEATURE = 0, 1, 1 + LENGTHS, 1 + LENGTHS + 3 * WIDTH
 
 
-class Described(NamedTuple):
-    """Words as the network sees them. Feature 0 is a place outside the sentence."""
+class WordFeatures(NamedTuple):
+    """The features of some words. Feature 0 is a position outside the sentence."""
 
     features: np.ndarray  # (words, FEATURES) int32
     values: np.ndarray  # (words, FEATURES) float32
 
 
-@kernel
-def describe(weights: np.ndarray, tag_totals: np.ndarray, words: Described) -> None:
+@in_place
+def describe(weights: np.ndarray, tag_totals: np.ndarray, words: WordFeatures) -> None:
     """Fill in the tags' features, from P(word | tag), which is (words, tags). Tag t's is t + 1."""
     features, values = words
     for word in range(len(weights)):
         whole = 1e-300
         for tag in range(weights.shape[1]):
-            share, place = weights[word, tag] * tag_totals[tag], FEATURES
+            share, rank = weights[word, tag] * tag_totals[tag], FEATURES
             whole += share
-            while place > 1 and share > values[word, place - 1]:
-                place -= 1
-            for later in range(FEATURES - 1, place, -1):
+            while rank > 1 and share > values[word, rank - 1]:
+                rank -= 1
+            for later in range(FEATURES - 1, rank, -1):
                 features[word, later] = features[word, later - 1]
                 values[word, later] = values[word, later - 1]
-            if place < FEATURES:
-                features[word, place], values[word, place] = tag + 1, share
+            if rank < FEATURES:
+                features[word, rank], values[word, rank] = tag + 1, share
         values[word, 0] = 1
-        for place in range(1, FEATURES):
-            values[word, place] /= whole
+        for rank in range(1, FEATURES):
+            values[word, rank] /= whole
 
 
 @kernel
 def weigh_spans(
-    weights: np.ndarray, words: Described, least: float, power: float, spans: np.ndarray
+    weights: np.ndarray, words: WordFeatures, least: float, power: float, spans: np.ndarray
 ) -> None:
     """Give each span whose log odds pass `least` a power of its odds, by start and end."""
     length = len(words.features)
@@ -84,7 +85,7 @@ def weigh_spans(
 
 @kernel
 def learn(
-    weights: np.ndarray, words: Described, sentences: np.ndarray, spans: np.ndarray, rate: float
+    weights: np.ndarray, words: WordFeatures, sentences: np.ndarray, spans: np.ndarray, rate: float
 ) -> None:
     """Take a step of gradient descent on each sentence: (sentences, 2), its first word and its end.
 
@@ -116,21 +117,28 @@ def _add(target: np.ndarray, row: int, source: np.ndarray, source_row: int, scal
 
 
 @borrowing
-def _input(words: Described, first: int, length: int, gap: int, number: int) -> tuple[int, float]:
+def _input(
+    words: WordFeatures, first: int, length: int, gap: int, number: int
+) -> tuple[int, float]:
     """The row of weights and the value for one of a gap's `WINDOW * FEATURES` inputs."""
-    offset, place = number // FEATURES, number % FEATURES
+    offset, rank = number // FEATURES, number % FEATURES
     word = gap + offset - WINDOW // 2
     if not 0 <= word < length:
         return FIRST_FEATURE + offset, 1 / FEATURES
-    row = FIRST_FEATURE + words.features[first + word, place] * WINDOW + offset
-    return row, words.values[first + word, place]
+    row = FIRST_FEATURE + words.features[first + word, rank] * WINDOW + offset
+    return row, words.values[first + word, rank]
 
 
 @borrowing
 def _fill_gaps(
-    weights: np.ndarray, words: Described, first: int, length: int, gaps: np.ndarray
+    weights: np.ndarray, words: WordFeatures, first: int, length: int, gaps: np.ndarray
 ) -> None:
-    """PASSED ends as a running sum, which is folded into STARTING and ENDING."""
+    """Compute the four vectors of each gap, for the sentence that has `length` words from `first`.
+
+    The sum over a span's interior is the difference of two running sums, at its start and its end.
+    So the interior vectors are kept as a running sum, which is subtracted from each gap's vector as
+    a start and added to its vector as an end. A span then needs only those two.
+    """
     for gap in range(length + 1):
         here = 4 * gap
         for number in range(WINDOW * FEATURES):
@@ -139,11 +147,11 @@ def _fill_gaps(
         for unit in range(WIDTH):
             value = max(np.float64(gaps[here * WIDTH + unit]), 0.0)
             for kind in range(3):
-                _add(gaps, here + STARTING + kind, weights, FIRST_HIDDEN + 3 * unit + kind, value)
+                _add(gaps, here + AS_START + kind, weights, FIRST_HIDDEN + 3 * unit + kind, value)
         if gap:
-            _add(gaps, here + PASSED, gaps, here - 4 + PASSED, 1.0)
-        _add(gaps, here + STARTING, gaps, here + PASSED, -PASSING)
-        _add(gaps, here + ENDING, gaps, here + PASSED, PASSING)
+            _add(gaps, here + AS_INTERIOR, gaps, here - 4 + AS_INTERIOR, 1.0)
+        _add(gaps, here + AS_START, gaps, here + AS_INTERIOR, -INTERIOR_SHARE)
+        _add(gaps, here + AS_END, gaps, here + AS_INTERIOR, INTERIOR_SHARE)
 
 
 @borrowing
@@ -153,8 +161,8 @@ def _length_row(length: int) -> int:
 
 @borrowing
 def _evidence(weights: np.ndarray, gaps: np.ndarray, start: int, end: int, lane: int) -> np.ndarray:
-    sums = load(gaps, (4 * start + STARTING) * WIDTH + lane)
-    sums = sums + load(gaps, (4 * end + ENDING) * WIDTH + lane)
+    sums = load(gaps, (4 * start + AS_START) * WIDTH + lane)
+    sums = sums + load(gaps, (4 * end + AS_END) * WIDTH + lane)
     return maximum(sums + load(weights, _length_row(end - start) * WIDTH + lane), spread(0))
 
 
@@ -177,34 +185,34 @@ def _correct_span(
         output = load(weights, OUTPUT * WIDTH + lane)
         step = only(above(evidence, spread(0)), output * spread(error), 0)
         store(weights, OUTPUT * WIDTH + lane, multiply_add(evidence, spread(error / 8), output))
-        for row in (4 * start + STARTING, 4 * end + ENDING):
+        for row in (4 * start + AS_START, 4 * end + AS_END):
             store(steps, row * WIDTH + lane, load(steps, row * WIDTH + lane) + step)
-        place = _length_row(end - start) * WIDTH + lane
-        store(weights, place, load(weights, place) + step)
+        at = _length_row(end - start) * WIDTH + lane
+        store(weights, at, load(weights, at) + step)
 
 
 @borrowing
 def _correct_gaps(
     weights: np.ndarray,
-    words: Described,
+    words: WordFeatures,
     first: int,
     length: int,
     gaps: np.ndarray,
     steps: np.ndarray,
 ) -> None:
-    """`_fill_gaps` in reverse."""
+    """Pass the `steps` of the gaps' vectors back through `_fill_gaps`, and move the weights."""
     for gap in range(length, -1, -1):
         here = 4 * gap
-        _add(steps, here + PASSED, steps, here + STARTING, -PASSING)
-        _add(steps, here + PASSED, steps, here + ENDING, PASSING)
+        _add(steps, here + AS_INTERIOR, steps, here + AS_START, -INTERIOR_SHARE)
+        _add(steps, here + AS_INTERIOR, steps, here + AS_END, INTERIOR_SHARE)
         if gap:
-            _add(steps, here - 4 + PASSED, steps, here + PASSED, 1.0)
+            _add(steps, here - 4 + AS_INTERIOR, steps, here + AS_INTERIOR, 1.0)
         for unit in range(WIDTH):
             value, row = gaps[here * WIDTH + unit], FIRST_HIDDEN + 3 * unit
             if value > 0:
                 sums = spread(0)
                 for lane in range(0, 3 * WIDTH, LANES):
-                    step = load(steps, (here + STARTING) * WIDTH + lane)
+                    step = load(steps, (here + AS_START) * WIDTH + lane)
                     old = load(weights, row * WIDTH + lane)
                     sums = multiply_add(step, old, sums)
                     store(weights, row * WIDTH + lane, multiply_add(step, spread(value / 8), old))

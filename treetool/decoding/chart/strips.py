@@ -12,7 +12,7 @@ import numpy as np
 from treetool.decoding.lanes import LANES, aligned
 from treetool.grammar.binary import BinaryGrammar
 
-# The columns of `Strips.strips`. PIVOT and VECTOR are places in a *pair*: the scores of a left
+# The columns of `Strips.strips`. PIVOT and VECTOR are indices into a *pair*: the scores of a left
 # child and then those of a right one, side by side. NEXT is the first strip with another of either.
 PARENT, PIVOT, VECTOR, NEXT = range(4)
 CHILD, NUMBER = range(2)  # the columns of `Strips.unary`
@@ -30,7 +30,7 @@ class Strips(NamedTuple):
     numbers: np.ndarray  # (strips, LANES) int32: rows of `BinaryGrammar.rules`
     first_of_pivot: np.ndarray  # (2 * columns + 1,) uint32
     by_parent: np.ndarray  # (strips,) uint32: their order when sorted by parent
-    first_of_parent: np.ndarray  # (columns + 1,) uint32: places in `by_parent`
+    first_of_parent: np.ndarray  # (columns + 1,) uint32: indices into `by_parent`
     unary: np.ndarray  # (unary rules, 2) uint32, sorted by parent
     unary_weight: np.ndarray  # (unary rules,) float32
     first_unary: np.ndarray  # (columns + 1,) uint32

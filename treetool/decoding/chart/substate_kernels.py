@@ -1,13 +1,17 @@
 """Inside, outside and Viterbi over a forest whose items have a score for each substate.
 
-Lanes hold the substates of a rule's parent. Each item has a binary exponent of its own.
+A rule of the skeleton, such as `NP -> DT NN`, stands for a sparse table of weights. A *row* of it
+fixes the substates of the two children, and its lanes hold sixteen substates of the parent. A *run*
+is the rows that differ only in the right child, so the left child's score is applied once a run.
+
+An item's scores are kept near 1 by a binary exponent of its own, so nothing underflows.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, kernel
+from treetool.compiling import borrowing, inline, kernel
 from treetool.decoding.forest import END, LEFT, RIGHT, RULE, SAME, START, SYMBOL, WORD, Forest
 from treetool.decoding.lanes import (
     LANES,
@@ -64,7 +68,7 @@ def _vectors(grammar: Runs, forest: Forest, item: int) -> range:
     return range(0, grammar.states[forest.items[item, SYMBOL]], LANES)
 
 
-@kernel
+@inline
 def _empty_chart(forest: Forest, grammar: Runs) -> Inside:
     items = len(forest.items)
     offset = np.zeros(items + 1, np.int64)

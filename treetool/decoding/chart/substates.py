@@ -1,4 +1,9 @@
-"""Rescoring a forest with a grammar that refines its symbols into substates."""
+"""Rescoring a forest with a grammar that refines its symbols into substates.
+
+The forest's items are symbols of the skeleton, such as `NP`. A `Rescorer` sums or maximizes over
+their substates, such as `NP` under `S`, with the kernels of `substate_kernels.py`. Its cost follows
+the number of edges, and not the length of the sentence.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.chart import substate_kernels as kernels
-from treetool.decoding.chart.substate_kernels import Leaves, Runs
+from treetool.decoding.chart.substate_kernels import END_ROW, FIRST_COLUMN, FIRST_ROW, Leaves, Runs
 from treetool.decoding.forest import Forest
-from treetool.decoding.lanes import LANES, aligned
+from treetool.decoding.lanes import LANES, aligned, zeros
 from treetool.grammar.refined import RefinedGrammar
 
 
@@ -22,9 +27,10 @@ class Words(NamedTuple):
 class Rescorer:
     """A refined grammar made ready for forests. Threads can share it."""
 
-    def __init__(self, grammar: RefinedGrammar) -> None:
+    def __init__(self, grammar: RefinedGrammar, training: bool = False) -> None:
+        """For `training`, the weights keep the layout of the grammar's, as its counts must."""
         self.grammar = grammar
-        self.runs = _runs(grammar)
+        self.runs = _runs(grammar) if training else _in_reading_order(_runs(grammar))
         self._table = aligned(grammar.leaves)
 
     def leaves(self, words: Words) -> Leaves:
@@ -85,3 +91,17 @@ def _runs(grammar: RefinedGrammar) -> Runs:
         rows[:, 3].astype(np.uint32),
         weights,
     )
+
+
+def _in_reading_order(grammar: Runs) -> Runs:
+    """The same rules with one vector to a row, so that a rule's weights are read in one sweep."""
+    first, end, column = grammar.runs[:, [FIRST_ROW, END_ROW, FIRST_COLUMN]].astype(int).T
+    sizes, width = end - first, grammar.weights.shape[1]
+    ends = np.cumsum(sizes)
+    rows = np.arange(sizes.sum()) + np.repeat(end - ends, sizes)
+    weights = zeros(len(rows) * LANES).reshape(-1, LANES)
+    vectors = (rows * width + np.repeat(column, sizes)) // LANES
+    grammar.weights.reshape(-1, LANES).take(vectors, axis=0, out=weights, mode="clip")
+    runs = grammar.runs.copy()
+    runs[:, FIRST_ROW], runs[:, END_ROW], runs[:, FIRST_COLUMN] = ends - sizes, ends, 0
+    return grammar._replace(runs=runs, right=grammar.right[rows], weights=weights)

@@ -1,4 +1,8 @@
-"""A grammar's rules in the orders in which exact CKY visits them, and the chart's cells."""
+"""The tables of exact CKY: a grammar's rules in the orders in which it visits them, and its cells.
+
+Cells are numbered by width and then by start. For three words, the spans (0, 1), (1, 2) and (2, 3)
+are cells 0 to 2, then (0, 2) and (1, 3) are 3 and 4, and the whole sentence is 5.
+"""
 
 from typing import NamedTuple
 

@@ -1,48 +1,57 @@
-"""Binary bracketings of a sentence, where a bracketing's score is the sum of its spans' scores.
+"""The binary bracketings of a sentence, where a bracketing scores the sum of its spans' scores.
 
-Arrays of shape (words + 1, words + 1) are indexed by a span's start and end.
+Their probabilities are in proportion to the exponentials of those sums, which makes a conditional
+random field. Arrays of shape (words + 1, words + 1) are indexed by a span's start and end. The
+charts are also filled below the diagonal, so that both children of a span are read along a row.
 """
+
+import math
 
 import numpy as np
 
-from treetool.compiling import kernel
+from treetool.compiling import borrowing, in_place, kernel
 
 
-@kernel
 def span_posteriors(scores: np.ndarray) -> tuple[np.ndarray, float]:
     """The probability of each span, and the log of the total weight of all bracketings."""
+    inside, posteriors = np.zeros(scores.shape), np.zeros(scores.shape, np.float32)
+    return posteriors, _inside_outside(scores, inside, posteriors)
+
+
+@in_place
+def _inside_outside(scores: np.ndarray, inside: np.ndarray, posteriors: np.ndarray) -> float:
+    """Fill two charts of zeros: the log weight of each span with all under it; its posterior."""
     size = len(scores)
-    parts = np.zeros((size, size))  # the log weight of all that lies under a span
-    inside = np.zeros((size, size))  # the same with the span itself, on both sides of the diagonal
     for width in range(1, size):
         for start in range(size - width):
             end = start + width
-            if width > 1:
-                parts[start, end] = _log_sum(inside[start], inside[end], start + 1, end)
-            inside[start, end] = inside[end, start] = parts[start, end] + scores[start, end]
-    posteriors = np.zeros((size, size), np.float32)
+            below = _log_sum(inside, start, end) if width > 1 else 0.0
+            inside[start, end] = inside[end, start] = below + scores[start, end]
     posteriors[0, -1] = 1
     for width in range(size - 1, 1, -1):
         for start in range(size - width):
             end = start + width
             if posteriors[start, end] > 1e-9:
+                below = inside[start, end] - scores[start, end]
                 for split in range(start + 1, end):
-                    share = np.exp(inside[start, split] + inside[end, split] - parts[start, end])
+                    share = math.exp(inside[start, split] + inside[end, split] - below)
                     posteriors[start, split] += share * posteriors[start, end]
                     posteriors[split, end] += share * posteriors[start, end]
-    return posteriors, inside[0, -1]
+    return inside[0, -1]
 
 
-@kernel
-def _log_sum(left: np.ndarray, right: np.ndarray, first: int, last: int) -> float:
-    """The log of the sum of exp(left + right), over a range of two vectors."""
+@borrowing
+def _log_sum(inside: np.ndarray, start: int, end: int) -> float:
+    """The log of the summed weight of a span's children, over its splits."""
     largest, total = -np.inf, 0.0
-    for split in range(first, last):
-        largest = max(largest, left[split] + right[split])
-    for split in range(first, last):
-        if (left[split] + right[split]) - largest > -25:  # less adds nothing
-            total += np.exp(left[split] + right[split] - largest)
-    return largest + np.log(total)
+    for split in range(start + 1, end):
+        children = inside[start, split] + inside[end, split]
+        largest = children if children > largest else largest
+    for split in range(start + 1, end):
+        children = inside[start, split] + inside[end, split]
+        if children - largest > -25:  # less adds nothing
+            total += math.exp(children - largest)
+    return largest + math.log(total)
 
 
 @kernel

@@ -1,140 +1,139 @@
-"""An LSTM's steps through time, forward for parsing and training, and back for training.
+"""An LSTM's steps through time: forward for parsing and training, and backward for training.
 
-Tokens are rows. Sentences come longest first; each starts at its row in `firsts`, and goes on by
-`stride` rows, which is negative for the LSTM that reads from the right. A row of gates has, in
-torch's order, the input gate, the forget gate, the new value and the output gate.
+Each token of a batch is a row, and a `Route` says in which order the rows are read. All sentences
+take a step together, so that one pass over the recurrent weights serves them all. A row of gates
+has, in torch's order, the input gate, the forget gate, the new value and the output gate.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from treetool.compiling import inline, kernel
-from treetool.decoding.lanes import LANES, load, store
-from treetool.decoding.spans.products import add_product
+from treetool.compiling import borrowing, in_place
+from treetool.decoding.lanes import LANES, load, maximum, minimum, multiply_add, spread, store
+from treetool.decoding.spans.products import Matrix, multiply
 
 
 class Route(NamedTuple):
-    """The order in which an LSTM visits the rows."""
+    """At time t, a sentence is at row `firsts[sentence] + t * stride`. The longest come first."""
 
-    firsts: np.ndarray  # (sentences,)
-    lengths: np.ndarray  # (sentences,)
-    stride: int
+    firsts: np.ndarray  # (sentences,) int64
+    lengths: np.ndarray  # (sentences,) int64
+    stride: int  # negative for the LSTM that reads from the right
 
 
-@kernel
-def run_lstm(gates: np.ndarray, weights: np.ndarray, route: Route) -> tuple[np.ndarray, np.ndarray]:
+def run_lstm(gates: np.ndarray, weights: Matrix, route: Route) -> tuple[np.ndarray, np.ndarray]:
     """The (tokens, units) outputs and cells, given the `packed` recurrent weights.
 
     `gates`, (tokens, 4 * units), is what the inputs give. It is left holding the gates' values.
     """
-    units, active = weights.shape[1], len(route.lengths)
-    outputs = np.empty((len(gates), units), np.float32)
-    cells = np.empty((len(gates), units), np.float32)
-    output, cell = np.zeros((active, units), np.float32), np.zeros((active, units), np.float32)
-    sums = np.empty((active, 4 * units), np.float32)
-    for time in range(route.lengths[0]):
-        while route.lengths[active - 1] <= time:
-            active -= 1
-        for sentence in range(active):
-            _copy_row(gates, route.firsts[sentence] + route.stride * time, sums, sentence)
-        add_product(output[:active], weights, sums)
-        for sentence in range(active):
-            token = route.firsts[sentence] + route.stride * time
-            _step(sums[sentence], gates[token], cell[sentence], output[sentence])
-            _copy_row(output, sentence, outputs, token)
-            _copy_row(cell, sentence, cells, token)
+    count, units = len(route.lengths), gates.shape[1] // 4
+    outputs, cells = np.empty((2, len(gates), units), np.float32)
+    output, cell = np.zeros((2, count, units), np.float32)
+    sums, scratch = np.empty((count, 4 * units), np.float32), weights.scratch(count)
+    times = np.arange(route.lengths[0])[:, None]
+    actives = (times < route.lengths).sum(axis=1).tolist()
+    for rows, active in zip(route.firsts + times * route.stride, actives, strict=True):
+        tokens = rows[:active]
+        multiply(output, weights, gates, tokens, scratch, sums)
+        _step(tokens, sums, cell, output, gates, cells, outputs)
     return outputs, cells
 
 
-@kernel
 def run_lstm_back(
-    blame: np.ndarray, gates: np.ndarray, cells: np.ndarray, weights: np.ndarray, route: Route
+    of_outputs: np.ndarray, gates: np.ndarray, cells: np.ndarray, weights: Matrix, route: Route
 ) -> np.ndarray:
     """The gradient of the gates' inputs, from that of the outputs, for sentences of one length.
 
     `gates` and `cells` are as `run_lstm` left them, and `weights` are packed from the transpose.
+    A name such as `of_cell` stands for the gradient of that value.
     """
-    units, count = cells.shape[1], len(route.lengths)
-    gradients = np.empty_like(gates)
-    of_gates = np.zeros((count, 4 * units), np.float32)
-    of_output, of_cell = np.empty((count, units), np.float32), np.zeros((count, units), np.float32)
-    blank = np.zeros(units, np.float32)
-    for time in range(route.lengths[0] - 1, -1, -1):
-        for sentence in range(count):
-            _copy_row(blame, route.firsts[sentence] + route.stride * time, of_output, sentence)
-        add_product(of_gates, weights, of_output)
-        for sentence in range(count):
-            token = route.firsts[sentence] + route.stride * time
-            before = cells[token - route.stride] if time else blank
-            own = of_output[sentence], of_cell[sentence], of_gates[sentence]
-            _step_back(gates[token], before, cells[token], *own)
-            _copy_row(of_gates, sentence, gradients, token)
+    count, units = len(route.lengths), cells.shape[1]
+    gradients, of_gates = np.empty_like(gates), np.zeros((count, 4 * units), np.float32)
+    of_output, of_cell = np.zeros((2, count, units), np.float32)
+    scratch = weights.scratch(count)
+    for time in reversed(range(route.lengths[0])):
+        tokens = route.firsts + time * route.stride
+        multiply(of_gates, weights, of_outputs, tokens, scratch, of_output)
+        before = cells[tokens - route.stride] if time else np.zeros_like(of_cell)
+        _step_back(tokens, gates, before, cells, of_output, of_cell, of_gates)
+        gradients[tokens] = of_gates
     return gradients
 
 
-@kernel
-def _step(sums: np.ndarray, gates: np.ndarray, cell: np.ndarray, output: np.ndarray) -> None:
-    """One token: fill its gates from their sums, and move the cell and the output on."""
-    units = len(cell)
-    admit, keep, new, emit = gates, gates[units:], gates[2 * units :], gates[3 * units :]
-    for unit in range(2 * units):
-        gates[unit] = _sigmoid(sums[unit])
-    for_new, for_emit = sums[2 * units :], sums[3 * units :]
-    for unit in range(units):
-        new[unit] = _tanh(for_new[unit])
-    for unit in range(units):
-        emit[unit] = _sigmoid(for_emit[unit])
-    for unit in range(units):
-        cell[unit] = keep[unit] * cell[unit] + admit[unit] * new[unit]
-    for unit in range(units):
-        output[unit] = emit[unit] * _tanh(cell[unit])
+@in_place
+def _step(
+    tokens: np.ndarray,
+    sums: np.ndarray,
+    cell: np.ndarray,
+    output: np.ndarray,
+    gates: np.ndarray,
+    cells: np.ndarray,
+    outputs: np.ndarray,
+) -> None:
+    """Move each sentence's `cell` and `output` on by one token, from the `sums` for its gates.
+
+    Those three have a row for each sentence. The other three record the step, in the token's row.
+    """
+    units, half = cell.shape[1], spread(0.5)
+    for sentence in range(len(tokens)):
+        token = tokens[sentence]
+        for at in range(0, 4 * units, LANES):
+            value = load(sums, sentence * 4 * units + at)
+            if 2 * units <= at < 3 * units:
+                value = _tanh(value)
+            else:  # the logistic function
+                value = multiply_add(half, _tanh(half * value), half)
+            store(gates, token * 4 * units + at, value)
+        for unit in range(0, units, LANES):
+            here, gate = sentence * units + unit, token * 4 * units + unit
+            admitted = load(gates, gate) * load(gates, gate + 2 * units)
+            value = multiply_add(load(gates, gate + units), load(cell, here), admitted)
+            shown = load(gates, gate + 3 * units) * _tanh(value)
+            store(cell, here, value)
+            store(output, here, shown)
+            store(cells, token * units + unit, value)
+            store(outputs, token * units + unit, shown)
 
 
-@kernel
+@in_place
 def _step_back(
+    tokens: np.ndarray,
     gates: np.ndarray,
     before: np.ndarray,
-    cell: np.ndarray,
+    cells: np.ndarray,
     of_output: np.ndarray,
     of_cell: np.ndarray,
     of_gates: np.ndarray,
 ) -> None:
-    """`_step` in reverse: fill `of_gates`, and move `of_cell` back to the cell `before`."""
-    units, one = len(cell), np.float32(1)
-    admit, keep, new, emit = gates, gates[units:], gates[2 * units :], gates[3 * units :]
-    of_keep, of_new, of_emit = of_gates[units:], of_gates[2 * units :], of_gates[3 * units :]
-    for unit in range(units):
-        shown, share = _tanh(cell[unit]), of_output[unit] * emit[unit]
-        of_emit[unit] = share * shown * (one - emit[unit])
-        of_cell[unit] += share * (one - shown * shown)
-    for unit in range(units):
-        share, value, gate = of_cell[unit] * admit[unit], new[unit], admit[unit]
-        of_gates[unit], of_new[unit] = share * value * (one - gate), share * (one - value * value)
-    for unit in range(units):
-        share, gate = of_cell[unit] * keep[unit], keep[unit]
-        of_keep[unit], of_cell[unit] = share * before[unit] * (one - gate), share
+    """`_step` in reverse: fill `of_gates`, and move `of_cell` back to the cell `before`.
+
+    `gates` and `cells` have a row for each token, and the others one for each sentence.
+    """
+    units, one = cells.shape[1], spread(1)
+    for sentence in range(len(tokens)):
+        for unit in range(0, units, LANES):
+            here, gate = sentence * units + unit, tokens[sentence] * 4 * units + unit
+            admit, keep = load(gates, gate), load(gates, gate + units)
+            new, emit = load(gates, gate + 2 * units), load(gates, gate + 3 * units)
+            shown = _tanh(load(cells, tokens[sentence] * units + unit))
+            of_shown = load(of_output, here) * emit
+            of_value = multiply_add(of_shown, one - shown * shown, load(of_cell, here))
+            at = sentence * 4 * units + unit
+            store(of_gates, at, of_value * admit * new * (one - admit))
+            store(of_gates, at + units, of_value * keep * load(before, here) * (one - keep))
+            store(of_gates, at + 2 * units, of_value * admit * (one - new * new))
+            store(of_gates, at + 3 * units, of_shown * shown * (one - emit))
+            store(of_cell, here, of_value * keep)
 
 
-@inline
-def _copy_row(source: np.ndarray, row: int, target: np.ndarray, to: int) -> None:
-    width = source.shape[1]
-    for column in range(0, width, LANES):
-        store(target, to * width + column, load(source, row * width + column))
-
-
-@inline
-def _sigmoid(value: np.float32) -> np.float32:
-    half = np.float32(0.5)
-    return half + half * _tanh(half * value)
-
-
-@inline
-def _tanh(value: np.float32) -> np.float32:
-    """Right to 1e-6, in arithmetic that vectorizes: Lambert's fraction for half the angle."""
-    number = np.float32
-    half = min(max(value, number(-8)), number(8)) * number(0.5)
+@borrowing
+def _tanh(value: Any) -> Any:
+    """The tanh of each lane, right to 1e-6: Lambert's fraction for half the angle, then doubled."""
+    half = minimum(maximum(value, spread(-8)), spread(8)) * spread(0.5)
     square = half * half
-    above = half * (number(10395) + square * (number(1260) + square * number(21)))
-    below = number(10395) + square * (number(4725) + square * (number(210) + square))
-    return (above + above) * below / (above * above + below * below)
+    above = multiply_add(square, spread(21), spread(1260))
+    above = half * multiply_add(square, above, spread(10395))
+    below = multiply_add(square, square + spread(210), spread(4725))
+    below = multiply_add(square, below, spread(10395))
+    return (above + above) * below / multiply_add(above, above, below * below)

@@ -1,9 +1,14 @@
-"""A refined grammar with its lexicon: from words to weights, and from chart items to trees."""
+"""A refined grammar with its lexicon: from words to weights, and from chart items to trees.
+
+The decoders know only numbers. This module turns a sentence into the weights of its words under
+each tag, and turns a parse back into a treebank tree, in which the pieces of binarized rules
+vanish and a symbol for a unary chain becomes its phrases again.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -35,14 +40,14 @@ class ChartGrammar:
         settings: dict[str, Any],
         counts: SubstateCounts,
         finals: Sequence[RefinedGrammar],
-        steps: Sequence[RefinedGrammar] = (),
+        coarser: Callable[[], Iterable[RefinedGrammar]] = tuple,
     ) -> None:
         """Any `counts` over the skeleton will do. The grammars are those of `CoarseToFine`."""
         self.settings = settings
         self.skeleton, self.word_tree = counts.skeleton, counts.word_tree
         self.lexicon = self.word_tree.lexicon
         self.refined = finals[0]
-        self.decoder = CoarseToFine(counts.word_shares(), steps, finals)
+        self.decoder = CoarseToFine(counts.word_shares(), finals, coarser)
         self.frequencies = np.add.reduceat(counts.totals, counts.first_state[:-1])
         # The treebank labels that each symbol stands for, top down; none for a piece of a rule.
         self.chains = [parse_label(symbol).chain for symbol in self.skeleton.symbols]

@@ -1,4 +1,9 @@
-"""What the chart models share: a refined grammar, searched coarse to fine or exactly."""
+"""What the chart models share: a refined grammar, searched coarse to fine or exactly.
+
+`pcfg`, `annotated` and `latent` differ only in how they estimate their grammar. A `ChartSearch`
+prunes one sentence's chart to a forest, and takes its best tree by one of two objectives: the most
+probable derivation (Viterbi), or the greatest product of its rules' posteriors (max-rule).
+"""
 
 from __future__ import annotations
 
@@ -39,7 +44,7 @@ SURPLUS = 3  # times k: how many trees max-rule offers to be sorted by probabili
 
 
 class ChartModel(ChartGrammar, Model):
-    """A model that is such a grammar."""
+    """A parser that is a PCFG over substates of the treebank's labels."""
 
     flags = frozenset({"exact", "fast", "accurate", "confidence", "kbest", "beam"})
     algorithms: ClassVar[tuple[str, ...]] = CHART_ALGORITHMS
@@ -70,7 +75,7 @@ class ChartModel(ChartGrammar, Model):
         return None
 
     def stand_in(self, sentence: Sentence, note: str) -> Candidate:
-        """For another model: the best tree, as its fallback."""
+        """This model's best tree, marked as the fallback of another model that has none."""
         return self.prepare([sentence], Options())[0].stand_in(note)
 
     def tree_logprob(self, tree: Tree) -> float:
@@ -102,7 +107,7 @@ class ChartModel(ChartGrammar, Model):
 
     @cached_property
     def tree_forests(self) -> TreeForests:
-        """What turns a treebank tree into a forest of the skeleton."""
+        """The converter from treebank trees to forests of the skeleton."""
         return TreeForests(self.skeleton)
 
 
@@ -188,7 +193,7 @@ class ChartSearch(Search):
         return Candidate.fallback(tree, f"{reason}; joined the best pieces")
 
     def _posteriors(self, forest: Forest) -> list[np.ndarray]:
-        """Those of each final grammar that has a parse in the forest."""
+        """The edges' posteriors under each final grammar that has a parse in the forest."""
         scored = [final.posteriors(forest, self.words) for final in self.model.decoder.finals]
         return [each.posterior for each in scored if each]
 

@@ -1,4 +1,8 @@
-"""One cycle of training: split, fit, merge back, fit again."""
+"""One cycle of split-merge training.
+
+Every substate is split in two, and EM fits the halves to the training trees. The half of the splits
+that gained the least likelihood are then merged back, and EM fits the rest again.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,7 +23,7 @@ LEAST_ROW = 1e-3  # a pair of children that is expected less often than this is 
 
 
 class Cycle(NamedTuple):
-    """What a cycle leaves."""
+    """The grammar after a cycle, and how well it fits."""
 
     hierarchy: Hierarchy
     likelihood: float  # of the training trees, as a logarithm

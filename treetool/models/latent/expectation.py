@@ -1,4 +1,8 @@
-"""The E-step: inside and outside scores of substates, on the fixed training trees."""
+"""The E-step of training: how often each substate is expected to use each rule and word.
+
+The trees are fixed, so only their substates are summed over, in time linear in a tree's size.
+Workers take the corpus a shard at a time, and their counts are added in the shards' order.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,7 +28,7 @@ class _Grammar(NamedTuple):
 
     @classmethod
     def of(cls, counts: SubstateCounts, smoothing: Smoothing) -> "_Grammar":
-        rescorer, tree = Rescorer(counts.estimate(smoothing)), counts.word_tree
+        rescorer, tree = Rescorer(counts.estimate(smoothing), training=True), counts.word_tree
         rows = np.arange(tree.first_pair, len(tree.tag), dtype=np.int32)
         leaves = rescorer.leaves(Words(tree.pair_weight, rows))
         return cls(rescorer.runs, leaves, counts.totals, counts.first_state)

@@ -1,20 +1,28 @@
-"""One latent grammar: its expected counts, and the history of splits behind each substate."""
+"""One latent grammar: its expected counts, and the history of splits behind each substate.
+
+The history of a substate is its *path*. The path `0-1` took the first half in cycle 1, had its
+split of cycle 2 merged back, and took the second half in cycle 3. Cutting all paths short gives the
+grammar of an earlier cycle.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from treetool.grammar.counts import Smoothing, SubstateCounts
+from treetool.grammar.refined import RefinedGrammar
 
 SMOOTHING = Smoothing(word_prior=4.0, class_prior=30.0, rule_mix=0.01, word_mix=0.15)
 NOISE = 0.1  # how far a split moves each count, to break the symmetry of the halves
 
 
 class Hierarchy(NamedTuple):
-    """A path has a character for each cycle: 0 or 1 for the half taken, or - for no split."""
+    """The counts of a latent grammar, with the path of each of its substates."""
 
     counts: SubstateCounts
     paths: list[str]  # of all substates, in a flat list
@@ -61,6 +69,11 @@ class Hierarchy(NamedTuple):
     def at_cycle(self, cycle: int) -> Hierarchy:
         """The projection onto the substates that an earlier cycle had."""
         return self._grouped([path[:cycle] for path in self.paths])
+
+    def grammars_at(self, cycles: Iterable[int]) -> list[RefinedGrammar]:
+        """The grammars of ever earlier cycles, each projected from the last; coarsest first."""
+        _, *projections = accumulate(cycles, Hierarchy.at_cycle, initial=self)
+        return [each.counts.estimate(SMOOTHING) for each in reversed(projections)]
 
     def _grouped(self, paths: list[str]) -> Hierarchy:
         """Neighbouring substates of a symbol become one where these paths are equal."""

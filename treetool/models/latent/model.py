@@ -1,15 +1,21 @@
-"""The latent-annotation parser: one grammar, or a product of several (Petrov 2010)."""
+"""The latent-annotation parser: one grammar, or a product of several (Petrov 2010).
+
+Each symbol of the treebank is split into substates that training has learned (see `training.py`).
+A file holds only the last cycle's counts. The coarser grammars that prune for it are projections
+of those, and in a product the first grammar's projections prune for all.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds
 from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.substates import Words
+from treetool.decoding.chart.warm_up import compile_side_by_side
 from treetool.grammar.counts import SubstateCounts
-from treetool.grammar.refined import RefinedGrammar
 from treetool.models.chart.model import ChartModel
 from treetool.models.chart.rule_counts import RuleCounts
 from treetool.models.latent import sections
@@ -27,7 +33,7 @@ LEAST_ODDS = {"fast": 1e-2, "default": 3e-4}  # of a span that stays open
 
 
 class Latent(ChartModel):
-    """The first grammar's projections prune for all."""
+    """A PCFG whose symbols have latent substates, learned by splitting and merging."""
 
     kind = "latent"
     training_options: ClassVar[type] = LatentOptions
@@ -45,19 +51,15 @@ class Latent(ChartModel):
         span_filter: SpanFilter | None = None,
     ) -> None:
         self.counted, self.members, self.span_filter = counted, members, span_filter
-        coarser = first = members[0]
+        first = members[0]
         cycles = len(first.paths[0])
-        ladder: Iterable[int] = range(cycles - 2, 0, -2)
+        pruning_cycles: Iterable[int] = range(cycles - 2, 0, -2)
         if span_filter:
-            ladder = [cycles // 2] * (cycles > 2)
+            pruning_cycles = [cycles // 2] * (cycles > 2)
             if len(members) == 1:  # in a product, the others need edges that the first doubts
                 self.thresholds = self.thresholds | FILTERED  # type: ignore[misc]
-        steps: list[RefinedGrammar] = []
-        for cycle in ladder:
-            coarser = coarser.at_cycle(cycle)
-            steps.insert(0, coarser.counts.estimate(SMOOTHING))
         finals = [member.counts.estimate(SMOOTHING) for member in members]
-        super().__init__(settings, first.counts, finals, steps)
+        super().__init__(settings, first.counts, finals, partial(first.grammars_at, pruning_cycles))
 
     @classmethod
     def train(cls, treebank: Treebank, options: LatentOptions) -> Latent:
@@ -67,13 +69,15 @@ class Latent(ChartModel):
         training = Training(
             cls, treebank, options.grammars, options.seed, options.dev, options.checkpoint
         )
-        cycles = training.suitable_cycles() if options.cycles is None else options.cycles
+        usual = training.suitable_cycles() - options.discontinuous  # flattened trees overfit sooner
+        cycles = usual if options.cycles is None else options.cycles
         if options.resume:
             training.resume(cycles)
         return training.run(cycles, options.workers or Workers(), options.span_filter)
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
+        compile_side_by_side()
         settings, counted = file.settings(), RuleCounts.from_file(file)
         file.check("rules", [len(rule) <= 3 for rule in counted.rules])
         unsplit = SubstateCounts.of_labels(counted.rules, counted.words, smoothing=True)

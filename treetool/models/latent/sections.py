@@ -34,7 +34,7 @@ def write(members: Sequence[Hierarchy], counted: RuleCounts) -> Iterator[Section
 def read(
     file: ModelFile, count: int, counted: RuleCounts, unsplit: SubstateCounts
 ) -> list[Hierarchy]:
-    """What `write` wrote."""
+    """Read the `count` grammars that `write` wrote."""
     parts = (file.part(f"grammar{number}") for number in range(1, count + 1))
     return [_read_member(part, counted, unsplit) for part in parts]
 

@@ -14,7 +14,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from treetool.decoding.chart import span_kernels as kernels
-from treetool.decoding.chart.span_kernels import FEATURES, FIRST_FEATURE, WIDTH, WINDOW, Described
+from treetool.decoding.chart.span_kernels import (
+    FEATURES,
+    FIRST_FEATURE,
+    WIDTH,
+    WINDOW,
+    WordFeatures,
+)
 from treetool.decoding.lanes import aligned
 from treetool.grammar.lexicon import Lexicon
 from treetool.models.storage.file import ModelFile, Section
@@ -37,7 +43,7 @@ class SpanFilter:
         self.known, self.units = known, units
         self._tag_totals, self._weights = lexicon.tag_totals, aligned(units * UNIT).ravel()
         self._unknown = 1 + len(lexicon.tags)  # the feature of all other words
-        self._features = {word: feature for feature, word in enumerate(known, self._unknown + 1)}
+        self._numbers = {word: feature for feature, word in enumerate(known, self._unknown + 1)}
 
     @classmethod
     def train(cls, corpus: Corpus, seed: int) -> SpanFilter:
@@ -54,9 +60,9 @@ class SpanFilter:
         # A word that was seen once or twice stands in for the words that were never seen.
         rows = np.arange(len(lexicon.words))
         entries = np.where(lexicon.word_totals <= 2, lexicon.wider[rows], rows)
-        features, values = learner._described(lexicon.words, lexicon.table[entries])
+        features, values = learner._word_features(lexicon.words, lexicon.table[entries])
         tokens = lexicon.pair_word[corpus.text.pairs]
-        words = Described(features[tokens], values[tokens])
+        words = WordFeatures(features[tokens], values[tokens])
         order = np.concatenate([random.permutation(corpus.text.sentences) for _ in range(EPOCHS)])
         for done in range(0, len(order), CHUNK):
             rate, sentences = RATE * (1 - done / len(order)), order[done : done + CHUNK]
@@ -65,7 +71,7 @@ class SpanFilter:
 
     @classmethod
     def from_file(cls, file: ModelFile, lexicon: Lexicon) -> SpanFilter:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         known = file.names("words")
         units = file.integers("weights", [(-(10**6), 10**6)] * WIDTH)
         if len(units) != _rows(lexicon, known):
@@ -79,16 +85,17 @@ class SpanFilter:
     def span_weights(self, words: Sequence[str], emissions: np.ndarray, least: float) -> np.ndarray:
         """For `Mask.of`: 0 for a span whose odds are under `least`, and more for a likelier one."""
         spans = np.zeros((len(words) + 1, len(words) + 1), np.float32)
-        described = self._described(words, emissions)
-        kernels.weigh_spans(self._weights, described, math.log(least), TRUST, spans)
+        features = self._word_features(words, emissions)
+        kernels.weigh_spans(self._weights, features, math.log(least), TRUST, spans)
         return spans
 
-    def _described(self, words: Sequence[str], emissions: np.ndarray) -> Described:
+    def _word_features(self, words: Sequence[str], emissions: np.ndarray) -> WordFeatures:
         shape = len(words), FEATURES
-        described = Described(np.zeros(shape, np.int32), np.zeros(shape, np.float32))
-        described.features[:, 0] = [self._features.get(w.lower(), self._unknown) for w in words]
-        kernels.describe(emissions, self._tag_totals, described)
-        return described
+        numbers = np.zeros(shape, np.int32)
+        features = WordFeatures(numbers, np.zeros(shape, np.float32))
+        numbers[:, 0] = [self._numbers.get(w.lower(), self._unknown) for w in words]
+        kernels.describe(emissions, self._tag_totals, features)
+        return features
 
 
 def _rows(lexicon: Lexicon, known: Sequence[str]) -> int:

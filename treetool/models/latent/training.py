@@ -1,4 +1,8 @@
-"""A run of split-merge cycles, with its checkpoints and its choice among them."""
+"""A run of split-merge cycles (see `cycle.py`), from the X-bar grammar to a trained model.
+
+After each cycle the grammars are saved to a checkpoint, from which a killed run can go on. With
+development trees, each cycle's grammars parse those, and the cycle with the best F1 is kept.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +38,7 @@ Trained = TypeVar("Trained", bound=Model)
 
 
 class Training(Generic[Trained]):
-    """All grammars of a product go through the cycles together."""
+    """The state of a run. All grammars of a product go through the cycles together."""
 
     def __init__(
         self,
@@ -59,7 +63,7 @@ class Training(Generic[Trained]):
         self.best_f1 = -1.0
 
     def suitable_cycles(self) -> int:
-        """One more each time that the treebank triples. A small one would soon be overfitted."""
+        """One more cycle each time that the treebank triples, as a small one soon overfits."""
         words = sum(self.corpus.counted.words.values())
         return min(max(round(math.log(words / 500, 3)), 3), 6)
 
@@ -115,7 +119,7 @@ class Training(Generic[Trained]):
         return evaluate(self.dev, parses).f1
 
     def _span_filter(self, workers: Workers) -> Callable[[], SpanFilter]:
-        """What gives the filter. With several cores, it learns while they wait between steps."""
+        """A function that returns the trained filter. Given several cores, it learns meanwhile."""
         train = partial(SpanFilter.train, self.corpus, self.settings["seed"])
         if workers.jobs == 1:
             return train

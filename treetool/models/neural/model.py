@@ -79,14 +79,17 @@ class Neural(Model):
             options.resume,
         )
         grammar = training.grammar(options.cycles, options.grammars)
-        model = cls(grammar, fitted.best, Blend(), fitted.best_encoder)
-        model.settings |= training.settings
+        grammar.settings |= {**training.settings, "shortcuts": True}
+        best = fitted.best
+        network = Network(best.inventory, best.sizes, best.arrays, integers=True)
+        model = cls(grammar, network, Blend(), fitted.best_encoder)
         model.pair.blend = training.blend(model.searches)
         return model
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
-        grammar, network = Latent.from_file(file), Network.from_file(file.part("network"))
+        grammar = Latent.from_file(file)
+        network = Network.from_file(file.part("network"), bool(grammar.settings.get("shortcuts")))
         blend = file.numbers("blend", len(Blend._fields))
         named = [isinstance(grammar.settings.get(key), str) for key in ("encoder", "revision")]
         if len(blend) != 1 or not np.isfinite(blend).all():
@@ -122,14 +125,15 @@ class Neural(Model):
             return self.pair.grammar.prepare(batch, replace(options, objective="max-rule"))
         sentences = [sentence.words for sentence in batch]
         masks = map(self.pair.grammar.mask, batch)
-        opinions = self.pair.network(
+        predictions = self.pair.network(
             sentences,
             self.encoder.read(sentences) if self.encoder else (),
             [mask and mask.weight == 0 for mask in masks],
+            self.pair.unlikely,
         )
         return [
-            PairSearch(self.pair, sentence, options, opinion)
-            for sentence, opinion in zip(batch, opinions, strict=True)
+            PairSearch(self.pair, sentence, options, prediction)
+            for sentence, prediction in zip(batch, predictions, strict=True)
         ]
 
     def labels(self) -> Mapping[str, bool]:

@@ -1,4 +1,10 @@
-"""The trained network, run without torch. `module.py` is the same network, for training."""
+"""The trained network, run without torch. `module.py` is the same network, for training.
+
+A word's features are embedded, and go through stacked BiLSTMs. Each *gap* between two words then
+gets four vectors: two for a span that starts there, and two for one that ends there. The first of
+each pair give a span its score, by a dot product. The others give it a label, which is the whole
+*chain* of phrases over it, such as `("S", "VP")`, or `()` for a piece of a longer rule.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +18,7 @@ import numpy as np
 from treetool.decoding.lanes import LANES
 from treetool.decoding.spans.bracketing import best_bracketing, span_posteriors
 from treetool.decoding.spans.lstm import Route, run_lstm
-from treetool.decoding.spans.products import add_product, packed
+from treetool.decoding.spans.products import INTEGERS_ARE_FASTER, Affine, Matrix, normalize, packed
 from treetool.models.neural.inventory import Inventory
 from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.compact import ROOT, CompactTree
@@ -20,11 +26,11 @@ from treetool.trees.compact import ROOT, CompactTree
 INPUT_SCALE = 0.3  # the LSTMs' outputs are added to their input, and should soon outweigh it
 LEAK = 0.1  # the slope of the spans' rectifier below zero
 BATCH = 48
-UNLIKELY = 1e-5  # a span less likely than this is not worth a label
+UNLIKELY = 1e-5  # by default, a span less likely than this is not worth a label
 
 
 class Sizes(NamedTuple):
-    """The shape of a network. All but `layers` and `encoder` are multiples of `LANES`."""
+    """The dimensions of a network. All but `layers` and `encoder` are multiples of `LANES`."""
 
     width: int  # of a word's state, half of which comes from each direction
     layers: int
@@ -54,8 +60,8 @@ class Sizes(NamedTuple):
         return {**shapes, **{name: (size,) for name, size in vectors.items()}}
 
 
-class Opinion(NamedTuple):
-    """What the network thinks of one sentence."""
+class Prediction(NamedTuple):
+    """The network's probabilities for one sentence."""
 
     scores: np.ndarray  # (words + 1, words + 1), by start and end
     total: float  # the log of the summed weight of all bracketings
@@ -68,28 +74,36 @@ class Opinion(NamedTuple):
 class Network:
     """Word features, then stacked BiLSTMs, then scores for spans, their labels and the tags."""
 
-    def __init__(self, inventory: Inventory, sizes: Sizes, arrays: Mapping[str, np.ndarray]):
+    def __init__(
+        self,
+        inventory: Inventory,
+        sizes: Sizes,
+        arrays: Mapping[str, np.ndarray],
+        integers: bool = False,
+    ) -> None:
+        """With `integers`, the layers multiply in 16 bits on a CPU that does so faster."""
         self.inventory, self.sizes, self.arrays = inventory, sizes, arrays
+        integers = integers and INTEGERS_ARE_FASTER
         self._layers = {
-            name: _Affine(arrays[f"{name}.weight"], arrays[f"{name}.bias"])
+            name: Affine(arrays[f"{name}.weight"], arrays[f"{name}.bias"], integers)
             for name in ("input", "gaps", "chains", "tags")
         }
         self._lstms = [
-            [_lstm(arrays, f"lstms.{lstm}.{{}}_{direction}") for direction in ("l0", "l0_reverse")]
+            [_lstm(arrays, f"lstms.{lstm}.{{}}_{way}", integers) for way in ("l0", "l0_reverse")]
             for lstm in range(sizes.layers)
         ]
 
     @classmethod
-    def from_file(cls, file: ModelFile) -> Self:
-        """The reverse of `sections`."""
+    def from_file(cls, file: ModelFile, integers: bool = False) -> Self:
+        """Read what `sections` wrote."""
         inventory, arrays = Inventory.from_file(file), file.arrays("weights")
         ranges = [(2 * LANES, 2**16), (1, 100), (LANES, 2**16), (LANES, 2**16), (0, 2**16)]
         sizes = Sizes(*file.integers("sizes", ranges)[0].tolist())
-        if sizes.width % (2 * LANES) or sizes.span % LANES:
+        if sizes.width % (2 * LANES) or sizes.span % LANES or sizes.embedding % LANES:
             raise file.damaged("sizes")
         if {name: array.shape for name, array in arrays.items()} != sizes.shapes(inventory):
             raise file.damaged("weights")
-        return cls(inventory, sizes, arrays)
+        return cls(inventory, sizes, arrays, integers)
 
     def sections(self) -> Iterator[Section]:
         """The network as sections of a model file."""
@@ -102,34 +116,34 @@ class Network:
         sentences: Sequence[Sequence[str]],
         vectors: Sequence[np.ndarray] = (),
         closed: Sequence[np.ndarray | None] = (),
-    ) -> list[Opinion]:
+        unlikely: float = UNLIKELY,
+    ) -> list[Prediction]:
         """Read a batch of sentences, with the encoder's vectors if the network has one.
 
         `closed` may mark the spans of a sentence that cannot be nodes.
         """
-        features = self.inventory.encode(sentences)
-        bounds = np.array([0, *accumulate(map(len, features))])
-        states = self._states(np.vstack(features), vectors, bounds)
+        bounds = np.array([0, *accumulate(len(words) + 2 for words in sentences)])
+        states = self._states(*self._inputs(sentences, vectors), bounds)
         half = self.sizes.width // 2
         # A gap between two words is seen by the forward LSTM before it and the backward one after.
         gaps = self._layers["gaps"](np.hstack([states[:-1, :half], states[1:, half:]]))
         tags = _softmax(self._layers["tags"](states))
         return [
-            self._opinion(gaps[first : last - 1], tags[first + 1 : last - 1], shut)
+            self._prediction(gaps[first : last - 1], tags[first + 1 : last - 1], shut, unlikely)
             for (first, last), shut in zip_longest(pairwise(bounds.tolist()), closed)
         ]
 
     def read_all(
         self, sentences: Sequence[Sequence[str]], vectors: Sequence[np.ndarray] = ()
-    ) -> Iterator[Opinion]:
-        """The same for any number of sentences, a batch at a time."""
+    ) -> Iterator[Prediction]:
+        """The predictions for any number of sentences, which are read a batch at a time."""
         for first in range(0, len(sentences), BATCH):
             yield from self(sentences[first : first + BATCH], vectors[first : first + BATCH])
 
-    def best(self, opinion: Opinion, words: Sequence[str]) -> tuple[CompactTree, float]:
+    def best(self, prediction: Prediction, words: Sequence[str]) -> tuple[CompactTree, float]:
         """The tree with the most spans that the network expects to be right, and its logprob."""
-        starts, ends = best_bracketing(opinion.posteriors)[::-1].T
-        chances = opinion.chains[opinion.rows[starts, ends]]
+        starts, ends = best_bracketing(prediction.posteriors)[::-1].T
+        chances = prediction.chains[prediction.rows[starts, ends]]
         chances[chances[:, 0] < 0.5, 0] = 0  # likelier a phrase than not, whichever its label
         nodes = zip(starts.tolist(), ends.tolist(), chances.argmax(axis=1).tolist(), strict=True)
         brackets = [
@@ -137,35 +151,53 @@ class Network:
             for start, end, chain in nodes
             for label in reversed(self.inventory.chains[chain])
         ]
-        tags = [self.inventory.tags[tag] for tag in opinion.tags.argmax(axis=1)]
+        tags = [self.inventory.tags[tag] for tag in prediction.tags.argmax(axis=1)]
         tree = CompactTree.from_brackets(words, tags, [*brackets, (ROOT, 0, len(words))])
-        labelling = np.log(chances.max(axis=1)).sum() + np.log(opinion.tags.max(axis=1)).sum()
-        return tree, min(float(opinion.scores[starts, ends].sum() - opinion.total + labelling), 0.0)
+        labelling = np.log(chances.max(axis=1)).sum() + np.log(prediction.tags.max(axis=1)).sum()
+        return tree, min(
+            float(prediction.scores[starts, ends].sum() - prediction.total + labelling), 0.0
+        )
 
-    def _states(
-        self, features: np.ndarray, vectors: Sequence[np.ndarray], bounds: np.ndarray
-    ) -> np.ndarray:
-        """The (tokens, width) states of all the sentences, which `bounds` marks off."""
+    def _inputs(
+        self, sentences: Sequence[Sequence[str]], vectors: Sequence[np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray | slice]:
+        """Rows for the input layer, and the row of each token. A sentence's ends are tokens too.
+
+        Without an encoder a word has the same row wherever it stands, so it gets only one.
+        """
+        numbers: dict[str, int] = {}
+        tokens: list[int] = []
+        for words in sentences:
+            tokens += [0, *[numbers.setdefault(word, len(numbers) + 1) for word in words], -1]
+        (features,) = self.inventory.encode([list(numbers)])
         used, which = np.unique(features, return_inverse=True)
         rows = self.arrays["embedding.weight"][used].astype(np.float32)
         word, *spelling = which.reshape(features.shape).T
         inputs = _normalized(np.hstack([rows[word], sum(rows[column] for column in spelling)]))
-        if self.sizes.encoder:
-            centred = np.vstack(vectors, dtype=np.float32) - self.arrays["centre"]
-            inputs = np.hstack([inputs, centred / self.arrays["spread"]])
-        states = _normalized(self._layers["input"](inputs)) * np.float32(INPUT_SCALE)
+        if not self.sizes.encoder:
+            return inputs, np.array(tokens)
+        centred = np.vstack(vectors, dtype=np.float32) - self.arrays["centre"]
+        return np.hstack([inputs[tokens], centred / self.arrays["spread"]]), slice(None)
+
+    def _states(
+        self, rows: np.ndarray, tokens: np.ndarray | slice, bounds: np.ndarray
+    ) -> np.ndarray:
+        """The (tokens, width) states of all the sentences, which `bounds` marks off."""
         order = np.argsort(-np.diff(bounds))
         lengths = np.diff(bounds)[order]
         routes = Route(bounds[order], lengths, 1), Route(bounds[order + 1] - 1, lengths, -1)
+        states = _normalized(self._layers["input"](rows)) * np.float32(INPUT_SCALE)
         for lstm in self._lstms:
-            inputs = _normalized(states)
-            for (gates, weights), route, half in zip(
-                lstm, routes, np.hsplit(states, 2), strict=True
-            ):
-                half += run_lstm(gates(inputs), weights, route)[0]
+            inputs, states = _normalized(states), states[tokens]
+            halves = np.hsplit(states, 2)
+            for (gates, weights), route, half in zip(lstm, routes, halves, strict=True):
+                half += run_lstm(gates(inputs)[tokens], weights, route)[0]
+            tokens = slice(None)  # from here on, each token has a row of its own
         return _normalized(states)
 
-    def _opinion(self, gaps: np.ndarray, tags: np.ndarray, closed: np.ndarray | None) -> Opinion:
+    def _prediction(
+        self, gaps: np.ndarray, tags: np.ndarray, closed: np.ndarray | None, unlikely: float
+    ) -> Prediction:
         size = self.sizes.span
         sides = np.maximum(gaps[:, : 2 * size], gaps[:, : 2 * size] * np.float32(LEAK))
         turned = sides.view(np.complex64) * turns(size, 1 << len(gaps).bit_length())[: len(gaps)]
@@ -174,12 +206,12 @@ class Network:
         if closed is not None:
             scores[closed] = -1e4
         posteriors, total = span_posteriors(scores)
-        starts, ends = np.nonzero(posteriors > UNLIKELY)
+        starts, ends = np.nonzero(posteriors > unlikely)
         rows = np.zeros(scores.shape, np.intp)
         rows[starts, ends] = np.arange(len(starts))
         hidden = gaps[starts, 2 * size : 3 * size] + gaps[ends, 3 * size :]
         chains = _softmax(self._layers["chains"](np.maximum(hidden, 0)))
-        return Opinion(scores, total, posteriors, rows, chains, tags)
+        return Prediction(scores, total, posteriors, rows, chains, tags)
 
 
 @cache
@@ -194,30 +226,18 @@ def turns(size: int, gaps: int) -> np.ndarray:
     return np.hstack([turn * np.resize([1, -1], size // 2) / size**0.5, turn]).astype(np.complex64)
 
 
-class _Affine:
-    """inputs @ weights.T + bias"""
-
-    def __init__(self, weights: np.ndarray, bias: np.ndarray) -> None:
-        self.weights, self.outputs = packed(weights), len(bias)
-        self.bias = np.pad(bias, (0, -len(bias) % LANES)).astype(np.float32)
-
-    def __call__(self, inputs: np.ndarray) -> np.ndarray:
-        outputs = np.tile(self.bias, (len(inputs), 1))
-        add_product(inputs, self.weights, outputs)
-        return outputs[:, : self.outputs]
-
-
-def _lstm(arrays: Mapping[str, np.ndarray], pattern: str) -> tuple[_Affine, np.ndarray]:
+def _lstm(arrays: Mapping[str, np.ndarray], pattern: str, integers: bool) -> tuple[Affine, Matrix]:
     """One direction's layer over the inputs, and its recurrent weights."""
     names = "weight_ih", "weight_hh", "bias_ih", "bias_hh"
     weights, recurrent, bias, recurrent_bias = (arrays[pattern.format(name)] for name in names)
-    return _Affine(weights, bias.astype(np.float32) + recurrent_bias), packed(recurrent)
+    gates = Affine(weights, bias.astype(np.float32) + recurrent_bias, integers)
+    return gates, packed(recurrent, integers)
 
 
 def _normalized(rows: np.ndarray) -> np.ndarray:
-    centred = rows - rows.mean(axis=1, keepdims=True)
-    centred *= (np.square(centred).mean(axis=1, keepdims=True) + np.float32(1e-5)) ** -0.5
-    return centred
+    outputs = np.empty_like(rows)
+    normalize(rows, outputs)
+    return outputs
 
 
 def _softmax(rows: np.ndarray) -> np.ndarray:
