@@ -1,4 +1,4 @@
-# make test | lint | benchmark | clean, and the experiments that docs/experiments.md describes.
+# make test | lint | benchmark | clean, and the experiments of docs/reference/experiments.md.
 
 PYTHON ?= python3
 VENV = .venv

@@ -10,7 +10,7 @@ import pytest
 import treetool
 
 PROJECT = Path(__file__).parents[1]
-PAGE = (PROJECT / "docs" / "python.md").read_text(encoding="utf-8")
+PAGE = (PROJECT / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"(?m)^\| (`.*?) \| (.*) \|$", PAGE)
 CALL = re.compile(r"`([\w.]+)(?:\((.*?)\))?`")
 # The arguments of version 0.1.0. Those before * could be given by position.

@@ -9,7 +9,7 @@ from io import StringIO
 from pathlib import Path
 
 PROJECT = Path(__file__).parents[1]
-PAGE = PROJECT / "docs" / "tutorial.md"
+PAGE = PROJECT / "docs" / "guides" / "tutorial.md"
 STEP = re.compile(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", re.MULTILINE)
 
 

@@ -1,4 +1,4 @@
-# The public API, one name a line. docs/python.md describes it.
+# The public API, one name a line. docs/reference/python.md describes it.
 
 from .analysis.checking import Finding as Finding
 from .analysis.checking import check as check

@@ -4,7 +4,7 @@
 
 Each source becomes a folder of its own name, and one that is already there is kept. A repository
 is pinned by its commit, and a corpus of `nltk_data` by a digest of its files. Wall Street Journal
-text and test sets are never checked out. docs/english.md gives the credits and licences.
+text and test sets are never checked out. docs/reference/english.md gives the credits and licences.
 """
 
 import argparse
