@@ -21,7 +21,7 @@ class MayHaveOwnSearch(Parser):
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         if cls.search is not MayHaveOwnSearch.search:
-            cls.searches = MayHaveOwnSearch._own_searches  # type: ignore[method-assign]
+            cls.searches = MayHaveOwnSearch._own_searches  # type: ignore[method-assign, assignment]
 
     def search(self, sentence: Sentence, options: Options) -> Iterator[Parse]:
         """Yield the parses of a sentence with words, best first and under `ROOT`.

@@ -21,7 +21,10 @@ class Language(Protocol):
     apostrophe_words: str  # a pattern for words that begin with an apostrophe, without it
     conjunctions: str  # a pattern for what follows a hyphen that is left open: "pre- and post-war"
     more_words: str  # a pattern for further things that are one word
-    speech_verbs: Collection[str]
+
+    @property
+    def speech_verbs(self) -> Collection[str]:
+        """Verbs such as "said", which may follow a quoted question within its sentence."""
 
     def keeps_stop(self, word: str, before: str, after: str) -> bool:
         """Whether the full stop between a word and `after` is a part of that word."""

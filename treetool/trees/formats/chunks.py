@@ -186,7 +186,7 @@ def _cut(number: int, path: str, may_cut: bool) -> Iterator[Chunk]:
     try:
         with open(path, "rb") as raw:
             is_gzip = raw.peek(2).startswith(_GZIP)
-            stream: Any = io.BufferedReader(gzip.GzipFile(fileobj=raw)) if is_gzip else raw  # type: ignore[arg-type]
+            stream: Any = io.BufferedReader(gzip.GzipFile(fileobj=raw)) if is_gzip else raw
             if may_cut and _CAN_BE_CUT.match(stream.peek(1)):
                 while data := _whole_trees(stream, CHUNK if start else HEAD):
                     yield Chunk(number, path, line, len(data), start, data if is_gzip else None)

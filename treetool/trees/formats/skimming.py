@@ -33,7 +33,7 @@ class Skimmed(NamedTuple):
     passed_over: int
 
 
-class _Layout(NamedTuple):
+class _FoundTrees(NamedTuple):
     starts: np.ndarray  # the offset of each tree
     lines: np.ndarray  # the number of lines before each
     unusual: list[int]  # offsets within the trees that the reader should see
@@ -50,9 +50,9 @@ def skim(data: bytes, wanted: Wanted, always: int = 0) -> Skimmed | None:
     if not needles or 2 * _occurrences(needles, sample) > sample.count(b"\n(") + 1:
         return None
     # Decoding raises an error for what is not UTF-8. The reader drops some byte-order marks.
-    if (layout := _layout(data)) is None or "\ufeff" in data.decode():
+    if (found := _find_trees(data)) is None or "\ufeff" in data.decode():
         return None
-    starts, lines, unusual = layout
+    starts, lines, unusual = found
     marked = [*starts[:always], *unusual, *(at for each in needles for at in _find(each, data))]
     picked = sorted(set((starts.searchsorted(marked, side="right") - 1).tolist()))
     ends = [*starts[1:].tolist(), len(data)]
@@ -87,7 +87,7 @@ def _find(needle: bytes, data: bytes) -> Iterator[int]:
         yield at
 
 
-def _layout(data: bytes) -> _Layout | None:
+def _find_trees(data: bytes) -> _FoundTrees | None:
     """Find the trees in some lines. The answer is None if the reader might find others."""
     import numpy as np
 
@@ -117,4 +117,4 @@ def _layout(data: bytes) -> _Layout | None:
     unusual = is_name[here] & ~(is_label | is_tagged_word)
     unusual |= opens[before] & (opens[here] & (depth[before] > 1) | closes[here])  # no label
     is_long = np.diff(starts, append=len(text)) > LONGEST_TOKEN
-    return _Layout(starts, lines, [*offsets[here][unusual], *starts[is_long]])
+    return _FoundTrees(starts, lines, [*offsets[here][unusual], *starts[is_long]])
