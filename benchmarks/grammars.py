@@ -15,7 +15,7 @@ from treetool.files import write_lines
 from treetool.grammar.export import for_nltk
 from treetool.grammar.written import Production, Word, WrittenGrammar
 from treetool.questions.reestimation import Observation
-from treetool.trees.nodes import is_tag, subtrees
+from treetool.trees.nltk_trees import is_tag
 
 RULES, SENTENCES, NLTK_LONGEST = 5000, 100, 5
 EM_SYMBOLS, EM_ITERATIONS, SHORT = 15, 50, 15
@@ -41,7 +41,7 @@ def long_rules(trees: list[Tree]) -> WrittenGrammar:
     counts = Counter(
         (node.label(), tuple(Word(c.label()) if is_tag(c) else c.label() for c in node))
         for tree in trees
-        for node in subtrees(treetool.annotate(tree, parent=True))
+        for node in treetool.annotate(tree, parent=True).subtrees()
         if not is_tag(node)
     )
     # A rule such as NP -> NP would make every count infinite.

@@ -19,8 +19,9 @@ from treetool.scoring.brackets import Bracket, percent, renumber
 from treetool.scoring.rules import PUNCTUATION
 from treetool.scoring.scored_trees import scored_tree
 from treetool.text.sentences import Sentence
+from treetool.trees.arguments import as_compact
 from treetool.trees.formats.corpus_reader import parse_tree
-from treetool.trees.nodes import as_compact, is_tag
+from treetool.trees.nltk_trees import is_tag
 from treetool.trees.transforms.cleaning import clean_label
 from treetool.trees.transforms.marks import parse_label
 

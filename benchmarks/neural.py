@@ -11,7 +11,7 @@ import click
 import treetool
 from benchmarks.parsers import FOLDER, SMALL_TREEBANK
 from benchmarks.setting import LONGEST, OUT, craft_option, run
-from treetool.trees.nodes import as_compact
+from treetool.trees.arguments import as_compact
 
 DECODERS = {"Both": "", "Network alone": "--fast", "Grammar alone": "--objective grammar"}
 LEVELS, MARGIN = (0.6, 0.8, 0.95), 0.025

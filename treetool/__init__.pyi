@@ -52,6 +52,7 @@ from .scoring.tables import score_table as score_table
 from .text.sentences import Sentence as Sentence
 from .text.sentences import read_sentences as read_sentences
 from .text.tokenization import tokenize as tokenize
+from .trees.arguments import format_tree as format_tree
 from .trees.dependencies import dependencies as dependencies
 from .trees.drawing import draw as draw
 from .trees.editing import Script as Script
@@ -59,7 +60,6 @@ from .trees.editing import edit as edit
 from .trees.formats.corpus_reader import read_trees as read_trees
 from .trees.formats.writers import convert as convert
 from .trees.heads import HeadRules as HeadRules
-from .trees.nodes import format_tree as format_tree
 from .trees.search import FoundNode as FoundNode
 from .trees.search import Hit as Hit
 from .trees.search import Pattern as Pattern

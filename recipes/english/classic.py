@@ -19,7 +19,7 @@ from recipes.english.compounds import join_compounds
 from recipes.english.held_out import HeldOut, sentences_in
 from recipes.english.nodes import EMPTY, PUNCTUATION, category, drop, phrases, splice, tags
 from treetool.files import write_lines
-from treetool.trees.nodes import is_tag
+from treetool.trees.nltk_trees import is_tag
 
 PHRASES = """ADJP ADVP CONJP FRAG INTJ LST NAC NP NX PP PRN PRT QP RRC S SBAR SBARQ SINV SQ UCP VP
     WHADJP WHADVP WHNP WHPP X"""

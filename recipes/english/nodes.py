@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from nltk import Tree
 
-from treetool.trees.nodes import is_tag, subtrees
+from treetool.trees.nltk_trees import is_tag
 
 EMPTY = "-NONE-"
 PUNCTUATION = {",", ".", ":", "``", "''", "-LRB-", "-RRB-"}
@@ -18,12 +18,12 @@ def category(node: Tree) -> str:
 
 def phrases(root: Tree) -> list[Tree]:
     """Children come before their parents, and the root is last."""
-    return [node for node in subtrees(root) if not is_tag(node)][::-1]
+    return [node for node in root.subtrees() if not is_tag(node)][::-1]
 
 
 def tags(root: Tree, empty: bool = False) -> list[Tree]:
     """The nodes over the words, left to right; with `empty`, over empty elements too."""
-    return [node for node in subtrees(root) if is_tag(node) and (empty or node.label() != EMPTY)]
+    return [node for node in root.subtrees() if is_tag(node) and (empty or node.label() != EMPTY)]
 
 
 def splice(root: Tree, unwanted: Callable[[Tree], bool]) -> None:

@@ -13,7 +13,9 @@ from nltk import Tree
 
 import treetool
 from recipes.english.nodes import phrases, tags
-from treetool.trees.nodes import is_tag, write_trees
+from treetool.files import write_lines
+from treetool.trees.arguments import format_tree
+from treetool.trees.nltk_trees import is_tag
 
 PLAIN = {"``": '"', "''": '"', "`": "'", "--": "-"}
 COMPOUND = re.compile(r"[^\W_]+(?:-[^\W_]+)+")
@@ -57,7 +59,7 @@ def main() -> None:
     arguments = parser.parse_args()
     trees = list(treetool.read_trees(*arguments.trees))
     respell_some(trees, random.Random(arguments.seed))
-    write_trees(trees, arguments.output)
+    write_lines(map(format_tree, trees), arguments.output)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,9 @@ from recipes.english.chat import as_chat
 from recipes.english.held_out import HeldOut, sentences_in
 from recipes.english.nodes import drop, phrases, tags
 from recipes.english.verbs import AUXILIARIES, Verbs, has_object, third_person
-from treetool.trees.nodes import is_tag, write_trees
+from treetool.files import write_lines
+from treetool.trees.arguments import format_tree
+from treetool.trees.nltk_trees import is_tag
 
 LONGEST_SUBJECT, LONGEST_PREDICATE, LONGEST_SENTENCE = 7, 10, 22
 FINITE = ("VBZ", "VBP", "VBD", "MD")
@@ -312,7 +314,7 @@ def main() -> None:
     trees = [treetool.clean(tree) for tree in treetool.read_trees(*arguments.trees)]
     held_out = HeldOut(sentences_in(*arguments.scored))
     new = made(trees, arguments.sources, arguments.words, held_out, arguments.seed)
-    write_trees(new, arguments.output)
+    write_lines(map(format_tree, new), arguments.output)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ from collections.abc import Iterator, Sequence
 
 import treetool
 from treetool.analysis.dependencies.conllu import UdWord, read_conllu
+from treetool.trees.arguments import as_compact
 from treetool.trees.compact import WORD, CompactTree, escape_brackets
-from treetool.trees.nodes import as_compact
 
 DISGUISED_SHARE = 0.5  # of the words that are long enough
 SHORTEST_DISGUISED = 6

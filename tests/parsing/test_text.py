@@ -9,7 +9,7 @@ import pytest
 
 from treetool import TreetoolError, train
 from treetool.parsing import resuming
-from treetool.trees.nodes import as_compact
+from treetool.trees.arguments import as_compact
 
 TREES = [
     "(ROOT (S (NP-SBJ (NNS Owls)) (VP (VBP hunt) (NP (NNS mice))) (. .)))",

@@ -12,7 +12,7 @@ from tests.strategies import trees
 from treetool import clean, evaluate
 from treetool.scoring.brackets import crossing
 from treetool.scoring.scored_trees import scored_tree
-from treetool.trees.nodes import as_compact
+from treetool.trees.arguments import as_compact
 
 
 def scored(tree):

@@ -11,10 +11,10 @@ from nltk import ParentedTree, Tree
 from tests.strategies import trees
 from treetool import TreetoolError, clean, format_tree, read_trees, words
 from treetool.errors import Place
+from treetool.trees.arguments import as_compact, as_tree
 from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.formats import notation
 from treetool.trees.formats.blocks import Block
-from treetool.trees.nodes import as_compact, as_tree
 
 OWL = "(S (NP (DT the) (NN owl)) hunts)"
 

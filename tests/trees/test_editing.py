@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from treetool import TreetoolError, format_tree, read_trees
 from treetool.errors import UsageError
+from treetool.trees.arguments import as_compact
 from treetool.trees.editing import Script, edit
 from treetool.trees.formats.corpus_reader import parse_tree
-from treetool.trees.nodes import as_compact
 from treetool.trees.notes import Notes
 
 TREE = "(S (A (B b)) (C c) (D d))"

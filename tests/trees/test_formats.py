@@ -14,13 +14,13 @@ from nltk.corpus.util import LazyCorpusLoader
 
 from tests.strategies import tokens, trees
 from treetool import TreetoolError, format_tree, read_trees
+from treetool.trees.arguments import as_compact
 from treetool.trees.crossing import as_crossed, flattened, word_sets
 from treetool.trees.flattening import flatten
 from treetool.trees.formats.conventions import split_lemma
 from treetool.trees.formats.sources import read_as_written
 from treetool.trees.formats.writers import CROSSING_TARGETS, TARGETS, convert, converted_lines
 from treetool.trees.node import Node
-from treetool.trees.nodes import as_compact
 
 CONVENTIONS = {
     "icepahc": (

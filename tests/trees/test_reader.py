@@ -12,8 +12,9 @@ from nltk.corpus.util import LazyCorpusLoader
 
 from tests.strategies import trees
 from treetool import TreetoolError, format_tree, read_trees
+from treetool.files import write_lines
 from treetool.trees.formats.corpus_reader import StrictReader, parse_tree
-from treetool.trees.nodes import DEEPEST, LONGEST_TOKEN, MOST_WORDS, write_trees
+from treetool.trees.formats.notation import DEEPEST, LONGEST_TOKEN, MOST_WORDS
 
 ONE = "(ROOT (S (NP (NNS owls)) (VP (VBP hunt))))"
 TWO = "(ROOT (NP (SYM #) (SYM <) (CD 10\u00a0000) (SYM /*) (SYM ;;)))"
@@ -46,7 +47,7 @@ def test_every_layout_reads_alike(write, layout, skip_bad):
 @given(st.lists(trees(), min_size=1, max_size=3), st.sampled_from(["t.mrg", "t.gz"]))
 def test_written_trees_read_back(tmp_path_factory, written, name):
     path = tmp_path_factory.getbasetemp() / name
-    write_trees(written, path)
+    write_lines(map(format_tree, written), path)
     assert list(read_trees(path)) == written
 
 

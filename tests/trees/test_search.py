@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from nltk import ParentedTree, Tree
 
 from treetool.errors import TreetoolError, UsageError
+from treetool.trees.arguments import as_compact
 from treetool.trees.formats.corpus_reader import parse_tree, read_trees
 from treetool.trees.heads import COLLINS
-from treetool.trees.nodes import as_compact
 from treetool.trees.search import Pattern, conditions, expressions, search
 from treetool.trees.search.relations import CHAINED, NUMBERED, PLAIN, chained, of_heads
 from treetool.trees.transforms.cleaning import clean

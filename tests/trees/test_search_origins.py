@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from treetool import HeadRules, Pattern, count_hits, read_trees, search
-from treetool.trees.nodes import as_compact
+from treetool.trees.arguments import as_compact
 from treetool.trees.search.crossed import CrossedTree
 from treetool.trees.search.relations import PLAIN
 

@@ -10,8 +10,8 @@ from nltk import ParentedTree
 from tests.strategies import trees
 from treetool import TreetoolError, annotate, binarize, format_tree, restore
 from treetool.trees.formats.corpus_reader import parse_tree
+from treetool.trees.formats.notation import DEEPEST
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import DEEPEST
 from treetool.trees.transforms.binarization import FACTORS
 
 binarizers = st.builds(

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from treetool.arguments import check_choice
 from treetool.errors import TreetoolError
+from treetool.trees.arguments import TreeLike, as_compact
 from treetool.trees.node import Node
-from treetool.trees.nodes import TreeLike, as_compact
 
 SOUGHT = "?"  # before a goal on the stack of a left-corner parser
 MOST_SYMBOLS = 25_000_000  # in all the stacks of one derivation

@@ -14,10 +14,9 @@ from collections.abc import Iterable, Iterator
 from treetool.analysis.statistics import Rule, quoted
 from treetool.errors import UsageError
 from treetool.files import PathLike
-from treetool.trees.arguments import as_head_rules
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
-from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.heads import HeadRules, as_head_rules
 from treetool.trees.transforms.cleaning import clean_compact, clean_label
 
 RulesByContext = dict[str, Counter[Rule]]

@@ -12,9 +12,9 @@ from collections.abc import Iterable
 
 from treetool.analysis.statistics import Statistics
 from treetool.errors import TreetoolError
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import ROOT_LABELS
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
 
 _ITERATIONS = 10

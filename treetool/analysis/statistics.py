@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import accumulate, chain
 
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
 
 Rule = tuple[str, ...]  # a label, then its children

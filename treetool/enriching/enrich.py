@@ -12,9 +12,9 @@ from treetool.models.base import Model
 from treetool.parsing.batches import batches
 from treetool.parsing.options import Options
 from treetool.progress import log
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import TAG, CompactTree
 from treetool.trees.crossing import has_crossings
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
 from treetool.trees.transforms.marks import restore_compact
 from treetool.workers import Workers

@@ -21,7 +21,7 @@ from treetool.grammar.lexicon import Lexicon
 from treetool.grammar.refined import RefinedGrammar, pack_rows
 from treetool.grammar.row_kernels import add_rows, merge_columns, mix_rows, scale_rows
 from treetool.grammar.word_tree import WordTree
-from treetool.trees.nodes import ROOT
+from treetool.trees.compact import ROOT
 from treetool.trees.transforms.marks import skeleton as skeleton_label
 
 ROW_WIDTH = 16

@@ -16,7 +16,7 @@ from treetool.grammar.normal_form import chomsky_normal_form
 from treetool.grammar.notation import notation_lines
 from treetool.grammar.written import Production, Word, WrittenGrammar, unused_name
 from treetool.progress import log
-from treetool.trees.nodes import ROOT
+from treetool.trees.compact import ROOT
 
 Files = dict[str, list[str]]  # the lines of each file, by the ending of its name
 

@@ -21,7 +21,7 @@ import numpy as np
 
 from treetool.grammar.binary import BinaryGrammar, Rule
 from treetool.grammar.written import Production, Word, WrittenGrammar
-from treetool.trees.nodes import escape_brackets
+from treetool.trees.compact import escape_brackets
 
 
 @dataclass(frozen=True, eq=False)

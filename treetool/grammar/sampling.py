@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from treetool.errors import TreetoolError
 from treetool.grammar.normal_form import require_sentences, symbol_totals, useful
 from treetool.grammar.written import Word, WrittenGrammar
-from treetool.trees.nodes import as_tree, escape_brackets
+from treetool.trees.arguments import as_tree
+from treetool.trees.compact import escape_brackets
 from treetool.trees.transforms.marks import parse_label
 
 if TYPE_CHECKING:

@@ -24,8 +24,7 @@ from treetool.parsing.parses import Candidate, Parse
 from treetool.parsing.path import best_parses, checked, parse_batch
 from treetool.text.language import watch_language
 from treetool.text.sentences import Sentence, split_text
-from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import ROOT
+from treetool.trees.compact import ROOT, CompactTree
 from treetool.workers import Workers
 
 if TYPE_CHECKING:

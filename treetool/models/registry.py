@@ -18,7 +18,7 @@ from treetool.files import PathLike, display_name, read_text
 
 if TYPE_CHECKING:
     from treetool.models.base import Model
-    from treetool.trees.nodes import TreeLike
+    from treetool.trees.arguments import TreeLike
 
 # The module and the class of each kind of model.
 MODELS = {
@@ -60,7 +60,7 @@ def train(
     """
     from treetool.models.treebank import Treebank
     from treetool.text.tokenization.learned import LanguageSurvey
-    from treetool.trees.nodes import each_compact
+    from treetool.trees.arguments import each_compact
 
     check_choice("model", model, MODELS)
     family = _class(MODELS[model])

@@ -14,9 +14,8 @@ from typing import Any, Self
 from treetool.arguments import check_choice, check_integer
 from treetool.errors import UsageError
 from treetool.files import PathLike
-from treetool.trees.arguments import as_head_rules
-from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.arguments import TreeLike, each_compact
+from treetool.trees.heads import COLLINS, HeadRules, as_head_rules
 from treetool.workers import Workers
 
 # The least value of each whole number, and the greatest if it has one.

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from treetool.errors import Place, TreetoolError
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import BLANKS, ROOT, WORD, CompactTree, escape_brackets
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.transforms.cleaning import clean_compact
 from treetool.trees.transforms.marks import restore_compact
 

@@ -12,8 +12,8 @@ from treetool.models.base import Model
 from treetool.models.queries import check_model, queries_of
 from treetool.models.written.model import Written
 from treetool.text.sentences import Sentence
+from treetool.trees.arguments import TreeLike, as_compact
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import TreeLike, as_compact
 from treetool.trees.transforms import cleaning
 from treetool.workers import Workers
 

@@ -29,7 +29,8 @@ from treetool.models.written.model import Written
 from treetool.progress import log
 from treetool.questions.probabilities import SentenceOrTree, sentences_or_trees
 from treetool.text.sentences import Sentence
-from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
+from treetool.trees.arguments import TreeLike, as_compact
+from treetool.trees.compact import escape_brackets
 from treetool.trees.transforms.cleaning import clean_compact
 from treetool.workers import Workers
 

@@ -14,9 +14,8 @@ from treetool.scoring.brackets import percent
 from treetool.scoring.pairing import Trees, each_tree, mismatch, pair_shared_ids, pair_trees
 from treetool.scoring.rules import ScoringRules, ignored_tags
 from treetool.scoring.tables import html_table, titled
-from treetool.trees.arguments import as_head_rules
 from treetool.trees.dependencies import dependencies
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.heads import COLLINS, HeadRules, as_head_rules
 
 
 class AttachmentScores(NamedTuple):

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from treetool.errors import TreetoolError
 from treetool.progress import log
 from treetool.scoring.scored_trees import ScoredTree, extra_in_parse, scored_tree, unmarked
+from treetool.trees.arguments import as_compact
 from treetool.trees.compact import NO_PARSE, CompactTree
-from treetool.trees.nodes import as_compact
 
 if TYPE_CHECKING:
-    from treetool.trees.nodes import TreeLike
+    from treetool.trees.arguments import TreeLike
 
 Trees: TypeAlias = "TreeLike | Iterable[TreeLike | None]"
 _ADVICE = "give one test tree for each gold tree, with (()) for a failed parse"

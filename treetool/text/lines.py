@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.nodes import BLANKS
+from treetool.trees.compact import BLANKS
 
 TOKEN = re.compile(f"[^{BLANKS}]+")
 _QUOTED = re.compile(r'"(?! )(?:[^"]|"")++"')

@@ -16,8 +16,9 @@ from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, counted, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.text.lines import TOKEN, second_cell, split_id, split_tags, unless_trees, whole_trees
+from treetool.trees.arguments import TreeLike, format_tree
+from treetool.trees.compact import escape_brackets
 from treetool.trees.constraints import Constraint, in_order
-from treetool.trees.nodes import TreeLike, escape_brackets, format_tree
 from treetool.trees.partial import Insertion, read_partial_tree
 
 if TYPE_CHECKING:

@@ -1,20 +1,70 @@
-"""The forms in which public functions take head rules."""
+"""The forms in which public functions take a tree, and give one back.
+
+A caller may pass an `nltk.Tree`, a tree in brackets, or a compact tree from one of our readers. A
+public function turns it into a compact tree at once, and makes an `nltk.Tree` only of its result.
+nltk is slow to import and most commands never need it, so modules name `Tree` only in annotations.
+"""
 
 from __future__ import annotations
 
-import os
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from treetool.errors import UsageError
-from treetool.files import PathLike
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.compact import NO_PARSE, TAG, CompactTree
+from treetool.trees.formats.notation import parse_compact
+
+if TYPE_CHECKING:
+    from nltk import Tree
+
+TreeLike: TypeAlias = "Tree | CompactTree | str"  # a string is a tree in brackets
+AnyTree = TypeVar("AnyTree", bound=TreeLike)
 
 
-def as_head_rules(rules: HeadRules | PathLike | None) -> HeadRules:
-    """A head table as it is, the one in a file, or for None Collins's."""
-    if isinstance(rules, HeadRules):
-        return rules
-    if isinstance(rules, str | os.PathLike):
-        return HeadRules.read(rules)
-    if rules is not None:
-        raise UsageError(f"head_rules is {rules!r}; give the path of a head table")
-    return COLLINS
+def as_compact(tree: TreeLike) -> CompactTree:
+    """Return a caller's tree as a compact one."""
+    if isinstance(tree, CompactTree):
+        return tree
+    if isinstance(tree, str):
+        return _named(parse_compact(tree))
+    try:
+        compact = CompactTree.from_nltk(tree)
+        "".join(compact.labels)  # all are strings
+    except (AttributeError, TypeError):
+        message = f"this {type(tree).__name__} is not a tree of strings"
+        raise UsageError(f"{message}; give an nltk.Tree or a tree in brackets") from None
+    return _named(compact)
+
+
+def _named(tree: CompactTree) -> CompactTree:
+    """Let an `ID` node under the root name the tree, as it does in a file."""
+    for child in tree.children(0) if "ID" in tree.labels else ():
+        if tree.labels[child] == "ID" and tree.kinds[child] == TAG:
+            tree.id = tree.id or tree.labels[child + 1]
+    return tree
+
+
+def as_tree(tree: TreeLike) -> Tree:
+    """Return a caller's tree as a plain `nltk.Tree`: itself if it is one, or else a copy."""
+    from nltk import Tree
+
+    return tree if type(tree) is Tree else as_compact(tree).to_nltk()
+
+
+def in_class_of(given: TreeLike, result: CompactTree) -> Tree:
+    """Give a result back as the kind of `nltk.Tree` that the caller gave, or else a plain one."""
+    return result.to_nltk(None if isinstance(given, str | CompactTree) else type(given))
+
+
+def each_compact(trees: TreeLike | Iterable[TreeLike]) -> Iterator[CompactTree]:
+    """Give each of a caller's trees as a compact one. A single tree may stand for a list of one."""
+    one = hasattr(trees, "label") or isinstance(trees, str) or not isinstance(trees, Iterable)
+    return map(as_compact, [trees] if one else trees)  # type: ignore[arg-type]
+
+
+def format_tree(tree: TreeLike | None) -> str:
+    """Return a tree in Penn's brackets, on one line.
+
+    A failed parse, which is None or a tree with no children, is written `(())`.
+    """
+    return NO_PARSE if tree is None else str(as_compact(tree))

@@ -10,11 +10,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from treetool.files import PathLike
-from treetool.trees.arguments import as_head_rules
+from treetool.trees.arguments import TreeLike, as_compact
 from treetool.trees.compact import PHRASE, ROOT, TAG, CompactTree, escape_brackets
 from treetool.trees.crossing import as_crossed
-from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import TreeLike, as_compact
+from treetool.trees.heads import COLLINS, HeadRules, as_head_rules
 from treetool.trees.transforms.cleaning import clean_compact, clean_label, clean_tag, suffixes_of
 from treetool.trees.transforms.marks import restore_compact
 

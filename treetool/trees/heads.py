@@ -7,16 +7,18 @@ that is not punctuation. Rules see bare categories, without function tags, indic
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice, starmap
 from typing import TYPE_CHECKING, NamedTuple
 
-from treetool.errors import Place, TreetoolError
+from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, display_name, read_lines
 from treetool.progress import log
+from treetool.trees.arguments import AnyTree, as_compact
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
-from treetool.trees.nodes import AnyTree, as_compact, is_tag
+from treetool.trees.nltk_trees import is_tag
 from treetool.trees.transforms.cleaning import clean_compact, clean_label
 from treetool.trees.transforms.marks import category, chain_of, parse_label, real_children
 
@@ -214,6 +216,17 @@ class HeadRules:
         while tree and not isinstance(child := self.head_child(tree), str):
             tree = child
         return tree
+
+
+def as_head_rules(rules: HeadRules | PathLike | None) -> HeadRules:
+    """Return the head table that a caller gave or named by its path, or Collins's for None."""
+    if isinstance(rules, HeadRules):
+        return rules
+    if isinstance(rules, str | os.PathLike):
+        return HeadRules.read(rules)
+    if rules is not None:
+        raise UsageError(f"head_rules is {rules!r}; give the path of a head table")
+    return COLLINS
 
 
 _position = lru_cache(maxsize=1 << 16)(HeadRules.position)

@@ -73,6 +73,12 @@ def fields_of(root: Tree) -> dict[str, Any]:
     return {"labels": labels, "shape": with_tags("".join(nesting[:-1])), "notes": notes, **fields}
 
 
+def is_tag(node: Tree | str) -> bool:
+    """Tell whether a node of an nltk tree is a tag, that is, a label over exactly one word."""
+    # Indexing a Tree runs Python code, and this is asked of every node.
+    return len(node) == 1 and not isinstance(node, str) and isinstance(next(iter(node)), str)
+
+
 def _put_notes_on(root: Tree, tree: Any) -> None:
     """Give each nltk node a list of its own notes and then those of its words."""
     stack = [(root, 0)]

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, TypeVar
 from treetool.arguments import check_integer
 from treetool.errors import TreetoolError, UsageError
 from treetool.progress import log
+from treetool.trees.arguments import AnyTree, TreeLike, as_compact, as_tree
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import AnyTree, TreeLike, as_compact, as_tree
 from treetool.trees.transforms.cleaning import words
 
 if TYPE_CHECKING:

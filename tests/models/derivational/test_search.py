@@ -10,8 +10,8 @@ from nltk import Tree
 from treetool.decoding.derivations import search
 from treetool.models.derivational import base
 from treetool.models.registry import train
+from treetool.trees.arguments import format_tree
 from treetool.trees.formats.corpus_reader import parse_tree
-from treetool.trees.nodes import format_tree
 
 UNBOUNDED = 10**12
 TINY = [  # no left recursion, which a top-down search with no bounds would follow for ever

@@ -18,9 +18,10 @@ from treetool.models.derivational.spatter import SpatterSystem
 from treetool.models.derivational.steps import build_tree
 from treetool.models.derivational.word_classes import RARE, learn_classes
 from treetool.models.treebank import Treebank
+from treetool.trees.arguments import as_compact, format_tree
 from treetool.trees.formats.corpus_reader import read_trees
 from treetool.trees.heads import COLLINS
-from treetool.trees.nodes import as_compact, format_tree, is_tag
+from treetool.trees.nltk_trees import is_tag
 
 SYSTEMS = [LeftCornerSystem, LrSystem, HistorySystem, SpatterSystem]
 LABELS = st.sampled_from(["S", "NP", "VP", "NN", "IN", "ADVP|PRT", "ROOT", "left", "$"])

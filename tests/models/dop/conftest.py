@@ -8,7 +8,7 @@ from math import prod
 import pytest
 from nltk import Tree
 
-from treetool.trees.nodes import is_tag
+from treetool.trees.nltk_trees import is_tag
 
 
 class Listing:

@@ -8,7 +8,7 @@ import pytest
 import treetool
 from treetool.models.neural.inventory import Inventory, binary_spans
 from treetool.models.neural.network import Sizes
-from treetool.trees.nodes import as_compact
+from treetool.trees.arguments import as_compact
 from treetool.workers import Workers
 
 torch = pytest.importorskip("torch")

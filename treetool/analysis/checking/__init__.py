@@ -25,7 +25,7 @@ from treetool.analysis.checking.suspects import CheckedTree, Suspect
 from treetool.analysis.checking.variation import variations
 from treetool.arguments import check_choice
 from treetool.errors import UsageError
-from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.arguments import TreeLike, each_compact
 
 if TYPE_CHECKING:
     from treetool.models.base import Model

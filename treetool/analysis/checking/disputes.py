@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 
 from treetool.analysis.checking.suspects import CheckedTree, Suspect
 from treetool.progress import track
+from treetool.trees.arguments import as_compact
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import as_compact
 from treetool.trees.transforms.cleaning import clean_compact
 
 if TYPE_CHECKING:

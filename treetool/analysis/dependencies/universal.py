@@ -15,9 +15,9 @@ from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike
 from treetool.parsing.batches import batches
 from treetool.progress import log
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import CompactTree
 from treetool.trees.dependencies import sentence_tree
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.workers import Workers
 
 _BATCH_SIZE = 256

@@ -24,8 +24,8 @@ from treetool.analysis.measures.depths import DepthSums, depth_sums, ratio
 from treetool.analysis.measures.labels import watch_labels
 from treetool.errors import UsageError
 from treetool.progress import log
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.search.carried import (
     Row,
     as_cell,

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from treetool.grammar.written import Production, Word, WrittenGrammar
-from treetool.trees.nodes import escape_brackets
+from treetool.trees.compact import escape_brackets
 
 
 class State(NamedTuple):

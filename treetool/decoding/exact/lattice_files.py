@@ -18,7 +18,7 @@ from treetool.decoding.exact.lattices import Arc, Lattice
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, display_name, expand, read_lines
 from treetool.progress import log
-from treetool.trees.nodes import escape_brackets
+from treetool.trees.compact import escape_brackets
 
 # The labels of arcs that hold no word.
 SILENT = frozenset(

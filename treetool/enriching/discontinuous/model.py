@@ -24,10 +24,10 @@ from treetool.enriching.row_counts import check_row_counts, with_row_counts
 from treetool.errors import TreetoolError
 from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import has_crossings, reattached, true_parents
 from treetool.trees.formats.node_lists import as_token
-from treetool.trees.nodes import TreeLike
 from treetool.trees.notes import NO_NOTES
 from treetool.trees.transforms.cleaning import clean_compact
 

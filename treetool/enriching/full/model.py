@@ -19,8 +19,8 @@ from treetool.enriching.row_counts import ROWS, check_row_counts, with_row_count
 from treetool.errors import TreetoolError
 from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.treebank import Treebank
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import TreeLike
 from treetool.trees.transforms.cleaning import clean_compact, empty_words
 
 

@@ -23,9 +23,8 @@ from treetool.grammar.binary import BinaryGrammar
 from treetool.grammar.counts import SubstateCounts
 from treetool.grammar.refined import RefinedGrammar
 from treetool.text.sentences import Sentence
-from treetool.trees.compact import CompactTree
+from treetool.trees.compact import ROOT, CompactTree
 from treetool.trees.constraints import ANY
-from treetool.trees.nodes import ROOT
 from treetool.trees.transforms.marks import parse_label
 
 

@@ -30,8 +30,8 @@ from treetool.parsing.options import CHART_ALGORITHMS, Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import ACCURATE, DEFAULT, EXACT, MOST_REPEATS, Search, distinct
 from treetool.text.sentences import Sentence
+from treetool.trees.compact import ROOT, escape_brackets
 from treetool.trees.constraints import ANY, Constraint
-from treetool.trees.nodes import ROOT, escape_brackets
 
 if TYPE_CHECKING:
     from nltk import Tree

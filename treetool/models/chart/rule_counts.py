@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from treetool.grammar.binary import Rule
 from treetool.models.storage.file import ModelFile, Section, count
-from treetool.trees.compact import PHRASE, TAG, CompactTree
-from treetool.trees.nodes import ROOT, TreeLike, as_compact, escape_brackets
+from treetool.trees.arguments import TreeLike, as_compact
+from treetool.trees.compact import PHRASE, ROOT, TAG, CompactTree, escape_brackets
 from treetool.trees.transforms.binarization import factor_rule
 
 Join = Callable[[str, list[str]], str]

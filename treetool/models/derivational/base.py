@@ -31,8 +31,8 @@ from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search, distinct
 from treetool.progress import track
 from treetool.text.sentences import Sentence
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import TreeLike
 from treetool.workers import Workers
 
 WIDTHS = {"fast": 0.25, "default": 1, "accurate": 4}  # times a model's own beam

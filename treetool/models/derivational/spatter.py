@@ -24,9 +24,9 @@ from treetool.models.derivational.growing import Decision
 from treetool.models.derivational.lexical import DecisionTreeModel, LexicalSystem
 from treetool.models.derivational.steps import Move, Step
 from treetool.models.derivational.system import FINISH, word_counts
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree
 from treetool.trees.node import Node
-from treetool.trees.nodes import TreeLike
 
 TAG, EXTENSION, LABEL = range(3)  # the phases, by what is decided next
 FOLDS = 10

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 from treetool.decoding.derivations.machine import BEGIN, JOIN, PUSH, REDUCE, SET_MARK
 from treetool.decoding.siblings import Siblings
-from treetool.trees.compact import WORD, CompactTree
-from treetool.trees.nodes import ROOT
+from treetool.trees.compact import ROOT, WORD, CompactTree
 from treetool.trees.transforms.marks import parse_label
 
 NOTHING = "()"  # stands for no symbol, since no label holds a bracket

@@ -12,7 +12,7 @@ from treetool.arguments import check_integer
 from treetool.errors import UsageError
 from treetool.models.dop.corpus import SITE, Fragment, NumberedTrees
 from treetool.models.dop.recurring import recurring_fragments
-from treetool.trees.nodes import TreeLike, each_compact
+from treetool.trees.arguments import TreeLike, each_compact
 
 
 class CountedFragment(NamedTuple):

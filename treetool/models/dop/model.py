@@ -34,9 +34,9 @@ from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search, distinct
 from treetool.text.sentences import Sentence
-from treetool.trees.compact import CompactTree
+from treetool.trees.arguments import TreeLike
+from treetool.trees.compact import CompactTree, escape_brackets
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import TreeLike, escape_brackets
 from treetool.trees.transforms.annotation import annotate_compact
 from treetool.trees.transforms.binarization import binarize_compact
 

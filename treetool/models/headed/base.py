@@ -36,9 +36,9 @@ from treetool.parsing.parses import Candidate
 from treetool.parsing.search import Search
 from treetool.progress import track
 from treetool.text.sentences import Sentence
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree, escape_brackets
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import TreeLike
 from treetool.trees.transforms.marks import category, parse_label
 
 # The least posterior of an edge in the pruning grammar's forest.

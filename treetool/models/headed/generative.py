@@ -18,7 +18,7 @@ from treetool.models.headed.base import HeadDriven
 from treetool.models.headed.distribution import Distribution, DistributionSpec
 from treetool.models.storage.file import ModelFile
 from treetool.text.sentences import Sentence
-from treetool.trees.nodes import TreeLike
+from treetool.trees.arguments import TreeLike
 
 _WORDS = [at.WORD, at.LAST_WORD, at.CHILD_WORD]
 _LARGEST = 2**31 - 1

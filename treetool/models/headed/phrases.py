@@ -13,10 +13,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from treetool.decoding.heads.tables import RIGHT
-from treetool.trees.compact import TAG
+from treetool.trees.arguments import TreeLike, as_compact
+from treetool.trees.compact import TAG, escape_brackets
 from treetool.trees.heads import HeadRules
 from treetool.trees.node import Node
-from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
 from treetool.trees.transforms.cleaning import clean_label, clean_tag, empty_words
 
 _INDEX = re.compile(r"-([0-9]+)\b")

@@ -29,7 +29,7 @@ from treetool.scoring.parseval import evaluate
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
-    from treetool.trees.nodes import TreeLike
+    from treetool.trees.arguments import TreeLike
 
 MOST_CYCLES = 7
 MANY_GRAMMARS = 4  # so many go side by side, rather than send each step to every worker

@@ -30,7 +30,7 @@ from treetool.trees.compact import CompactTree
 from treetool.workers import Workers
 
 if TYPE_CHECKING:
-    from treetool.trees.nodes import TreeLike
+    from treetool.trees.arguments import TreeLike
 
 MOST_HELD_OUT, HELD_OUT_RUNS = 400, 4
 MOST_EPOCHS, BATCH_WORDS = 40, 600

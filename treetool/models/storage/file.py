@@ -28,7 +28,7 @@ import numpy as np
 
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike, write_whole
-from treetool.trees.nodes import ROOT_LABELS
+from treetool.trees.compact import ROOT_LABELS
 
 MAGIC = "treetool-model"
 VERSION = 3

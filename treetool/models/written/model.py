@@ -23,9 +23,9 @@ from treetool.parsing.parses import Candidate
 from treetool.parsing.search import EXACT, Search
 from treetool.progress import log
 from treetool.text.sentences import Sentence
-from treetool.trees.compact import CompactTree
+from treetool.trees.arguments import TreeLike, as_compact
+from treetool.trees.compact import CompactTree, escape_brackets
 from treetool.trees.node import Node
-from treetool.trees.nodes import TreeLike, as_compact, escape_brackets
 
 if TYPE_CHECKING:
     from treetool.models.written.queries import WrittenQueries

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 
 from treetool.files import display_name
-from treetool.trees.nodes import escape_brackets
+from treetool.trees.compact import escape_brackets
 
 
 def document_name(file: str, paths: list[str]) -> str:

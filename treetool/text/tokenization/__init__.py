@@ -16,7 +16,7 @@ from treetool.text.tokenization.boundaries import sentences_of
 from treetool.text.tokenization.passages import Passage, lines_of, located, passages
 from treetool.text.tokenization.style import Style
 from treetool.text.tokenization.words import words_of
-from treetool.trees.nodes import escape_brackets
+from treetool.trees.compact import escape_brackets
 
 _LONE_RETURN = re.compile(r"\r(?!\n)")
 

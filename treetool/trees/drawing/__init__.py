@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from treetool.arguments import check_choice
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.drawing.latex import latex_lines
 from treetool.trees.drawing.svg import html_lines, svg_lines
 from treetool.trees.drawing.text import text_lines
-from treetool.trees.nodes import TreeLike, each_compact
 
 FORMATS = {"text": text_lines, "svg": svg_lines, "html": html_lines, "latex": latex_lines}
 

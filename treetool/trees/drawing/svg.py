@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from treetool.columns import printable, width
 from treetool.markup import Markup, element, page_start
 from treetool.trees.drawing.layout import lay_out
-from treetool.trees.nodes import place_of
 from treetool.trees.transforms.cleaning import words
 
 if TYPE_CHECKING:
@@ -43,7 +42,7 @@ def html_lines(trees: Iterable[Tree]) -> Iterator[str]:
     """One page, with each tree under its sentence and its place in the input."""
     yield page_start("Trees", _PAGE_STYLE)
     for number, tree in enumerate(trees, 1):
-        place = element("small", place_of(tree) or number)
+        place = element("small", getattr(tree, "place", None) or number)
         caption = element("figcaption", place, element("bdi", " ".join(words(tree))))
         yield element("figure", caption, _image(_picture(tree)), id=f"tree-{number}")
 

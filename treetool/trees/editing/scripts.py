@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, display_name, read_text
+from treetool.trees.arguments import TreeLike, as_compact
 from treetool.trees.compact import CompactTree
 from treetool.trees.editing.draft import Draft
 from treetool.trees.editing.operations import Operation, RuleMatch, checked_label, in_turn
 from treetool.trees.editing.syntax import OperationParser
 from treetool.trees.heads import HeadRules
-from treetool.trees.nodes import TreeLike, as_compact
 from treetool.trees.search import Pattern, read_macros
 from treetool.trees.search.pattern_files import reading
 

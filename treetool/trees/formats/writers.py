@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from treetool.errors import UsageError
 from treetool.progress import log
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import TAG, CompactTree
 from treetool.trees.crossing import telling_of_flattening
 from treetool.trees.formats.discbracket import with_positions
@@ -13,7 +14,6 @@ from treetool.trees.formats.ids import SERIAL_NUMBER
 from treetool.trees.formats.negra import export_lines
 from treetool.trees.formats.psd import psd_lines
 from treetool.trees.formats.records import json_line
-from treetool.trees.nodes import TreeLike, each_compact
 
 TARGETS = ("penn", "psd", "json", "export", "tiger", "discbracket")
 CROSSING_TARGETS = frozenset(TARGETS) - {"penn", "psd"}

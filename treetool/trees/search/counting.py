@@ -10,8 +10,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.search.carried import Row, as_cell, requiring_columns, text_columns
 from treetool.trees.search.hits import Patterns, Query, compiled
 from treetool.trees.transforms.cleaning import words

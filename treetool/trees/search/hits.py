@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from treetool.errors import UsageError
+from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import CompactTree
-from treetool.trees.nodes import TreeLike, each_compact
 from treetool.trees.search.carried import Row, carried_columns
 from treetool.trees.search.conditions import Memo, Requirements
 from treetool.trees.search.crossed import CrossedTree

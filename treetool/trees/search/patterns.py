@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.errors import TreetoolError, UsageError
 from treetool.files import PathLike
-from treetool.trees.arguments import as_head_rules
+from treetool.trees.arguments import TreeLike, as_compact, as_tree
 from treetool.trees.compact import CompactTree
-from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import TreeLike, as_compact, as_tree
+from treetool.trees.heads import COLLINS, HeadRules, as_head_rules
 from treetool.trees.search.conditions import Bindings, Matcher, Memo
 from treetool.trees.search.syntax import PatternParser
 

@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING
 
 from treetool.arguments import check_integer
 from treetool.files import PathLike
-from treetool.trees.arguments import as_head_rules
+from treetool.trees.arguments import TreeLike, as_compact, in_class_of
 from treetool.trees.compact import PHRASE, ROOT, ROOT_LABELS, TAG, WORD, CompactTree
-from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.nodes import TreeLike, as_compact, in_class_of
+from treetool.trees.heads import COLLINS, HeadRules, as_head_rules
 from treetool.trees.transforms.linguistic_splits import find_splits
 from treetool.trees.transforms.marks import (
     category,

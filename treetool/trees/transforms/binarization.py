@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, TypeVar
 from treetool.arguments import check_choice, check_integer
 from treetool.errors import Place, TreetoolError
 from treetool.files import PathLike
-from treetool.trees.arguments import as_head_rules
+from treetool.trees.arguments import TreeLike, as_compact, in_class_of
 from treetool.trees.compact import ROOT, ROOT_LABELS, CompactTree
 from treetool.trees.formats.notation import DEEPEST
-from treetool.trees.heads import COLLINS, HeadRules
+from treetool.trees.heads import COLLINS, HeadRules, as_head_rules
 from treetool.trees.node import Node
-from treetool.trees.nodes import TreeLike, as_compact, in_class_of
 from treetool.trees.transforms.marks import (
     check_label,
     parse_label,

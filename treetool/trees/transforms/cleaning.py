@@ -14,8 +14,8 @@ from functools import lru_cache
 from itertools import compress, count
 from typing import TYPE_CHECKING
 
+from treetool.trees.arguments import TreeLike, as_compact, in_class_of
 from treetool.trees.compact import PHRASE, TAG, WORD, CompactTree
-from treetool.trees.nodes import TreeLike, as_compact, in_class_of
 from treetool.trees.transforms.marks import PIECE_KEYS, Label, category, chain_of, parse_label
 
 if TYPE_CHECKING:

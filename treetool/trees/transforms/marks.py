@@ -13,9 +13,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote
 
 from treetool.errors import Place, TreetoolError
-from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree, escape_brackets, with_tags
+from treetool.trees.arguments import TreeLike, as_compact, in_class_of
+from treetool.trees.compact import (
+    END,
+    PHRASE,
+    ROOT,
+    TAG,
+    WORD,
+    CompactTree,
+    escape_brackets,
+    with_tags,
+)
 from treetool.trees.crossing import as_crossed, flattened
-from treetool.trees.nodes import LONGEST_TOKEN, ROOT, TreeLike, as_compact, in_class_of
+from treetool.trees.formats.notation import LONGEST_TOKEN
 from treetool.trees.notes import NO_NOTES, Notes
 
 if TYPE_CHECKING:
