@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from treetool.scoring.brackets import Bracket
 
 
-class Draft(NamedTuple):
+class Attempt(NamedTuple):
     """A parse after some of the edits, with its remaining differences from the gold tree."""
 
     brackets: list[Bracket]  # of two over the same words, the inner one comes first
@@ -21,30 +21,30 @@ class Draft(NamedTuple):
     missing: list[Bracket]
 
     @classmethod
-    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Draft:
+    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Attempt:
         """The parse before any edit. A gold bracket can match only one test bracket."""
-        draft = cls([], [], list(gold))
+        attempt = cls([], [], list(gold))
         for bracket in test:
-            draft._put(bracket, len(draft.brackets))
-        return draft
+            attempt._put(bracket, len(attempt.brackets))
+        return attempt
 
     @property
     def faults(self) -> int:
         """How many brackets are wrong or missing."""
         return len(self.wrong) + len(self.missing)
 
-    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Draft:
+    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Attempt:
         """A copy in which each wrong bracket gives way to a new one. None is no bracket."""
-        draft = Draft(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
+        attempt = Attempt(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
         for old, new in changes:
-            index = len(draft.brackets)
+            index = len(attempt.brackets)
             if old:
-                del draft.brackets[index := draft.brackets.index(old)]
-                draft.wrong.remove(old)
+                del attempt.brackets[index := attempt.brackets.index(old)]
+                attempt.wrong.remove(old)
             # A phrase that is left with only a child of its own label merges with that child.
-            if new and (new in draft.missing or new not in draft.brackets):
-                draft._put(new, index)
-        return draft
+            if new and (new in attempt.missing or new not in attempt.brackets):
+                attempt._put(new, index)
+        return attempt
 
     def _put(self, bracket: Bracket, index: int) -> None:
         self.brackets.insert(index, bracket)
@@ -59,8 +59,8 @@ class Edit(NamedTuple):
 
     action: Literal["relabel", "move", "add", "remove"]
     target: Bracket
-    before: Draft
-    after: Draft
+    before: Attempt
+    after: Attempt
 
     @property
     def corrected(self) -> int:
@@ -70,73 +70,73 @@ class Edit(NamedTuple):
 
 def repair(gold: Iterable[Bracket], test: Iterable[Bracket]) -> Iterator[Edit]:
     """The edits that turn the test brackets into the gold ones. None touches a right bracket."""
-    draft = Draft.of(gold, test)
-    while draft.faults:
-        edit = max(_exchanges(draft), key=lambda edit: edit.corrected, default=None) or _single(
-            draft
+    attempt = Attempt.of(gold, test)
+    while attempt.faults:
+        edit = max(_exchanges(attempt), key=lambda edit: edit.corrected, default=None) or _single(
+            attempt
         )
         yield edit
-        draft = edit.after
+        attempt = edit.after
 
 
-def _exchanges(draft: Draft) -> Iterator[Edit]:
+def _exchanges(attempt: Attempt) -> Iterator[Edit]:
     """The edits that turn a wrong bracket into a missing one, by its label or by one edge."""
     shifts: dict[tuple[int, int], None] = {}  # a set that keeps its order
-    for wrong in draft.wrong:
+    for wrong in attempt.wrong:
         label, start, end = wrong
-        for wanted in draft.missing:
+        for wanted in attempt.missing:
             if wanted.start == start:
                 if wanted.end == end:
-                    yield Edit("relabel", wrong, draft, draft.edited([(wrong, wanted)]))
+                    yield Edit("relabel", wrong, attempt, attempt.edited([(wrong, wanted)]))
                 elif wanted.label == label:
                     shifts[end, wanted.end] = None
             elif wanted.end == end and wanted.label == label:
                 shifts[start, wanted.start] = None
-    yield from filter(None, (_move(draft, old, new) for old, new in shifts))
+    yield from filter(None, (_move(attempt, old, new) for old, new in shifts))
 
 
-def _move(draft: Draft, old: int, new: int) -> Edit | None:
+def _move(attempt: Attempt, old: int, new: int) -> Edit | None:
     """Carry the sisters between two boundaries across the wrong brackets at the `old` one."""
     movers = Bracket("", min(old, new), max(old, new))
-    if _crosses(movers, draft.brackets):
+    if _crosses(movers, attempt.brackets):
         return None
-    changes, wrong = [], draft.wrong.copy()
-    for bracket in _passed(movers, old, draft):
+    changes, wrong = [], attempt.wrong.copy()
+    for bracket in _passed(movers, old, attempt):
         if bracket not in wrong:
             break
         wrong.remove(bracket)
         label, start, end = bracket
         shifted = Bracket(label, new, end) if start == old else Bracket(label, start, new)
         changes.append((bracket, shifted))
-    while changes and changes[-1][1] not in draft.missing:
+    while changes and changes[-1][1] not in attempt.missing:
         changes.pop()
     if not changes:
         return None
-    after = draft.edited(changes)
+    after = attempt.edited(changes)
     # The movers may need a new parent where they arrive, as an NP that gains a PP does.
     parent = smallest_around(movers, after.brackets + after.missing)
     if parent in after.missing and not _crosses(parent, after.brackets):
         after = after.edited([(None, parent)])
-    return Edit("move", movers, draft, after)
+    return Edit("move", movers, attempt, after)
 
 
-def _passed(movers: Bracket, boundary: int, draft: Draft) -> list[Bracket]:
+def _passed(movers: Bracket, boundary: int, attempt: Attempt) -> list[Bracket]:
     """The brackets at one edge of the movers: those they would leave, then those they enter."""
 
     def order(bracket: Bracket) -> tuple[bool, int, bool]:
         size, enters = bracket.end - bracket.start, not holds(bracket, movers)
-        return enters, -size if enters else size, bracket not in draft.wrong
+        return enters, -size if enters else size, bracket not in attempt.wrong
 
-    at_edge = (b for b in draft.brackets if boundary in b and not holds(movers, b))
+    at_edge = (b for b in attempt.brackets if boundary in b and not holds(movers, b))
     return sorted(at_edge, key=order)
 
 
-def _single(draft: Draft) -> Edit:
+def _single(attempt: Attempt) -> Edit:
     """Add a missing bracket that fits or, if none does, remove a wrong one."""
-    for bracket in draft.missing:
-        if not _crosses(bracket, draft.wrong):
-            return Edit("add", bracket, draft, draft.edited([(None, bracket)]))
-    return Edit("remove", draft.wrong[0], draft, draft.edited([(draft.wrong[0], None)]))
+    for bracket in attempt.missing:
+        if not _crosses(bracket, attempt.wrong):
+            return Edit("add", bracket, attempt, attempt.edited([(None, bracket)]))
+    return Edit("remove", attempt.wrong[0], attempt, attempt.edited([(attempt.wrong[0], None)]))
 
 
 def holds(outer: Bracket, inner: Bracket) -> bool:

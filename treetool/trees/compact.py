@@ -49,7 +49,7 @@ class CompactTree:
 
     @classmethod
     def from_nltk(cls, tree: Tree) -> CompactTree:
-        """Copy any kind of `nltk.Tree`. `nodes.as_compact` takes strings too, and checks."""
+        """Copy any kind of `nltk.Tree`. `as_compact` takes strings too, and checks."""
         return cls(**nltk_trees.fields_of(tree))
 
     @classmethod

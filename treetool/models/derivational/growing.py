@@ -31,7 +31,7 @@ class Decision(NamedTuple):
     further: str
 
 
-class Events(NamedTuple):
+class TrainingEvents(NamedTuple):
     """The training events of one context."""
 
     features: Sequence[int]
@@ -39,7 +39,7 @@ class Events(NamedTuple):
     actions: np.ndarray  # (events,)
 
 
-Grower = Callable[[int, Events], Context]  # from a seed and events
+Grower = Callable[[int, TrainingEvents], Context]  # from a seed and events
 
 
 def feature_names(decisions: Sequence[Decision]) -> list[str]:
@@ -67,7 +67,7 @@ def grow(
         keys = [0, *always]
         for rows in _groups(values[:, keys], np.flatnonzero(values[:, 0] == phase)):
             tasks.append((keys, further, rows))
-    events = (Events(some, values[rows][:, some], actions[rows]) for _, some, rows in tasks)
+    events = (TrainingEvents(some, values[rows][:, some], actions[rows]) for _, some, rows in tasks)
     grown = track(workers.map(grower, seed, events), "contexts", len(tasks))
     for (keys, _, rows), context in zip(tasks, grown, strict=True):
         *answers, last = values[rows[0], keys].tolist()
@@ -76,7 +76,7 @@ def grow(
     return root
 
 
-def back_off(_seed: int, events: Events) -> Context:
+def back_off(_seed: int, events: TrainingEvents) -> Context:
     """Divide the events by every feature, in the order given."""
     root = Context()
     table = np.column_stack([events.values, events.actions])
@@ -86,7 +86,7 @@ def back_off(_seed: int, events: Events) -> Context:
     return root
 
 
-def decision_tree(seed: int, events: Events) -> Context:
+def decision_tree(seed: int, events: TrainingEvents) -> Context:
     """Divide the events again and again by the question that says most about the action."""
     actions, outcomes = np.unique(events.actions, return_inverse=True)
     questions, columns = [], []
