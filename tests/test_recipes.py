@@ -140,7 +140,7 @@ def test_the_teachers_probabilities_reach_a_student_with_other_numbers(tmp_path)
     from recipes.english.label import load_examples, save_examples, soft_example
     from treetool.models.neural.inventory import Inventory
 
-    teacher = train(COUNCIL, "neural", width=32, epochs=1, cycles=0).pair.network
+    teacher = train(COUNCIL, "neural", width=32, epochs=1, cycles=0).ensemble.network
     words = ["The", "council", "closed"]
     (prediction,) = teacher([words])
     save_examples([soft_example(words, prediction)], teacher.inventory, tmp_path / "taught.npz")

@@ -14,7 +14,6 @@ import treetool
 from recipes.english.student import read
 from treetool.files import read_text
 from treetool.models.neural import Neural
-from treetool.models.neural.blend import Blend
 from treetool.models.neural.network import Network
 from treetool.models.neural.training import fit_blend
 from treetool.models.storage.file import ModelFile
@@ -35,12 +34,12 @@ def main() -> None:
     treetool.train_enricher(teacher, treetool.read_trees(*arguments.annotated))
     for name, network, settings in [
         ("english", student, {}),
-        ("english-large", teacher.pair.network, teacher.encoder.settings()),
+        ("english-large", teacher.ensemble.network, teacher.encoder.settings()),
     ]:
-        model = Neural(treetool.load(arguments.grammar), network, Blend(), {})
+        model = Neural.assembled(treetool.load(arguments.grammar), network, {})
         # The respelled trees would suggest another style of tokens.
         model.settings |= {**settings, "tokens": "wsj", "version": BUILT_IN_VERSIONS[name]}
-        model.pair.blend = fit_blend(model.searches, read(arguments.dev))
+        model.ensemble.blend = fit_blend(model.searches, read(arguments.dev))
         model.parts = teacher.parts
         model.save(arguments.into / f"{name}.model.gz")
 

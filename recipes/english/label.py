@@ -17,7 +17,7 @@ import treetool
 from treetool.files import write_lines
 from treetool.models.neural.batches import Example
 from treetool.models.neural.inventory import Inventory
-from treetool.models.neural.network import Opinion
+from treetool.models.neural.network import Prediction
 from treetool.progress import track
 from treetool.workers import Workers
 
@@ -26,7 +26,7 @@ LEAST_SPAN, LEAST_LABEL = 5e-4, 5e-3  # lower probabilities are left out
 SENTENCES_AT_ONCE = 4000
 
 
-def soft_example(words: Sequence[str], prediction: Opinion) -> Example:
+def soft_example(words: Sequence[str], prediction: Prediction) -> Example:
     """Make the example whose targets are a network's probabilities."""
     starts, ends = np.nonzero(prediction.posteriors > LEAST_SPAN)
     posteriors = prediction.posteriors[starts, ends]
@@ -77,7 +77,7 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, required=True)
     arguments = parser.parse_args()
     teacher = treetool.load(arguments.teacher)
-    network, trees, examples = teacher.pair.network, [], []
+    network, trees, examples = teacher.ensemble.network, [], []
     sentences = [line.split(" ") for line in arguments.text.read_text("utf-8").splitlines()]
     firsts = range(0, len(sentences), SENTENCES_AT_ONCE)
     for first in track(firsts, "labelling", len(firsts)):

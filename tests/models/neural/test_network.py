@@ -57,8 +57,8 @@ def test_our_lstm_has_the_outputs_and_gradients_of_torchs():
 
 def test_a_prediction_does_not_depend_on_the_batch(tiny, attachments):
     sentences = [treetool.words(tree) for tree in attachments(15, 2)]
-    for words, prediction in zip(sentences, tiny.pair.network(sentences), strict=True):
-        (alone,) = tiny.pair.network([words])
+    for words, prediction in zip(sentences, tiny.ensemble.network(sentences), strict=True):
+        (alone,) = tiny.ensemble.network([words])
         assert all(map(np.array_equal, alone, prediction))
 
 

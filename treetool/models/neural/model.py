@@ -1,8 +1,8 @@
 """The neural model: a span network and a latent grammar, which parse together.
 
-The model holds the two as a `Pair`, and `search.py` says how they share the work. Questions that
-need a true PCFG, such as exact search or surprisal, go to the grammar alone. The model's file is
-the grammar's own, with further sections for the network and for the blend of the two.
+The model holds the two as an `Ensemble`, and `search.py` says how they share the work. Questions
+that need a true PCFG, such as exact search or surprisal, go to the grammar alone. The model's file
+is the grammar's own, with further sections for the network and for the blend of the two.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from treetool.models.chart.model import check_pruning
 from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.network import Network
-from treetool.models.neural.search import Pair, PairSearch
+from treetool.models.neural.search import Ensemble, EnsembleSearch
 from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.training_options import NeuralOptions
 from treetool.models.treebank import Treebank
@@ -56,7 +56,7 @@ class Neural(Model):
         tuned: Mapping[str, np.ndarray],
     ) -> None:
         """The model shares the grammar's settings. `tuned` has a fine-tuned encoder's weights."""
-        self.pair, self.tuned = Pair(grammar, network, blend), tuned
+        self.ensemble, self.tuned = Ensemble(grammar, network, blend), tuned
         self.settings = grammar.settings
 
     @classmethod
@@ -67,9 +67,11 @@ class Neural(Model):
         saved to `checkpoint`, from which `resume` goes on.
         """
         import_extra("torch", "neural")
-        from treetool.models.neural.training import PairTraining
+        from treetool.models.neural.training import EnsembleTraining
 
-        training = PairTraining(treebank, options.dev, options.seed, options.workers or Workers())
+        training = EnsembleTraining(
+            treebank, options.dev, options.seed, options.workers or Workers()
+        )
         fitted = training.network(
             options.encoder,
             options.fine_tune,
@@ -79,12 +81,17 @@ class Neural(Model):
             options.resume,
         )
         grammar = training.grammar(options.cycles, options.grammars)
-        grammar.settings |= {**training.settings, "shortcuts": True}
-        best = fitted.best
-        network = Network(best.inventory, best.sizes, best.arrays, integers=True)
-        model = cls(grammar, network, Blend(), fitted.best_encoder)
-        model.pair.blend = training.blend(model.searches)
+        grammar.settings |= training.settings
+        model = cls.assembled(grammar, fitted.best, fitted.best_encoder)
+        model.ensemble.blend = training.blend(model.searches)
         return model
+
+    @classmethod
+    def assembled(cls, grammar: Latent, network: Network, tuned: Mapping[str, np.ndarray]) -> Self:
+        """Join newly trained parts into a model that takes shortcuts. Its blend is the default."""
+        grammar.settings["shortcuts"] = True
+        network = Network(network.inventory, network.sizes, network.arrays, integers=True)
+        return cls(grammar, network, Blend(), tuned)
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
@@ -103,10 +110,10 @@ class Neural(Model):
         return cls(grammar, network, Blend(*blend[0].tolist()), file.arrays("encoder"))
 
     def sections(self) -> Iterable[Section]:
-        network = nested("network", self.pair.network.sections())
+        network = nested("network", self.ensemble.network.sections())
         return [
-            *self.pair.grammar.sections(),
-            ("blend", [self.pair.blend]),
+            *self.ensemble.grammar.sections(),
+            ("blend", [self.ensemble.blend]),
             *network,
             ("encoder", self.tuned),
         ]
@@ -122,41 +129,41 @@ class Neural(Model):
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
         if _by_grammar(options):
-            return self.pair.grammar.prepare(batch, replace(options, objective="max-rule"))
+            return self.ensemble.grammar.prepare(batch, replace(options, objective="max-rule"))
         sentences = [sentence.words for sentence in batch]
-        masks = map(self.pair.grammar.mask, batch)
-        predictions = self.pair.network(
+        masks = map(self.ensemble.grammar.mask, batch)
+        predictions = self.ensemble.network(
             sentences,
             self.encoder.read(sentences) if self.encoder else (),
             [mask and mask.weight == 0 for mask in masks],
-            self.pair.unlikely,
+            self.ensemble.unlikely,
         )
         return [
-            PairSearch(self.pair, sentence, options, prediction)
+            EnsembleSearch(self.ensemble, sentence, options, prediction)
             for sentence, prediction in zip(batch, predictions, strict=True)
         ]
 
     def labels(self) -> Mapping[str, bool]:
-        return self.pair.grammar.labels()
+        return self.ensemble.grammar.labels()
 
     def guess_tags(self, words: Sequence[str]) -> list[str]:
-        return self.pair.grammar.guess_tags(words)
+        return self.ensemble.grammar.guess_tags(words)
 
     def word_counts(self) -> Mapping[str, float]:
-        return self.pair.grammar.word_counts()
+        return self.ensemble.grammar.word_counts()
 
     def tree_logprob(self, tree: Tree) -> float:
-        return self.pair.grammar.tree_logprob(tree)
+        return self.ensemble.grammar.tree_logprob(tree)
 
     @property
     def queries(self) -> ChartQueries:
         """The grammar's exact answers: counts of parses, sums over them, prefix probabilities."""
-        return self.pair.grammar.queries
+        return self.ensemble.grammar.queries
 
     @cached_property
     def encoder(self) -> Encoder | None:
         """The pretrained transformer under the network, if there is one."""
-        if not (width := self.pair.network.sizes.encoder):
+        if not (width := self.ensemble.network.sizes.encoder):
             return None
         import_extra("torch", "neural")
         import_extra("transformers", "neural")

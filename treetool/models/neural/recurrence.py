@@ -37,9 +37,11 @@ class _Recurrence(torch.autograd.Function):
         return torch.from_numpy(outputs)
 
     @staticmethod
-    def backward(context: Any, blame: Tensor) -> tuple[Tensor, Tensor, None]:
+    def backward(context: Any, of_outputs: Tensor) -> tuple[Tensor, Tensor, None]:
         values, weights, outputs, cells, route = context.kept
-        found = run_lstm_back(blame.contiguous().numpy(), values, cells, packed(weights.T), route)
+        found = run_lstm_back(
+            of_outputs.contiguous().numpy(), values, cells, packed(weights.T), route
+        )
         gradients, outputs, stride = (
             torch.from_numpy(found),
             torch.from_numpy(outputs),

@@ -54,7 +54,7 @@ TAG_TRUST = 0.7  # the network's share, beside the lexicon's, in the log weight 
 LEXICON_FLOOR = 1e-2  # lets a word take a tag with which the lexicon never saw it
 
 
-class Pair:
+class Ensemble:
     """A grammar, a network, and how they are blended."""
 
     def __init__(self, grammar: ChartModel, network: Network, blend: Blend) -> None:
@@ -82,7 +82,7 @@ class Pair:
         return words._replace(weights=weights)
 
 
-class PairSearch(Search):
+class EnsembleSearch(Search):
     """The search for one sentence, which the network has already read.
 
     A tree's probability is in proportion to the odds of its claims, among the forest's trees.
@@ -91,20 +91,20 @@ class PairSearch(Search):
     widenings = ChartSearch.widenings
 
     def __init__(
-        self, pair: Pair, sentence: Sentence, options: Options, prediction: Prediction
+        self, ensemble: Ensemble, sentence: Sentence, options: Options, prediction: Prediction
     ) -> None:
         super().__init__(sentence, options)
-        self.pair, self.prediction, self.enough = pair, prediction, options.kbest or 1
-        self.grammar = pair.grammar
+        self.ensemble, self.prediction, self.enough = ensemble, prediction, options.kbest or 1
+        self.grammar = ensemble.grammar
 
     def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
         asks_more = self.sentence.tags or self.sentence.constraints or self.options.confidence
         if preset == FAST and self.enough == 1 and not asks_more:
-            return [Candidate(*self.pair.network.best(self.prediction, self.sentence.words))]
+            return [Candidate(*self.ensemble.network.best(self.prediction, self.sentence.words))]
         if not (forest := self._forest(preset, widening)):
             return ()
-        claims = self.pair.correspondence.claims(forest, self.prediction)
-        scores = self.pair.blend.edge_scores(forest, claims, self.prediction.tags)
+        claims = self.ensemble.correspondence.claims(forest, self.prediction)
+        scores = self.ensemble.blend.edge_scores(forest, claims, self.prediction.tags)
         total = forest_total(forest, scores)
         return distinct(
             self._candidate(items, min(score - total, 0.0), forest, claims)
@@ -115,24 +115,24 @@ class PairSearch(Search):
         if self.sentence.constraints:
             words = self.grammar.words(self.sentence)
             return ChartSearch(self.grammar, self.sentence, Options(), words).fallback()
-        tree, _ = self.pair.network.best(self.prediction, self.sentence.words)
+        tree, _ = self.ensemble.network.best(self.prediction, self.sentence.words)
         return Candidate.fallback(tree, "the grammar has no parse; took the network's own")
 
     def claims(self) -> Claims | None:
         """The claims of the default forest, for the blend to learn from."""
         forest = self._forest(DEFAULT, 1.0)
-        return forest and self.pair.correspondence.claims(forest, self.prediction)
+        return forest and self.ensemble.correspondence.claims(forest, self.prediction)
 
     def _forest(self, preset: str, widening: float) -> Forest | None:
         """The edges that survive pruning, each with its mean posterior under the grammars."""
         least_span, least_coarse, least_fine = (
-            each * widening for each in self.pair.pruning[preset]
+            each * widening for each in self.ensemble.pruning[preset]
         )
         mask, likely = self.grammar.mask(self.sentence), self.prediction.posteriors
         if not mask and widening > self.widenings[-1]:
             weights = np.sqrt(np.minimum(2 * likely, 1)) * (likely > least_span)
             mask = Mask.of(len(self.sentence.words), weights=weights)
-        words, decoder = self.pair.words(self.sentence, self.prediction), self.grammar.decoder
+        words, decoder = self.ensemble.words(self.sentence, self.prediction), self.grammar.decoder
         if not (forest := decoder.forest(words, Thresholds(least_coarse, least_fine), mask)):
             return None
         scored = [final.posteriors(forest, words) for final in decoder.finals]
@@ -153,7 +153,7 @@ class PairSearch(Search):
     ) -> list[dict[str, Any]]:
         """A tag is as sure as its posterior, and a phrase as the sum over its claims."""
         chances: dict[tuple[str, int, int], float] = defaultdict(float)
-        each = probability(self.pair.blend.odds(claims)).tolist()
+        each = probability(self.ensemble.blend.odds(claims)).tolist()
         for (start, end, symbol, _), chance in zip(claims.rows.tolist(), each, strict=True):
             chances[self.grammar.chains[symbol][0], start, end] += chance
         brackets = self.grammar.confidences(items, forest)

@@ -19,7 +19,7 @@ from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.epochs import Epochs
 from treetool.models.neural.network import BATCH, Sizes
-from treetool.models.neural.search import PairSearch
+from treetool.models.neural.search import EnsembleSearch
 from treetool.models.neural.trainer import Hyperparameters
 from treetool.models.training_options import LatentOptions
 from treetool.models.treebank import Treebank
@@ -39,7 +39,7 @@ USUAL_WORDS = 480_000  # the size of treebank for which the numbers of epochs be
 Searches = Callable[[Sequence[Sentence], Options], Sequence[Any]]  # a model's `searches`
 
 
-class PairTraining:
+class EnsembleTraining:
     """Holds the training trees, and the held-out trees that choose the epoch and the blend."""
 
     def __init__(
@@ -111,11 +111,11 @@ def fit_blend(searches: Searches, trees: Sequence[CompactTree]) -> Blend:
     evidence, right = [np.empty((0, len(Blend._fields)))], []
     for first in range(0, len(trees), BATCH):
         golds = trees[first : first + BATCH]
-        batch: Sequence[PairSearch] = searches([Sentence(t.words()) for t in golds], Options())
+        batch: Sequence[EnsembleSearch] = searches([Sentence(t.words()) for t in golds], Options())
         for gold, search in zip(golds, batch, strict=True):
             if claims := search.claims():
                 evidence.append(claims.evidence)
-                right += search.pair.correspondence.borne_out(claims, gold)
+                right += search.ensemble.correspondence.borne_out(claims, gold)
     return Blend.fit(np.vstack(evidence), np.array(right))
 
 

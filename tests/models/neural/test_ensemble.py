@@ -74,7 +74,7 @@ def test_a_label_may_be_both_a_tag_and_a_phrase(attachments):
     trees = [tree.replace("(PP ", "(P ") for tree in attachments(30, 0)]
     model = train(trees, "neural", width=32, epochs=1, cycles=0)
     claims = model.prepare([Sentence(HIGH)], Options())[0].claims()
-    assert [3, 5, model.pair.grammar.skeleton.index["P"], NOTHING] in claims.rows.tolist()
+    assert [3, 5, model.ensemble.grammar.skeleton.index["P"], NOTHING] in claims.rows.tolist()
 
 
 def test_a_phrase_is_not_doubled_where_its_label_is_sometimes_a_tag(attachments):
