@@ -33,7 +33,7 @@ class ChartQueries(Queries):
         self.grammar = FactoredGrammar(model.grammar, chains, np.zeros(len(chains)))
 
     @cached_property
-    def vocabulary(self) -> Vocabulary:
+    def vocabulary(self) -> Vocabulary:  # type: ignore[override]
         """The lexical rules. A class of unknown words has a name such as `<unk:x*ing>`."""
         lexicon = self.model.lexicon
         classes = [
@@ -43,7 +43,7 @@ class ChartQueries(Queries):
         return Vocabulary.of_table([*lexicon.words, *classes], table)
 
     @cached_property
-    def written(self) -> WrittenGrammar:
+    def written(self) -> WrittenGrammar:  # type: ignore[override]
         return self._with_words(self.vocabulary)
 
     def rules_for(self, words: Sequence[str]) -> WrittenGrammar:
