@@ -125,6 +125,11 @@ def test_select_in_place_keeps_the_chosen_tree_whole(treetool, sample, flag, kep
     assert json.loads(known()) | {"comments": []} == before | {"comments": []}
 
 
+def test_a_marked_label_is_not_cut_at_a_hyphen(treetool, write):
+    written = treetool("annotate", "--parent", "--to", "export", write(EXPORT)).out
+    assert "\tVP-OC{parent=S}\t--\t--\t" in written
+
+
 def test_brackets_keep_their_layout(treetool, write):
     psd, penn = write(PSD, "a.psd"), write(PENN)
     treetool("edit", "NN=x", "relabel x N", "--from", "icepahc", psd, "-o", psd)

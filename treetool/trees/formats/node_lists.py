@@ -25,6 +25,7 @@ from treetool.trees.crossing import crossed_nodes
 from treetool.trees.flattening import flatten
 from treetool.trees.formats.notation import DEEPEST, past_limits
 from treetool.trees.node import Node
+from treetool.trees.transforms.marks import parse_label
 
 FIRST_PHRASE = 500  # export and TIGER-XML number a sentence's phrases from here
 _NO_VALUE = ("--", "-")
@@ -152,7 +153,8 @@ def written_label(node: Node, from_brackets: bool = True) -> tuple[str, str]:
     """Give a node's word or category as its file had it, and its function.
 
     With `from_brackets`, a label that no such file has spelled is brought into their style:
-    `$-LRB-` becomes `$(`, and `NP-SBJ` becomes `NP` with the function `SBJ`.
+    `$-LRB-` becomes `$(`, and `NP-SBJ` becomes `NP` with the function `SBJ`. A label that
+    `annotate` or `binarize` has marked stays whole.
     """
     label, function, spelling = node.label, node.notes.function, node.notes.spelling
     if spelling and as_token(spelling) == label:
@@ -164,4 +166,6 @@ def written_label(node: Node, from_brackets: bool = True) -> tuple[str, str]:
     if function and label.endswith(f"-{function}"):
         return label.removesuffix(f"-{function}"), function
     category, _, function = label.partition("-")
-    return (category, function) if from_brackets and category and stated(function) else (label, "")
+    if from_brackets and category and stated(function) and not parse_label(label).marks:
+        return category, function
+    return label, ""

@@ -123,4 +123,4 @@ def _telling_layers(
 def warn_of_losses(layers: set[str], to: str) -> None:
     """Warn that some `LAYERS` were dropped in writing a format, if any were."""
     if lost := [name for name in LAYERS if name in layers]:
-        log.warning(f"{to} has no place for {', '.join(lost)}; --to json keeps them")
+        log.warning(f"{to} has no place for {', '.join(lost)}; --to json keeps everything")
