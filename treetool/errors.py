@@ -12,7 +12,7 @@ from typing import NamedTuple
 EXTRAS = {
     "cluster": "dask[distributed]>=2025.4.1",
     "learn": "scikit-learn>=1.5",
-    "neural": "torch>=2.13 transformers>=5.27.1",
+    "neural": "torch>=2.13,<2.14 transformers>=5.27.1",
     "plot": "matplotlib>=3.9",
     "spacy": "spacy>=3.8.21",
 }

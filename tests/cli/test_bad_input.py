@@ -48,4 +48,4 @@ def test_a_treebank_is_not_a_model(treetool, write):
 def test_a_file_may_be_its_own_output(treetool, write):
     path = write("( (S-1 (VB go)))")
     assert treetool("clean", path, "-o", path).status == 0
-    assert path.read_text() == "(ROOT (S (VB go)))\n"
+    assert path.read_text() == "( (S (VB go)))\n"

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.arguments import check_integer, check_number
-from treetool.decoding.exact.em import Example, ExpectedCounts, em_iterations
+from treetool.decoding.exact.em import ExpectedCounts, TrainingSentence, em_iterations
 from treetool.decoding.exact.outside import crossing_rows
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.grammar.binary import BinaryGrammar
@@ -111,7 +111,7 @@ def reestimate(
     words = sorted({word for each in distinct for word in each.words})
     rows = {word: row for row, word in enumerate(words)}
     examples = [
-        Example(
+        TrainingSentence(
             np.array([rows[word] for word in each.words]),
             crossing_rows(len(each.words), each.brackets) if each.brackets else None,
             times,

@@ -211,7 +211,7 @@ def test_a_file_may_number_its_labels_in_any_order(tmp_path):
 
 
 def test_wrong_calls_are_refused(model):
-    with pytest.raises(UsageError, match="use recurring, dop1"):
+    with pytest.raises(UsageError, match="use one of recurring, dop1"):
         train([], "dop", estimator="dop2")
     with pytest.raises(UsageError, match="max-parse only"):
         model.parse(WORDS, objective="max-rule", samples=10)

@@ -21,7 +21,7 @@ BATCH = 128  # fixed, so that sums do not depend on the number of workers
 NEGLIGIBLE = 1e-60  # a smaller count becomes 0, as products that underflow are slow
 
 
-class Example(NamedTuple):
+class TrainingSentence(NamedTuple):
     """A training sentence, and how many times it occurs."""
 
     words: np.ndarray  # (length,) rows of the lexical table
@@ -39,7 +39,10 @@ class ExpectedCounts(NamedTuple):
 
 
 def em_iterations(
-    grammar: FactoredGrammar, table: np.ndarray, examples: Sequence[Example], workers: Workers
+    grammar: FactoredGrammar,
+    table: np.ndarray,
+    examples: Sequence[TrainingSentence],
+    workers: Workers,
 ) -> Iterator[ExpectedCounts]:
     """Run EM without end, and yield the result of each E step.
 
@@ -61,7 +64,7 @@ def em_iterations(
 
 
 def _expect(
-    shared: tuple[SemiringParser, np.ndarray], batch: Sequence[Example]
+    shared: tuple[SemiringParser, np.ndarray], batch: Sequence[TrainingSentence]
 ) -> tuple[Gradient, np.ndarray, np.ndarray, list[float]]:
     """Run the E step on a batch.
 

@@ -26,7 +26,7 @@ SMALLEST_SHARD, LARGEST_SHARD = 8, 50  # in batches
 KIND, LEFT, RIGHT = range(3)  # the columns of a table of nodes; an absent child is -1
 
 
-class Batch(NamedTuple):
+class TreeBatch(NamedTuple):
     """Some trees as one forest. A WORD edge holds the number of a tagged word of the lexicon."""
 
     trees: Forest
@@ -46,7 +46,7 @@ class Corpus(NamedTuple):
 
     counted: RuleCounts
     counts: SubstateCounts  # with one substate for each symbol
-    shards: list[list[Batch]]
+    shards: list[list[TreeBatch]]
     text: SpannedWords
     digest: str  # tells one treebank from another
 
@@ -74,7 +74,7 @@ class Corpus(NamedTuple):
         return cls(counted, counts, list(_shards(batches)), _text(nodes, ends, pairs), digest[:16])
 
 
-def _shards(batches: list[Batch]) -> Iterator[list[Batch]]:
+def _shards(batches: list[TreeBatch]) -> Iterator[list[TreeBatch]]:
     """Workers' tasks. The last ones are small, so that all workers finish a step together.
 
     The cuts do not depend on the number of workers, so neither do the sums over the shards.
@@ -148,7 +148,7 @@ def _text(nodes: np.ndarray, ends: np.ndarray, pairs: np.ndarray) -> SpannedWord
     return SpannedWords(pairs, np.column_stack([before[ends[:-1]], before[ends[1:]]]), spans)
 
 
-def _batch(nodes: np.ndarray, meanings: np.ndarray, ends: np.ndarray) -> Batch:
+def _batch(nodes: np.ndarray, meanings: np.ndarray, ends: np.ndarray) -> TreeBatch:
     """`meanings`, (kinds, 3), has each kind's symbol, rule and tagged word."""
     first = ends[0]
     kind, children = nodes[first : ends[-1], KIND], nodes[first : ends[-1], LEFT:]
@@ -158,4 +158,4 @@ def _batch(nodes: np.ndarray, meanings: np.ndarray, ends: np.ndarray) -> Batch:
     items = np.column_stack([np.zeros((len(kind), 2), np.int32), symbol])  # spans are not needed
     edges = np.column_stack([numbers[:-1], np.where(rule == WORD, pair, left), right, rule])
     trees = Forest(items, numbers, edges.astype(np.int32), np.ones(len(kind), np.float32))
-    return Batch(trees, ends[1:] - 1 - first)
+    return TreeBatch(trees, ends[1:] - 1 - first)

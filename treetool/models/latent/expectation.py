@@ -14,7 +14,7 @@ from treetool.decoding.chart.substate_kernels import Leaves, Runs
 from treetool.decoding.chart.substates import Rescorer, Words
 from treetool.decoding.lanes import zeros
 from treetool.grammar.counts import Smoothing, SubstateCounts
-from treetool.models.latent.corpus import Batch, Corpus
+from treetool.models.latent.corpus import Corpus, TreeBatch
 from treetool.workers import Workers
 
 
@@ -58,7 +58,9 @@ def merge_losses(
     return np.sum(list(workers.map(_shard_losses, grammar, corpus.shards)), axis=0)
 
 
-def _shard_counts(grammar: _Grammar, shard: list[Batch]) -> tuple[np.ndarray, np.ndarray, float]:
+def _shard_counts(
+    grammar: _Grammar, shard: list[TreeBatch]
+) -> tuple[np.ndarray, np.ndarray, float]:
     runs, leaves, likelihood = grammar.runs, grammar.leaves, 0.0
     gradient = zeros(runs.weights.size).reshape(runs.weights.shape)
     words = np.zeros((len(leaves.row), leaves.table.shape[1]), np.float32)
@@ -67,7 +69,7 @@ def _shard_counts(grammar: _Grammar, shard: list[Batch]) -> tuple[np.ndarray, np
     return gradient, words, likelihood
 
 
-def _shard_losses(grammar: _Grammar, shard: list[Batch]) -> np.ndarray:
+def _shard_losses(grammar: _Grammar, shard: list[TreeBatch]) -> np.ndarray:
     first, totals = grammar.first_state, grammar.totals + 1e-30
     sizes = np.diff(first)
     starts = np.repeat(first[:-1], sizes)
