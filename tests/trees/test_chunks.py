@@ -4,10 +4,13 @@ import gzip
 import json
 import pickle
 import random
+import re
+from collections import Counter
 
 import pytest
 
 from treetool.trees.formats import chunks
+from treetool.trees.formats.plain_trees import plain_tree_starts
 from treetool.trees.formats.skimming import skim
 from treetool.trees.search import Pattern
 from treetool.workers import Workers
@@ -95,11 +98,42 @@ def test_skipping_changes_no_result_line_or_message(both_ways, write, seed):
 
 
 def test_trees_are_really_skipped():
-    data = b"( (S (V ran)))\n" * 20 + b"\n( (S\n  (V gave)))\n(S (NP) (V ran))\n( (S (V ran)))\n"
+    data = b"( (S (V ran)))\n" * 20 + b"\n( (S\n  (V gave)))\n( (S (V ran)))\n"
     picked, passed_over = skim(data, [Pattern("S < (V < gave)").requires])
-    assert picked == [(21, b"( (S\n  (V gave)))\n"), (23, b"(S (NP) (V ran))\n")]
+    assert picked == [(21, b"( (S\n  (V gave)))\n")]
     assert passed_over == 21
     assert skim(data, [Pattern("S !< gave").requires]) is None
+
+
+def plain_starts(text):
+    """What `plain_tree_starts` should answer, found token by token."""
+    tokens = list(re.finditer(r"[()]|[^\s()]+", text))
+    kinds = "".join(token[0] if token[0] in "()" else "x" for token in tokens)
+    starts, depth = [], 0
+    for at, token in enumerate(tokens):
+        is_root = token[0] == "(" and text[token.start() - 1 : token.start()] in ("", "\n")
+        if is_root != (depth == 0):
+            return None
+        allowed = r"\(x\(|\(xx\)|\)(?!x)|x" + r"|\(\(" * is_root
+        if not re.match(allowed, kinds[at : at + 4]):
+            return None
+        starts += [token.start()] * is_root
+        depth += (token[0] == "(") - (token[0] == ")")
+    return None if depth else starts
+
+
+def test_the_check_on_bits_agrees_with_one_on_tokens():
+    choose, verdicts = random.Random(0), Counter()
+    for _ in range(1500):
+        text = treebank(choose, 3).replace("þú", "u")
+        for _ in range(choose.randint(1, 3)):
+            at = choose.randrange(len(text))
+            extra = choose.choice(["", "(", ")", " ", "\n", "x", " " * 150, "x" * 150, ")\n("])
+            text = text[:at] + extra + text[at + choose.randint(0, 1) :]
+        found = plain_tree_starts(text.encode())
+        assert (found and found.offsets.tolist()) == plain_starts(text), text
+        verdicts[found is None] += 1
+    assert min(verdicts[True], verdicts[False]) > 200
 
 
 @pytest.mark.parametrize(

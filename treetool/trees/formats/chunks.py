@@ -190,7 +190,8 @@ def _cut(number: int, path: str, may_cut: bool) -> Iterator[Chunk]:
             if may_cut and _CAN_BE_CUT.match(stream.peek(1)):
                 while data := _whole_trees(stream, CHUNK if start else HEAD):
                     yield Chunk(number, path, line, len(data), start, data if is_gzip else None)
-                    start, line = start + len(data), line + data.count(b"\n")
+                    start += len(data)
+                    line += len(data) - len(data.replace(b"\n", b""))  # quicker than `count`
                 if data is not None:
                     return
     except (OSError, EOFError, zlib.error):

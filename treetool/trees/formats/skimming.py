@@ -2,28 +2,21 @@
 
 Every match of `VP < (VBD < gave)` has the word *gave*, so only the trees whose text has those
 letters need to be built. The others must still be checked, since a broken tree is to be reported.
-That is done for all of them at once, with numpy, on their tokens: `(NP (DT the) (NN owl))` is
-`( x ( x x ) ( x x ) )`. A tree whose tokens are at all unusual is picked as well, and the reader
-then says what is wrong with it.
+`plain_trees.py` does that for all of them at once. If any is at all unusual, none is passed over,
+and the reader says what is wrong.
 """
-
-from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from treetool.trees.compact import ROOT
-from treetool.trees.formats.notation import DEEPEST, LONGEST_TOKEN
-
-if TYPE_CHECKING:
-    import numpy as np
+from treetool.trees.formats.notation import LONGEST_TOKEN
 
 # For each pattern, some sets of strings. A tree that it matches has one string of each set.
 Wanted = Sequence[Sequence[frozenset[str]]]
 
 _SAMPLE = 16_000  # bytes that show how common a string is
-_LINE_FEED, _SPACE, _OPEN, _CLOSE = b"\n ()"
 
 
 class Skimmed(NamedTuple):
@@ -33,29 +26,26 @@ class Skimmed(NamedTuple):
     passed_over: int
 
 
-class _FoundTrees(NamedTuple):
-    starts: np.ndarray  # the offset of each tree
-    lines: np.ndarray  # the number of lines before each
-    unusual: list[int]  # offsets within the trees that the reader should see
-
-
 def skim(data: bytes, wanted: Wanted, always: int = 0) -> Skimmed | None:
-    """Pick the trees that may be wanted or broken from whole lines of a file, and the first few.
+    """Pick the trees that may be wanted from whole lines of a file, and `always` the first few.
 
-    The answer is None if that would gain little, or if the lines hold more than trees that each
-    begin at the margin.
+    The answer is None if that would gain little, or if the lines hold more than plain trees.
     """
     sample = data[:_SAMPLE]
     needles = _rarest(wanted, sample)
     if not needles or 2 * _occurrences(needles, sample) > sample.count(b"\n(") + 1:
         return None
+    from treetool.trees.formats.plain_trees import plain_tree_starts  # which loads numpy
+
     # Decoding raises an error for what is not UTF-8. The reader drops some byte-order marks.
-    if (found := _find_trees(data)) is None or "\ufeff" in data.decode():
+    if (found := plain_tree_starts(data)) is None or "\ufeff" in data.decode():
         return None
-    starts, lines, unusual = found
-    marked = [*starts[:always], *unusual, *(at for each in needles for at in _find(each, data))]
+    starts, lines = found
+    ends = starts.copy()
+    ends[:-1], ends[-1] = starts[1:], len(data)
+    marked = [*starts[:always], *starts[ends - starts > LONGEST_TOKEN]]
+    marked += [at for needle in needles for at in _find(needle, data)]
     picked = sorted(set((starts.searchsorted(marked, side="right") - 1).tolist()))
-    ends = [*starts[1:].tolist(), len(data)]
     texts = [(int(lines[tree]), data[starts[tree] : ends[tree]]) for tree in picked]
     return Skimmed(texts, len(starts) - len(picked))
 
@@ -85,36 +75,3 @@ def _find(needle: bytes, data: bytes) -> Iterator[int]:
     at = -1
     while (at := data.find(needle, at + 1)) >= 0:
         yield at
-
-
-def _find_trees(data: bytes) -> _FoundTrees | None:
-    """Find the trees in some lines. The answer is None if the reader might find others."""
-    import numpy as np
-
-    text = np.frombuffer(b"".join([b"\n", data, b" "]), np.uint8)  # text[1:] is the data
-    controls = np.flatnonzero(text < _SPACE)
-    if text[controls].tobytes().translate(None, b"\t\n\r"):
-        return None
-    line_starts = controls[text[controls] == _LINE_FEED]
-    lines = np.flatnonzero(text[line_starts + 1] == _OPEN)
-
-    is_bracket = (text | 1) == _CLOSE  # the two differ in their last bit
-    is_letter = (text > _SPACE) ^ is_bracket
-    offsets = np.flatnonzero(is_bracket[1:] | (is_letter[1:] > is_letter[:-1]))
-    tokens = text[1:].take(offsets)
-    opens, closes = tokens == _OPEN, tokens == _CLOSE
-    depth = np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int16)
-    if not len(lines) or depth[-1] or depth.max() > DEEPEST:
-        return None
-    starts = offsets[np.append(0, np.flatnonzero(depth[:-1] == 0) + 1)]
-    if not np.array_equal(starts, line_starts[lines]):  # by their brackets, and by their lines
-        return None
-
-    is_name = ~(opens | closes)  # a label or a word
-    before, here, after = slice(-2), slice(1, -1), slice(2, None)
-    is_label = opens[before] & ~closes[after]
-    is_tagged_word = is_name[before] & closes[after]
-    unusual = is_name[here] & ~(is_label | is_tagged_word)
-    unusual |= opens[before] & (opens[here] & (depth[before] > 1) | closes[here])  # no label
-    is_long = np.diff(starts, append=len(text)) > LONGEST_TOKEN
-    return _FoundTrees(starts, lines, [*offsets[here][unusual], *starts[is_long]])
