@@ -11,6 +11,7 @@ from typing import NamedTuple
 # The packages of each optional extra, as in setup.cfg.
 EXTRAS = {
     "cluster": "dask[distributed]>=2025.4.1",
+    "images": "typst>=0.15.2",
     "learn": "scikit-learn>=1.5",
     "neural": "torch>=2.13,<2.14 transformers>=5.27.1",
     "plot": "matplotlib>=3.9",

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 from nltk import Tree
 
 from treetool.columns import width
+from treetool.trees.compact import CompactTree
 from treetool.trees.drawing import draw
+from treetool.trees.drawing.figures import DrawingOptions, figure_of
 from treetool.trees.drawing.layout import lay_out
 from treetool.trees.formats.corpus_reader import parse_tree
 
@@ -49,7 +51,8 @@ def phrases(children):
 
 @given(phrases(st.recursive(texts, phrases, max_leaves=8)))
 def test_labels_never_touch_and_words_keep_their_order(tree):
-    root, full = lay_out(tree, len, gap=2)
+    figure = figure_of(CompactTree.from_nltk(tree), DrawingOptions())
+    root, full = figure.root, lay_out(figure, lambda box: len(box.text), gap=2)
     boxes = list(root.walk())
     assert all(0 <= box.left <= full - box.width for box in boxes)
     for level in range(root.level):

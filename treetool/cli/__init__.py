@@ -33,7 +33,7 @@ COMMANDS = {
     "Looking at trees": {
         "stats": ("stats", "Count sizes, labels, rules and expansions."),
         "measure": ("measure", "Measure the syntactic complexity of English texts."),
-        "draw": ("draw", "Draw trees in the terminal, or as SVG, HTML or LaTeX."),
+        "draw": ("draw", "Draw trees in the terminal, as pictures, or for LaTeX."),
         "derive": ("derive", "Show the steps that derive each tree."),
         "fragments": ("fragments", "List the commonest tree fragments."),
     },

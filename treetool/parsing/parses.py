@@ -127,7 +127,7 @@ class Parse:
         """Draw the tree for Jupyter."""
         from treetool.trees.drawing import draw
 
-        return draw(tree, format="svg") if (tree := self.tree) else None
+        return draw(tree, format="svg") if (tree := self.compact) else None
 
 
 def _text_of(tree: CompactTree, node: int, words: list[int]) -> tuple[str, int | None, int | None]:

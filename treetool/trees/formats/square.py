@@ -31,7 +31,7 @@ _ESCAPED_OR_PLAIN = re.compile(r"\\([\[\]])|(_\{[^{}]*\})|[^\\_]+")
 _INDEX = re.compile(r"[^\W\d_]|[0-9]+")  # one letter, or a number
 _SUBSCRIPTED = re.compile(r"(.*?[^\\])_(?:\{([^{}]+)\}|([^_{}]+))")
 _TRACES = frozenset({"t", "e", "_", "__", "___"})  # if they have an index
-_SILENT = frozenset({"PRO", "∅", "Ø"})
+SILENT = frozenset({"PRO", "∅", "Ø"})  # empty elements that are no traces
 
 
 def with_round_brackets(line: str) -> str:
@@ -67,7 +67,7 @@ def interpreted(tree: CompactTree) -> CompactTree:
             index = numbers.get(subscripts[child])
             has_index = index or (len(node.children) == 1 and subscript in numbers)
             is_trace = has_index and child.label in _TRACES and not child.children
-            if is_trace or (child.is_word and child.label in _SILENT):
+            if is_trace or (child.is_word and child.label in SILENT):
                 word = Node.word(child.label + f"-{index}" * bool(is_trace and index), child.notes)
                 node.children[at] = Node("-NONE-", [word])
     made = nodes[0].compact(tree)
