@@ -2,6 +2,7 @@
 
 The chart is drawn as the triangular table of the textbooks, with a cell for each span. A trace has
 a line for each item, which is a symbol over a span, such as `[0,2]  NP -> Det N  0.002`.
+Both can be written for LaTeX.
 """
 
 import math
@@ -20,8 +21,10 @@ from treetool.grammar.written import Word
 from treetool.models.queries import Queries
 from treetool.parsing.options import Options
 from treetool.text.sentences import Sentence
+from treetool.trees.drawing.latex import escape
 
 CELL_LINES = 20
+Rows = list[list[list[str]]]  # of the table; each cell is a list of lines
 
 
 def scientific(logarithm: float, digits: int = 3) -> str:
@@ -39,6 +42,7 @@ def displays(
     chart: bool,
     trace: bool,
     show: Sequence[str] = (),
+    as_latex: bool = False,
 ) -> dict[str, list[str]]:
     """Return the lines of "trace" and "chart", if they are wanted. `show` adds to the cells."""
     sentence, shown = sentence.escaped(), {}
@@ -47,9 +51,12 @@ def displays(
         shown["trace"] = list(_earley_trace(queries, sentence.words))
     elif trace:
         shown["trace"] = list(_item_trace(queries, search))
+    if trace and as_latex:
+        shown["trace"] = [rf"\noindent {_in_latex(line)}\par" for line in shown["trace"]]
     if chart:
         describe = _describer(queries, sentence, search.scores, show)
-        shown["chart"] = list(_triangle(queries, search.scores, describe))
+        rows = _rows(queries, search.scores, describe)
+        shown["chart"] = list(_latex_table(rows) if as_latex else _triangle(rows))
     return shown
 
 
@@ -88,10 +95,8 @@ def _describer(
     return describe
 
 
-def _triangle(
-    queries: Queries, scores: BestScores, describe: Callable[[Item], str]
-) -> Iterator[str]:
-    """Draw the CKY table. A row is a start and a column an end, under the word that ends there."""
+def _rows(queries: Queries, scores: BestScores, describe: Callable[[Item], str]) -> Rows:
+    """Fill the CKY table. A row is a start and a column an end, under the word that ends there."""
     length = scores.arcs.length
     rows = [[[word] for word in scores.arcs.words]]
     for start in range(length):
@@ -99,6 +104,11 @@ def _triangle(
             _cell(queries, scores, describe, start, end) for end in range(start + 1, length + 1)
         )
         rows.append([*[[]] * start, *cells])
+    return rows
+
+
+def _triangle(rows: Rows) -> Iterator[str]:
+    """Draw the table for a terminal."""
     rows = [[list(map(columns.cell, cell)) for cell in boxes] for boxes in rows]
     widths = [
         max(columns.width(line) for cell in column for line in cell)
@@ -111,6 +121,27 @@ def _triangle(
             padded = map(columns.flush_left, line, shown)
             yield f"{indent}| {' | '.join(padded)} |"
         yield f"{indent}+-{'-+-'.join('-' * full for full in shown)}-+"
+
+
+def _latex_table(rows: Rows) -> Iterator[str]:
+    """Write the table as a `tabular` that needs no package. Each line of a cell is a row of it."""
+    length = len(rows[0])
+    yield rf"\begin{{tabular}}{{|{'l|' * length}}}"
+    yield r"\hline"
+    for number, cells in enumerate(rows):
+        first = max(number - 1, 0)
+        blanks = [rf"\multicolumn{{{first}}}{{l|}}{{}}"] * bool(first)
+        for line in zip_longest(*cells[first:], fillvalue=""):
+            yield " & ".join([*blanks, *map(_in_latex, line)]) + r" \\"
+        yield rf"\cline{{{first + 1}-{length}}}"
+    yield r"\end{tabular}"
+
+
+def _in_latex(text: str) -> str:
+    """Escape a line, and give it real arrows. The spaces around them tell them from words."""
+    text = escape(text).replace(r" -\textgreater{} ", r" $\rightarrow$ ")
+    text = text.replace(r" \textless{}- ", r" $\leftarrow$ ")
+    return "{}" * text.startswith("*") + text  # or the end of the row before would take the star
 
 
 def _cell(

@@ -7,11 +7,12 @@ import logging
 import math
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from treetool.cli.extensions import heeding_the_name
 from treetool.cli.paths import INPUT, MODEL, OUTPUT
 from treetool.errors import import_extra
 from treetool.progress import track
@@ -34,7 +35,6 @@ class NumberRange(click.FloatRange):
 
 
 model = click.argument("model_path", type=MODEL, metavar="MODEL")
-output = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 encoding = click.option("--encoding", metavar="NAME", help="The input's encoding, if not Unicode.")
 tagged = click.option("--tagged", is_flag=True, help="The input is word/TAG tokens.")
@@ -63,6 +63,12 @@ jobs = click.option(
 )
 resume = click.option("--resume", is_flag=True, help="Finish the -o FILE of a run that broke off.")
 start = click.option("--start", metavar="SYMBOL", help="Override a written grammar's start symbol.")
+
+
+def output(command: Command) -> Command:
+    """Give a command `-o FILE`, whose extension may choose among the command's formats."""
+    option = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")
+    return option(heeding_the_name(command))
 
 
 def number(*names: str, within: tuple[Any, ...] = (0,), **rest: Any) -> Callable[..., Any]:
@@ -119,17 +125,6 @@ def chunked_input(command: Command) -> Command:
         command(trees=ChunkedTrees(paths or ["-"], reader, jobs), **rest)
 
     return reading
-
-
-def tree_input(command: Command) -> Command:
-    """The same for a command that works on `nltk.Tree`."""
-
-    @compact_input
-    @functools.wraps(command)
-    def converting(trees: Iterable[CompactTree], **rest: Any) -> None:
-        command(trees=(tree.to_nltk() for tree in trees), **rest)
-
-    return converting
 
 
 def trees_in(*paths: str, crossing: bool = False) -> Iterator[CompactTree]:

@@ -14,6 +14,7 @@ import click
 
 from treetool.cli import options, parse_answers
 from treetool.cli.documents import document_options
+from treetool.cli.extensions import format_named
 from treetool.cli.help_sections import SectionedCommand
 from treetool.cli.loading import load_model
 from treetool.cli.parse_answers import NUMBERED_FORMATS, ParseJob, queries_for
@@ -179,6 +180,7 @@ def parse_command(
         lines=documents["lines"],
         lm_scale=1.0 if lm_scale is None else lm_scale,
         to_file=output not in (None, "-"),
+        as_latex=format_named(output) == "latex",
     )
     items: Iterable[Any]
     answer: AnswerBatch

@@ -10,6 +10,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treetool.cli.records import json_line
+from treetool.columns import printable
 from treetool.errors import TreetoolError
 from treetool.models.base import Model
 from treetool.parsing.options import Options
@@ -44,6 +45,7 @@ class ParseJob(NamedTuple):
     lines: bool
     lm_scale: float
     to_file: bool
+    as_latex: bool  # the chart as a table, and the tree as a comment
 
 
 def trees(job: ParseJob, batch: list[Sentence]) -> list[Answer]:
@@ -91,7 +93,8 @@ def _trees(job: ParseJob, sentence: Sentence, parses: Iterator[Parse]) -> Answer
         if too_long := queries.too_long(sentence):
             notes.append(f"no chart: {too_long}" if first.note != too_long else "")
         else:
-            shown = displays(queries, sentence, job.options, job.chart, job.trace, job.show)
+            wanted = job.chart, job.trace, job.show, job.as_latex
+            shown = displays(queries, sentence, job.options, *wanted)
     others = chain.from_iterable(_written(job, parse, {}) for parse in parses)
     lines = chain(_written(job, first, shown), others, [""] * job.ends_lists)
     note = "; ".join(filter(None, notes))
@@ -102,6 +105,8 @@ def _written(job: ParseJob, parse: Parse, shown: Mapping[str, list[str]]) -> lis
     """Return the lines of a parse and of what is `shown` with it, or its tree if that must wait."""
     if job.as_json:
         return [json_line({**parse.record(), **shown})]
+    if job.as_latex:
+        return [*chain(*shown.values()), f"% {printable(parse.text)}", ""]
     if job.to == "penn":
         return [*chain(*shown.values()), parse.text]
     if job.to in NUMBERED_FORMATS:

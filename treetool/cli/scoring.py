@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from treetool.cli import options
+from treetool.cli.extensions import check_name
 from treetool.columns import aligned
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import display_name
@@ -21,10 +22,17 @@ from treetool.trees.formats.sources import read_as_written, read_compact
 Result = TypeVar("Result")
 Scorer = Callable[[Iterable[CompactTree], Iterable[CompactTree]], Result]
 
+
+def _page_name(_context: click.Context, _option: Any, path: str | None) -> str | None:
+    check_name(path, ["html"], "html")
+    return path
+
+
 html = click.option(
     "--html",
     type=options.OUTPUT,
     metavar="FILE",
+    callback=_page_name,
     help="Also write a page with plots and trees.",
 )
 
