@@ -8,7 +8,7 @@ PYTEST_FLAGS = --numprocesses=auto --dist=loadfile
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help test test-lowest lint benchmark clean
+.PHONY: help test test-lowest guides lint benchmark clean
 
 # $(call needs,EXTRA) is the prerequisite that installs treetool with an extra, or `base` for none.
 # With VENV empty nothing is installed, and PYTHON runs as it is.
@@ -31,6 +31,7 @@ endif
 help:
 	@echo 'make test              run the tests, on all cores'
 	@echo 'make test-lowest       run them on the lowest versions that setup.cfg allows'
+	@echo 'make guides            write into the guides and the README what their examples print now'
 	@echo 'make lint              check style and types'
 	@echo 'make experiment        train, parse and score: MODELS="pcfg parent" TRAIN=... TEST=...'
 	@echo 'make markov-grid       F1 for each vertical and horizontal order'
@@ -49,6 +50,9 @@ test-lowest:
 	mkdir -p .venv-lowest
 	sed -nE 's/^(.*[ =])?([a-z][a-z0-9_-]*)(\[.*\])?>=([0-9.]+).*/\2==\4/p' setup.cfg > .venv-lowest/pins
 	PIP_CONSTRAINT=.venv-lowest/pins $(MAKE) test VENV=.venv-lowest
+
+guides: | $(call needs,dev)
+	REFRESH_GUIDES=1 $(python) -m pytest tests/test_guides.py
 
 lint: | $(call needs,dev)
 	$(python) -m ruff check .
