@@ -50,8 +50,13 @@ def with_output(example, names):
             exec(example["code"], names)
         else:
             run_pipeline(example["command"])
-    shown = re.sub("compiling kernels.*\n", "", terminal.getvalue()).rstrip()
-    return example["source"] + (shown and shown + "\n")
+    return example["source"] + without_compiling(terminal.getvalue())
+
+
+def without_compiling(printed):
+    """What a page shows of some output: not the first run's message, nor blank lines at the end."""
+    shown = re.sub("compiling kernels.*\n", "", printed).rstrip()
+    return shown and shown + "\n"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

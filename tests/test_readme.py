@@ -1,7 +1,6 @@
 """The README's examples work from an installed wheel, outside the checkout."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,12 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.test_guides import EXAMPLE, without_compiling
+
 PROJECT = Path(__file__).parents[1]
 README = (PROJECT / "README.md").read_text(encoding="utf-8")
-
-
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", README, re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture(scope="module")
@@ -34,18 +31,27 @@ def shell(tmp_path_factory):
     environment = {**os.environ, "PATH": path, "PYTHONPATH": str(site)}
 
     def run(*command):
-        return subprocess.check_output(command, cwd=home, env=environment, encoding="utf-8")
+        return subprocess.check_output(
+            command, cwd=home, env=environment, encoding="utf-8", stderr=subprocess.STDOUT
+        )
 
     assert str(site) in run(sys.executable, "-c", "import treetool; print(treetool.__file__)")
     return run
 
 
-def test_the_first_example_draws_what_it_shows(shell):
-    command, _, drawing = blocks("console")[0].removeprefix("$ ").partition("\n")
-    assert shell("bash", "-c", command).rstrip() == drawing.rstrip() != ""
+def test_the_examples_print_what_they_show(shell):
+    examples = list(EXAMPLE.finditer(README))
+    assert len(examples) > 5
+    for example in examples:
+        if example["code"]:
+            printed = shell(sys.executable, "-c", example["code"])
+        else:
+            printed = shell("bash", "-o", "pipefail", "-c", example["command"])
+        assert example["source"] + without_compiling(printed) == example[0]
 
 
-def test_the_other_examples_run(shell):
-    for line in "".join(blocks("sh")[1:]).splitlines():
-        assert shell("bash", "-o", "pipefail", "-c", line) or " -o " in line
-    assert float(shell(sys.executable, "-c", blocks("python")[0])) > 70
+def test_every_data_file_is_installed(shell):
+    site = Path(shell(sys.executable, "-c", "import treetool; print(*treetool.__path__)").strip())
+    package = PROJECT / "treetool"
+    files = [each for each in package.rglob("*.*") if "__pycache__" not in each.parts]
+    assert [each for each in files if not (site / each.relative_to(package)).exists()] == []

@@ -34,6 +34,13 @@ def derive_command(
 ) -> None:
     """Show the steps that derive each tree, with the stack that each step leaves.
 
+    The stack of leftmost is the whole sentential form. That of left-corner has its top on the left,
+    with ? before a goal, and that of shift-reduce has its top on the right. A tree's stacks may
+    hold 25 million symbols in all.
+
+    JSON has strategy, words and steps. Each step has its action, symbol, children (the right side
+    of its rule, or null), stack and read (the words so far).
+
     \b
     Examples:
       echo "(S (NP owls) (VP hunt))" | treetool derive --strategy left-corner

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from treetool.cli import options, scoring
+from treetool.cli.help_sections import SectionedCommand
 from treetool.cli.records import json_line
 from treetool.columns import aligned
 from treetool.errors import UsageError
@@ -22,8 +23,16 @@ from treetool.scoring.tables import FORMATS, Row, score_table, table_lines, titl
 if TYPE_CHECKING:
     from treetool.trees.heads import HeadRules
 
+_SECTIONS = {
+    "Output": "--output --json --format --tsv --name --html --help",
+    "Further tables": "--by-label --by-length --by-sentence --by-error --disagreements",
+    "What is scored": "--full --discontinuous --unlabeled --max-length --keep-punctuation "
+    "--punctuation --shared-ids --dependencies --head-rules",
+    "Other options": "--from --test-from --encoding --seed",
+}
 
-@click.command("eval")
+
+@click.command("eval", cls=SectionedCommand, sections=_SECTIONS)
 @click.argument("gold", type=options.INPUT)
 @click.argument("tests", type=options.INPUT, nargs=-1, metavar="[TEST]...")
 @options.output

@@ -48,6 +48,23 @@ def evalb_command(
 
     EVALB leaves failed and mismatched sentences out of its totals. `treetool eval` counts them.
 
+    The later of a flag and a parameter file wins, so put -e after -p. A parameter file may say:
+
+    \b
+      DELETE_LABEL X              drop words tagged X, and brackets labelled X
+      DELETE_LABEL_FOR_LENGTH X   words tagged X add nothing to the length
+      EQ_LABEL X Y, EQ_WORD x y   the two count as the same; pairs do not chain
+      QUOTE_LABEL X               if the lengths differ, put back a ', " or / that
+                                  only one side dropped, when both tags are listed
+      LABELED 0                   compare spans alone
+      CUTOFF_LEN 40               the longest sentence in the second summary
+      MAX_ERROR 10                stop, with no summary, at the second error past this
+      DEBUG 1, DEBUG 2            the same as -d and -D
+
+    In the report, a sentence has status 2 if no test word is left. It has status 1, and is an
+    error, if its brackets do not balance or the two sides' words differ. A word with no tag stops
+    the run.
+
     \b
     Example:
       treetool evalb -p collins -e 1000 dev.mrg parsed.mrg

@@ -40,7 +40,10 @@ def fragments_command(
     """List the commonest tree fragments, each after its count and a tab.
 
     They are the single rules, and the largest fragments that any two trees share. A node that is
-    left open has a label alone, as in (NP (DT the) (NN)).
+    left open has a label alone, as in (NP (DT the) (NN)). A tag over a word counts as one rule.
+
+    --all takes no limits of size, and with --top 0 it ends only on a tiny treebank. JSON has
+    fragment, count, rules and words.
 
     \b
     Example:

@@ -58,6 +58,9 @@ def _grammar_input(command: options.Command) -> options.Command:
 def check(model: Written, output: str | None, as_json: bool, strict: bool) -> None:
     """Report sums, useless symbols, cycles and consistency.
 
+    A grammar is consistent if its sentences' probabilities sum to 1. --strict fails on a bad sum, a
+    useless symbol or inconsistency, but not on a cycle.
+
     \b
     Example:
       treetool grammar check data/samples/flights.pcfg
@@ -91,6 +94,9 @@ def _report(found: Diagnosis) -> Iterator[str]:
 def cnf(model: Written, output: str | None) -> None:
     """Convert to Chomsky normal form. Every sentence keeps its probability.
 
+    Every rule gets two symbols or one word. The start symbol is no rule's child, and only it may be
+    empty or have rules that do not sum to 1.
+
     \b
     Example:
       treetool grammar cnf data/samples/flights.pcfg -o flights-cnf.pcfg
@@ -106,7 +112,15 @@ def cnf(model: Written, output: str | None) -> None:
 def export(model: Written, output: str | None, tool: str) -> None:
     """Write the grammar for another tool.
 
-    BitPar and Berkeley have several files, and -o gives the start of their names.
+    The grammar is changed to fit, and converted to Chomsky normal form if it must be. Classes of
+    unknown words become words such as <unk:x*ing>. With -o NAME:
+
+    \b
+      nltk      Sums are made 1, and names that NLTK refuses are spelled out, as in
+                PRP_DOLLAR. In a word with both quotes, " becomes ''.
+      bitpar    Sums are made 1. The files are NAME.gram and NAME.lex.
+      berkeley  The start goes under ROOT. The files are NAME.grammar, NAME.lexicon
+                and NAME.words, as the Berkeley Parser writes but cannot read them.
 
     \b
     Example:
@@ -127,7 +141,9 @@ def export(model: Written, output: str | None, tool: str) -> None:
 def sample(
     model: Written, output: str | None, count: int, trees: bool, max_length: int, seed: int
 ) -> None:
-    """Generate sentences at random, each as often as its probability says.
+    """Generate sentences at random, by their probability.
+
+    It draws among the sentences within --max-length, and gives up on one after 500,000 steps.
 
     \b
     Example:

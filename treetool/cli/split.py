@@ -76,6 +76,9 @@ def split_command(
 ) -> None:
     """Divide a treebank into consecutive parts, or into folds for cross-validation.
 
+    Consecutive parts keep documents together. Files of an earlier split that the new one lacks are
+    removed if it holds all their trees; otherwise the folder is refused.
+
     \b
     Example:
       treetool split treebank/ --fractions 80,10,10 -o parts

@@ -73,6 +73,17 @@ def stats_command(
 ) -> None:
     """Count the sentences, words, labels, tags and rules of cleaned trees.
 
+    A root wrapper adds no phrase, rule or depth, which is the most labels above one word. All
+    tables but depths and words are written by default.
+
+    --expand shows how a label's rules depend on its context. The columns are the six commonest
+    contexts: the parent's label, the position, the head word, or the verb that heads the phrase or
+    else its parent. Words are in lower case but not lemmatized, so name a verb's forms by --column.
+
+    By position, a subject is marked -SBJ or is the last bare NP before a clause's VP. An object is
+    a bare NP under a VP, or is marked -OBJ, -OB1, -OB2 or -IO. So give trees that still have their
+    function tags, or NP-TMP will count as an object.
+
     \b
     Examples:
       treetool stats dev.mrg --against train.mrg

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from treetool.cli import options
+from treetool.cli.help_sections import SectionedCommand
 from treetool.files import check_output
 from treetool.models.registry import MODELS, PARTS, train
 from treetool.models.training_options import DOP_ESTIMATORS, RANGES
@@ -16,6 +17,15 @@ from treetool.progress import log
 
 if TYPE_CHECKING:
     from treetool.trees.compact import CompactTree
+
+_SECTIONS = {
+    "Everyday options": "--model --output --full --discontinuous --help",
+    "For latent and neural": "--dev --resume --cycles --grammars",
+    "For neural": "--encoder --fine-tune --epochs --width",
+    "For pcfg": "--parent --vertical --horizontal --no-smoothing --tags --keep-function-tags",
+    "For the classic models": "--estimator --plain --head-rules",
+    "Input and cores": "--from --encoding --skip-bad --jobs --scheduler --seed",
+}
 
 
 def _number(name: str, text: str) -> Callable[..., Any]:
@@ -28,29 +38,32 @@ def _flag(name: str, text: str) -> Callable[..., Any]:
     return click.option(f"--{name}", is_flag=True, default=None, help=text)
 
 
-@click.command("train")
-@click.option("--model", type=click.Choice(list(MODELS)), help="The kind of model (default: pcfg).")
+@click.command("train", cls=SectionedCommand, sections=_SECTIONS)
+@click.option(
+    "--model",
+    type=click.Choice(list(MODELS)),
+    metavar="NAME",
+    help=f"The kind of model (default: pcfg): {', '.join(MODELS)}.",
+)
 @options.output
 @_flag("full", "Also learn function tags, empty elements and indices.")
 @_flag("discontinuous", "Also learn to restore crossing branches, and edge labels.")
-@_flag("parent", "pcfg: the same as --vertical 2.")
-@_number("vertical", "pcfg: vertical order.")
-@_number("horizontal", "pcfg: horizontal order.")
-@_flag("no-smoothing", "pcfg, dop: pure relative frequencies.")
-@_flag("tags", "pcfg: train on the tags alone.")
-@_flag("keep-function-tags", "pcfg: learn labels such as NP-SBJ.")
-@_number("cycles", "latent, neural: split-merge cycles (default: 3 to 6, by the treebank's size).")
-@_number("grammars", "latent, neural: a product of N.")
+@_flag("parent", "The same as --vertical 2.")
+@_number("vertical", "How many labels a rule's left side holds: its own and its ancestors'.")
+@_number("horizontal", "How many siblings a step of a long rule remembers.")
+@_flag("no-smoothing", "Use pure relative frequencies. Also for dop.")
+@_flag("tags", "Train on the tags alone.")
+@_flag("keep-function-tags", "Learn labels such as NP-SBJ.")
+@_number("cycles", "Split-merge cycles (default: 3 to 6, by the treebank's size).")
+@_number("grammars", "Train a product of N grammars.")
+@click.option("--dev", type=options.INPUT, help="Choose the cycle or epoch on these trees.")
+@_flag("resume", "Go on from the checkpoint.")
+@_number("epochs", "Passes over the trees (default: up to 40, by the treebank's size).")
+@_number("width", "The width of a layer (default: 256).")
 @click.option(
-    "--dev", type=options.INPUT, help="latent, neural: choose the cycle or epoch on these trees."
+    "--encoder", metavar="NAME", help="A transformer on the Hugging Face hub, or a folder."
 )
-@_flag("resume", "latent, neural: go on from the checkpoint.")
-@_number("epochs", "neural: passes over the trees (default: up to 40, by the treebank's size).")
-@_number("width", "neural: of a layer (default: 256).")
-@click.option(
-    "--encoder", metavar="NAME", help="neural: a transformer on the Hugging Face hub, or a folder."
-)
-@_flag("fine-tune", "neural: train the encoder too.")
+@_flag("fine-tune", "Train the encoder too.")
 @click.option("--estimator", metavar="NAME", help=f"dop: {', '.join(DOP_ESTIMATORS)}.")
 @_flag("plain", "dop, left-corner, lr: the published model, without our splits.")
 @options.head_rules
@@ -66,6 +79,8 @@ def train_command(
     **settings: Any,
 ) -> None:
     """Train a model on a treebank, as distributed or as other stages left it.
+
+    For accuracy choose --model neural, and for speed --model latent. The others are for study.
 
     \b
     Example:

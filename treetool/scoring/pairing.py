@@ -65,10 +65,11 @@ def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
             "no ID is on both sides; give each tree an ID, as `parse --ids` does, "
             "or drop --shared-ids to pair the trees in order"
         )
-    log.info(
-        f"both sides have {len(shared)} of the IDs; {len(wanted) - len(shared)} gold and "
-        f"{len(found) - len(shared)} test trees have no partner and are left out"
-    )
+    if len(shared) < max(len(wanted), len(found)):
+        log.info(
+            f"both sides have {len(shared)} of the IDs; {len(wanted) - len(shared)} gold and "
+            f"{len(found) - len(shared)} test trees have no partner and are left out"
+        )
     pairs = []
     for number, gold_tree, test_tree in shared:
         words = scored_tree(gold_tree).words

@@ -101,7 +101,14 @@ class Enricher:
         return again
 
     def sections(self) -> Iterator[Section]:
-        """Everything that was learned, as sections of a model file."""
+        """Everything that was learned, as sections of a model file.
+
+        [heads] scores each child as its parent's head. [tags.outcomes] and [empty.outcomes] list
+        each label's function tags and empty elements. [indices.kinds] and [indices.binders] say how
+        elements are indexed, and which labels call for a trace. Each classifier has its feature
+        `templates`, the bits of their hashes in `table`, and its `weights`: 16 pairs a row, of a
+        step to the next slot and a weight in 32nds.
+        """
         return with_row_counts(
             [
                 *self.affinities.sections(),

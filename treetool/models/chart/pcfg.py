@@ -64,6 +64,7 @@ class Pcfg(ChartModel):
         return cls(settings, RuleCounts.from_file(file))
 
     def sections(self) -> Iterable[Section]:
+        """The counts of the rules and of the tagged words, as [rules] and [words]."""
         return self.counted.sections()
 
 

@@ -105,6 +105,12 @@ class Derivational(Model):
         return cls(file.settings(), system, counts, following)
 
     def sections(self) -> Iterable[Section]:
+        """The transition system, its distribution over actions, and the search's look-ahead.
+
+        The system is in [lexicon] and [steps], with [rules] for `lr`, or [classes] and [heads] for
+        `history` and `spatter`. Decision trees or back-off chains are in [features], [contexts],
+        [orders] and [counts]. The look-ahead is in [following].
+        """
         yield from self.system.tables.items()
         yield from self._counts.sections()
         yield "following", self._next_tag_counts.tolist()

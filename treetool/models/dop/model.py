@@ -101,6 +101,11 @@ class Dop(Model):
         return cls(pcfg, table)
 
     def sections(self) -> Iterable[Section]:
+        """The [rules] and [words] of the PCFG that prunes, and the nodes of the fragments.
+
+        Open nodes are in [labels], tagged words in [leaves], and phrases, with their children and
+        counts, in [fragments].
+        """
         return [*self.pcfg.sections(), *self.table.sections()]
 
     def word_counts(self) -> Mapping[str, float]:

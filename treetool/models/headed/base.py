@@ -135,6 +135,11 @@ class HeadDriven(Model):
         return model
 
     def sections(self) -> Iterable[Section]:
+        """The pruning grammar, the automaton, the [vocabulary] and a table of events.
+
+        The grammar's sections begin with `pruner.`. The automaton over a phrase's children is in
+        [labels], [frames], [openings] and [arcs].
+        """
         yield from nested("pruner", [settings_section(self.pruner.settings)])
         yield from nested("pruner", self.pruner.sections())
         yield from self.automaton.sections()

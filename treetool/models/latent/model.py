@@ -90,6 +90,13 @@ class Latent(ChartModel):
         return cls(settings, counted, members, span_filter)
 
     def sections(self) -> Iterable[Section]:
+        """The X-bar grammar's [rules] and [words], each latent grammar, and any span filter.
+
+        [grammarN.substates] gives each substate's history: `/01-` took half 0, then half 1, and its
+        third split was merged back. A line of [grammarN.rules] or [grammarN.words] has a row number
+        of [rules] or [words], the substates, and their expected count. The span filter is in
+        [filter.words] and [filter.weights], in thousandths.
+        """
         filtering = nested("filter", self.span_filter.sections() if self.span_filter else ())
         return [*self.counted.sections(), *sections.write(self.members, self.counted), *filtering]
 

@@ -110,6 +110,12 @@ class Neural(Model):
         return cls(grammar, network, Blend(*blend[0].tolist()), file.arrays("encoder"))
 
     def sections(self) -> Iterable[Section]:
+        """The sections of the latent grammar, and then those of the network.
+
+        [network.sizes], [network.features], [network.tags] and [network.chains] give its shape,
+        inputs and outputs, and [network.weights] its arrays. [encoder] is empty unless the encoder
+        was fine-tuned. [blend] weighs the network's and the grammar's log odds.
+        """
         network = nested("network", self.ensemble.network.sections())
         return [
             *self.ensemble.grammar.sections(),

@@ -3,6 +3,16 @@
 Each split tells apart nodes that a plain grammar treats alike: a VP by the form of its verb, an NP
 by whether it is possessive. Any treebank gets the splits by parent and by unary rule; the rest look
 for English labels.
+
+    ^NP and so on              every tag: its parent
+    noun, clause, other        IN: what its phrase attaches to
+    be, have; but, &; %        auxiliaries; conjunctions; the percent sign
+    alone                      DT or RB as an only child
+    unary                      a phrase whose only child is a phrase
+    base, possessive, right    an NP of tags and NML alone; one that ends in POS; or in an NP
+    finite, VB, VBG, VBN, TO   a VP: its head's tag
+    gapped                     an S with no subject
+    verb                       a phrase that dominates a verb
 """
 
 from __future__ import annotations
