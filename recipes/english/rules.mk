@@ -12,7 +12,6 @@ HELD_OUT =
 
 MASC_DEV = 110CYL069 116CUL034 118CWL050 Article247_327 Article247_500 HistoryGreek ReidSandra \
 	chZ enron-thread-159550 lw1
-TAUGHT_SENTENCES = 139310
 
 recipe = $(python) -m recipes.english.$1
 english-files = $(addprefix $(ENGLISH)/,$1)
@@ -53,8 +52,7 @@ $(ENGLISH)/teacher-variants.mrg: $(call english-files,masc.mrg gum.mrg)
 	$(call recipe,variants) $(SOURCES) $^ --words 70000 --scored $(scored) -o $@
 
 $(ENGLISH)/text.txt: $(scored)
-	$(call recipe,unlabelled) $(SOURCES) --scored $(scored) -o $@.all
-	head -n $(TAUGHT_SENTENCES) $@.all > $@
+	$(call recipe,unlabelled) $(SOURCES) --scored $(scored) -o $@
 
 # Only its network is kept, so its own grammar is the simplest.
 $(ENGLISH)/teacher.model: $(respelled) $(ENGLISH)/teacher-variants.mrg | $(call needs,neural)

@@ -101,6 +101,9 @@ SOURCES: dict[str, Repository | NltkCorpus] = {
         "8561f6a622db9edad1217683e5c83daefd8bb2bf",
         "/NTREX-128/newstest2019-src.eng.txt",
     ),
+    "wikinews": Repository(
+        "vanatteveldt/wikinews", "347254178bf343f3801aac1d03c41cc09c35decb", "/data/*.csv"
+    ),
     "headlines": Repository(
         "bhargaviparanjape/clickbait",
         "203d979a81545ae6160ff45ffdac83e74469c97a",
@@ -147,6 +150,7 @@ SOURCES: dict[str, Repository | NltkCorpus] = {
     ),
     "wordnet": NltkCorpus("wordnet", "89174e2127b9f6fb"),
     "names": NltkCorpus("names", "aa65e8e5fca234fa"),
+    "addresses": NltkCorpus("state_union", "7b76f886b2a4d490"),
     "reviews-1": NltkCorpus("product_reviews_1", "e1f9c61b91e4375b"),
     "reviews-2": NltkCorpus("product_reviews_2", "c517c5674f53ecdb"),
 }

@@ -8,8 +8,10 @@ most of its pairs of words have been taken already. The shares are reported on s
 
 import argparse
 import ast
+import csv
 import gzip
 import html
+import io
 import json
 import random
 import re
@@ -50,6 +52,13 @@ def stories(text: str) -> Iterator[str]:
     """The paragraphs of SQuALITY's stories, without the front matter."""
     for story in field("document")(text):
         yield from re.split(r"\n\s*\n", story)[8:]
+
+
+def articles(text: str) -> Iterator[str]:
+    """Yield the titles and paragraphs of Wikinews's articles, without their dates."""
+    for article in csv.DictReader(io.StringIO(text)):
+        yield article["title"]
+        yield from article["text"].splitlines()[1:]
 
 
 def tokenized_prose(text: str) -> Iterator[str]:
@@ -118,26 +127,28 @@ class Text(NamedTuple):
 
 # Those to recase come last, as the others show which words need a capital.
 TEXTS = [
-    Text("cooking/content/*.md", directions, 60_000),
+    Text("cooking/content/*.md", directions, 70_000),
     Text("wordnet/data.verb", glosses, 85_000),
-    Text("wordnet/data.[an]*", glosses, 60_000),
+    Text("wordnet/data.[an]*", glosses, 130_000),
     Text("tldr/pages/common/*.md", examples_of_use, 20_000),
     Text("strategyqa/data/strategyqa/train.json", field("question"), 22_000),
-    Text("disfl-qa/train.json", field("original"), 45_000),
-    Text("gsm8k/grade_school_math/data/train.jsonl", last_sentences, 20_000),
-    Text("tatoeba/data/tatoeba/v1/*.eng", lines, 130_000),
-    Text("goemotions/data/original/train.tsv", column(0), 250_000),
-    Text("topical-chat/conversations/valid_*.json", field("message"), 160_000),
+    Text("disfl-qa/train.json", field("original"), 65_000),
+    Text("gsm8k/grade_school_math/data/train.jsonl", last_sentences, 30_000),
+    Text("tatoeba/data/tatoeba/v1/*.eng", lines, 220_000),
+    Text("goemotions/data/original/train.tsv", column(0), 480_000),
+    Text("topical-chat/conversations/valid_*.json", field("message"), 300_000),
     Text("reviews-2/*.txt", reviews, 100_000),
     Text("ntrex/NTREX-128/*.eng.txt", lines, 45_000),
-    Text("onestop/Texts*/Adv-Txt/*.txt", lines, 135_000),
-    Text("gap/gap-development.tsv", column(1), 110_000),
-    Text("judgments/data/agent/*.csv", judgment, 110_000),
-    Text("site-policy/Policies/**/*.md", markdown, 25_000),
-    Text("squality/data/v1-3/txt/train.jsonl", stories, 120_000),
-    Text("litbank/entities/brat/*.txt", tokenized_prose, 110_000),
+    Text("onestop/Texts*/Adv-Txt/*.txt", lines, 160_000),
+    Text("wikinews/data/*.csv", articles, 200_000),
+    Text("addresses/*.txt", lines, 130_000),
+    Text("gap/gap-development.tsv", column(1), 160_000),
+    Text("judgments/data/agent/*.csv", judgment, 220_000),
+    Text("site-policy/Policies/**/*.md", markdown, 40_000),
+    Text("squality/data/v1-3/txt/train.jsonl", stories, 270_000),
+    Text("litbank/entities/brat/*.txt", tokenized_prose, 170_000),
     Text("reviews-1/*.txt", reviews, 55_000, recase=True),
-    Text("clinc/data/data_full.json", requests, 45_000, recase=True),
+    Text("clinc/data/data_full.json", requests, 60_000, recase=True),
     Text("headlines/dataset/*.gz", lines, 130_000, recase=True),
 ]
 

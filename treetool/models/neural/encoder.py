@@ -69,7 +69,7 @@ class Encoder:
     @classmethod
     def for_training(cls, name: str, fine_tune: bool) -> Self:
         """Load the newest revision of an encoder, on a GPU if there is one."""
-        encoder = cls(name, attaches=False)
+        encoder = cls(name)
         encoder.model.to(best_device())
         if not fine_tune and best_device() == "cpu":
             encoder.speed_up()

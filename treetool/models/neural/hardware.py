@@ -15,6 +15,12 @@ def best_device() -> str:
     return "cuda" if torch.cuda.is_available() else "cpu"
 
 
+def mixed_precision() -> torch.autocast:
+    """Multiply matrices in bfloat16 if the CPU has instructions for it, which are far faster."""
+    native = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+    return torch.autocast("cpu", torch.bfloat16, enabled=native)
+
+
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """Keep torch from starting threads of its own."""

@@ -65,17 +65,19 @@ class SpanModule(nn.Module):
         inputs = _normalized(inputs).unflatten(0, features.shape[:2])
         if vectors is not None:
             inputs = torch.cat([inputs, (vectors - self.centre) / self.spread], dim=2)
-        states = _normalized(self.input(dropout(inputs))) * INPUT_SCALE
+        states = _normalized(self.input(dropout(inputs)).float()) * INPUT_SCALE
         for lstm in self.lstms:
             states = states + both_ways(lstm, dropout(_normalized(states)))
         states = dropout(_normalized(states))
         forward, backward = states.chunk(2, dim=2)
         sides, labels = self.gaps(torch.cat([forward[:-1], backward[1:]], dim=2)).chunk(2, dim=2)
-        sides = functional.leaky_relu(sides, LEAK)
+        sides = functional.leaky_relu(sides.float(), LEAK)
         turn = torch.from_numpy(turns(self.sizes.span, len(sides))).to(sides.device)
         turned = torch.view_as_complex(sides.unflatten(2, (-1, 2))) * turn[:, None]
         starts, ends = torch.view_as_real(turned).flatten(2).transpose(0, 1).chunk(2, dim=2)
-        return starts @ ends.mT, labels, self.tags(states[1:-1])
+        with torch.autocast("cpu", enabled=False):  # the scores are too large to round
+            scores = starts @ ends.mT
+        return scores, labels.float(), self.tags(states[1:-1])
 
     def loss(self, batch: Batch, vectors: Tensor | None, dropout: Dropout) -> Tensor:
         """Return a sum whose gradient is that of the cross-entropy with the batch's targets.
@@ -97,7 +99,7 @@ class SpanModule(nn.Module):
 
 def _cross_entropy(scores: Tensor, targets: Targets) -> Tensor:
     losses = functional.cross_entropy(scores, targets.columns[-1], reduction="none")
-    return losses @ targets.probabilities
+    return (losses * targets.probabilities).sum()
 
 
 def _normalized(states: Tensor) -> Tensor:

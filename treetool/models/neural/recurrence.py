@@ -27,26 +27,24 @@ def both_ways(lstm: nn.LSTM, inputs: Tensor) -> Tensor:
 
 
 class _Recurrence(torch.autograd.Function):
-    """From the inputs' share of the gates to the outputs. It uses up the gates."""
+    """From the inputs' share of the gates to the outputs. It overwrites the gates.
+
+    The gates may be bfloat16. The steps through time are float32 all the same.
+    """
 
     @staticmethod
     def forward(context: Any, gates: Tensor, recurrent: Tensor, route: Route) -> Tensor:
-        values, weights = gates.detach().numpy(), recurrent.detach().numpy()
+        values, weights = gates.detach().float().numpy(), recurrent.detach().numpy()
         outputs, cells = run_lstm(values, packed(weights), route)
-        context.kept = values, weights, outputs, cells, route
+        context.kept = values, weights, outputs, cells, route, gates.dtype
         return torch.from_numpy(outputs)
 
     @staticmethod
-    def backward(context: Any, of_outputs: Tensor) -> tuple[Tensor, Tensor, None]:
-        values, weights, outputs, cells, route = context.kept
-        found = run_lstm_back(
-            of_outputs.contiguous().numpy(), values, cells, packed(weights.T), route
-        )
-        gradients, outputs, stride = (
-            torch.from_numpy(found),
-            torch.from_numpy(outputs),
-            route.stride,
-        )
-        if stride > 0:
-            return gradients, gradients[stride:].T @ outputs[:-stride], None
-        return gradients, gradients[:stride].T @ outputs[-stride:], None
+    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
+        values, weights, outputs, cells, route, dtype = context.kept
+        found = run_lstm_back(gradient.contiguous().numpy(), values, cells, packed(weights.T), route)
+        of_gates, outputs = torch.from_numpy(found).to(dtype), torch.from_numpy(outputs).to(dtype)
+        # The gates of each step were computed from the outputs of the step before.
+        if (stride := route.stride) > 0:
+            return of_gates, of_gates[stride:].T @ outputs[:-stride], None
+        return of_gates, of_gates[:stride].T @ outputs[-stride:], None

@@ -15,7 +15,7 @@ import torch
 from torch import Tensor
 
 from treetool.models.neural.batches import Example, TrainingSet, padded
-from treetool.models.neural.hardware import best_device, torch_threads
+from treetool.models.neural.hardware import best_device, mixed_precision, torch_threads
 from treetool.models.neural.module import SpanModule
 from treetool.progress import track
 
@@ -124,7 +124,8 @@ class Trainer:
             vectors = padded(read).to(self.device, torch.float32)
         elif self.encoder:
             vectors = padded(self.encoder([self.data.sentences[number] for number in numbers]))
-        loss = self.module.loss(batch, vectors, partial(_dropout, self.hyper.dropout, random))
+        with mixed_precision():
+            loss = self.module.loss(batch, vectors, partial(_dropout, self.hyper.dropout, random))
         words = self.hyper.batch_words * BATCHES_A_STEP
         return torch.autograd.grad(loss / words, self.weights, materialize_grads=True)
 
