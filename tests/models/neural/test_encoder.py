@@ -109,6 +109,15 @@ def test_punctuation_has_no_space_before_it_in_sentencepiece(encoder, attaches, 
     assert (word, mark) == (["▁x"], pieces)
 
 
+def test_a_model_from_before_that_rule_splits_punctuation_as_it_did(bert, attachments, tmp_path):
+    model = treetool.train(attachments(5, 0), "neural", encoder=bert, **SMALL)
+    model.save(tmp_path / "new")
+    del model.settings["attaches"]
+    model.save(tmp_path / "old")
+    assert treetool.load(tmp_path / "new").encoder.attaches
+    assert not treetool.load(tmp_path / "old").encoder.attaches
+
+
 def test_the_hub_is_asked_only_if_the_cache_lacks_the_encoder(bert, monkeypatch):
     from treetool.models.neural.encoder import Encoder
 

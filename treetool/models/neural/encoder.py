@@ -77,13 +77,14 @@ class Encoder:
 
     @classmethod
     def for_parsing(
-        cls, name: str, revision: str, width: int, tuned: Mapping[str, np.ndarray]
+        cls, settings: Mapping[str, Any], width: int, tuned: Mapping[str, np.ndarray]
     ) -> Self:
         """Load the encoder that a model's settings name, with any weights that were fine-tuned.
 
         It stays on the CPU, where forked workers can share it.
         """
-        encoder = cls(name, revision, attaches=False)
+        name = settings["encoder"]
+        encoder = cls(name, settings["revision"], bool(settings.get("attaches")))
         weights = encoder.tunable()
         shapes = {key: tuple(weight.shape) for key, weight in weights.items()}
         if encoder.width != width or any(shapes.get(key) != tuned[key].shape for key in tuned):

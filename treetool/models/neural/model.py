@@ -177,8 +177,7 @@ class Neural(Model):
 
         with _LOADING:  # a cluster's threads share the model, and one copy will do
             if "encoder" not in vars(self):
-                name, revision = self.settings["encoder"], self.settings["revision"]
-                self.encoder = Encoder.for_parsing(name, revision, width, self.tuned)
+                self.encoder = Encoder.for_parsing(self.settings, width, self.tuned)
         return vars(self)["encoder"]
 
     def __getstate__(self) -> dict[str, Any]:

@@ -32,7 +32,9 @@ class SpanModule(nn.Module):
         super().__init__()
         self.inventory, self.sizes = inventory, sizes
         width = sizes.width
-        self.embedding = nn.Embedding(inventory.feature_count, sizes.embedding, padding_idx=ABSENT)
+        self.embedding = nn.Embedding(
+            inventory.feature_count, sizes.embedding, padding_idx=ABSENT, sparse=True
+        )
         nn.init.normal_(self.embedding.weight[ABSENT + 1 :], std=0.1)
         self.input = nn.Linear(2 * sizes.embedding + sizes.encoder, width)
         self.lstms = nn.ModuleList(

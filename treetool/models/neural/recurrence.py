@@ -29,20 +29,21 @@ def both_ways(lstm: nn.LSTM, inputs: Tensor) -> Tensor:
 class _Recurrence(torch.autograd.Function):
     """From the inputs' share of the gates to the outputs. It overwrites the gates.
 
-    The gates may be bfloat16. The steps through time are float32 all the same.
+    If the gates are bfloat16, the recurrent products are in 16 bits too, as integers.
     """
 
     @staticmethod
     def forward(context: Any, gates: Tensor, recurrent: Tensor, route: Route) -> Tensor:
         values, weights = gates.detach().float().numpy(), recurrent.detach().numpy()
-        outputs, cells = run_lstm(values, packed(weights), route)
+        outputs, cells = run_lstm(values, packed(weights, gates.dtype.itemsize == 2), route)
         context.kept = values, weights, outputs, cells, route, gates.dtype
         return torch.from_numpy(outputs)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
         values, weights, outputs, cells, route, dtype = context.kept
-        found = run_lstm_back(gradient.contiguous().numpy(), values, cells, packed(weights.T), route)
+        transposed = packed(weights.T, dtype.itemsize == 2)
+        found = run_lstm_back(gradient.contiguous().numpy(), values, cells, transposed, route)
         of_gates, outputs = torch.from_numpy(found).to(dtype), torch.from_numpy(outputs).to(dtype)
         # The gates of each step were computed from the outputs of the step before.
         if (stride := route.stride) > 0:

@@ -69,6 +69,8 @@ class Trainer:
         ]
         self.optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
         self.weights = [embedding, *layers, *tuned.values()]
+        for weight in self.weights:  # made once, as the embedding is large
+            weight.grad = torch.zeros_like(weight)
 
     def run_epoch(self, epoch: int) -> None:
         """Pass over the examples once. What is random depends on the seed and `epoch` alone."""
@@ -78,9 +80,9 @@ class Trainer:
         firsts = range(0, len(batches), BATCHES_A_STEP)
         with torch_threads(min(self.jobs, BATCHES_A_STEP)) as pool:
             for first in track(firsts, f"epoch {epoch + 1}", len(firsts)):
-                gradients = pool.map(self._gradients, seeded[first : first + BATCHES_A_STEP])
-                for weight, own, *others in zip(self.weights, *gradients, strict=True):
-                    weight.grad = sum(others, own) if others else own.clone()  # two may share one
+                for gradients in pool.map(self._gradients, seeded[first : first + BATCHES_A_STEP]):
+                    for weight, gradient in zip(self.weights, gradients, strict=True):
+                        weight.grad += gradient
                 self._step((epoch + (first + 1) / (len(batches) + 1)) / self.hyper.epochs)
 
     def state(self) -> dict[str, np.ndarray]:
@@ -135,7 +137,7 @@ class Trainer:
             group["lr"] = rate * min(progress / WARM_UP, 1, (1 - progress) / COOL_DOWN)
         torch.nn.utils.clip_grad_norm_(self.weights[1:], 1.0, foreach=True)
         self.optimizer.step()
-        self.optimizer.zero_grad()
+        self.optimizer.zero_grad(set_to_none=False)
 
 
 def _dropout(rate: float, random: np.random.Generator, states: Tensor) -> Tensor:
