@@ -1,10 +1,10 @@
-"""Parse the unlabelled text with the teacher's network, and keep its probabilities.
+"""Parse unlabelled text with the teacher's network, and keep its probabilities.
 
     python -m recipes.english.label TEACHER text.txt -o taught.mrg
 
 This writes the best trees, which are model-labelled, and beside them `taught.npz`. That holds the
-probabilities of the likely spans, labels and tags, from which the student learns more than it
-would from the best tree alone (Hinton et al. 2015).
+probabilities of the likely spans, labels and tags. The student learns from these soft targets,
+which say more than the best tree does (Hinton et al. 2015).
 """
 
 import argparse
@@ -79,6 +79,7 @@ def main() -> None:
     teacher = treetool.load(arguments.teacher)
     network, trees, examples = teacher.ensemble.network, [], []
     sentences = [line.split(" ") for line in arguments.text.read_text("utf-8").splitlines()]
+    sentences.sort(key=len)  # so that the batches are full
     firsts = range(0, len(sentences), SENTENCES_AT_ONCE)
     for first in track(firsts, "labelling", len(firsts)):
         part = sentences[first : first + SENTENCES_AT_ONCE]

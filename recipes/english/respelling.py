@@ -43,6 +43,11 @@ def respell(tree: Tree, titles: bool) -> None:
         tag[0] = PLAIN.get(tag[0], tag[0])
 
 
+def is_respelled(word: str) -> bool:
+    """Say whether `respell` may change this word."""
+    return word in PLAIN or bool(COMPOUND.fullmatch(word) or TITLE.fullmatch(word))
+
+
 def _parts(tag: Tree, titles: bool) -> list[Tree]:
     if titles and TITLE.fullmatch(tag[0]):
         return [Tree(tag.label(), [word]) for word in (tag[0][:-1], ".")]

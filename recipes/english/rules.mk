@@ -12,6 +12,8 @@ HELD_OUT =
 
 MASC_DEV = 110CYL069 116CUL034 118CWL050 Article247_327 Article247_500 HistoryGreek ReidSandra \
 	chZ enron-thread-159550 lw1
+PARTS = 1 2 3 4 5 6
+PART_SENTENCES = 36000
 
 recipe = $(python) -m recipes.english.$1
 english-files = $(addprefix $(ENGLISH)/,$1)
@@ -21,6 +23,7 @@ masc-rest = $(SOURCES)/masc-rest/masc/annotations/Penn_Treebank/MASC2and3
 scored = $(ENGLISH)/masc-dev.mrg $(HELD_OUT)
 treebanks = $(call english-files,masc.mrg gum.mrg craft.mrg)
 respelled = $(treebanks:.mrg=.respelled.mrg)
+taught = $(PARTS:%=$(ENGLISH)/taught-%.mrg)
 guard = $(call recipe,held_out) $(filter-out $(scored) %.model,$^) --scored $(scored)
 
 .PHONY: english english-data
@@ -60,20 +63,23 @@ $(ENGLISH)/teacher.model: $(respelled) $(ENGLISH)/teacher-variants.mrg | $(call 
 	$(python) -m treetool train --model neural --encoder FacebookAI/roberta-base --epochs 5 \
 		--cycles 0 --resume --dev $(ENGLISH)/masc-dev.mrg $^ -o $@
 
-$(ENGLISH)/taught.mrg: $(call english-files,teacher.model text.txt)
-	$(call recipe,label) $^ -o $@
+# The text is labelled in parts, so that a run that was stopped loses one part at most.
+$(ENGLISH)/taught-%.mrg: $(call english-files,teacher.model text.txt)
+	awk 'int((NR - 1) / $(PART_SENTENCES)) + 1 == $*' $(ENGLISH)/text.txt > $(@:.mrg=.txt)
+	$(call recipe,label) $< $(@:.mrg=.txt) -o $@
 
-$(ENGLISH)/variants.mrg: $(call english-files,masc.mrg gum.mrg taught.mrg)
+$(ENGLISH)/variants.mrg: $(call english-files,masc.mrg gum.mrg taught-1.mrg)
 	$(call recipe,variants) $(SOURCES) $^ --words 400000 --seed 1 --scored $(scored) -o $@
 
-$(ENGLISH)/student.network: $(ENGLISH)/taught.mrg $(respelled) $(ENGLISH)/variants.mrg
+$(ENGLISH)/student.network: $(respelled) $(ENGLISH)/variants.mrg $(taught)
 	$(guard)
-	$(call recipe,student) --taught $^ --dev $(ENGLISH)/masc-dev.mrg -o $@
+	$(call recipe,student) $(filter-out $(taught),$^) --taught $(taught) \
+		--dev $(ENGLISH)/masc-dev.mrg -o $@
 
-$(ENGLISH)/%.sample.mrg: $(ENGLISH)/%.mrg
+$(ENGLISH)/variants-sample.mrg: $(ENGLISH)/variants.mrg
 	head -n 20000 $< > $@
 
-$(ENGLISH)/grammar.model: $(respelled) $(call english-files,taught.sample.mrg variants.sample.mrg)
+$(ENGLISH)/grammar.model: $(respelled) $(call english-files,taught-1.mrg variants-sample.mrg)
 	$(guard)
 	$(call recipe,grammar) $^ -o $@
 

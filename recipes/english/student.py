@@ -1,6 +1,6 @@
 """Train the network of `english` on trees and on the teacher's probabilities.
 
-    python -m recipes.english.student TREES... --taught taught.mrg --dev TREES -o student.network
+    python -m recipes.english.student TREES... --taught TREES... --dev TREES -o student.network
 
 It is the network of `treetool train --model neural`, with one difference in training: a word's
 vector is the sum of its own and of a learned projection of its embedding in the teacher's encoder.
@@ -13,6 +13,8 @@ import logging
 import random
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +23,7 @@ from torch import Tensor, nn
 
 import treetool
 from recipes.english.label import load_examples
-from recipes.english.respelling import respell_some
+from recipes.english.respelling import SHARE, TITLE_SHARE, is_respelled, respell
 from treetool.models.neural.batches import Example
 from treetool.models.neural.encoder import Encoder
 from treetool.models.neural.epochs import Epochs
@@ -66,25 +68,36 @@ class StudentModule(SpanModule):
 
 
 class Distillation(Epochs):
-    """The student's run of epochs."""
+    """The student's run of epochs. It learns the teacher's probabilities, and some whole trees."""
 
-    def __init__(self, trees: list[CompactTree], taught: Path, dev: Path, output: Path) -> None:
-        self.taught, self.targets = read(taught), taught.with_suffix(".npz")
-        respelled = [tree.to_nltk() for tree in self.taught]
-        respell_some(respelled, random.Random(HYPER.seed))
-        all_trees = [*Treebank(respelled).compact(), *trees]
-        super().__init__(all_trees, read(dev), SIZES, HYPER, None, f"{output}.checkpoint")
+    def __init__(
+        self, trees: list[CompactTree], taught: list[Path], dev: Path, output: Path
+    ) -> None:
+        self.taught = {file: read(file) for file in taught}
+        everything = [*chain.from_iterable(self.taught.values()), *trees]
+        super().__init__(everything, read(dev), SIZES, HYPER, None, f"{output}.checkpoint")
 
     def start(self) -> tuple[SpanModule, list[Example]]:
-        """A taught sentence has the teacher's probabilities, unless respelling split its words."""
         inventory, pretrained = with_pretrained_words(self.trees, Encoder(*ENCODER))
-        sentences = [tree.words() for tree in self.trees[: len(self.taught)]]
-        examples = load_examples(sentences, inventory, self.targets)
-        for number, tree in enumerate(self.taught):
-            if len(tree.words()) != len(sentences[number]):
-                examples[number] = Example.of(self.trees[number], inventory)
-        examples += [Example.of(tree, inventory) for tree in self.trees[len(self.taught) :]]
+        examples, chance = [], random.Random(HYPER.seed)
+        for file, trees in self.taught.items():
+            sentences = [tree.words() for tree in trees]
+            soft = load_examples(sentences, inventory, file.with_suffix(".npz"))
+            examples += map(partial(respelled, inventory, chance), trees, soft)
+        examples += [Example.of(tree, inventory) for tree in self.trees[len(examples) :]]
         return StudentModule(inventory, pretrained), examples
+
+
+def respelled(
+    inventory: Inventory, chance: random.Random, tree: CompactTree, example: Example
+) -> Example:
+    """Perhaps respell a taught sentence. If that splits a word, its tree becomes its target."""
+    if chance.random() >= SHARE or not any(map(is_respelled, example.words)):
+        return example
+    respell(changed := tree.to_nltk(), titles=chance.random() < TITLE_SHARE)
+    if len(words := changed.leaves()) == len(example.words):
+        return example._replace(words=words)
+    return Example.of(CompactTree.from_nltk(changed), inventory)
 
 
 def with_pretrained_words(
@@ -119,7 +132,7 @@ def read(*files: Path) -> list[CompactTree]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="+", type=Path)
-    parser.add_argument("--taught", type=Path, required=True, help="what the label script wrote")
+    parser.add_argument("--taught", nargs="+", type=Path, required=True, help="what label.py wrote")
     parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("-o", "--output", type=Path, required=True)
     arguments = parser.parse_args()

@@ -42,7 +42,7 @@ class _Recurrence(torch.autograd.Function):
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
         values, weights, outputs, cells, route, dtype = context.kept
-        transposed = packed(weights.T, dtype.itemsize == 2)
+        transposed = packed(weights.T.copy(), dtype.itemsize == 2)
         found = run_lstm_back(gradient.contiguous().numpy(), values, cells, transposed, route)
         of_gates, outputs = torch.from_numpy(found).to(dtype), torch.from_numpy(outputs).to(dtype)
         # The gates of each step were computed from the outputs of the step before.
