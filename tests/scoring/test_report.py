@@ -290,6 +290,15 @@ def test_words_and_labels_stay_text_in_a_drawing(treetool, write, tmp_path, brow
     assert [text for text in texts if text != "X"] == ["S", LABEL, *WORDS, "."]
 
 
+def test_a_wide_drawing_fits_the_window_unless_asked(treetool, write, tmp_path, browser):
+    treetool("draw", write(WIDE[0]), "-o", tmp_path / "trees.html")
+    browser.open(tmp_path / "trees.html")
+    overflows = "all('html, figure').map(node => node.scrollWidth > node.clientWidth)"
+    assert browser.ask(overflows) == [False, False]
+    browser.click("input")
+    assert browser.ask(overflows) == [False, True]
+
+
 def test_the_page_from_python():
     a, b = evaluate(GOLD, LOW), evaluate(GOLD, GOLD)
     assert "B: new</h2>" in report_page(compare(a, b, trials=10), names=["old", "new"])
