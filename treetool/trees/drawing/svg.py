@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from treetool.columns import printable, width
 from treetool.markup import Markup, element, page_start
+from treetool.trees.compact import unescape_brackets
 from treetool.trees.drawing.boxes import Box, Figure
 from treetool.trees.drawing.layout import ArrowRoute, lay_out, routes
 from treetool.trees.transforms.cleaning import words
@@ -76,8 +77,10 @@ def html_lines(figures: Iterable[Figure]) -> Iterator[str]:
     yield page_start("Trees", _PAGE_STYLE)
     yield element("label", Markup('<input type="checkbox">'), " Wide trees at full size")
     for number, figure in enumerate(figures, 1):
+        sentence = " ".join(words(figure.tree))
+        sentence = unescape_brackets(sentence) if figure.is_textbook else sentence
         location = element("small", figure.tree.place or number)
-        caption = element("figcaption", location, element("bdi", " ".join(words(figure.tree))))
+        caption = element("figcaption", location, element("bdi", sentence))
         yield element("figure", caption, picture_of(figure).image(), id=f"tree-{number}")
 
 
@@ -196,7 +199,9 @@ def _serif_ems(character: str) -> float:
     if unicodedata.category(character) == "Mc":  # a vowel sign beside its letter, as in Devanagari
         return 0.35
     if not character.isascii():
-        return 0.54 * width(character) + 0.22 * character.isupper()
+        is_cased = character.lower() != character.upper()  # Latin, Greek and Cyrillic
+        narrow = 0.54 if is_cased or width(character) > 1 else 0.62
+        return narrow * width(character) + 0.22 * character.isupper()
     if character in " !'(),-./:;I[]`fijlrt|":
         return 0.31
     return 0.9 if character in "%&@MWmw" else 0.7 if character.isupper() else 0.5
