@@ -6,6 +6,7 @@ import click
 
 from treetool.analysis.checking import KINDS, Finding, check
 from treetool.cli import options
+from treetool.cli.output_formats import JSON, TSV
 from treetool.cli.records import json_line
 from treetool.cli.scoring import labels_in
 from treetool.columns import printable
@@ -46,7 +47,7 @@ _WORDS_SHOWN = 8
 )
 @click.option("--tsv", is_flag=True, help="Write a table.")
 @options.as_json
-@options.output
+@options.output_as(JSON, *TSV)
 @options.workers
 @options.compact_input
 def check_command(

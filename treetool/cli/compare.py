@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from treetool.cli import options, scoring
+from treetool.cli.output_formats import JSON
 from treetool.cli.records import json_line
 from treetool.columns import aligned, printable
 from treetool.files import display_name, write_lines
@@ -23,7 +24,7 @@ from treetool.scoring.tables import Row
 @click.argument("gold", type=options.INPUT)
 @click.argument("a", type=options.INPUT)
 @click.argument("b", type=options.INPUT)
-@options.output
+@options.output_as(JSON, scoring.PAGE)
 @options.as_json
 @scoring.html
 @scoring.rules
@@ -64,6 +65,7 @@ def compare_command(
     Example:
       treetool compare dev.mrg old.mrg new.mrg --html report.html
     """
+    html, output = scoring.page_and_output(html, output)
     scores = scoring.score_files(partial(evaluate, **rules), gold, [a, b])
     result, names = compare(*scores, trials=trials, seed=seed), [display_name(a), display_name(b)]
     if html:

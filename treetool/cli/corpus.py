@@ -8,6 +8,7 @@ from itertools import starmap
 import click
 
 from treetool.cli import options
+from treetool.cli.output_formats import Way
 from treetool.cli.stages import Stage, stage
 from treetool.files import write_lines
 from treetool.trees import selection
@@ -16,7 +17,7 @@ from treetool.trees.transforms.cleaning import tagged_words, words
 
 
 @click.command("sentences")
-@options.output
+@options.output_as(Way("tsv"))
 @click.option("--tagged", is_flag=True, help="Write word/TAG.")
 @click.option("--ids", is_flag=True, help="Put each tree's ID and a tab first, for parse --ids.")
 @options.compact_input

@@ -9,6 +9,7 @@ import click
 
 from treetool.analysis.dependencies.writing import by_head_rules, conllu_sentences
 from treetool.cli import options
+from treetool.cli.output_formats import Way, without
 from treetool.errors import UsageError
 from treetool.files import check_output, write_lines
 from treetool.trees.compact import CompactTree
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @click.command("dependencies")
-@options.output
+@options.output_as(Way("conllu", when=without("learn")))
 @click.option("--ud", is_flag=True, help="Write Universal Dependencies, with UPOS and lemmas.")
 @click.option(
     "--converter", type=options.INPUT, help="Use this converter for --ud, not the English one."

@@ -10,6 +10,7 @@ import click
 from treetool import columns
 from treetool.analysis.derivations import STRATEGIES, DerivationStep, derive
 from treetool.cli import options
+from treetool.cli.output_formats import JSON
 from treetool.cli.records import json_line
 from treetool.files import write_lines
 from treetool.trees.compact import CompactTree
@@ -23,7 +24,7 @@ _WIDEST_COLUMN = 1000  # so that one huge rule does not pad every line
 )
 @options.limit
 @options.as_json
-@options.output
+@options.output_as(JSON)
 @options.compact_input
 def derive_command(
     trees: Iterable[CompactTree],

@@ -9,6 +9,8 @@ from itertools import islice
 import click
 
 from treetool.cli import options
+from treetool.cli.output_formats import ways
+from treetool.extensions import extension_of
 from treetool.files import write_lines, write_whole
 from treetool.trees.compact import CompactTree
 from treetool.trees.drawing import FORMATS, TEXT_FORMATS, drawn_bytes, drawn_lines, labels_to_fold
@@ -40,7 +42,7 @@ from treetool.trees.drawing.figures import DrawingOptions
 )
 @click.option("--discontinuous", is_flag=True, help="Draw crossing branches; do not flatten them.")
 @options.limit
-@options.output
+@options.output_as(*ways(*FORMATS, option="form"))
 @options.compact_input
 def draw_command(
     trees: Iterable[CompactTree],
@@ -69,7 +71,7 @@ def draw_command(
         return
     if output in (None, "-") and sys.stdout.isatty():
         raise click.UsageError(f"a terminal cannot show {form.upper()}; add -o tree.{form}")
-    if output and output.lower().endswith(".txt"):
+    if extension_of(output) == "txt":
         raise click.UsageError(f"{form.upper()} is not text; end the name in .{form}")
     with write_whole(output) as stream:
         stream.buffer.write(drawn_bytes(trees, form, style))

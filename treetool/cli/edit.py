@@ -8,6 +8,7 @@ from typing import Any, Literal
 import click
 
 from treetool.cli import options
+from treetool.cli.output_formats import check_name
 from treetool.cli.paths import refuse_replacing
 from treetool.cli.search import PatternCommand, macros_option
 from treetool.cli.stages import Stage, stage
@@ -68,6 +69,7 @@ def edit_command(
     """
     if diff and stage.output:
         refuse_replacing(stage.paths, stage.output)
+        check_name(stage.output, [], by_flag=True)
     if scripts:
         encoding = stage.encoding
         script = Script.read(*scripts, head_rules=head_rules, macros=macros, encoding=encoding)

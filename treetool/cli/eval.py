@@ -10,6 +10,7 @@ import click
 
 from treetool.cli import options, scoring
 from treetool.cli.help_sections import SectionedCommand
+from treetool.cli.output_formats import JSON, TSV, Way, ways
 from treetool.cli.records import json_line
 from treetool.columns import aligned
 from treetool.errors import UsageError
@@ -35,7 +36,9 @@ _SECTIONS = {
 @click.command("eval", cls=SectionedCommand, sections=_SECTIONS)
 @click.argument("gold", type=options.INPUT)
 @click.argument("tests", type=options.INPUT, nargs=-1, metavar="[TEST]...")
-@options.output
+@options.output_as(
+    JSON, *TSV, *ways(*FORMATS, option="layout"), Way("csv", "layout", "tsv"), scoring.PAGE
+)
 @options.as_json
 @click.option("--format", "layout", type=click.Choice(list(FORMATS)), help="Write one table.")
 @click.option("--tsv", is_flag=True, help="The same as --format tsv.")
@@ -83,6 +86,7 @@ def eval_command(
       treetool eval --shared-ids --disagreements first.psd second.psd
     """
     tests = tests or ("-",)
+    html, output = scoring.page_and_output(html, output)
     page_names = names or scoring.short_names(tests)
     names = names or [display_name(path) for path in tests]
     chosen = [name for name in _TABLES if wanted[name]]

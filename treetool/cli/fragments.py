@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from treetool.cli import options
+from treetool.cli.output_formats import JSON, ways
 from treetool.cli.records import json_line
 from treetool.files import write_lines
 from treetool.progress import log
@@ -26,7 +27,7 @@ from treetool.trees.transforms.cleaning import clean_compact
 @click.option("--all", "every", is_flag=True, help="Any fragment, not just the recurring ones.")
 @click.option("--as-is", is_flag=True, help="Keep empty elements and function tags.")
 @options.as_json
-@options.output
+@options.output_as(*ways("tsv", "csv"), JSON)
 @options.compact_input
 def fragments_command(
     trees: Iterable[CompactTree],

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from treetool.cli import options
+from treetool.cli.output_formats import JSON, Way
 from treetool.cli.paths import protect_inputs
 from treetool.cli.records import json_line
 from treetool.errors import Place, TreetoolError
@@ -34,13 +35,9 @@ def grammar_command() -> None:
 
 
 def _grammar_input(command: options.Command) -> options.Command:
-    """Give a command `[MODEL]` and `-o`.
-
-    It gets the model's rules as the written grammar `model`.
-    """
+    """Give a command `[MODEL]`. It gets the model's rules as the written grammar `model`."""
 
     @click.argument("path", type=options.INPUT, default="-", metavar="[MODEL]")
-    @options.output
     @options.start
     @options.encoding
     @functools.wraps(command)
@@ -52,6 +49,7 @@ def _grammar_input(command: options.Command) -> options.Command:
 
 
 @grammar_command.command("check")
+@options.output_as(JSON)
 @_grammar_input
 @options.as_json
 @click.option("--strict", is_flag=True, help="Exit with status 1 if anything is wrong.")
@@ -90,6 +88,7 @@ def _report(found: Diagnosis) -> Iterator[str]:
 
 
 @grammar_command.command("cnf")
+@options.output
 @_grammar_input
 def cnf(model: Written, output: str | None) -> None:
     """Convert to Chomsky normal form. Every sentence keeps its probability.
@@ -105,6 +104,7 @@ def cnf(model: Written, output: str | None) -> None:
 
 
 @grammar_command.command("export")
+@options.output
 @_grammar_input
 @click.option(
     "--format", "tool", type=click.Choice(list(FORMATS)), default="nltk", show_default=True
@@ -133,6 +133,7 @@ def export(model: Written, output: str | None, tool: str) -> None:
 
 
 @grammar_command.command("sample")
+@options.output_as(Way("penn", "trees"))
 @_grammar_input
 @options.number("-n", "--count", default=10, help="How many to write.")
 @click.option("--trees", is_flag=True, help="Write trees, not sentences.")

@@ -13,6 +13,7 @@ from treetool.analysis.measures.definitions import BUILT_IN
 from treetool.analysis.measures.table import PHRASE_COLUMNS, MeasureTable, PhraseList
 from treetool.cli import options
 from treetool.cli.documents import text_options
+from treetool.cli.output_formats import Way, ways, without
 from treetool.cli.records import json_line
 from treetool.errors import TreetoolError
 from treetool.files import read_lines, write_lines
@@ -54,7 +55,10 @@ from treetool.trees.search.carried import Row, as_cell, left_out_of_table
 )
 @text_options
 @options.as_json
-@options.output
+@options.output_as(
+    *ways("tsv", "csv", when=without("print_patterns")),
+    Way("json", "as_json", when=without("print_patterns")),
+)
 @options.chunked_input
 def measure_command(
     trees: ChunkedTrees,

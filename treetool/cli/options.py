@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from treetool.cli.extensions import heeding_the_name
+from treetool.cli.output_formats import Way, heeding_the_name
 from treetool.cli.paths import INPUT, MODEL, OUTPUT
 from treetool.errors import import_extra
 from treetool.progress import track
@@ -65,10 +65,13 @@ resume = click.option("--resume", is_flag=True, help="Finish the -o FILE of a ru
 start = click.option("--start", metavar="SYMBOL", help="Override a written grammar's start symbol.")
 
 
-def output(command: Command) -> Command:
-    """Give a command `-o FILE`, whose extension may choose among the command's formats."""
+def output_as(*ways: Way) -> Callable[[Command], Command]:
+    """Declare `-o FILE`, whose extension may choose among the ways in which a command writes."""
     option = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")
-    return option(heeding_the_name(command))
+    return lambda command: option(heeding_the_name(command, ways))
+
+
+output = output_as()  # for a model, a grammar or plain text, which have no extension of their own
 
 
 def number(*names: str, within: tuple[Any, ...] = (0,), **rest: Any) -> Callable[..., Any]:

@@ -14,10 +14,11 @@ import click
 
 from treetool.cli import options, parse_answers
 from treetool.cli.documents import document_options
-from treetool.cli.extensions import format_named
 from treetool.cli.help_sections import SectionedCommand
 from treetool.cli.loading import load_model
+from treetool.cli.output_formats import Way, ways, without
 from treetool.cli.parse_answers import NUMBERED_FORMATS, ParseJob, queries_for
+from treetool.extensions import format_named
 from treetool.files import write_lines
 from treetool.models.base import Model
 from treetool.parsing.batches import batch_size
@@ -53,12 +54,19 @@ _CONFLICTS = {
     "text_column id_column encoding",
     "to": "json count chart trace",
 }
+_trees_alone = without("count", "chart", "show", "trace")
+_OUTPUTS = [
+    Way("penn", when=_trees_alone),
+    *(Way("json", flag) for flag in ("as_json", "requests", "confidence")),
+    *ways(*TARGETS, option="to", when=_trees_alone),
+    Way("latex", when=lambda given: given["chart"] or given["show"] or given["trace"]),
+]
 
 
 @click.command("parse", cls=SectionedCommand, sections=_SECTIONS)
 @options.model
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[SENTENCES]...")
-@options.output
+@options.output_as(*_OUTPUTS)
 @click.option(
     "--json", "as_json", is_flag=True, help="Write each tree in JSON, with its text and offsets."
 )

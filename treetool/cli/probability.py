@@ -8,6 +8,7 @@ import click
 from treetool.cli import options
 from treetool.cli.charts import scientific
 from treetool.cli.loading import load_model
+from treetool.cli.output_formats import JSON, ways, without
 from treetool.cli.records import finite, json_line
 from treetool.files import write_lines
 from treetool.progress import log, track
@@ -20,7 +21,7 @@ from treetool.workers import Workers
 @click.command("probability")
 @options.model
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[FILE]...")
-@options.output
+@options.output_as(*ways("tsv", "csv", when=without("only_total")), JSON)
 @options.as_json
 @click.option("--trees", is_flag=True, help="The input is trees, not sentences.")
 @options.tagged

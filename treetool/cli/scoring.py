@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 import click
 
 from treetool.cli import options
-from treetool.cli.extensions import check_name
+from treetool.cli.output_formats import Way, check_name, without
 from treetool.columns import aligned
 from treetool.errors import Place, TreetoolError, UsageError
+from treetool.extensions import format_named
 from treetool.files import display_name
 from treetool.progress import track
 from treetool.scoring.parseval import Scores
@@ -24,7 +25,7 @@ Scorer = Callable[[Iterable[CompactTree], Iterable[CompactTree]], Result]
 
 
 def _page_name(_context: click.Context, _option: Any, path: str | None) -> str | None:
-    check_name(path, ["html"], "html")
+    check_name(path, ["html"], by_flag=True)
     return path
 
 
@@ -35,6 +36,12 @@ html = click.option(
     callback=_page_name,
     help="Also write a page with plots and trees.",
 )
+PAGE = Way("html", when=without("html"))
+
+
+def page_and_output(page: str | None, output: str | None) -> tuple[str | None, str | None]:
+    """Take `-o FILE.html` for `--html FILE.html`."""
+    return (output, None) if format_named(output) == "html" else (page, output)
 
 
 def labels_in(text: str) -> set[str]:

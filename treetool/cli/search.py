@@ -11,6 +11,7 @@ import click
 
 from treetool.cli import options
 from treetool.cli.hits import HitWriter, concordance
+from treetool.cli.output_formats import JSON, TSV, Way, ways, without
 from treetool.cli.records import json_line
 from treetool.columns import aligned
 from treetool.files import write_lines
@@ -40,6 +41,15 @@ class PatternCommand(click.Command):
         if given.keys() & {"texts", "files", "scripts"}:
             args[:0] = ["" for each in self.params if each.required]
         return super().parse_args(ctx, args)
+
+
+_brackets = without("count", "by", "as_words", "context", "location")
+_OUTPUTS = [
+    Way("penn", when=_brackets),
+    JSON,
+    *TSV,
+    *ways(*TARGETS, option="to", when=lambda given: given["whole"] or given["invert"]),
+]
 
 
 @click.command("search", cls=PatternCommand)
@@ -88,7 +98,7 @@ class PatternCommand(click.Command):
 @click.option("--tsv", is_flag=True, help="Write a table, with a row for each result.")
 @options.as_json
 @click.option("--to", type=click.Choice(TARGETS), help="The format for --trees and --invert.")
-@options.output
+@options.output_as(*_OUTPUTS)
 @options.chunked_input
 def search_command(
     text: str,

@@ -13,13 +13,14 @@ from treetool.cli import options
 from treetool.cli.paths import is_input, protect_inputs
 from treetool.cli.stages import UNTOLD, to
 from treetool.errors import Place, TreetoolError, UsageError
+from treetool.extensions import usual_extension
 from treetool.files import read_lines, write_whole
 from treetool.progress import log, track
 from treetool.trees import splitting
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.notation import Doubt
 from treetool.trees.formats.readers import read_file
-from treetool.trees.formats.writers import EXTENSIONS, telling_losses, written_lines
+from treetool.trees.formats.writers import telling_losses, written_lines
 
 _PART = re.compile(r"(?:fold[1-9][0-9]*/)?(?:train|test)|dev")
 Held = CompactTree | str  # for Penn output a tree is held as its line, which needs far less memory
@@ -91,7 +92,7 @@ def split_command(
     untold, target = () if target else UNTOLD, target or "penn"
     read = telling_losses(options.trees_in(*paths or ["-"], crossing=True), target, untold)
     trees = [str(tree) if target == "penn" else tree for tree in track(read, "trees")]
-    dealing, extension = seed if shuffle else None, EXTENSIONS.get(target, target)
+    dealing, extension = seed if shuffle else None, usual_extension(target) or target
     splits: Iterable[Iterable[list[Held]]]
     if folds:
         splits = splitting.folds(trees, folds, seed=dealing)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from treetool.cli import options
+from treetool.cli.output_formats import ways
 from treetool.cli.paths import data_files, is_among
 from treetool.files import write_lines
 from treetool.progress import track
@@ -118,7 +119,7 @@ def stage(command: options.Command) -> options.Command:
     """Give a command `[TREES]…`, the reader's options, `-o` and `--to`, all as a `stage`."""
 
     @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[TREES]...")
-    @options.output
+    @options.output_as(*ways(*TARGETS), *ways(*TARGETS, option="target"))
     @to
     @options.tree_format
     @options.encoding

@@ -12,6 +12,7 @@ import click
 from treetool.analysis.expansions import CONTEXTS, HEAD_CONTEXTS, added_up, count_expansions
 from treetool.analysis.statistics import Rule, Statistics, format_rule, stats
 from treetool.cli import options
+from treetool.cli.output_formats import JSON, TSV
 from treetool.cli.records import json_line
 from treetool.columns import aligned
 from treetool.errors import TreetoolError, UsageError
@@ -55,7 +56,7 @@ _COLUMNS = 6
 @options.head_rules
 @click.option("--tsv", is_flag=True, help="Write tab-separated values.")
 @options.as_json
-@options.output
+@options.output_as(JSON, *TSV)
 @options.chunked_input
 def stats_command(
     trees: ChunkedTrees,

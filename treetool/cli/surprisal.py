@@ -8,6 +8,7 @@ import click
 
 from treetool.cli import options
 from treetool.cli.loading import load_model
+from treetool.cli.output_formats import JSON, ways
 from treetool.cli.records import finite, json_line
 from treetool.models.base import Model
 from treetool.models.queries import queries_of
@@ -23,7 +24,7 @@ COLUMNS = ("sentence", "position", "word", "prefix_logprob", "surprisal")
 @click.command("surprisal")
 @options.model
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[SENTENCES]...")
-@options.output
+@options.output_as(*ways("tsv", "csv"), JSON)
 @options.as_json
 @options.number("--next", "alternatives", default=0, help="Add the N likeliest words at each word.")
 @click.option("--unknown", is_flag=True, help="Mark the words that the grammar does not know.")

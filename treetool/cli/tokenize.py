@@ -6,6 +6,7 @@ import click
 
 from treetool.cli import options
 from treetool.cli.documents import document_options
+from treetool.cli.output_formats import JSON, Way
 from treetool.cli.records import json_line
 from treetool.files import write_lines
 from treetool.text.documents import ReadingOptions, read_documents
@@ -14,7 +15,7 @@ from treetool.text.sentences import Sentence, read_sentences
 
 @click.command("tokenize")
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[TEXT]...")
-@options.output
+@options.output_as(JSON, Way("tsv"))
 @options.as_json
 @click.option(
     "--model",

@@ -1,9 +1,9 @@
 """Telling what kind of file a user has given us, and naming the kinds that we cannot read."""
 
-import os
 import re
 
 from treetool.errors import Place, TreetoolError
+from treetool.extensions import extension_of
 from treetool.files import display_name
 
 _KINDS = {
@@ -42,7 +42,7 @@ _REFUSED = {
 
 def kind_of(path: str, first_bytes: bytes) -> str:
     """One of "text", "markdown", "html", "word" and "table", or an error that names the kind."""
-    ending = _extension(path)
+    ending = extension_of(path)
     kind = next((kind for kind, endings in _KINDS.items() if ending in endings.split()), "text")
     if not (kind == "word" and first_bytes.startswith(b"PK")):
         refuse_unreadable(path, first_bytes)
@@ -51,13 +51,8 @@ def kind_of(path: str, first_bytes: bytes) -> str:
 
 def refuse_unreadable(path: str, first_bytes: bytes) -> None:
     """Refuse a file whose name or first bytes show a kind that we do not read."""
-    ending = _extension(path)
+    ending = extension_of(path)
     for name, (endings, signature, advice) in _REFUSED.items():
         if ending in endings.split() or (signature and re.match(signature, first_bytes)):
             message = f"this is {name}, which treetool does not read; {advice}"
             raise TreetoolError(message, Place(display_name(path)))
-
-
-def _extension(path: str) -> str:
-    """The file's extension in small letters, without its dot and without a last `.gz`."""
-    return os.path.splitext(path.lower().removesuffix(".gz"))[1][1:]

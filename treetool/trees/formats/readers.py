@@ -14,6 +14,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError, UsageError
+from treetool.extensions import extension_of, format_named
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats import square
 from treetool.trees.formats.blocks import blocks, isolate_damage
@@ -51,14 +52,7 @@ FORMATS = {
     "json": Format("records.read_json", r'\s*(?:\[\s*)?\{\s*(?:"|$)|\s*\[\s*$'),
     "square": Format("readers.read_square", square.OPENING),
 }
-EXTENSIONS = {
-    "export": "export",
-    "negra": "export",
-    "dbr": "discbracket",
-    "discbracket": "discbracket",
-    "tbf": "cess",
-    "prd": "prd",
-}
+_CONVENTIONS_BY_EXTENSION = {"tbf": "cess", "prd": "prd"}
 _PENN = Convention()
 _ALIASES = {"negra": "export", "tiger-xml": "tiger"}
 _BEFORE_HEADER = re.compile(r"\s*$|[#%]|Document")
@@ -104,7 +98,9 @@ def read_file(
 
 def named_by_extension(file: str) -> str:
     """The format or convention that a file's name suggests."""
-    return EXTENSIONS.get(file.lower().removesuffix(".gz").rpartition(".")[2], "penn")
+    if (named := format_named(file)) in ("export", "discbracket"):
+        return named
+    return _CONVENTIONS_BY_EXTENSION.get(extension_of(file), "penn")
 
 
 def _named_by_header(lines: Iterator[str], head: list[str], file: str) -> str | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from treetool.errors import UsageError
+from treetool.extensions import format_named
 from treetool.progress import log
 from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import TAG, CompactTree
@@ -17,10 +18,6 @@ from treetool.trees.formats.records import json_line
 
 TARGETS = ("penn", "psd", "json", "export", "tiger", "discbracket")
 CROSSING_TARGETS = frozenset(TARGETS) - {"penn", "psd"}
-EXTENSIONS = {"penn": "mrg", "tiger": "xml", "discbracket": "dbr"}  # if not the target's own name
-_BY_EXTENSION = {"jsonl": "json", "negra": "export", "xml": "tiger", "dbr": "discbracket"} | {
-    name: name for name in CROSSING_TARGETS
-}
 
 # What may be known about a tree, by its name in messages.
 LAYERS: dict[str, Callable[[CompactTree], object]] = {
@@ -90,8 +87,7 @@ def written_lines(
 
 def target_by_extension(path: str | None) -> str | None:
     """Name the format that a file's name calls for, if Penn's brackets would not do for it."""
-    extension = (path or "").lower().removesuffix(".gz").rpartition(".")[2]
-    return _BY_EXTENSION.get(extension) if "." in (path or "") else None
+    return named if (named := format_named(path)) in CROSSING_TARGETS else None
 
 
 def lost_layers(tree: CompactTree, to: str) -> list[str]:
