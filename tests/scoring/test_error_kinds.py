@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from treetool.scoring.brackets import Bracket
-from treetool.scoring.error_kinds import label_confusions, mistakes, tally
+from treetool.scoring.error_kinds import count_errors, label_confusions, mistakes
 from treetool.scoring.parseval import evaluate
 from treetool.scoring.repair import repair
 from treetool.trees.formats.corpus_reader import parse_tree, read_trees
@@ -102,7 +102,7 @@ def test_repair_reaches_the_gold_tree_through_trees(gold, test):
 def test_errors_account_for_every_fault_of_a_real_parser(shared):
     paths = shared / "craft/dev.mrg", shared / "peers/berkeley.dev.mrg"
     scores = evaluate(*map(read_trees, paths))
-    totals = tally(map(mistakes, scores.by_sentence))
+    totals = count_errors(map(mistakes, scores.by_sentence))
     faults = scores.gold + scores.test - 2 * scores.matched
     assert sum(kind.brackets for kind in totals.values()) == faults
     assert totals["other"].brackets < faults / 10

@@ -13,7 +13,7 @@ from treetool.columns import aligned, printable
 from treetool.files import display_name, write_lines
 from treetool.scoring.brackets import Counts
 from treetool.scoring.comparison import Comparison, compare
-from treetool.scoring.error_kinds import Tally, tally
+from treetool.scoring.error_kinds import ErrorCount, count_errors
 from treetool.scoring.parseval import evaluate
 from treetool.scoring.report import report_page
 from treetool.scoring.significance import MOST_TRIALS, TRIALS
@@ -113,9 +113,9 @@ def _kind_rows(heading: str, kinds: Mapping[str, tuple[Counts, Counts]]) -> Iter
 
 
 def _error_rows(result: Comparison) -> Iterator[Row]:
-    first, second = tally(result.a.mistakes), tally(result.b.mistakes)
+    first, second = count_errors(result.a.mistakes), count_errors(result.b.mistakes)
     for kind in first | second:
-        a, b = first.get(kind, Tally()), second.get(kind, Tally())
+        a, b = first.get(kind, ErrorCount()), second.get(kind, ErrorCount())
         yield {
             "kind": kind,
             "a_errors": a.errors,

@@ -1,4 +1,8 @@
-"""`treetool eval`: score files of parses, and write the scores as text, JSON, a table or a page."""
+"""`treetool eval`: score files of parses, and write the scores as text, JSON, a table or a page.
+
+Each file of test trees is a *system*. Flags such as `--by-label` add tables to the summary, and
+`_TABLES` at the end names the function that makes the rows of each.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +21,9 @@ from treetool.errors import UsageError
 from treetool.files import display_name, write_lines
 from treetool.progress import log
 from treetool.scoring.brackets import Counts
-from treetool.scoring.error_kinds import tally
+from treetool.scoring.error_kinds import count_errors
 from treetool.scoring.parseval import Scores, evaluate, scored_alike
-from treetool.scoring.tables import FORMATS, Row, score_table, table_lines, titled
+from treetool.scoring.tables import FORMATS, Row, score_table, table_lines, titled_figures
 
 if TYPE_CHECKING:
     from treetool.trees.heads import HeadRules
@@ -69,7 +73,7 @@ def eval_command(
     dependencies: bool,
     head_rules: HeadRules | None,
     seed: int,
-    **wanted: bool,
+    **tables: bool,
 ) -> None:
     """Score each file of TEST trees (default: standard input) against the GOLD trees, by PARSEVAL.
 
@@ -89,10 +93,10 @@ def eval_command(
     html, output = scoring.page_and_output(html, output)
     page_names = names or scoring.short_names(tests)
     names = names or [display_name(path) for path in tests]
-    chosen = [name for name in _TABLES if wanted[name]]
+    chosen = [name for name in _TABLES if tables[name]]
     refusals = {
         "kinds of error are named after labels; drop --unlabeled or --by-error": (
-            wanted["by_error"] and not rules["labeled"]
+            tables["by_error"] and not rules["labeled"]
         ),
         "--dependencies scores no brackets; drop --html, --full, --unlabeled and the tables": (
             dependencies and (html or chosen or rules["full"] or not rules["labeled"])
@@ -103,10 +107,11 @@ def eval_command(
         "brackets have no heads; add --dependencies or drop --head-rules": (
             head_rules and not dependencies
         ),
-        "give only one of --json, --tsv and --format": as_json + tsv + bool(layout) > 1,
-        "the output is one table; give only one --by-… flag or --disagreements": (tsv or layout)
-        and chosen[1:],
-        "a page shows one parser; for two, run treetool compare --html": html and tests[1:],
+        "give only one of --json, --tsv and --format": sum([as_json, tsv, bool(layout)]) > 1,
+        "the output is one table; give only one --by-… flag or --disagreements": (
+            (tsv or layout) and len(chosen) > 1
+        ),
+        "a page shows one parser; for two, run treetool compare --html": html and len(tests) > 1,
         "each TEST needs a name of its own; give --name once for each": not (
             len(set(names)) == len(names) == len(tests)
         ),
@@ -156,11 +161,11 @@ def _one_table(systems: dict[str, Scores], chosen: list[str], layout: str) -> It
 def _text(systems: dict[str, Scores], chosen: list[str]) -> Iterator[str]:
     yield from scoring.spaced_tables(_joined_tables(systems, chosen))
     first, *others = systems.values()
-    yield from [score_table(systems)] if others else aligned(titled(first.summary()))
+    yield from [score_table(systems)] if others else aligned(titled_figures(first.summary()))
 
 
 def _joined_tables(systems: dict[str, Scores], chosen: list[str]) -> list[list[Row]]:
-    """Each table with the rows of all systems. If there are several, a column names them."""
+    """Join the rows of all systems in each table. If there are several, a column names them."""
     joined: dict[str, list[Row]] = {}
     for name, scores in systems.items():
         label = {"system": name} if len(systems) > 1 else {}
@@ -170,7 +175,7 @@ def _joined_tables(systems: dict[str, Scores], chosen: list[str]) -> list[list[R
 
 
 def _tables(scores: Scores, chosen: list[str]) -> dict[str, list[Row]]:
-    """The chosen tables, and then those of the further measures."""
+    """Make the rows of the chosen tables, and then those of the optional measures' tables."""
     tables = {name: list(_TABLES[name](scores)) for name in chosen}
     if not isinstance(scores, Scores):
         return tables
@@ -199,7 +204,7 @@ def _length_rows(scores: Scores) -> Iterator[Row]:
 
 
 def _error_rows(scores: Scores) -> Iterator[Row]:
-    for kind, counts in tally(scores.mistakes).items():
+    for kind, counts in count_errors(scores.mistakes).items():
         yield {"kind": kind, **counts._asdict()}
 
 

@@ -13,7 +13,7 @@ from treetool.scoring.evalb.report import report
 
 
 def _apply(context: click.Context, option: click.Parameter, values: Any) -> None:
-    """Flags take effect in the order given, so a parameter file overrides those before it."""
+    """Apply a flag. Flags act in the order given, so a parameter file overrides those before it."""
     parameters = context.ensure_object(Parameters)
     for value in values:
         if option.name == "files":
@@ -71,9 +71,9 @@ def evalb_command(
     """
     if gold == test == "-":
         raise UsageError("GOLD and TEST are both standard input; name a file for one of them")
-    wanted = read_sentence_lines(gold, encoding, needed=True)
-    found = read_sentence_lines(test, encoding)
+    gold_lines = read_sentence_lines(gold, encoding, needed=True)
+    test_lines = read_sentence_lines(test, encoding)
     with write_whole(output) as stream:
-        for line in report(wanted, found, context.ensure_object(Parameters)):
+        for line in report(gold_lines, test_lines, context.ensure_object(Parameters)):
             # Words in a legacy encoding go out as they came in.
             stream.buffer.write(line.encode(errors="surrogateescape") + b"\n")

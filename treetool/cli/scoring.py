@@ -45,7 +45,7 @@ def page_and_output(page: str | None, output: str | None) -> tuple[str | None, s
 
 
 def labels_in(text: str) -> set[str]:
-    """The labels in a list that sets them apart by spaces or commas. A lone comma is a label."""
+    """Split a list of labels at spaces and commas. A lone comma is a label."""
     items = text.split()  # a tag may hold a comma, as $, does
     return {*items, *(part or "," for item in items for part in item.split(","))}
 
@@ -104,7 +104,7 @@ def reading(command: options.Command) -> options.Command:
 
 
 def score_files(scorer: Scorer[Result], gold: str, tests: Sequence[str]) -> Iterator[Result]:
-    """The scores of each file of test trees, read as the command's options ask."""
+    """Score each file of test trees against the gold file, reading both as the options ask."""
     if [gold, *tests].count("-") > 1:
         raise UsageError("only one set of trees can be standard input; name files for the others")
     given = click.get_current_context().params
@@ -112,13 +112,15 @@ def score_files(scorer: Scorer[Result], gold: str, tests: Sequence[str]) -> Iter
     read = functools.partial(
         read_compact if given.get("dependencies") else read_as_written, encoding=given["encoding"]
     )
-    wanted = list(read(gold, format=given["tree_format"]))
+    gold_trees = list(read(gold, format=given["tree_format"]))
     for path in tests:
         errors = []
         for name in _test_formats(path, given["tree_format"], given["test_from"]):
-            found = track(read(path, format=name), "trees", len(wanted))
+            found = track(read(path, format=name), "trees", len(gold_trees))
             try:
-                yield scorer(wanted, _as_many(found, len(wanted)) if tests[1:] else found)
+                yield scorer(
+                    gold_trees, _check_count(found, len(gold_trees)) if len(tests) > 1 else found
+                )
                 break
             except TreetoolError as error:
                 errors.append(error)
@@ -127,13 +129,13 @@ def score_files(scorer: Scorer[Result], gold: str, tests: Sequence[str]) -> Iter
 
 
 def _test_formats(path: str, of_gold: str | None, of_test: str | None) -> list[str | None]:
-    """How to try reading test trees: like the gold ones, and then as a parser writes them."""
+    """List the formats to try for test trees: the gold trees', and then the detected one."""
     can_be_reread = os.path.isfile(path) or os.path.isdir(path) or path.startswith("nltk:")
     return [of_gold, None] if of_gold and not of_test and can_be_reread else [of_test]
 
 
-def _as_many(test: Iterable[CompactTree], count: int) -> list[CompactTree]:
-    """Among several files, one that has no IDs and the wrong number of trees must be named."""
+def _check_count(test: Iterable[CompactTree], count: int) -> list[CompactTree]:
+    """Read all the trees, and name their file if it has no IDs and the wrong number of them."""
     found = list(test)
     if len(found) != count and not any(tree.id for tree in found):
         raise TreetoolError(
@@ -145,7 +147,7 @@ def _as_many(test: Iterable[CompactTree], count: int) -> list[CompactTree]:
 
 
 def short_names(paths: Sequence[str]) -> list[str]:
-    """What a page calls some files. It may be shared, so it has only the folders that differ."""
+    """Shorten paths for a page. It may be shared, so keep only the folders that tell them apart."""
     parts = [PurePath(os.path.abspath(path) if path != "-" else path).parts for path in paths]
     kept = 1
     while len({each[-kept:] for each in parts}) < len(set(parts)):
@@ -154,12 +156,12 @@ def short_names(paths: Sequence[str]) -> list[str]:
 
 
 def measure_tables(scores: Scores, by_label: bool) -> list[str]:
-    """The further measures that get a table: those of --full, and by label the gapped phrases."""
+    """List the optional measures that get a table: those of --full, and all with `by_label`."""
     return [name for name in scores.measures if by_label or name in scores.full]
 
 
 def spaced_tables(tables: Iterable[Sequence[Row]]) -> Iterator[str]:
-    """Each table that has rows, followed by a blank line."""
+    """Lay out each table that has rows, with a blank line after it."""
     for rows in filter(None, tables):
         if tuple(rows[0])[-1] == "words":  # running text is easier to read flush left
             yield from aligned([rows[0], *(row.values() for row in rows)], len(rows[0]))

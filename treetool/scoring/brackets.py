@@ -43,7 +43,7 @@ AnyBracket = Bracket | GappedBracket
 
 
 def bracket_over(label: str, positions: Sequence[int]) -> AnyBracket:
-    """The bracket over one or more words, whose positions are in rising order."""
+    """Make the bracket over one or more words, whose positions are in rising order."""
     start, end = positions[0], positions[-1] + 1
     if end - start == len(positions):
         return Bracket(label, start, end)
@@ -59,10 +59,13 @@ class Counts:
     test: int
 
     @staticmethod
-    def total(parts: Iterable[Counts]) -> Counts:
-        """Add up some counts."""
-        rows = [(0, 0, 0), *((part.matched, part.gold, part.test) for part in parts)]
-        return Counts(*map(sum, zip(*rows, strict=True)))
+    def total(parts: Collection[Counts]) -> Counts:
+        """Add up counts, such as those of several sentences."""
+        return Counts(
+            sum(part.matched for part in parts),
+            sum(part.gold for part in parts),
+            sum(part.test for part in parts),
+        )
 
     @property
     def has_instances(self) -> bool:
@@ -90,13 +93,16 @@ class Counts:
         return self.gold + self.test - 2 * self.matched
 
     def summary(self) -> dict[str, float]:
-        """Precision, recall, F1 and the three counts, by name."""
+        """Return precision, recall, F1 and the three counts, by name."""
         names = ("precision", "recall", "f1", "matched", "gold", "test")
         return {name: getattr(self, name) for name in names}
 
 
 class GoldAndTest(NamedTuple):
-    """The items to be matched in one sentence. Each is a tuple that begins with its kind."""
+    """The gold and the test items of one sentence, such as its brackets or its empty elements.
+
+    An item is a tuple, and its first field is its kind: the label of a bracket, for example.
+    """
 
     gold: Sequence[tuple[Any, ...]]
     test: Sequence[tuple[Any, ...]]
@@ -112,9 +118,9 @@ class GoldAndTest(NamedTuple):
         return Counts(self.matched.total(), len(self.gold), len(self.test))
 
     def differences(self, key: Callable[[Any], object]) -> Iterator[tuple[Any, Any]]:
-        """Pairs of a missing item and a wrong one that have the same `key`.
+        """Pair each missing gold item with a wrong test item that has the same `key`.
 
-        An item that is left over is paired with None.
+        An item that finds no partner is paired with None.
         """
         gold, test = Counter(self.gold), Counter(self.test)
         wrong = list((test - gold).elements())
@@ -126,7 +132,7 @@ class GoldAndTest(NamedTuple):
 
 
 def count_by_kind(sentences: Iterable[GoldAndTest]) -> dict[str, Counts]:
-    """The counts for each kind of item, commonest in the gold trees first."""
+    """Count the items of each kind. The kinds that are commonest in the gold trees come first."""
     matched: Counter[str] = Counter()
     gold: Counter[str] = Counter()
     test: Counter[str] = Counter()
@@ -139,7 +145,7 @@ def count_by_kind(sentences: Iterable[GoldAndTest]) -> dict[str, Counts]:
 
 
 def renumber(brackets: Iterable[Span], scored: Iterable[int]) -> list[Bracket]:
-    """The brackets as they stand among the scored words alone. Those over none are dropped."""
+    """Renumber brackets so that only the `scored` words count, and drop those over none."""
     before = [0, *accumulate(map(int, scored))]
     return [
         Bracket(label, before[start], before[end])
@@ -153,30 +159,35 @@ def partners(
     test: Iterable[Bracket],
     alike: Callable[[str, str], bool] = operator.eq,
 ) -> list[int | None]:
-    """For each gold bracket, the position of the first free test bracket that matches it."""
+    """Find for each gold bracket the index of its match among the test brackets, or None.
+
+    Brackets match if they have the same span and their labels are `alike`. Each gold bracket takes
+    the first match that no earlier one has taken.
+    """
     free: dict[tuple[int, int], dict[int, str]] = {}
-    for position, (label, start, end) in enumerate(test):
-        free.setdefault((start, end), {})[position] = label
+    for index, (label, start, end) in enumerate(test):
+        free.setdefault((start, end), {})[index] = label
     found: list[int | None] = []
     for label, start, end in gold:
         found.append(None)
-        for position, other in free.get((start, end), {}).items():
+        for index, other in free.get((start, end), {}).items():
             if alike(label, other):
-                found[-1] = position
-                del free[start, end][position]
+                found[-1] = index
+                del free[start, end][index]
                 break
     return found
 
 
 def matching(gold: Iterable[Any], test: Iterable[Any]) -> Counter[Any]:
-    """The items on both sides. One that stands twice must be matched twice."""
+    """Count the items that both sides have. One that stands twice must be matched twice."""
     return Counter(gold) & Counter(test)
 
 
 def crossing(gold: Collection[Span], test: Collection[Span]) -> list[Span]:
-    """The test brackets that overlap a gold one while neither holds the other."""
+    """List the test brackets that overlap a gold one while neither contains the other."""
     length = max(map(operator.itemgetter(2), (*gold, *test)), default=0)
-    # Gold brackets nest, so the smallest one around a boundary is the first to be crossed.
+    # For each gap between words, `around` holds the smallest gold bracket that has words on both
+    # sides of it. Gold brackets nest, so a bracket with an edge there crosses that one or none.
     around = [(0, length)] * (length + 1)
     for _, start, end in sorted(gold, key=lambda span: span[1] - span[2]):
         around[start + 1 : end] = [(start, end)] * (end - start - 1)
@@ -184,7 +195,7 @@ def crossing(gold: Collection[Span], test: Collection[Span]) -> list[Span]:
 
 
 def crossing_sets(gold: Collection[AnyBracket], test: Collection[AnyBracket]) -> list[AnyBracket]:
-    """`crossing` for brackets that may have gaps."""
+    """List the test brackets that cross a gold one, where brackets may have gaps."""
     # A bracket that both trees have crosses nothing in either.
     missing = [set(bracket.positions) for bracket in set(gold).difference(test)]
     wrong = ((bracket, set(bracket.positions)) for bracket in test if bracket not in gold)
@@ -196,5 +207,5 @@ def crossing_sets(gold: Collection[AnyBracket], test: Collection[AnyBracket]) ->
 
 
 def percent(part: float, whole: float) -> float:
-    """`part` as a percentage of `whole`, or 0 if there is nothing to count."""
+    """Return `part` as a percentage of `whole`, or 0 if there is nothing to count."""
     return 100.0 * part / whole if whole else 0.0

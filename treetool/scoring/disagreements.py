@@ -30,7 +30,7 @@ class Disagreement(NamedTuple):
 
 
 def disagreements(sentence: SentenceScore) -> list[Disagreement]:
-    """The disagreements in one sentence, from left to right and the widest first."""
+    """List the disagreements in one sentence, from left to right and the widest first."""
     trees = sentence.gold_tree, sentence.test_tree
     gold_location, test_location = (str(tree.location or "") for tree in trees)
     found = [
@@ -41,7 +41,7 @@ def disagreements(sentence: SentenceScore) -> list[Disagreement]:
 
 
 def _differences(sentence: SentenceScore) -> Iterator[tuple[str, str, str, int, int, str]]:
-    """The fields of each `Disagreement`, from `kind` on."""
+    """Yield the fields of each `Disagreement`, from `kind` on."""
     words = sentence.words
     if sentence.failed:
         yield "failed parse", "", "", 0, len(words), " ".join(words)
@@ -63,19 +63,20 @@ def _differences(sentence: SentenceScore) -> Iterator[tuple[str, str, str, int, 
 
 
 def _extent(bracket: AnyBracket, sentence: SentenceScore) -> tuple[int, int, str]:
-    """A bracket's start and end among all the words, and its words."""
+    """Return a bracket's start and end among all words, punctuation included, and its text."""
     among_all, words = sentence.scored_positions, sentence.words
     start, end = among_all[bracket.start], among_all[bracket.end - 1] + 1
     shown = [words[start]]
     for last, this in pairwise(bracket.positions):
-        has_gap = this > last + 1
-        first = among_all[this] if has_gap else among_all[last] + 1
-        shown += ["…"] * has_gap + words[first : among_all[this] + 1]
+        if this > last + 1:
+            shown += ["…", words[among_all[this]]]
+        else:  # with any punctuation between the two
+            shown += words[among_all[last] + 1 : among_all[this] + 1]
     return start, end, " ".join(shown)
 
 
 def _described(empty: EmptyElement | None, sentence: SentenceScore) -> str:
-    """An empty element with its category and antecedent, such as `NP *T* → WHNP [which owl]`."""
+    """Write an empty element with its category and antecedent: `NP *T* → WHNP [which owl]`."""
     if empty is None:
         return ""
     text, antecedent = f"{empty.category} {empty.kind}", empty.antecedent

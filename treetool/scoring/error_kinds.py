@@ -13,7 +13,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from treetool.scoring.brackets import AnyBracket, Bracket, GappedBracket, GoldAndTest
-from treetool.scoring.repair import Edit, repair, smallest_around
+from treetool.scoring.repair import Edit, contains, repair, smallest_around
 from treetool.scoring.sentence_scores import SentenceScore
 
 Confusions = Counter[tuple[str | None, str | None]]
@@ -44,7 +44,7 @@ class Mistake(NamedTuple):
     correction: str  # what the gold tree has instead, such as "ADVP should be NP"
 
 
-class Tally(NamedTuple):
+class ErrorCount(NamedTuple):
     """How many errors there are of some kind, and how many brackets they account for."""
 
     errors: int = 0
@@ -52,7 +52,7 @@ class Tally(NamedTuple):
 
 
 def mistakes(sentence: SentenceScore) -> list[Mistake]:
-    """The errors in one parse. Between them they account for every wrong and missing bracket."""
+    """List the errors in one parse. Together they account for every wrong and missing bracket."""
     if sentence.exact:
         return []
     tags = list(compress(sentence.gold_tags, sentence.scored))
@@ -65,27 +65,29 @@ def mistakes(sentence: SentenceScore) -> list[Mistake]:
         for side, bracket in (gold, missing), (test, wrong):
             if bracket:
                 side.remove(bracket)
-    wanted, given = ([b for b in side if isinstance(b, Bracket)] for side in (gold, test))
-    for edit in repair(wanted, given):
-        drafts = edit.before, edit.after
-        before, after = (Counter(b.label for b in each.wrong + each.missing) for each in drafts)
-        about = frozenset(before - after), _correction(edit, wanted)
-        found.append(Mistake(_kind(edit, tags), edit.corrected, *edit.target[1:], *about))
+    gold_spans, test_spans = ([b for b in side if isinstance(b, Bracket)] for side in (gold, test))
+    for edit in repair(gold_spans, test_spans):
+        _, start, end = edit.target
+        kind, correction = _kind(edit, tags), _correction(edit, gold_spans)
+        found.append(Mistake(kind, edit.corrected, start, end, edit.corrected_labels, correction))
     return found
 
 
-def tally(found: Iterable[Iterable[Mistake]]) -> dict[str, Tally]:
-    """The totals of some sentences' errors for each kind that occurs, the costliest first."""
-    totals: dict[str, Tally] = {}
+def count_errors(found: Iterable[Iterable[Mistake]]) -> dict[str, ErrorCount]:
+    """Add up the errors of some sentences by kind. The kind with most brackets comes first."""
+    totals: dict[str, ErrorCount] = {}
     for sentence in found:
         for kind, brackets, *_ in sentence:
-            so_far = totals.get(kind, Tally())
-            totals[kind] = Tally(so_far.errors + 1, so_far.brackets + brackets)
+            so_far = totals.get(kind, ErrorCount())
+            totals[kind] = ErrorCount(so_far.errors + 1, so_far.brackets + brackets)
     return dict(sorted(totals.items(), key=lambda item: (-item[1].brackets, item[0])))
 
 
 def label_confusions(sentences: Iterable[SentenceScore]) -> Confusions:
-    """How often a gold label came out as another over the same words. None is no bracket."""
+    """Count how often each gold label came out as another label over the same words.
+
+    None stands for no bracket, so `("NP", None)` counts the NPs that are simply missing.
+    """
     confusions: Confusions = Counter()
     for sentence in sentences:
         brackets = GoldAndTest(sentence.gold_brackets, sentence.test_brackets)
@@ -97,7 +99,7 @@ def label_confusions(sentences: Iterable[SentenceScore]) -> Confusions:
 def _gap_errors(
     gold: Sequence[AnyBracket], test: Sequence[AnyBracket]
 ) -> list[tuple[AnyBracket | None, AnyBracket | None]]:
-    """Pairs of a missing and a wrong bracket, of which one has a gap. The other may be None.
+    """Pair missing with wrong brackets where one of the two has a gap. The other may be None.
 
     The partner of a phrase has the same words, or else the same label and the most words in common.
     """
@@ -145,7 +147,7 @@ def _labels(brackets: Iterable[AnyBracket]) -> frozenset[str]:
 
 
 def _correction(edit: Edit, gold: list[Bracket]) -> str:
-    """What an edit does, in words that name the right label."""
+    """Say what an edit does, in words that name the right label."""
     label = edit.target.label
     if edit.action == "relabel":
         (right,) = Counter(edit.before.missing) - Counter(edit.after.missing)
@@ -174,7 +176,7 @@ def _kind(edit: Edit, tags: Sequence[str]) -> str:
 def _kind_of_move(edit: Edit, tags: Sequence[str]) -> str:
     span = edit.target
     movers = _top_labels(span, edit.before.brackets, tags)
-    parents = [_parent(span, draft.brackets, tags) for draft in (edit.before, edit.after)]
+    parents = [_parent(span, state.brackets, tags) for state in (edit.before, edit.after)]
     beside = [label for parent in parents for label in _tags_beside(span, parent, tags)]
     if _CONJUNCTIONS.intersection([movers[0], movers[-1], *beside]):
         return "coordination"
@@ -185,7 +187,7 @@ def _kind_of_move(edit: Edit, tags: Sequence[str]) -> str:
 
 
 def _kind_of_bracket(target: Bracket, others: list[Bracket], tags: Sequence[str]) -> str:
-    """A missing or extra phrase of several children misplaces those after the first."""
+    """Name the error of a missing or extra phrase. It misplaces every child but the first."""
     children = _top_labels(target, others, tags)
     parent = _parent(target, others, tags)
     if target.label == "UCP" or "CC" in _tags_beside(target, parent, tags):
@@ -211,13 +213,13 @@ def _parent(span: Bracket, brackets: list[Bracket], tags: Sequence[str]) -> Brac
 
 
 def _tags_beside(span: Bracket, parent: Bracket, tags: Sequence[str]) -> list[str]:
-    """The tags just before and after a span, as far as its parent holds them."""
+    """List the tags just before and after a span, as far as they lie within its parent."""
     return [tags[at] for at in (span.start - 1, span.end) if parent.start <= at < parent.end]
 
 
 def _top_labels(span: Bracket, brackets: list[Bracket], tags: Sequence[str]) -> list[str]:
-    """The labels of the largest phrases and the loose words that fill a span."""
-    inside = [b for b in brackets if span.start <= b.start and b.end <= span.end]
+    """Cover a span with the largest phrases in it and single words, and list their labels."""
+    inside = [bracket for bracket in brackets if contains(span, bracket)]
     widest = {b.start: b for b in sorted(inside, key=lambda bracket: bracket.end)}
     labels, at = [], span.start
     while at < span.end:

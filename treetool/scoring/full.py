@@ -31,21 +31,21 @@ class EmptyElement(NamedTuple):
 
 
 class Annotation(NamedTuple):
-    """What one tree has beyond its brackets."""
+    """The function tags and empty elements of one tree. Each tag comes with its bracket."""
 
     function_tags: list[tuple[str, AnyBracket]]
     empties: list[EmptyElement]
 
 
 def full_items(
-    gold: Annotation, test: Annotation, right: Collection[object]
+    gold: Annotation, test: Annotation, matched: Collection[object]
 ) -> dict[str, GoldAndTest]:
-    """The items that each measure counts. Function tags count only on the `right` brackets."""
-    both = gold, test
-    tags = ([pair for pair in each.function_tags if pair[1] in right] for each in both)
+    """Collect the items of each measure. Function tags count only on the `matched` brackets."""
+    tags = ([pair for pair in side.function_tags if pair[1] in matched] for side in (gold, test))
+    without_antecedents = ([empty[:-1] for empty in side.empties] for side in (gold, test))
     return {
         "function_tag": GoldAndTest(*tags),
-        "empty": GoldAndTest(*([empty[:-1] for empty in each.empties] for each in both)),
+        "empty": GoldAndTest(*without_antecedents),
         "antecedent": GoldAndTest(gold.empties, test.empties),
     }
 
@@ -53,7 +53,11 @@ def full_items(
 def annotation_of(
     tree: CompactTree, extra: set[int], scored: Sequence[bool], discontinuous: bool
 ) -> Annotation:
-    """What a tree has beyond brackets. `scored` says which words count, once `extra` are gone."""
+    """Read the function tags and the empty elements off a tree.
+
+    `extra` holds the leaves that are no words of the sentence: empty elements and metadata.
+    `scored` says of each other leaf whether it counts.
+    """
     if not tree or tree.shape.count(WORD) == len(extra):
         return Annotation([], [])
     labels, ends, parents = tree.labels, tree.ends, tree.parents
@@ -95,7 +99,7 @@ def annotation_of(
 
 
 def _counts_before(marked: Iterable[int], size: int) -> list[int]:
-    """For each node, and for the end of the tree, how many marked nodes come before it."""
+    """Count the marked nodes before each node, and before the end of the tree."""
     return list(accumulate(map(set(marked).__contains__, range(size)), initial=0))
 
 

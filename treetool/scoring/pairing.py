@@ -26,7 +26,7 @@ _ADVICE_WITH_IDS = "add --shared-ids to score only the IDs that both sides have"
 
 
 class Pair(NamedTuple):
-    """Two `unmarked` trees of one sentence."""
+    """The gold and the test tree of one sentence, both without the marks of transforms."""
 
     number: int  # which gold tree of the input it is, from 1
     gold: CompactTree
@@ -38,14 +38,15 @@ def pair_trees(gold: Trees, test: Trees) -> Iterator[Pair]:
 
     Two sides that each have IDs that the other lacks are taken to be numbered in different ways.
     """
-    wanted, found = map(unmarked, each_tree(gold)), map(unmarked, each_tree(test))
-    for done, (one, other) in enumerate(zip_longest(wanted, found)):
-        if one is None or other is None or one.id != other.id:
-            rest_gold = [tree for tree in chain([one], wanted) if tree is not None]
-            rest_test = [tree for tree in chain([other], found) if tree is not None]
+    gold_trees, test_trees = map(unmarked, each_tree(gold)), map(unmarked, each_tree(test))
+    # Both sides are streamed for as long as they correspond. Only the rest is held in memory.
+    for done, (gold_tree, test_tree) in enumerate(zip_longest(gold_trees, test_trees)):
+        if gold_tree is None or test_tree is None or gold_tree.id != test_tree.id:
+            rest_gold = [tree for tree in chain([gold_tree], gold_trees) if tree is not None]
+            rest_test = [tree for tree in chain([test_tree], test_trees) if tree is not None]
             yield from _pair_rest(rest_gold, rest_test, done)
             return
-        yield Pair(done + 1, one, other)
+        yield Pair(done + 1, gold_tree, test_tree)
 
 
 def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
@@ -53,11 +54,11 @@ def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
 
     A pair whose words differ cannot be scored, so it is named in a warning and left out.
     """
-    wanted, found = (list(map(unmarked, each_tree(side))) for side in (gold, test))
-    waiting = _by_id(found, {tree.id for tree in found})
+    gold_trees, test_trees = (list(map(unmarked, each_tree(side))) for side in (gold, test))
+    waiting = _by_id(test_trees, {tree.id for tree in test_trees})
     shared = [
         Pair(number, tree, waiting[tree.id].popleft())
-        for number, tree in enumerate(wanted, 1)
+        for number, tree in enumerate(gold_trees, 1)
         if tree.id and waiting[tree.id]
     ]
     if not shared:
@@ -65,17 +66,17 @@ def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
             "no ID is on both sides; give each tree an ID, as `parse --ids` does, "
             "or drop --shared-ids to pair the trees in order"
         )
-    if len(shared) < max(len(wanted), len(found)):
+    if len(shared) < max(len(gold_trees), len(test_trees)):
         log.info(
-            f"both sides have {len(shared)} of the IDs; {len(wanted) - len(shared)} gold and "
-            f"{len(found) - len(shared)} test trees have no partner and are left out"
+            f"both sides have {len(shared)} of the IDs; {len(gold_trees) - len(shared)} gold and "
+            f"{len(test_trees) - len(shared)} test trees have no partner and are left out"
         )
     pairs = []
     for number, gold_tree, test_tree in shared:
         words = scored_tree(gold_tree).words
-        others = ScoredTree.of(test_tree, extra_in_parse(test_tree, words)).words
-        if others and others != words:
-            difference = _difference(words, others, gold_tree)
+        test_words = ScoredTree.of(test_tree, extra_in_parse(test_tree, words)).words
+        if test_words and test_words != words:
+            difference = _difference(words, test_words, gold_tree)
             where = f"{test_tree.place}: " if test_tree.place else ""
             log.warning(f"{where}warning: {gold_tree.id} is left out, as it {difference}")
         else:
@@ -84,7 +85,7 @@ def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
 
 
 def each_tree(trees: Trees) -> Iterator[CompactTree]:
-    """Each of several trees, or the only one. None is a failed parse."""
+    """Iterate over several trees, or over a single one. None stands for a failed parse."""
     if not isinstance(trees, Iterable) or isinstance(trees, str) or hasattr(trees, "label"):
         return iter([as_compact(trees)])
     return (as_compact(NO_PARSE if tree is None else tree) for tree in trees)
@@ -113,7 +114,7 @@ def _pair_rest(
 def _by_id(
     trees: Iterable[CompactTree], ids: Collection[str | None]
 ) -> defaultdict[str | None, deque[CompactTree]]:
-    """The trees under each of these IDs, in order, and the other trees under None."""
+    """Group the trees that have one of these IDs by their ID, and all others under None."""
     grouped: defaultdict[str | None, deque[CompactTree]] = defaultdict(deque)
     for tree in trees:
         grouped[tree.id if tree.id in ids else None].append(tree)
@@ -121,29 +122,29 @@ def _by_id(
 
 
 def _unpaired(name: str, tree: CompactTree, reason: str) -> TreetoolError:
-    known_by = [f"ID {tree.id}"] * bool(tree.id) + [_excerpt(scored_tree(tree).words, 0)] * bool(
-        tree
-    )
+    known_by = [f"ID {tree.id}"] if tree.id else []
+    if tree:
+        known_by.append(_excerpt(scored_tree(tree).words, 0))
     about = f" ({', '.join(known_by)})" if known_by else ""
     advice = f"{_ADVICE}, or {_ADVICE_WITH_IDS}" if tree.id else _ADVICE
     return TreetoolError(f"{name}{about} has no partner: {reason}; {advice}", tree.place)
 
 
 def mismatch(
-    number: int, words: list[str], others: list[str], gold: CompactTree, test: CompactTree
+    number: int, words: list[str], test_words: list[str], gold: CompactTree, test: CompactTree
 ) -> TreetoolError:
-    """The error for a gold tree with some `words` whose test tree has `others`."""
+    """Make the error for a pair of trees whose words differ. `words` are the gold tree's."""
     advice = "parse the words that `treetool sentences` gives for the gold trees"
     if gold.id and test.id and gold.id != test.id:
         advice += f", or {_ADVICE_WITH_IDS}"
-    difference = _difference(words, others, gold)
+    difference = _difference(words, test_words, gold)
     return TreetoolError(f"sentence {number} {difference}; {advice}", test.place)
 
 
-def _difference(words: list[str], others: list[str], gold: CompactTree) -> str:
-    at = next(i for i, pair in enumerate(zip_longest(words, others)) if pair[0] != pair[1])
+def _difference(words: list[str], test_words: list[str], gold: CompactTree) -> str:
+    at = next(i for i, pair in enumerate(zip_longest(words, test_words)) if pair[0] != pair[1])
     return (
-        f"differs at word {at + 1}: the test tree has {_excerpt(others, at)} where "
+        f"differs at word {at + 1}: the test tree has {_excerpt(test_words, at)} where "
         f"{gold.place or 'the gold tree'} has {_excerpt(words, at)}"
     )
 

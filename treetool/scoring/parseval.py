@@ -1,8 +1,8 @@
 """PARSEVAL: how many of a parser's brackets are in the gold trees, and the reverse.
 
 Precision, recall and F1 come from the brackets of all sentences together, and are not means over
-sentences. Further measures are counted in the same way on other items: "discontinuous" on the
-phrases with a gap, and the three of full.py on function tags and empty elements.
+sentences. Four *optional measures* are counted in the same way on other items: "discontinuous" on
+the phrases with a gap, and "function_tag", "empty" and "antecedent" as full.py describes.
 """
 
 from __future__ import annotations
@@ -24,30 +24,37 @@ from treetool.scoring.full import FULL_MEASURES
 from treetool.scoring.pairing import Pair, Trees, each_tree, pair_shared_ids, pair_trees
 from treetool.scoring.rules import ScoringRules, ignored_tags
 from treetool.scoring.sentence_scores import SentenceScore, score_sentence
-from treetool.scoring.tables import html_table, titled
+from treetool.scoring.tables import html_table, titled_figures
 from treetool.trees.crossing import has_crossings, may_cross
 
 
 @dataclass(frozen=True, repr=False)
 class Scores(Counts):
-    """The result of `evaluate`: totals over some sentences. Rates are percentages."""
+    """The result of `evaluate`: totals over the scored sentences.
+
+    `precision`, `recall`, `f1`, `exact_match` and `tagging_accuracy` are percentages. `matched`,
+    `gold` and `test` count brackets, and `crossing` is the mean number of crossing brackets in a
+    parsed sentence. `failed` says how many of the `sentences` have no parse, and `by_sentence`
+    lists the scores of each.
+    """
 
     exact_match: float
     tagging_accuracy: float
-    crossing: float  # the mean number of crossing brackets in a parsed sentence
+    crossing: float
     sentences: int
     failed: int
     by_sentence: list[SentenceScore]
     rules: ScoringRules = field(default_factory=ScoringRules)
-    measures: dict[str, Counts] = field(default_factory=dict)  # the further ones that were scored
+    measures: dict[str, Counts] = field(default_factory=dict)  # the optional ones, if scored
     # If `evaluate` itself chose to score sets of words, the scores of the flattened trees.
     flattened: Scores | None = None
 
     @classmethod
     def of(cls, sentences: Iterable[SentenceScore], rules: ScoringRules | None = None) -> Scores:
-        """Add up the scores of some sentences."""
+        """Add up the scores of some sentences, such as a part of another result's `by_sentence`."""
         rows, rules = list(sentences), rules or ScoringRules()
-        names = ["discontinuous"] * rules.discontinuous + [*FULL_MEASURES] * bool(rules.full)
+        names = ["discontinuous"] if rules.discontinuous else []
+        names += FULL_MEASURES if rules.full else []
         failed = sum(row.failed for row in rows)
         return cls(
             matched=sum(row.matched for row in rows),
@@ -62,7 +69,9 @@ class Scores(Counts):
             failed=failed,
             by_sentence=rows,
             rules=rules,
-            measures={name: Counts.total(r.measures[name].counts for r in rows) for name in names},
+            measures={
+                name: Counts.total([r.measures[name].counts for r in rows]) for name in names
+            },
         )
 
     @property
@@ -107,33 +116,45 @@ class Scores(Counts):
         return [mistakes(row) if self.rules.labeled else [] for row in self.by_sentence]
 
     def disagreements(self) -> list[Disagreement]:
-        """Each bracket, tag or other scored item in which the two sides differ, in order."""
+        """List each bracket, tag or other scored item in which the two sides differ, in order.
+
+        Each has its `kind`, what the `gold` and the `test` tree have there, the `words` with their
+        `start` and `end`, and the `id`, `gold_location` and `test_location` of the trees.
+        """
         return [found for row in self.by_sentence for found in disagreements(row)]
 
     def summary(self) -> dict[str, Any]:
-        """The figures by name, as `eval --json` gives them. A measure with no instances is None."""
+        """Return the figures by name, as `eval --json` writes them.
+
+        An optional measure is None if neither side has anything for it to count.
+        """
         names = ("exact_match", "tagging_accuracy", "crossing", "sentences", "failed")
-        further = {
+        optional = {
             f"{name}_f1": counts.f1 if counts.has_instances else None
             for name, counts in self.measures.items()
         }
-        return super().summary() | {name: getattr(self, name) for name in names} | further
+        return super().summary() | {name: getattr(self, name) for name in names} | optional
 
     def by_label(self) -> dict[str, Counts]:
-        """The counts for each label, commonest in the gold trees first."""
+        """Map each label to its counts, which have a `precision`, a `recall` and an `f1`.
+
+        The labels that are commonest in the gold trees come first.
+        """
         rows = self.by_sentence
         return count_by_kind(GoldAndTest(row.gold_brackets, row.test_brackets) for row in rows)
 
     def by_kind(self, measure: str) -> dict[str, Counts]:
-        """The counts of a further measure for each label, function tag or kind of empty element.
+        """Break an optional measure down by label, function tag or kind of empty element.
 
-        `measure` is "discontinuous", "function_tag", "empty" or "antecedent".
+        `measure` is "discontinuous", "function_tag", "empty" or "antecedent". The result maps each
+        kind to its counts, as `by_label` does. Raises `TreetoolError` if the measure was not
+        scored.
         """
         measure = self._checked(measure)
         return count_by_kind(row.measures[measure] for row in self.by_sentence)
 
     def by_length(self, width: int = 10) -> dict[str, Scores]:
-        """The totals for each band of sentence lengths, such as "11-20", shortest first."""
+        """Map each band of `width` sentence lengths, such as "11-20", to its own `Scores`."""
         bands = defaultdict(list)
         for row in self.by_sentence:
             bands[(row.length - 1) // width * width].append(row)
@@ -146,7 +167,7 @@ class Scores(Counts):
         return f"Scores({', '.join(figures)})"
 
     def _repr_html_(self) -> str:
-        return html_table([("", "Score"), *titled(self.summary())])
+        return html_table([("", "Score"), *titled_figures(self.summary())])
 
 
 def evaluate(
@@ -161,17 +182,24 @@ def evaluate(
     discontinuous: bool | None = None,
     shared_ids: bool = False,
 ) -> Scores:
-    """Score test trees against gold trees by PARSEVAL. A failed parse is None or has no words.
+    """Score test trees against gold trees by PARSEVAL, and return the `Scores`.
 
-    Trees are paired by ID if they have IDs, or else in order, and are restored and cleaned. With
-    `shared_ids`, only the trees whose ID both sides have are scored. The root wrapper is no
-    bracket, and PRT counts as ADVP. Words whose gold tag is in `punctuation`, by default the Penn
-    Treebank's five tags, are ignored. With `full`, function tags, empty elements and their
-    antecedents are scored too.
+    `gold` and `test` are each a tree or an iterable of trees. A failed parse is None or a tree with
+    no words, and costs recall. Trees are paired by ID if they have IDs, or else in order, and are
+    scored as if restored and cleaned. The root wrapper is no bracket, and PRT counts as ADVP.
 
-    If `discontinuous` is true, a phrase is a set of words, which may have gaps, and punctuation is
-    by default what disco-dop's proper.prm lists. If it is false, the flattened trees are scored.
-    By default it is true where some branches cross and both sides' formats can hold that.
+    - `labeled=False` compares spans, whatever their labels.
+    - `max_length` leaves out the sentences that have more words, punctuation included.
+    - `punctuation` lists the gold tags whose words are ignored, by default the Penn Treebank's
+      five. With `keep_punctuation`, every word counts.
+    - `full` also scores function tags, empty elements and their antecedents.
+    - `discontinuous=True` scores a phrase as a set of words, which may have gaps, and by default
+      ignores the punctuation that disco-dop's proper.prm lists. False scores the flattened trees.
+      The default is true where some branches cross and both sides' formats can hold that.
+    - `shared_ids` scores only the trees whose ID both sides have.
+
+    Raises `TreetoolError` if a tree has no partner, or if the two trees of a pair differ in their
+    words.
     """
     ignored = ignored_tags(keep_punctuation, punctuation)
     rules = ScoringRules(labeled, max_length, ignored, full, bool(discontinuous))
@@ -185,7 +213,7 @@ def evaluate(
 
 
 def scored_alike(systems: Sequence[Scores]) -> Sequence[Scores]:
-    """Scores that can stand side by side: if one is of flattened trees, all of them are."""
+    """Make scores comparable: if one system's are of flattened trees, use those of every system."""
     if all(scores.rules.discontinuous for scores in systems):
         return systems
     return [scores.flattened or scores for scores in systems]

@@ -7,13 +7,14 @@ to another parent. The search is greedy: each step is the edit that corrects the
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from treetool.scoring.brackets import Bracket
 
 
-class Attempt(NamedTuple):
+class RepairState(NamedTuple):
     """A parse after some of the edits, with its remaining differences from the gold tree."""
 
     brackets: list[Bracket]  # of two over the same words, the inner one comes first
@@ -21,32 +22,36 @@ class Attempt(NamedTuple):
     missing: list[Bracket]
 
     @classmethod
-    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> Attempt:
-        """The parse before any edit. A gold bracket can match only one test bracket."""
-        attempt = cls([], [], list(gold))
+    def of(cls, gold: Iterable[Bracket], test: Iterable[Bracket]) -> RepairState:
+        """Start from the parse as it is. A gold bracket can match only one test bracket."""
+        state = cls([], [], list(gold))
         for bracket in test:
-            attempt._put(bracket, len(attempt.brackets))
-        return attempt
+            state._insert(bracket, len(state.brackets))
+        return state
 
     @property
     def faults(self) -> int:
         """How many brackets are wrong or missing."""
         return len(self.wrong) + len(self.missing)
 
-    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> Attempt:
-        """A copy in which each wrong bracket gives way to a new one. None is no bracket."""
-        attempt = Attempt(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
-        for old, new in changes:
-            index = len(attempt.brackets)
-            if old:
-                del attempt.brackets[index := attempt.brackets.index(old)]
-                attempt.wrong.remove(old)
-            # A phrase that is left with only a child of its own label merges with that child.
-            if new and (new in attempt.missing or new not in attempt.brackets):
-                attempt._put(new, index)
-        return attempt
+    def edited(self, changes: Iterable[tuple[Bracket | None, Bracket | None]]) -> RepairState:
+        """Make a copy with some changes, each a wrong bracket and the bracket that replaces it.
 
-    def _put(self, bracket: Bracket, index: int) -> None:
+        None as the first adds a bracket, and None as the second removes one.
+        """
+        state = RepairState(self.brackets.copy(), self.wrong.copy(), self.missing.copy())
+        for old, new in changes:
+            index = len(state.brackets)
+            if old:
+                index = state.brackets.index(old)
+                del state.brackets[index]
+                state.wrong.remove(old)
+            # A phrase that is left with only a child of its own label merges with that child.
+            if new and (new in state.missing or new not in state.brackets):
+                state._insert(new, index)
+        return state
+
+    def _insert(self, bracket: Bracket, index: int) -> None:
         self.brackets.insert(index, bracket)
         if bracket in self.missing:
             self.missing.remove(bracket)
@@ -59,93 +64,103 @@ class Edit(NamedTuple):
 
     action: Literal["relabel", "move", "add", "remove"]
     target: Bracket
-    before: Attempt
-    after: Attempt
+    before: RepairState
+    after: RepairState
 
     @property
     def corrected(self) -> int:
         """How many wrong and missing brackets it puts right."""
         return self.before.faults - self.after.faults
 
+    @property
+    def corrected_labels(self) -> frozenset[str]:
+        """The labels of those brackets."""
+        before = Counter(bracket.label for bracket in self.before.wrong + self.before.missing)
+        after = Counter(bracket.label for bracket in self.after.wrong + self.after.missing)
+        return frozenset(before - after)
+
 
 def repair(gold: Iterable[Bracket], test: Iterable[Bracket]) -> Iterator[Edit]:
-    """The edits that turn the test brackets into the gold ones. None touches a right bracket."""
-    attempt = Attempt.of(gold, test)
-    while attempt.faults:
-        edit = max(_exchanges(attempt), key=lambda edit: edit.corrected, default=None) or _single(
-            attempt
-        )
+    """Yield edits that turn the test brackets into the gold ones. None touches a right bracket."""
+    state = RepairState.of(gold, test)
+    while state.faults:
+        best = max(_relabelings_and_moves(state), key=lambda edit: edit.corrected, default=None)
+        edit = best or _add_or_remove(state)
         yield edit
-        attempt = edit.after
+        state = edit.after
 
 
-def _exchanges(attempt: Attempt) -> Iterator[Edit]:
-    """The edits that turn a wrong bracket into a missing one, by its label or by one edge."""
+def _relabelings_and_moves(state: RepairState) -> Iterator[Edit]:
+    """Yield the edits that turn a wrong bracket into a missing one, by its label or one edge."""
     shifts: dict[tuple[int, int], None] = {}  # a set that keeps its order
-    for wrong in attempt.wrong:
+    for wrong in state.wrong:
         label, start, end = wrong
-        for wanted in attempt.missing:
+        for wanted in state.missing:
             if wanted.start == start:
                 if wanted.end == end:
-                    yield Edit("relabel", wrong, attempt, attempt.edited([(wrong, wanted)]))
+                    yield Edit("relabel", wrong, state, state.edited([(wrong, wanted)]))
                 elif wanted.label == label:
                     shifts[end, wanted.end] = None
             elif wanted.end == end and wanted.label == label:
                 shifts[start, wanted.start] = None
-    yield from filter(None, (_move(attempt, old, new) for old, new in shifts))
+    yield from filter(None, (_move(state, old, new) for old, new in shifts))
 
 
-def _move(attempt: Attempt, old: int, new: int) -> Edit | None:
-    """Carry the sisters between two boundaries across the wrong brackets at the `old` one."""
+def _move(state: RepairState, old: int, new: int) -> Edit | None:
+    """Shift the edges of wrong brackets from the boundary `old` to the boundary `new`.
+
+    That gives the sisters between the two boundaries, the movers, another parent. The result is
+    None if they are no whole phrases, or if no bracket becomes right.
+    """
     movers = Bracket("", min(old, new), max(old, new))
-    if _crosses(movers, attempt.brackets):
+    if _crosses(movers, state.brackets):
         return None
-    changes, wrong = [], attempt.wrong.copy()
-    for bracket in _passed(movers, old, attempt):
+    changes, wrong = [], state.wrong.copy()
+    for bracket in _brackets_at_edge(movers, old, state):
         if bracket not in wrong:
             break
         wrong.remove(bracket)
         label, start, end = bracket
         shifted = Bracket(label, new, end) if start == old else Bracket(label, start, new)
         changes.append((bracket, shifted))
-    while changes and changes[-1][1] not in attempt.missing:
+    while changes and changes[-1][1] not in state.missing:
         changes.pop()
     if not changes:
         return None
-    after = attempt.edited(changes)
+    after = state.edited(changes)
     # The movers may need a new parent where they arrive, as an NP that gains a PP does.
     parent = smallest_around(movers, after.brackets + after.missing)
     if parent in after.missing and not _crosses(parent, after.brackets):
         after = after.edited([(None, parent)])
-    return Edit("move", movers, attempt, after)
+    return Edit("move", movers, state, after)
 
 
-def _passed(movers: Bracket, boundary: int, attempt: Attempt) -> list[Bracket]:
-    """The brackets at one edge of the movers: those they would leave, then those they enter."""
+def _brackets_at_edge(movers: Bracket, boundary: int, state: RepairState) -> list[Bracket]:
+    """List the brackets at one edge of the movers: those they leave, then those they enter."""
 
     def order(bracket: Bracket) -> tuple[bool, int, bool]:
-        size, enters = bracket.end - bracket.start, not holds(bracket, movers)
-        return enters, -size if enters else size, bracket not in attempt.wrong
+        size, enters = bracket.end - bracket.start, not contains(bracket, movers)
+        return enters, -size if enters else size, bracket not in state.wrong
 
-    at_edge = (b for b in attempt.brackets if boundary in b and not holds(movers, b))
+    at_edge = (b for b in state.brackets if boundary in b and not contains(movers, b))
     return sorted(at_edge, key=order)
 
 
-def _single(attempt: Attempt) -> Edit:
+def _add_or_remove(state: RepairState) -> Edit:
     """Add a missing bracket that fits or, if none does, remove a wrong one."""
-    for bracket in attempt.missing:
-        if not _crosses(bracket, attempt.wrong):
-            return Edit("add", bracket, attempt, attempt.edited([(None, bracket)]))
-    return Edit("remove", attempt.wrong[0], attempt, attempt.edited([(attempt.wrong[0], None)]))
+    for bracket in state.missing:
+        if not _crosses(bracket, state.wrong):
+            return Edit("add", bracket, state, state.edited([(None, bracket)]))
+    return Edit("remove", state.wrong[0], state, state.edited([(state.wrong[0], None)]))
 
 
-def holds(outer: Bracket, inner: Bracket) -> bool:
-    """Whether one bracket covers all the words of another."""
+def contains(outer: Bracket, inner: Bracket) -> bool:
+    """Tell whether one bracket covers all the words of another."""
     return outer.start <= inner.start and inner.end <= outer.end
 
 
 def smallest_around(inner: Bracket, brackets: Iterable[Bracket]) -> Bracket | None:
-    """The first of the smallest brackets that cover these words and more."""
+    """Find the smallest bracket that covers these words and more. Of several, take the first."""
     _, start, end = inner
     around = [b for b in brackets if b.start <= start and end <= b.end and b[1:] != (start, end)]
     return min(around, key=lambda bracket: bracket.end - bracket.start, default=None)

@@ -1,4 +1,4 @@
-"""The settings of one evaluation: which sentences, words and labels count."""
+"""The settings of one evaluation, which say what sentences, words and labels count."""
 
 from __future__ import annotations
 
@@ -37,11 +37,11 @@ class ScoringRules:
             raise UsageError("function tags belong to labels; drop --unlabeled or --full")
 
     def covers(self, length: int) -> bool:
-        """Whether a sentence of so many words is scored."""
+        """Tell whether a sentence of so many words is scored."""
         return length > 0 and (self.max_length is None or length <= self.max_length)
 
     def scored_words(self, words: Sequence[str], gold_tags: Sequence[str]) -> list[bool]:
-        """For each word of a sentence, whether it counts. Punctuation does not."""
+        """Tell for each word of a sentence whether it counts. Punctuation does not."""
         if self.punctuation is None and self.discontinuous:
             return [
                 tag not in ALL_PUNCTUATION_TAGS and word not in PUNCTUATION_WORDS
@@ -54,7 +54,7 @@ class ScoringRules:
 def ignored_tags(
     keep_punctuation: bool, punctuation: Collection[str] | None
 ) -> frozenset[str] | None:
-    """The tags that these two arguments of `evaluate` leave out, or None for the usual ones."""
+    """Turn two arguments of `evaluate` into the tags to ignore, or None for the usual ones."""
     if keep_punctuation:
         return frozenset()
     if punctuation is None:

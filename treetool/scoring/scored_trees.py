@@ -28,8 +28,9 @@ _scored_tag = cache(clean_tag)  # a cache with no bound is quicker, and a treeba
 class ScoredTree(NamedTuple):
     """A tree as if restored and cleaned. The root wrapper is no phrase.
 
-    `(S (NP (DT the) (NN owl)) (VB hunts))` has the labels `S NP`, the nesting `(())` and the
-    positions `0 0 2 3`.
+    `(S (NP (DT the) (NN owl)) (VB hunts))` has the labels `S NP` and the nesting `(())`. Its
+    positions are `0 0 2 3`: both phrases open before word 0, the NP closes before word 2, and the S
+    at the end.
     """
 
     words: list[str]
@@ -39,13 +40,15 @@ class ScoredTree(NamedTuple):
     labels: list[str]  # of the phrases, in the order in which they open
     nesting: str  # their opening and closing brackets
     positions: list[int]  # for each of those, how many words come before it
-    word_sets: list[AnyBracket] | None  # if it is scored as discontinuous, its true phrases
+    word_sets: (
+        list[AnyBracket] | None
+    )  # if it is scored as discontinuous, its phrases, gaps and all
 
     @classmethod
     def of(cls, tree: CompactTree, extra: set[int], discontinuous: bool = False) -> ScoredTree:
-        """What is scored of an `unmarked` tree, less its `extra` word nodes."""
+        """Read what is scored off an `unmarked` tree, leaving out its `extra` word nodes."""
         words, tags, labels = tree.words(), tree.tags(), tree.labels_of(PHRASE)
-        wrappers = _wrappers(tree)
+        wrappers = _count_wrappers(tree)
         nesting = tree.shape[wrappers : len(tree.shape) - wrappers].replace(TAG, "")
         runs_of_words = nesting.replace(END, PHRASE).split(PHRASE)[:-1]
         positions: Iterable[int] = accumulate(map(len, runs_of_words))
@@ -56,16 +59,17 @@ class ScoredTree(NamedTuple):
             words, tags = list(compress(words, kept)), list(compress(tags, kept))
             positions = _renumbered(positions, kept)
         labels, tags = list(map(scored_label, labels[wrappers:])), list(map(_scored_tag, tags))
-        sets = _true_phrases(tree, extra, wrappers) if discontinuous else None
+        sets = _discontinuous_phrases(tree, extra, wrappers) if discontinuous else None
         nesting = nesting.replace(WORD, "")
         return cls(words, tags, tree.id, tree.place, labels, nesting, list(positions), sets)
 
     def spans(self, scored: Iterable[bool] | None = None, labeled: bool = True) -> list[Span]:
-        """The `brackets` of the flattened tree as plain tuples, which are quicker to make."""
+        """List the `brackets` of the flattened tree as plain tuples, which are quicker to make."""
         positions: Iterable[int] = self.positions
         if scored is not None and self.words:
             positions = _renumbered(positions, scored)
-        found, above, labels = [], [], self.labels[::-1] if labeled else [""] * len(self.labels)
+        labels = self.labels[::-1] if labeled else [""] * len(self.labels)
+        found, above = [], []
         for bracket, position in zip(self.nesting, positions, strict=True):
             if bracket == PHRASE:
                 above.append((labels.pop(), position))
@@ -78,9 +82,10 @@ class ScoredTree(NamedTuple):
     def brackets(
         self, scored: Sequence[bool] | None = None, labeled: bool = True
     ) -> list[AnyBracket]:
-        """The phrases, children first, as they stand among all words or the `scored` ones alone.
+        """List the phrases, children first. Unless `labeled`, their labels are "".
 
-        Those that hold no such word are dropped.
+        If `scored` says which words count, positions are among those words alone, and a phrase that
+        has none of them is dropped.
         """
         if self.word_sets is None:
             return list(map(Bracket._make, self.spans(scored, labeled)))
@@ -94,13 +99,13 @@ class ScoredTree(NamedTuple):
 
 
 def scored_tree(tree: CompactTree) -> ScoredTree:
-    """What is scored of any tree, once it is flattened."""
+    """Read what is scored off any tree, taking it as continuous."""
     plain = unmarked(tree)
     return ScoredTree.of(plain, extra_words(plain))
 
 
 def unmarked(tree: CompactTree) -> CompactTree:
-    """The tree without the marks of `annotate` and `binarize`, and with its `id`."""
+    """Undo `annotate` and `binarize`, escape brackets, and set `id` from an ID node."""
     text = "".join(tree.labels)
     if "(" in text or ")" in text:
         tree = tree.remade(list(map(escape_brackets, tree.labels)))
@@ -110,7 +115,10 @@ def unmarked(tree: CompactTree) -> CompactTree:
 
 
 def positions_under(tree: CompactTree, kept: Iterable[int]) -> list[list[int]]:
-    """For each node, the positions among the `kept` word nodes of those that truly belong to it."""
+    """List for each node the positions of its words, counting only the `kept` word nodes.
+
+    Where branches cross, these are the words that the node had before the tree was flattened.
+    """
     leaves, position = list(tree.nodes(WORD)), {node: at for at, node in enumerate(kept)}
     return [
         sorted(position[leaves[at]] for at in words if leaves[at] in position)
@@ -118,8 +126,8 @@ def positions_under(tree: CompactTree, kept: Iterable[int]) -> list[list[int]]:
     ]
 
 
-def _true_phrases(tree: CompactTree, extra: set[int], wrappers: int) -> list[AnyBracket]:
-    """The phrases as they were before the tree was flattened, children first."""
+def _discontinuous_phrases(tree: CompactTree, extra: set[int], wrappers: int) -> list[AnyBracket]:
+    """List the phrases as they were before the tree was flattened, children first."""
     if not tree:
         return []
     under = positions_under(tree, (node for node in tree.nodes(WORD) if node not in extra))
@@ -131,8 +139,8 @@ def _true_phrases(tree: CompactTree, extra: set[int], wrappers: int) -> list[Any
     return sorted(phrases, key=lambda phrase: (phrase.end, len(phrase.positions)))
 
 
-def _wrappers(tree: CompactTree) -> int:
-    """How many root wrappers stand one over the other, as two do in ( (TOP …))."""
+def _count_wrappers(tree: CompactTree) -> int:
+    """Count the root wrappers that stand one over the other, as two do in ( (TOP …))."""
     count = 0
     while tree.shape[count] == PHRASE and tree.labels[count] in ROOT_LABELS:
         if count and tree.ends[count] < len(tree.labels):
@@ -142,12 +150,12 @@ def _wrappers(tree: CompactTree) -> int:
 
 
 def _renumbered(positions: Iterable[int], kept: Iterable[bool]) -> Iterable[int]:
-    """Positions among some words, as positions among the `kept` ones."""
+    """Turn positions among all words into positions among the `kept` ones."""
     return map(list(accumulate(kept, initial=0)).__getitem__, positions)
 
 
 def extra_in_parse(parse: CompactTree, words: Sequence[str]) -> set[int]:
-    """The extra word nodes of a parse of these `words`.
+    """Find the extra word nodes in a parse of these `words`.
 
     A parser may tag a real word, such as 0, so that it looks like a trace. That word is kept.
     """
@@ -165,6 +173,6 @@ def extra_in_parse(parse: CompactTree, words: Sequence[str]) -> set[int]:
 
 @cache
 def scored_label(label: str) -> str:
-    """The category that a phrase is scored under."""
+    """Return the category that a phrase is scored under: NP for NP-SBJ, and ADVP for PRT."""
     label = clean_label(label)
     return _SAME_LABEL.get(label, label)

@@ -39,7 +39,7 @@ class SentenceScore(Counts):
     scored: list[bool]  # for each word, whether it counts
     labeled: bool
     crossing: int
-    measures: dict[str, GoldAndTest]  # the items of each further measure, such as "empty"
+    measures: dict[str, GoldAndTest]  # the items of each optional measure, such as "empty"
 
     @property
     def words(self) -> list[str]:
@@ -93,7 +93,7 @@ class SentenceScore(Counts):
         return not self.failed and self.matched == self.gold == self.test
 
     @property
-    def merit(self) -> float:
+    def ranking_f1(self) -> float:
         """The F1 by which sentences are ranked. It is 100 for a parse with no bracket to miss."""
         return 100.0 if self.exact else self.f1
 
@@ -113,7 +113,8 @@ def score_sentence(
     test = ScoredTree.of(test_tree, test_extra, rules.discontinuous)
     if test.words and test.words != gold.words:
         raise mismatch(number, gold.words, test.words, gold_tree, test_tree)
-    test.words[:] = test.words and gold.words  # one copy of each word is enough to keep
+    if test.words:
+        test.words[:] = gold.words  # so that only one copy of each word stays in memory
     scored, measures = rules.scored_words(gold.words, gold.tags), {}
     both: list[list[Span]] | list[list[AnyBracket]]
     if rules.discontinuous:
@@ -128,14 +129,14 @@ def score_sentence(
         measures |= full_items(
             annotation_of(gold_tree, gold_extra, scored, rules.discontinuous),
             annotation_of(test_tree, test_extra, scored, rules.discontinuous),
-            right={*both[0]} & {*both[1]},
+            matched={*both[0]} & {*both[1]},
         )
     counts = matched, len(both[0]), len(both[1])
     return SentenceScore(*counts, number, gold, test, scored, rules.labeled, crossed, measures)
 
 
 def _matched_and_crossing(gold: list[Span], test: list[Span]) -> tuple[int, int]:
-    """How many test brackets match a gold one, and how many cross one."""
+    """Count the test brackets that match a gold one, and those that cross one."""
     if gold == test:
         return len(gold), 0
     in_gold, in_test = set(gold), set(test)

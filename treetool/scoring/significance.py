@@ -24,18 +24,18 @@ class Interval(NamedTuple):
 
     @classmethod
     def of(cls, samples: NDArray[np.float64]) -> "Interval":
-        """The middle 95% of some bootstrap samples."""
+        """Take the middle 95% of some bootstrap samples."""
         return cls(*np.quantile(samples, [0.025, 0.975]).tolist())
 
     def text(self, sign: str = "") -> str:
-        """The interval as "81.20 to 83.05". With a `sign` of "+", positive ends have a plus."""
+        """Write the interval as "81.20 to 83.05". A `sign` of "+" marks positive ends too."""
         return f"{self.low:{sign}.2f} to {self.high:{sign}.2f}"
 
 
 def bootstrap_f1(
     *systems: Sequence[Counts], trials: int = TRIALS, seed: int = 0
 ) -> NDArray[np.float64]:
-    """F1 on sentences drawn with replacement, as an array of [systems, trials].
+    """Compute F1 on sentences drawn with replacement, as an array of [systems, trials].
 
     In each trial, all systems are scored on the same draw.
     """
@@ -47,14 +47,14 @@ def bootstrap_f1(
 
 
 def f1_interval(sentences: Sequence[Counts], *, trials: int = TRIALS, seed: int = 0) -> Interval:
-    """The 95% percentile bootstrap interval of F1."""
+    """Estimate the 95% interval of F1 by the percentile bootstrap."""
     return Interval.of(bootstrap_f1(sentences, trials=trials, seed=seed))
 
 
 def randomization_test(
     a: Sequence[Counts], b: Sequence[Counts], *, trials: int = TRIALS, seed: int = 0
 ) -> float:
-    """The two-sided p-value of the difference in F1 between two parses of the same sentences.
+    """Estimate the two-sided p-value of the difference in F1 between two parsers.
 
     Each trial swaps each sentence's two parses on the toss of a coin. The result is the share of
     trials whose difference is at least as large. The real data count as a trial, so it is never 0.
@@ -72,14 +72,14 @@ def randomization_test(
 
 
 def _coin_tosses(trials: int, coins: int, seed: int) -> Iterator[NDArray[np.bool_]]:
-    """Random bits, [trials, coins], a few rows at a time."""
+    """Yield random bits, [trials, coins] in all, a few rows at a time to bound the memory."""
     random, step = np.random.default_rng(seed), _CELLS_AT_ONCE // (coins + 1) + 1
     for done in range(0, trials, step):
         yield random.integers(2, size=(min(step, trials - done), coins), dtype=np.bool_)
 
 
 def _table(sentences: Sequence[Counts]) -> NDArray[np.float64]:
-    """[sentences, 2]: the brackets that match, and those on both sides together."""
+    """Tabulate, as [sentences, 2], the brackets that match and those of both sides together."""
     return np.array([(s.matched, s.gold + s.test) for s in sentences], float).reshape(-1, 2)
 
 

@@ -62,15 +62,22 @@ class Summarized(Protocol):
     """A result of `evaluate` or `evaluate_dependencies`."""
 
     def summary(self) -> Row:
-        """Its figures by name."""
+        """Return the figures by name."""
 
 
 def score_table(systems: Mapping[str, Summarized], format: str = "text") -> str:
-    """One table of named results of `evaluate`, as "text", "tsv", "markdown" or "latex"."""
+    """Write the scores of several systems as one table, with a row for each, and return its text.
+
+    `systems` maps each name to a result of `evaluate` or `evaluate_dependencies`. `format` is
+    "text", "tsv", "markdown" or "latex". Raises `TreetoolError` if there are no systems, or if they
+    were not all scored on the same measures.
+    """
     check_choice("format", format, FORMATS)
     if not isinstance(systems, Mapping) or not all(hasattr(s, "summary") for s in systems.values()):
         raise UsageError("a table shows named scores; give {name: evaluate(gold, parses), ...}")
-    rows = [{"system": name, **in_order(scores.summary())} for name, scores in systems.items()]
+    rows = [
+        {"system": name, **ordered_figures(scores.summary())} for name, scores in systems.items()
+    ]
     if len({tuple(row) for row in rows}) != 1:
         raise UsageError("the scores make no table; give one or more, all with the same measures")
     if format != "tsv":
@@ -80,29 +87,33 @@ def score_table(systems: Mapping[str, Summarized], format: str = "text") -> str:
     return "\n".join(table_lines(rows, format))
 
 
-def in_order(summary: Row) -> Row:
-    """The figures in the order in which they are shown."""
+def ordered_figures(summary: Row) -> Row:
+    """Put the figures of a summary in the order in which tables show them."""
     return {key: summary[key] for key in TITLES if key in summary}
 
 
-def titled(summary: Row) -> list[tuple[str, object]]:
-    """The figures in the order in which they are shown, each with its title."""
-    return [(TITLES[key], shown(value)) for key, value in in_order(summary).items()]
+def titled_figures(summary: Row) -> list[tuple[str, object]]:
+    """List the figures of a summary in that order, each with its title."""
+    return [
+        (TITLES[key], or_not_available(value)) for key, value in ordered_figures(summary).items()
+    ]
 
 
-def shown(value: object) -> object:
-    """A value as a table for people shows it."""
+def or_not_available(value: object) -> object:
+    """Return the value, or "n/a" if it is None."""
     return NO_INSTANCES if value is None else value
 
 
 def table_lines(rows: Sequence[Row], format: str = "text") -> Iterable[str]:
-    """The lines of a table, with the rows' keys as its header. No rows make no table."""
-    cells = ([*(row.values() if format == "tsv" else map(shown, row.values()))] for row in rows)
-    return FORMATS[format]([[*rows[0]], *cells]) if rows else ()
+    """Lay out a table, with the rows' keys as its header. Without rows there are no lines."""
+    cells = [list(row.values()) for row in rows]
+    if format != "tsv":
+        cells = [list(map(or_not_available, row)) for row in cells]
+    return FORMATS[format]([list(rows[0]), *cells]) if rows else ()
 
 
 def html_table(cells: Cells, caption: str = "") -> str:
-    """A table for a notebook."""
+    """Write a table in HTML, for a notebook. The first row and the first column are headers."""
     from treetool.markup import element
 
     head = element("thead", element("tr", *(element("th", title) for title in cells[0])))
@@ -131,14 +142,14 @@ def _latex(cells: Cells) -> Iterator[str]:
     from treetool.trees.drawing.latex import escape
 
     # A star that follows the \\ of the row before would be taken as part of it.
-    padded = _padded(cells, lambda text: "{}" * text.startswith("*") + escape(text))
+    padded = _padded(cells, lambda text: ("{}" if text.startswith("*") else "") + escape(text))
     head, *rows = (" & ".join(row) + r" \\" for row in padded)
     yield rf"\begin{{tabular}}{{l{'r' * (len(cells[0]) - 1)}}}"
     yield from (r"\hline", head, r"\hline", *rows, r"\hline", r"\end{tabular}")
 
 
 def _padded(cells: Cells, escape: Callable[[str], str]) -> list[list[str]]:
-    """Escaped cells that line up in the source too."""
+    """Escape the cells and pad them, so that the columns line up in the source too."""
     texts = [[escape(figure(value)) for value in row] for row in cells]
     first, *others = (max(3, *map(width, column)) for column in zip(*texts, strict=True))
     return [[flush_left(name, first), *map(flush_right, rest, others)] for name, *rest in texts]

@@ -1,7 +1,7 @@
 """What EVALB adds to its report when `DEBUG` is set.
 
 At 1 it lists each sentence's words and brackets in tables. At 2 it also traces each step of the
-comparison. Both are rebuilt here from a scored `Row`, so that the scoring itself stays plain.
+comparison. Both are rebuilt here from a `SentenceResult`, so that the scoring stays plain.
 """
 
 import re
@@ -11,27 +11,27 @@ from itertools import accumulate, zip_longest
 from treetool.scoring.brackets import Bracket
 from treetool.scoring.evalb.lines import TOKEN, Analysis
 from treetool.scoring.evalb.parameters import Parameters
-from treetool.scoring.evalb.rules import Row, Side, Status, pair_brackets, short_label
+from treetool.scoring.evalb.rules import SentenceResult, Side, Status, pair_brackets, short_label
 from treetool.trees.compact import BLANKS
 
 UNMATCHED, MATCHED, DELETED, NOT_COMPARED = 0, 1, 5, 9
 _SPACE = re.compile(f"[{BLANKS}]")
 
 
-def tables(row: Row, parameters: Parameters) -> Iterator[str]:
-    """The words and then the brackets of both sides, in two columns."""
-    tags = [side.kept(side.analysis.tags) for side in row.sides]
+def tables(result: SentenceResult, parameters: Parameters) -> Iterator[str]:
+    """List the words, and then the brackets, with gold and test side by side."""
+    tags = [side.kept(side.analysis.tags) for side in result.sides]
     agree = list(map(parameters.eq_label.alike, *tags))
     words = [
         [
             word
-            and f"{at:3} : {int(agree[at]) if row.compared else NOT_COMPARED} : "
+            and f"{at:3} : {int(agree[at]) if result.compared else NOT_COMPARED} : "
             f"{_padded(own[at], 6)}  {_padded(word, 16)}"
             for at, word in enumerate(side.kept(side.analysis.words))
         ]
-        for side, own in zip(row.sides, tags, strict=True)
+        for side, own in zip(result.sides, tags, strict=True)
     ]
-    both = _Brackets(row, parameters)
+    both = _Brackets(result, parameters)
     brackets = [
         [
             f"{at:3} : {states[at]} : {start:3}  {end:3}  {_padded(label, 6)}"
@@ -50,7 +50,7 @@ def tables(row: Row, parameters: Parameters) -> Iterator[str]:
 
 
 def labels(analysis: Analysis, parameters: Parameters) -> Iterator[str]:
-    """The first part of the trace: each label as it is read, with any word after it."""
+    """Yield the first part of the trace: each label as it is read, with any word after it."""
     before = [*accumulate(Side(analysis, parameters).scored, initial=0)]
     text, read = analysis.line.text, 0
     for token in TOKEN.finditer(text):
@@ -59,14 +59,14 @@ def labels(analysis: Analysis, parameters: Parameters) -> Iterator[str]:
         read += token[2] is not None
 
 
-def trace(row: Row, parameters: Parameters) -> Iterator[str]:
-    """Each step of a comparison: the quotes put back, and the brackets tried."""
+def trace(result: SentenceResult, parameters: Parameters) -> Iterator[str]:
+    """Yield the rest of the trace: the quotes put back, and the brackets tried."""
     yield ""
-    originals = [Side(side.analysis, parameters) for side in row.sides]
-    if row.status != Status.SKIP and sum(originals[0].scored) != sum(originals[1].scored):
-        yield from _quotes(row, originals)
-    if row.compared:
-        both = _Brackets(row, parameters)
+    originals = [Side(side.analysis, parameters) for side in result.sides]
+    if result.status != Status.SKIP and sum(originals[0].scored) != sum(originals[1].scored):
+        yield from _quotes(result, originals)
+    if result.compared:
+        both = _Brackets(result, parameters)
         yield from _attempts(both)
         yield from _crossings(both)
 
@@ -74,17 +74,18 @@ def trace(row: Row, parameters: Parameters) -> Iterator[str]:
 class _Brackets:
     """Every bracket of both sides, deleted ones too, and what became of each."""
 
-    def __init__(self, row: Row, parameters: Parameters) -> None:
-        self.found = [side.positioned(side.analysis.brackets) for side in row.sides]
+    def __init__(self, result: SentenceResult, parameters: Parameters) -> None:
+        self.found = [side.positioned(side.analysis.brackets) for side in result.sides]
         self.states = [[NOT_COMPARED] * len(found) for found in self.found]
-        self.texts = [_Layout(side).texts for side in row.sides]
+        self.texts = [_Layout(side).texts for side in result.sides]
         self.partners: dict[int, int] = {}
-        if not row.compared:
+        if not result.compared:
             return
-        for side, found, states in zip(row.sides, self.found, self.states, strict=True):
+        for side, found, states in zip(result.sides, self.found, self.states, strict=True):
             for at, (label, start, end) in enumerate(found):
                 if start != end:
-                    found[at] = Bracket(label := short_label(label), start, end)
+                    label = short_label(label)
+                    found[at] = Bracket(label, start, end)
                 states[at] = DELETED if start == end or label in side.deleted else UNMATCHED
         gold, test = self.counted(0), self.counted(1)
         chosen = pair_brackets(list(gold.values()), list(test.values()), parameters)
@@ -95,7 +96,7 @@ class _Brackets:
                 self.states[0][at] = self.states[1][positions[partner]] = MATCHED
 
     def counted(self, side: int) -> dict[int, Bracket]:
-        """The brackets of side 0 or 1 that were not deleted, by position."""
+        """Return the brackets of side 0 (gold) or 1 (test) that were not deleted, by index."""
         return {at: b for at, b in enumerate(self.found[side]) if self.states[side][at] != DELETED}
 
     def note(self, title: str, side: int, at: int) -> str:
@@ -121,14 +122,14 @@ class _Layout:
                 self.texts[at] = text[start : token.start()]
 
 
-def _quotes(row: Row, originals: list[Side]) -> Iterator[str]:
+def _quotes(result: SentenceResult, originals: list[Side]) -> Iterator[str]:
     for pair in zip_longest(*[side.quotes() for side in originals]):
         for side, quote in zip(originals, pair, strict=True):
             if quote:
                 at, index = quote
                 yield f"{index}: {side.analysis.tags[at]} - {side.analysis.words[at]}"
-    for changed, at in row.put_back:
-        side = originals[row.sides.index(changed)]
+    for changed, at in result.put_back:
+        side = originals[result.sides.index(changed)]
         begun, unclosed = _Layout(side).around[at]
         yield f"bra={begun}, ind={sum(side.scored[: at + 1])}"
         for position, (_, start, end) in enumerate(side.positioned(side.analysis.brackets)):
@@ -138,7 +139,10 @@ def _quotes(row: Row, originals: list[Side]) -> Iterator[str]:
 
 
 def _attempts(both: _Brackets) -> Iterator[str]:
-    before, states = ([state * (state == DELETED) for state in side] for side in both.states)
+    """Replay EVALB's search, in which each gold bracket tries the test brackets in turn."""
+    before, states = (
+        [DELETED if state == DELETED else UNMATCHED for state in side] for side in both.states
+    )
     mislabelled = set()
     for i, gold in enumerate(both.found[0]):
         spanned = before[i] == DELETED
@@ -167,10 +171,11 @@ def _crossings(both: _Brackets) -> Iterator[str]:
         for i, (_, left, right) in gold.items():
             if left < start < right < end or start < left < end < right:
                 if i != last:
-                    yield both.note("CROSSING", 0, last := i)
+                    yield both.note("CROSSING", 0, i)
+                last = i
                 break
 
 
 def _padded(text: str, width: int) -> str:
-    """EVALB measures its columns in bytes."""
+    """Pad a text to a width in bytes, which is how EVALB measures its columns."""
     return text + " " * (width - len(text.encode(errors="surrogateescape")))

@@ -43,7 +43,7 @@ class Analysis:
 
 
 def analyse(line: Line) -> Analysis:
-    """The words and brackets of a line. A word without a tag is fatal, as it is in EVALB."""
+    """Read the words and brackets of a line. A word without a tag is fatal, as it is in EVALB."""
     found = Analysis(line)
     words, brackets = found.words, found.brackets
     unclosed: list[tuple[int, str, int]] = []
@@ -71,7 +71,7 @@ def analyse(line: Line) -> Analysis:
 
 
 def read_sentence_lines(path: PathLike, encoding: str | None, needed: bool = False) -> list[Line]:
-    """The lines of a file or folder. If they are `needed`, it is an error that all are blank."""
+    """Read the lines of a file or folder. If they are `needed`, some must not be blank."""
     lines = list(_lines(path, encoding))
     if needed and not any(line.text.strip() for line in lines):
         message = "no trees in the input; give a file of bracketed trees"
@@ -80,7 +80,7 @@ def read_sentence_lines(path: PathLike, encoding: str | None, needed: bool = Fal
 
 
 def _lines(path: PathLike, encoding: str | None) -> Iterator[Line]:
-    """The lines of each file. If well-formed trees span several lines, each is joined into one."""
+    """Yield the lines of each file. A well-formed tree over several lines becomes one."""
     for file in expand([path]):
         name, texts = display_name(file), list(read_lines(file, encoding, keep_bytes=True))
         if all(map(_stands_alone, texts)) or not (trees := _joined_trees(texts, name)):
@@ -96,7 +96,7 @@ def _stands_alone(text: str) -> bool:
 
 
 def _joined_trees(texts: list[str], name: str) -> list[Line]:
-    """Each tree on a line of its own, or none if any of them is broken."""
+    """Put each tree on a line of its own. If any tree is broken, return no lines at all."""
     try:
         found = list(blocks(texts, Place(name, 1)))
     except TreetoolError:
@@ -107,7 +107,7 @@ def _joined_trees(texts: list[str], name: str) -> list[Line]:
 
 
 def _trees(block: Block) -> Iterator[Line]:
-    """The trees of a block, and any text after them, which `analyse` will refuse."""
+    """Yield the trees of a block, and any text after them, which `analyse` will refuse."""
     text = _SPACE_BEFORE_LABEL.sub("(", " ".join(block.lines))
     depth = start = 0
     for bracket in re.finditer("[()]", text):

@@ -39,13 +39,13 @@ class Equivalences(set[tuple[str, str]]):
     """Strings that count as equal. A is B and B is C does not make A equal to C."""
 
     def alike(self, one: str, other: str) -> bool:
-        """Whether the two are the same, or are a pair in either order."""
+        """Tell whether two strings are the same, or are one of the pairs in either order."""
         return one == other or (one, other) in self or (other, one) in self
 
 
 @dataclass
 class Parameters:
-    """Each field is the key of the same name, with EVALB's default."""
+    """The settings of a run. Each field is the key of the same name, with EVALB's default."""
 
     debug: int = 0
     max_error: int = 10

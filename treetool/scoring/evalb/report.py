@@ -14,7 +14,7 @@ from treetool.scoring.brackets import percent
 from treetool.scoring.evalb import debugging
 from treetool.scoring.evalb.lines import Line, analyse
 from treetool.scoring.evalb.parameters import Parameters
-from treetool.scoring.evalb.rules import Row, Status, score
+from treetool.scoring.evalb.rules import SentenceResult, Status, score
 from treetool.trees.compact import ROOT_LABELS
 
 _RULE = "=" * 76
@@ -52,7 +52,7 @@ class Summary(NamedTuple):
 
     @classmethod
     def of(cls, totals: Totals) -> "Summary":
-        """The summary of some counts that were added up over sentences."""
+        """Work out the figures from counts that were added up over sentences."""
         valid = totals[Status.VALID]
         recall, precision = (percent(totals["matched"], totals[side]) for side in ("gold", "test"))
         return cls(
@@ -77,32 +77,36 @@ def report(
     parameters: Parameters,
     sums: tuple[Totals, Totals] | None = None,
 ) -> Iterator[str]:
-    """The lines of the report. Past `MAX_ERROR`, it ends in an error with no summary.
+    """Score the lines and yield the report. Past `MAX_ERROR` errors, raise before the summary.
 
-    It adds to the `sums` of all sentences and of the short ones.
+    A caller who wants the figures too passes two empty counters as `sums`. They receive the totals
+    of all sentences and those of the short ones.
     """
     everything, short = sums or (Totals(), Totals())
     roots = set[str]()
     errors = _Errors(parameters.max_error)
     yield from _HEAD
-    for number, (wanted, found) in enumerate(zip_longest(gold, test), 1):
-        analyses = [analyse(line) for line in (wanted, found) if wanted and line]
+    for number, (gold_line, test_line) in enumerate(zip_longest(gold, test), 1):
+        analyses = [analyse(line) for line in (gold_line, test_line) if gold_line and line]
         for analysis in analyses if parameters.debug > 1 else ():
             yield from debugging.labels(analysis, parameters)
-        if not wanted or not found:
-            errors.add_surplus(number, "gold" if wanted else "test", (wanted or found).location)
+        if not gold_line or not test_line:
+            errors.add_surplus(
+                number, "gold" if gold_line else "test", (gold_line or test_line).location
+            )
             break
-        row = score(analyses[0], analyses[1], parameters)
+        result = score(analyses[0], analyses[1], parameters)
         if parameters.debug > 1:
-            yield from debugging.trace(row, parameters)
-        for message in row.errors:
-            errors.add(number, message, found.location)
-        yield _sentence(number, row)
+            yield from debugging.trace(result, parameters)
+        for message in result.errors:
+            errors.add(number, message, test_line.location)
+        yield _sentence(number, result)
         if parameters.debug > 0:
-            yield from debugging.tables(row, parameters)
-        for totals in [everything, short] if row.length <= parameters.cutoff_len else [everything]:
-            _add(row, totals)
-        roots.update(_counted_roots(row))
+            yield from debugging.tables(result, parameters)
+        _add(result, everything)
+        if result.length <= parameters.cutoff_len:
+            _add(result, short)
+        roots.update(_counted_roots(result))
     yield from (_RULE, _sums(everything), "=== Summary ===")
     yield from _summary("All", everything)
     yield from _summary(f"len<={parameters.cutoff_len}", short)
@@ -110,7 +114,7 @@ def report(
 
 
 class _Errors:
-    """Names each error as EVALB does. EVALB stops at the second one past its limit."""
+    """A log of errors, in EVALB's words. Like EVALB, it stops at the second one past the limit."""
 
     def __init__(self, limit: int) -> None:
         self._limit, self._count = limit, 0
@@ -133,23 +137,23 @@ class _Errors:
         )
 
 
-def _add(row: Row, totals: Totals) -> None:
+def _add(result: SentenceResult, totals: Totals) -> None:
     totals["sentences"] += 1
-    totals[row.status] += 1
-    if row.status == Status.VALID:
+    totals[result.status] += 1
+    if result.status == Status.VALID:
         for name in _COUNTS:
-            totals[name] += getattr(row, name)
-        totals["complete"] += row.matched == row.gold == row.test
-        totals["no crossing"] += row.crossing == 0
-        totals["little crossing"] += row.crossing <= 2
+            totals[name] += getattr(result, name)
+        totals["complete"] += result.matched == result.gold == result.test
+        totals["no crossing"] += result.crossing == 0
+        totals["little crossing"] += result.crossing <= 2
 
 
-def _sentence(number: int, row: Row) -> str:
+def _sentence(number: int, result: SentenceResult) -> str:
+    matched, gold, test, crossing, words, tags = (getattr(result, name) for name in _COUNTS)
     return (
-        f"{number:4}  {row.length:3}    {row.status.value}  {percent(row.matched, row.gold):6.2f} "
-        f"{percent(row.matched, row.test):6.2f}   {row.matched:3}    {row.gold:3}  {row.test:3}    "
-        f"{row.crossing:3}   {row.words:4}  {row.correct_tags:4}   "
-        f"{percent(row.correct_tags, row.words):6.2f}"
+        f"{number:4}  {result.length:3}    {result.status.value}  {percent(matched, gold):6.2f} "
+        f"{percent(matched, test):6.2f}   {matched:3}    {gold:3}  {test:3}    "
+        f"{crossing:3}   {words:4}  {tags:4}   {percent(tags, words):6.2f}"
     )
 
 
@@ -170,9 +174,9 @@ def _summary(title: str, totals: Totals) -> Iterator[str]:
         yield f"{name:25} = {figure:{'6.2f' if isinstance(figure, float) else '>6'}}"
 
 
-def _counted_roots(row: Row) -> Iterator[str]:
-    """The labels of the root wrappers that reach the totals."""
-    for side in row.sides if row.status == Status.VALID else ():
+def _counted_roots(result: SentenceResult) -> Iterator[str]:
+    """Yield the labels of the root wrappers that are counted as brackets in the totals."""
+    for side in result.sides if result.status == Status.VALID else ():
         for label, _, _ in side.analysis.brackets[:1]:
             if label in ROOT_LABELS and label not in side.deleted:
                 yield label

@@ -22,11 +22,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class EvalbReport:
-    """The result of `evalb`: EVALB's report, which `print` shows, and its two summaries."""
+    """The result of `evalb`: EVALB's report, which `print` shows, and its two summaries.
 
-    text: str  # its standard output
+    `text` is what EVALB would print. `all` sums up every sentence, and `short` those of up to
+    `cutoff` words. Each is a named tuple, with `recall`, `precision`, `f1` and the report's other
+    figures.
+    """
+
+    text: str
     all: Summary
-    short: Summary  # of the sentences of up to `cutoff` words
+    short: Summary
     cutoff: int
 
     def __str__(self) -> str:
@@ -49,10 +54,15 @@ def evalb(
     cutoff: int | None = None,
     encoding: str | None = None,
 ) -> EvalbReport:
-    """Score as EVALB does. Each side is some trees, or the path of a file.
+    """Score test trees against gold trees as the program EVALB does, and return an `EvalbReport`.
 
-    `parameters` is a parameter file, or "collins" or "new" for EVALB's own. `max_error` and
-    `cutoff` override it, and too many errors raise `TreetoolError`.
+    `gold` and `test` are each some trees, or the path of a file in the given `encoding`.
+    `parameters` is the path of a parameter file, or "collins" or "new" for the two that come with
+    EVALB. `max_error` overrides its MAX_ERROR, and `cutoff` the longest sentence of the second
+    summary.
+
+    Unlike `evaluate`, this leaves failed parses, and pairs whose words differ, out of the totals.
+    Raises `TreetoolError` if there are too many such errors, or no gold trees.
     """
     settings = Parameters()
     if parameters is not None:
@@ -70,7 +80,7 @@ def evalb(
 
 
 def _lines(source: PathLike | Trees, side: str, encoding: str | None) -> Iterable[Line]:
-    """A string is a path, unless it begins with a bracket and no file has that name."""
+    """Read one side. A string is a path, unless it begins with a bracket and names no file."""
     if isinstance(source, str | os.PathLike):
         is_text = isinstance(source, str) and source.lstrip().startswith("(")
         if not is_text or os.path.exists(source):

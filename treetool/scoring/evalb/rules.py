@@ -38,11 +38,11 @@ class Side:
         self.scored = [int(tag not in tags) for tag in analysis.tags]
 
     def kept(self, items: list[str]) -> list[str]:
-        """Given the analysis's words or its tags, those that count."""
+        """Given the analysis's words or its tags, list those that count."""
         return [item for item, times in zip(items, self.scored, strict=True) for _ in range(times)]
 
     def quotes(self) -> list[list[int]]:
-        """For each word that may be a mistagged quote: its position, and that among those kept."""
+        """List the words that may be mistagged quotes, as [position, position among those kept]."""
         labels, found = self._parameters.quote_label, self.analysis
         rows = zip(found.words, found.tags, accumulate(self.scored, initial=0), strict=False)
         return [
@@ -52,7 +52,7 @@ class Side:
         ]
 
     def brackets(self) -> list[Bracket]:
-        """The brackets that count, without function tags. An unclosed one counts too."""
+        """List the brackets that count, without function tags. An unclosed one counts too."""
         named = [
             Bracket(name, start, end)
             for label, start, end in self.analysis.brackets
@@ -64,13 +64,13 @@ class Side:
         return [bracket for bracket in positioned if bracket.start != bracket.end]
 
     def positioned(self, brackets: list[Bracket]) -> list[Bracket]:
-        """Like `renumber`, but empty and unclosed brackets stay."""
+        """Renumber brackets as `renumber` does, but keep the empty and the unclosed ones."""
         before = [*accumulate(self.scored, initial=0), UNCLOSED]
         return [Bracket(label, before[start], before[end]) for label, start, end in brackets]
 
 
 @dataclass
-class Row:
+class SentenceResult:
     """One sentence of the report. Its counts are 0 unless the two sides have the same words."""
 
     length: int
@@ -87,45 +87,45 @@ class Row:
     correct_tags: int = 0
 
 
-def score(gold: Analysis, test: Analysis, parameters: Parameters) -> Row:
+def score(gold: Analysis, test: Analysis, parameters: Parameters) -> SentenceResult:
     """Compare two analyses of a sentence."""
-    row = Row(
+    result = SentenceResult(
         length=sum(tag not in parameters.delete_label_for_length for tag in gold.tags),
         sides=(Side(gold, parameters), Side(test, parameters)),
         errors=[_UNBALANCED for analysis in (gold, test) if not analysis.balanced],
     )
-    if not any(row.sides[1].scored):
-        row.status = Status.SKIP
-        return row
-    if sum(row.sides[0].scored) != sum(row.sides[1].scored):
-        _restore_quotes(row, parameters.delete_label)
-    if difference := _difference(*row.sides, parameters):
-        row.errors.append(difference)
+    if not any(result.sides[1].scored):
+        result.status = Status.SKIP
+        return result
+    if sum(result.sides[0].scored) != sum(result.sides[1].scored):
+        _restore_quotes(result, parameters.delete_label)
+    if difference := _difference(*result.sides, parameters):
+        result.errors.append(difference)
     else:
-        _count(row, parameters)
-    row.status = Status.ERROR if row.errors else Status.VALID
-    return row
+        _count(result, parameters)
+    result.status = Status.ERROR if result.errors else Status.VALID
+    return result
 
 
 @lru_cache(maxsize=1 << 16)
 def short_label(label: str) -> str:
-    """A label up to its first - or =."""
+    """Cut a label off at its first - or =."""
     return re.split("[-=]", label, maxsplit=1)[0]
 
 
 def pair_brackets(gold: list[Bracket], test: list[Bracket], rules: Parameters) -> list[int | None]:
-    """For each gold bracket, the index of the test bracket that matches it, or None."""
+    """Find for each gold bracket the index of the test bracket that matches it, or None."""
     return partners(gold, test, rules.eq_label.alike if rules.labeled else lambda *_: True)
 
 
-def _restore_quotes(row: Row, deleted: set[str]) -> None:
+def _restore_quotes(result: SentenceResult, deleted: set[str]) -> None:
     """Put back a quote that one side deleted where the other side kept one."""
-    gold, test = row.sides
+    gold, test = result.sides
     gold_quotes, test_quotes = gold.quotes(), test.quotes()
 
     def put_back(side: Side, quotes: list[list[int]]) -> None:
         side.scored[quotes[0][0]] += 1
-        row.put_back.append((side, quotes[0][0]))
+        result.put_back.append((side, quotes[0][0]))
         for quote in quotes:
             quote[1] += 1
 
@@ -133,24 +133,34 @@ def _restore_quotes(row: Row, deleted: set[str]) -> None:
         test_deleted = test.analysis.tags[test_at] in deleted
         for j, (gold_at, gold_index) in enumerate(gold_quotes):
             if gold_index == index and (gold.analysis.tags[gold_at] in deleted) != test_deleted:
-                put_back(*((test, test_quotes[i:]) if test_deleted else (gold, gold_quotes[j:])))
+                if test_deleted:
+                    put_back(test, test_quotes[i:])
+                else:
+                    put_back(gold, gold_quotes[j:])
 
 
 def _difference(gold: Side, test: Side, parameters: Parameters) -> str:
-    """How the words of the two sides differ, if they do."""
-    wanted, found = (side.kept(side.analysis.words) for side in (gold, test))
-    if len(wanted) != len(found):
-        return f"Length unmatch ({len(wanted)}|{len(found)})"
-    for one, other in zip(wanted, found, strict=True):
+    """Say in EVALB's words how the words of the two sides differ, or return "" if they do not."""
+    gold_words, test_words = gold.kept(gold.analysis.words), test.kept(test.analysis.words)
+    if len(gold_words) != len(test_words):
+        return f"Length unmatch ({len(gold_words)}|{len(test_words)})"
+    for one, other in zip(gold_words, test_words, strict=True):
         if not parameters.eq_word.alike(one, other):
             return f"Words unmatch ({one}|{other})"
     return ""
 
 
-def _count(row: Row, parameters: Parameters) -> None:
-    gold, test = (side.brackets() for side in row.sides)
-    tags = [side.kept(side.analysis.tags) for side in row.sides]
-    row.compared, row.gold, row.test, row.words = True, len(gold), len(test), len(tags[0])
-    row.matched = len(gold) - pair_brackets(gold, test, parameters).count(None)
-    row.crossing = len(crossing(*([b for b in side if b.end != UNCLOSED] for side in (gold, test))))
-    row.correct_tags = sum(map(parameters.eq_label.alike, *tags))
+def _count(result: SentenceResult, parameters: Parameters) -> None:
+    gold, test = (side.brackets() for side in result.sides)
+    tags = [side.kept(side.analysis.tags) for side in result.sides]
+    result.compared, result.gold, result.test, result.words = (
+        True,
+        len(gold),
+        len(test),
+        len(tags[0]),
+    )
+    result.matched = len(gold) - pair_brackets(gold, test, parameters).count(None)
+    result.crossing = len(
+        crossing(*([b for b in side if b.end != UNCLOSED] for side in (gold, test)))
+    )
+    result.correct_tags = sum(map(parameters.eq_label.alike, *tags))

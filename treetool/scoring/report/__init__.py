@@ -26,17 +26,21 @@ def report_page(
     names: Sequence[str] | None = None,
     seed: int = 0,
 ) -> str:
-    """The HTML page of `eval --html` or `compare --html`, for a result of either function.
+    """Return the HTML page that `eval --html` or `compare --html` writes, as a string.
 
-    `gold` and `names` are what the page calls the treebank and the parsers.
+    `result` comes from `evaluate` or `compare`. `gold` is what the page calls the treebank, and
+    `names` lists a name for each parser. `seed` fixes the bootstrap behind a single parser's
+    interval. The page needs no other file and no network. Raises `TreetoolError` if there is not
+    one name for each parser.
     """
     if not isinstance(result, Scores | Comparison):
         raise UsageError("a page shows scores; give a result of evaluate or compare")
     systems = [result.a, result.b] if isinstance(result, Comparison) else [result]
-    names = names or (["first parser", "second parser"] if systems[1:] else ["The parser"])
+    paired = len(systems) == 2
+    names = names or (["first parser", "second parser"] if paired else ["The parser"])
     if isinstance(names, str) or len(names) != len(systems):
         raise UsageError("the names do not fit the scores; give a list with one for each parser")
-    title = "Parser comparison" if systems[1:] else "Parser evaluation"
+    title = "Parser comparison" if paired else "Parser evaluation"
     parts = [
         page_start(f"{title}: {gold}", _asset("page.css")),
         element("header", element("h1", title), element("p", *_scope(systems[0], gold))),
@@ -51,9 +55,9 @@ def report_page(
 
 
 def _scope(scores: Scores, gold: str) -> Iterator[str]:
-    """What was scored, and each rule that is not the default."""
+    """Say what was scored, and name each rule that is not the default."""
     count, rules = scores.sentences, scores.rules
-    yield f"{count:,} sentence{'s' * (count != 1)} of {gold}"
+    yield f"{count:,} sentence{'' if count == 1 else 's'} of {gold}"
     if rules.max_length is not None:
         yield f" · up to {rules.max_length:,} words (--max-length {rules.max_length})"
     if rules.discontinuous:

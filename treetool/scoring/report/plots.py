@@ -1,4 +1,8 @@
-"""A small SVG plot of one or two series. The second differs in shape as well as in colour."""
+"""A small line plot in SVG, of one series or two.
+
+The second series has square markers where the first has round ones, so colour is not needed to tell
+them apart.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,10 +15,13 @@ _WIDTH, _HEIGHT = 380, 250
 
 
 def line_plot(points: Mapping[str, Series], notes: Mapping[str, str]) -> Markup:
-    """Percentages over named steps, with a note under each step."""
+    """Plot percentages. `points` maps each name on the x axis to a value for each system.
+
+    `notes` has a second line of text to stand under each name.
+    """
     ticks = _percent_ticks(points)
     left, step = 32, (_WIDTH - 32) / len(points)
-    across = {name: left + step * (index + 0.5) for index, name in enumerate(points)}
+    x_of = {name: left + step * (index + 0.5) for index, name in enumerate(points)}
 
     def height(value: float) -> float:
         return 10 + (_HEIGHT - 48) * (100 - value) / (100 - ticks[0])
@@ -23,21 +30,23 @@ def line_plot(points: Mapping[str, Series], notes: Mapping[str, str]) -> Markup:
     for tick in ticks:
         parts.append(element("path", d=f"M{left} {height(tick):.1f}H{_WIDTH}", class_="grid"))
         parts.append(_text(tick, left - 6, height(tick) + 4, "end faint"))
-    for name, x in across.items():
+    for name, x in x_of.items():
         parts += [_text(name, x, _HEIGHT - 18), _text(notes[name], x, _HEIGHT - 4, "faint")]
     for side, values in enumerate(zip(*points.values(), strict=True)):
-        vertices = list(zip(across.values(), map(height, values), strict=True))
+        vertices = list(zip(x_of.values(), map(height, values), strict=True))
         line = " ".join(f"{x:.1f},{y:.1f}" for x, y in vertices)
         parts.append(element("polyline", points=line, class_=SIDES[side]))
         for name, value, (x, y) in zip(points, values, vertices, strict=True):
             parts.append(_marker(side, x, y, f"{name}: {value:.2f}"))
-    spoken = "; ".join(f"{name}: {', '.join(f'{v:.0f}' for v in points[name])}" for name in points)
+    alt_text = "; ".join(
+        f"{name}: {', '.join(f'{v:.0f}' for v in points[name])}" for name in points
+    )
     box = f"0 0 {_WIDTH} {_HEIGHT}"
-    return element("svg", *parts, viewBox=box, class_="plot", role="img", aria_label=spoken)
+    return element("svg", *parts, viewBox=box, class_="plot", role="img", aria_label=alt_text)
 
 
-def key(side: int) -> Markup:
-    """The marker of a series, to stand in text."""
+def legend_marker(side: int) -> Markup:
+    """Draw the marker of series 0 or 1 alone, to stand in a line of text."""
     return element("svg", _marker(side, 6, 6, SIDES[side]), viewBox="0 0 12 12", class_="key")
 
 

@@ -9,7 +9,7 @@ from treetool.markup import Markup, element
 from treetool.scoring.comparison import Comparison
 from treetool.scoring.error_kinds import Confusions, label_confusions
 from treetool.scoring.parseval import Scores
-from treetool.scoring.report.plots import SIDES, key, line_plot
+from treetool.scoring.report.plots import SIDES, legend_marker, line_plot
 from treetool.scoring.sentence_scores import SentenceScore
 from treetool.scoring.significance import Interval, f1_interval
 from treetool.scoring.tables import NO_INSTANCES, TITLES
@@ -18,25 +18,25 @@ _BANDS, _CONFUSED_LABELS = 7, 6
 
 
 def headline(result: Scores | Comparison, names: Sequence[str], seed: int) -> Markup:
-    """A card for each parser, and one for their difference."""
+    """Make the head of the page: a card for each parser, and one for their difference."""
     if isinstance(result, Scores):
         cards = [_parser_card([names[0]], result, f1_interval(result.by_sentence, seed=seed))]
     else:
         cards = [
-            _parser_card([key(0), "A: ", names[0]], result.a, result.a_interval),
-            _parser_card([key(1), "B: ", names[1]], result.b, result.b_interval),
+            _parser_card([legend_marker(0), "A: ", names[0]], result.a, result.a_interval),
+            _parser_card([legend_marker(1), "B: ", names[1]], result.b, result.b_interval),
             _difference_card(result),
         ]
     return element("div", *cards, class_="cards")
 
 
 def panel(title: str, note: str, content: Markup) -> Markup:
-    """A titled part of the page."""
+    """Make a part of the page, with a title and a note over its content."""
     return element("section", element("h2", title), element("p", note), content)
 
 
 def length_panel(systems: Sequence[Scores]) -> Iterator[Markup]:
-    """The plot of F1 by length, if there is a sentence."""
+    """Yield the panel that plots F1 by sentence length, unless no sentence was scored."""
     lengths = [_by_length(each.by_sentence) for each in systems]
     if lengths[0]:
         plot = line_plot(
@@ -82,21 +82,20 @@ def _card(
 
 
 def _by_length(rows: Sequence[SentenceScore]) -> dict[str, Scores]:
-    """Even bands over all but the longest twentieth of the sentences, which share the last."""
+    """Score even bands of lengths. The longest twentieth of the sentences share the last band."""
     usual = sorted(row.length for row in rows)[len(rows) * 19 // 20] if rows else 0
     width = next((size for size in (3, 5, 10, 20) if usual <= size * _BANDS), 50)
     last = min((usual - 1) // width, _BANDS)
     bands = defaultdict(list)
-    for row in rows:
-        bands[min((row.length - 1) // width, last)].append(row)
-    return {
-        f"{n * width + 1}{'+' if n == last else f'-{n * width + width}'}": Scores.of(bands[n])
-        for n in sorted(bands)
-    }
+    for row in sorted(rows, key=lambda row: row.length):
+        band = min((row.length - 1) // width, last)
+        low = band * width + 1
+        bands[f"{low}+" if band == last else f"{low}-{low + width - 1}"].append(row)
+    return {name: Scores.of(members) for name, members in bands.items()}
 
 
 def confusion_panels(systems: Sequence[Scores]) -> Iterator[Markup]:
-    """A table for each system, over the labels that are most often at fault in any of them."""
+    """Yield a confusion matrix for each system, over the labels most often at fault in any."""
     found = [label_confusions(system.by_sentence) for system in systems]
     involved: Counter[str] = Counter()
     for pair, count in sum(found, Counter()).items():
