@@ -18,7 +18,7 @@ from treetool.errors import TreetoolError
 from treetool.trees.arguments import TreeLike, as_compact
 from treetool.trees.node import Node
 
-SOUGHT = "?"  # before a goal on the stack of a left-corner parser
+GOAL_MARK = "?"  # before a goal on the stack of a left-corner parser
 MOST_SYMBOLS = 25_000_000  # in all the stacks of one derivation
 
 
@@ -31,22 +31,25 @@ class DerivationStep(NamedTuple):
     """
 
     action: str
-    symbol: str  # the parent of the rule, or else the word or label that was acted on
-    children: tuple[str, ...] | None  # the right side of the rule, if the action uses one
-    stack: tuple[str, ...]  # in the order of the sentence
-    read: int  # how many words are behind
+    symbol: str
+    children: tuple[str, ...] | None
+    stack: tuple[str, ...]
+    read: int
 
 
 def derive(tree: TreeLike, strategy: str = "leftmost") -> list[DerivationStep]:
-    """List the steps of a tree's "leftmost", "left-corner" or "shift-reduce" derivation.
+    """List the steps by which a parser builds a tree, each as a `DerivationStep`.
 
-    A failed parse has no steps.
+    `strategy` is "leftmost", which works top down, "left-corner" or "shift-reduce". A failed parse
+    has no steps. Raises `TreetoolError` for a tree so large that its stacks hold over 25 million
+    symbols in all.
     """
     check_choice("strategy", strategy, STRATEGIES)
     compact, steps, symbols = as_compact(tree), [], 0
     for step in STRATEGIES[strategy](Node.of(compact)) if compact else ():
         steps.append(step)
-        if (symbols := symbols + len(step.stack)) > MOST_SYMBOLS:
+        symbols += len(step.stack)
+        if symbols > MOST_SYMBOLS:
             message = f"the stacks of this derivation hold over {MOST_SYMBOLS:,} symbols"
             raise TreetoolError(f"{message}; derive a part of the tree", compact.place)
     return steps
@@ -85,7 +88,7 @@ def _shift_reduce(tree: Node) -> Iterator[DerivationStep]:
 
 def _left_corner(tree: Node) -> Iterator[DerivationStep]:
     """Project each node from its first child, and seek the others. The top is on the left."""
-    stack, read = [SOUGHT + tree.label], 0
+    stack, read = [GOAL_MARK + tree.label], 0
     waiting = [("attach", tree), ("find", tree)]
     while waiting:
         action, node = waiting.pop()
@@ -99,12 +102,11 @@ def _left_corner(tree: Node) -> Iterator[DerivationStep]:
         elif action == "find" and node.children:
             waiting += [("project", node), ("find", node.children[0])]
         else:
-            goals = [SOUGHT + goal.label for goal in node.children[1:]]
-            stack[: len(node.children[:1])] = [*goals, node.label]
+            corner, goals = node.children[:1], node.children[1:]  # an empty phrase has no corner
+            stack[: len(corner)] = [*(GOAL_MARK + goal.label for goal in goals), node.label]
             yield DerivationStep("project", *_rule(node), tuple(stack), read)
-            waiting += [
-                (task, goal) for goal in node.children[:0:-1] for task in ("attach", "find")
-            ]
+            for goal in reversed(goals):
+                waiting += [("attach", goal), ("find", goal)]
 
 
 def _rule(node: Node) -> tuple[str, tuple[str, ...]]:

@@ -36,11 +36,15 @@ def expansions(
     by: str = "parent",
     head_rules: HeadRules | PathLike | None = None,
 ) -> RulesByContext:
-    """Count the rules that expand `label` in each context. The commonest context comes first.
+    """Count the rules that expand the phrases with a `label`, separately for each context.
 
-    The context is `by` the "parent" label, the grammatical "position", the "head" word, or the
-    "verb" that heads the phrase or its parent. Give the trees with their function tags, which tell
-    objects from adjuncts.
+    `by` says what the context is: the "parent" label, the grammatical "position", the "head" word,
+    or the "verb" that heads the phrase or its parent. The last two use `head_rules`, which is a
+    `HeadRules` or the path of a table, and by default Collins's. Give the `trees` with their
+    function tags, which tell objects from adjuncts.
+
+    The result maps each context to a `Counter` of rules such as `("NP", "DT", "NN")`. The commonest
+    context comes first, except that positions have a fixed order.
     """
     if by not in CONTEXTS:
         raise UsageError(f"there is no context {by!r}; choose from {', '.join(CONTEXTS)}")
@@ -81,19 +85,20 @@ class _Contexts:
 
     def phrases(self, label: str) -> list[int]:
         """List the phrases with a label, sisters together. That order settles ties of counts."""
-        found = (n for n in self.tree.nodes(PHRASE) if label in (self.labels[n], self._plain(n)))
+        phrases = self.tree.nodes(PHRASE)
+        found = (node for node in phrases if label in (self.labels[node], self._category(node)))
         return sorted(found, key=self.tree.parents.__getitem__) if self.tree else []
 
     def right_side(self, node: int, merge_verbs: bool) -> Iterator[str]:
         """Name the children of a phrase."""
         for child in self.tree.children(node):
-            yield "V" if merge_verbs and self._is_verb(child) else self._plain(child)
+            yield "V" if merge_verbs and self._is_verb(child) else self._category(child)
 
     def context(self, by: str, node: int) -> str | None:
         """Name the context of a phrase, if it has one of that kind."""
         tree, parent = self.tree, self.tree.parents[node]
         if by == "parent":
-            return self._plain(parent) if node else "(none)"
+            return self._category(parent) if node else "(none)"
         if by == "position":
             return self._position(node, parent) if node else "other"
         heads = (self.rules.lowest_head(tree, phrase) for phrase in (node, parent) if phrase >= 0)
@@ -108,13 +113,13 @@ class _Contexts:
         return dict(zip(objects, names, strict=False)).get(node, "other")
 
     def _subject(self, parent: int) -> int | None:
-        """The child marked SBJ or, failing that, the last bare NP before a clause's VP."""
+        """Find the child marked SBJ or, failing that, the last bare NP before a clause's VP."""
         children, last_noun_phrase = self.tree.children(parent), None
         for child in children:
             if "SBJ" in self._function_tags(child):
                 return child
-        for child in children if self._plain(parent) in _CLAUSES else ():
-            if self._plain(child) == "VP":
+        for child in children if self._category(parent) in _CLAUSES else ():
+            if self._category(child) == "VP":
                 return last_noun_phrase
             if self._symbol(child) == "NP":
                 last_noun_phrase = child
@@ -122,7 +127,7 @@ class _Contexts:
 
     def _is_object(self, node: int, parent: int) -> bool:
         if self._symbol(node) == "NP":
-            return self._plain(parent) == "VP"
+            return self._category(parent) == "VP"
         return not _OBJECT_TAGS.isdisjoint(self._function_tags(node))
 
     def _is_verb(self, node: int) -> bool:
@@ -135,6 +140,6 @@ class _Contexts:
     def _symbol(self, node: int) -> str:
         return quoted(self.labels[node]) if self.kinds[node] == WORD else self.labels[node]
 
-    def _plain(self, node: int) -> str:
-        """A node's symbol without function tags."""
+    def _category(self, node: int) -> str:
+        """Return a node's symbol without function tags."""
         return clean_label(self.labels[node]) if self.kinds[node] == PHRASE else self._symbol(node)

@@ -20,7 +20,7 @@ Rule = tuple[str, ...]  # a label, then its children
 
 
 def stats(trees: TreeLike | Iterable[TreeLike], *, as_is: bool = False) -> Statistics:
-    """Count the sentences, words, labels, tags and rules of one tree or many.
+    """Count the sentences, words, labels, tags and rules of one tree or many, as `Statistics`.
 
     The trees are cleaned of empty elements and function tags first, unless `as_is` is true.
     """
@@ -29,10 +29,12 @@ def stats(trees: TreeLike | Iterable[TreeLike], *, as_is: bool = False) -> Stati
 
 @dataclass(repr=False)
 class Statistics:
-    """What `stats` counted: a `Counter` each of sentence `lengths`, tree `depths`, phrase `labels`,
-    `tags`, `words` and `rules`.
+    """The result of `stats`: six `Counter`s of what a treebank holds.
 
-    A root wrapper is no phrase, and adds no rule or depth.
+    `lengths` counts sentences by their number of words, and `depths` by the most labels above one
+    word. `labels` counts the labels of phrases, and `rules` their rules, such as
+    `("NP", "DT", "NN")`. `tags` and `words` count those. A root wrapper is no phrase, and adds no
+    rule or depth.
     """
 
     lengths: Counter[int] = field(default_factory=Counter)
@@ -55,13 +57,13 @@ class Statistics:
             counts.tags.update(chain.from_iterable(tags))
             counts.words.update(chain.from_iterable(words))
             counts.lengths[shape.count(WORD)] += 1
-            counts.depths[len(rules) - (not tags[-1])] += 1
+            counts.depths[len(tags) if tags[-1] else len(tags) - 1] += 1
         for rule, count in counts.rules.items():
             counts.labels[rule[0]] += count
         return counts
 
     def update(self, other: Statistics) -> None:
-        """Add the counts of more trees."""
+        """Add the counts of `other` to these, in place."""
         for name, counter in vars(self).items():
             counter.update(getattr(other, name))
 
@@ -85,7 +87,10 @@ class Statistics:
         }
 
     def unseen(self, known: Statistics) -> dict[str, float]:
-        """Give the percentages of words and rules, as tokens and as types, that `known` lacks."""
+        """Give the percentages of these words and rules that another treebank, `known`, lacks.
+
+        The keys are "unseen_word_tokens", "unseen_word_types", and the same two for rules.
+        """
         rates = {}
         for name in ("word", "rule"):
             ours, theirs = getattr(self, f"{name}s"), getattr(known, f"{name}s")
@@ -113,7 +118,7 @@ def _by_level(
     labels: list[str], shape: str
 ) -> tuple[list[list[Rule]], list[list[str]], list[list[str]]]:
     """List the rules, the tags and the words at each depth of some sister trees."""
-    left = labels[::-1]
+    unread = labels[::-1]
     rules: list[list[Rule]] = [[]]
     tags: list[list[str]] = [[]]
     words: list[list[str]] = [[], []]
@@ -122,13 +127,14 @@ def _by_level(
     level = deepest = 0
     for kind in shape.replace(TAG + WORD, TAG):
         if kind == TAG:
-            rule.append(tag := left.pop())
+            tag = unread.pop()
+            rule.append(tag)
             tags[level].append(tag)
-            words[level + 1].append(left.pop())
+            words[level + 1].append(unread.pop())
         elif kind == PHRASE:
             above.append(rule)
-            rule.append(name := left.pop())
-            rule = [name]
+            rule.append(unread[-1])
+            rule = [unread.pop()]
             level += 1
             if level > deepest:
                 deepest = level
@@ -140,8 +146,8 @@ def _by_level(
             rules[level].append(tuple(rule))
             rule = above.pop()
         else:
-            rule.append(quoted(word := left.pop()))
-            words[level].append(word)
+            rule.append(quoted(unread[-1]))
+            words[level].append(unread.pop())
     return rules, tags, words
 
 

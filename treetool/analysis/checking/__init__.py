@@ -36,9 +36,14 @@ CORROBORATION = 0.3  # the share of its score that a second kind of evidence add
 
 
 class Finding(NamedTuple):
-    """A likely error. `start` and `end` count words, as `search` does."""
+    """A likely annotation error, as `check` reports it.
 
-    score: float  # the higher, the likelier
+    The higher its `score`, the likelier the error. `kind` names the detector, and `message` says
+    what is wrong. `file`, `line` and `id` locate the tree, where they are known. `words` is the
+    text in question, from the word at `start`, counted from 0, up to the one at `end`.
+    """
+
+    score: float
     kind: str
     file: str | None
     line: int | None
@@ -57,11 +62,20 @@ def check(
     labels: Iterable[str] | None = None,
     workers: Workers | None = None,
 ) -> list[Finding]:
-    """The likely annotation errors in a treebank, likeliest first.
+    """Find likely annotation errors in a treebank, and list them as `Finding`s, likeliest first.
 
-    `kinds` chooses among "index", "label", "rule", "variation" and, with a `model`, "model".
-    `labels` lists the project's categories, tags and function tags. With it, each label outside
-    the list is reported, and no listed one is reported for being rare.
+    `kinds` chooses among the detectors, which by default all run:
+
+    - "index" finds an index that has no partner in its tree.
+    - "label" finds a rare label that is one letter away from a common one. If `labels` lists the
+      project's categories, tags and function tags, it finds each label outside that list instead,
+      and no listed label is reported for being rare.
+    - "rule" finds a rare rule or tagging that one edit would make common.
+    - "variation" finds the same words, in the same context, analysed in two ways.
+    - "model" needs a `model`, and finds a tree that is much less probable than the model's own
+      parse. `workers` do that parsing.
+
+    Raises `TreetoolError` for an unknown kind, or for "model" without a model.
     """
     chosen = [kinds] if isinstance(kinds, str) else list(kinds)
     for kind in chosen:
@@ -96,16 +110,19 @@ def check(
 
 
 def _merged(suspects: list[tuple[str, Suspect]]) -> Iterator[Finding]:
-    """One error shows in several ways, so a weaker suspect joins a stronger one at its words."""
-    groups: list[dict[str, Suspect]] = []  # the best of each kind, the very best first
+    """Merge the suspects of one tree, which come strongest first, into findings.
+
+    One error often shows in several ways, so a suspect joins a stronger one at the same words and
+    raises its score. A bad label or index is always a finding of its own, and nothing joins an
+    index.
+    """
+    groups: list[dict[str, Suspect]] = []  # each has the best suspect of a kind, strongest first
     for kind, suspect in suspects:
-        near = (
-            group
-            for group in groups
-            if "index" not in (kind, *group) and suspect.is_near(next(iter(group.values())))
-        )
-        if group := kind != "label" and next(near, None):
-            group.setdefault(kind, suspect)
+        for group in groups if kind not in ("label", "index") else ():
+            strongest, *_ = group.values()
+            if "index" not in group and suspect.is_near(strongest):
+                group.setdefault(kind, suspect)
+                break
         else:
             groups.append({kind: suspect})
     for group in groups:

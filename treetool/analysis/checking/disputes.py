@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from treetool.workers import Workers
 
 _IMPOSSIBLE = 10.0  # stands for the log of the odds against a tree that the model cannot make
-_SHOWN = 3  # brackets
+_SHOWN = 3  # how many of the differing brackets a message names
 
 
 def disputed_trees(
     corpus: list[CheckedTree], model: Model, workers: Workers | None
 ) -> Iterator[Suspect]:
-    """A suspect for each disputed tree, scored by the log odds against it.
+    """Yield a suspect for each tree that the model disputes, scored by the log odds against it.
 
     A dispute that is spread over many brackets scores less.
     """
@@ -36,12 +36,15 @@ def disputed_trees(
     for checked, parse in zip(track(corpus, "sentences"), parses, strict=True):
         if parse.status != "parsed":
             continue
-        given, preferred = clean_compact(checked.tree), clean_compact(as_compact(parse.text))
-        ours, theirs = _brackets(given), _brackets(preferred)
-        lost, gained = sorted(ours - theirs, key=_width), sorted(theirs - ours, key=_width)
+        annotated, preferred = clean_compact(checked.tree), clean_compact(as_compact(parse.text))
+        in_annotation, in_parse = _brackets(annotated), _brackets(preferred)
+        lost, gained = (
+            sorted(in_annotation - in_parse, key=_width),
+            sorted(in_parse - in_annotation, key=_width),
+        )
         if not (lost or gained):
             continue
-        odds = model.tree_logprob(preferred) - model.tree_logprob(given)
+        odds = model.tree_logprob(preferred) - model.tree_logprob(annotated)
         if odds > 0:
             odds = _IMPOSSIBLE if odds == math.inf else odds
             start, end, _ = min(lost + gained, key=_width)
@@ -50,7 +53,7 @@ def disputed_trees(
 
 
 def _brackets(tree: CompactTree) -> Counter[tuple[int, int, str]]:
-    """The start, end and label of each phrase and tag, but for a root wrapper."""
+    """Count the (start, end, label) of each phrase and tag, leaving out a root wrapper."""
     phrases = tree.brackets()[: -1 if tree.has_wrapper else None]
     tags = [(at, at + 1, tag) for at, tag in enumerate(tree.tags())]
     return Counter([*tags, *((start, end, label) for label, start, end in phrases)])

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from treetool.trees.transforms.cleaning import clean_label
 
-EDGE = ""  # stands before the first child and after the last
+BOUNDARY = ""  # stands before the first child and after the last
 _LETTERS = [(re.compile(r"[A-Z]+"), "A"), (re.compile(r"[a-z]+"), "a"), (re.compile(r"\d+"), "0")]
 
 
@@ -37,10 +37,10 @@ class LocalTree(NamedTuple):
 
 
 class LocalTreeModel:
-    """Counts of outcomes in contexts, mixed with those in wider contexts by Witten and Bell's rule.
+    """A model of local trees, smoothed by Witten-Bell interpolation.
 
-    A rule backs off from its label to its category, and then to a chain of its children. A word's
-    tag backs off from the word to its ending and its word shape.
+    A rule backs off from its label to its category, and then to a Markov chain of its children. A
+    word's tag backs off from the word to its ending and its word shape, such as `Aa0` for `Pax6`.
     """
 
     def __init__(self, counts: Counter[LocalTree]) -> None:
@@ -56,32 +56,36 @@ class LocalTreeModel:
         return self.counts.get(local, 0) > 0
 
     def labels_over(self, below: tuple[str, ...] | str) -> list[str]:
-        """The labels that these children or this word have had, commonest first."""
+        """List the labels that these children or this word have had, commonest first."""
         return self._labels_over.get(below, [])
 
     @contextmanager
     def without(self, local_trees: list[LocalTree]) -> Iterator[None]:
-        """Forget one use of each for a while, so that none vouches for itself."""
+        """Take one use of each local tree out of the counts, so that none vouches for itself."""
         self._add(local_trees, -1)
         yield
         self._add(local_trees, 1)
 
     def logprob(self, local: LocalTree) -> float:
-        """The log probability of children given a label, or of a word given a tag.
+        """Return the log probability of children given a label, or of a word given a tag.
 
         The second is right only up to a constant, which is the same for all tags of that word.
         """
         label, below = local
         if isinstance(below, str):
-            prior = self._mixed(label, ["tag"], 1e-4)
-            return math.log(self._mixed(label, _word_contexts(below), prior) / prior)
+            prior = self._interpolated(label, ["tag"], 1e-4)
+            return math.log(self._interpolated(label, _word_contexts(below), prior) / prior)
         category, chain = clean_label(label), 1.0
-        for before, child in pairwise((EDGE, *below, EDGE)):
-            chain *= self._mixed(child, ["child", ("in", category), (category, before)], 1e-4)
-        return math.log(self._mixed(below, _rule_contexts(label), chain) + 1e-300)
+        for before, child in pairwise((BOUNDARY, *below, BOUNDARY)):
+            chain *= self._interpolated(
+                child, ["child", ("in", category), (category, before)], 1e-4
+            )
+        return math.log(self._interpolated(below, _rule_contexts(label), chain) + 1e-300)
 
-    def _mixed(self, outcome: Hashable, contexts: Iterable[Hashable], estimate: float) -> float:
-        """The probability in the last of some contexts, which go from wide to narrow."""
+    def _interpolated(
+        self, outcome: Hashable, contexts: Iterable[Hashable], estimate: float
+    ) -> float:
+        """Refine an `estimate` by the counts in each context, from the widest to the narrowest."""
         for context in contexts:
             if total := self._totals.get(context):
                 seen = self._outcomes[context]
@@ -103,13 +107,14 @@ class LocalTreeModel:
 
 
 def _events(local: LocalTree) -> Iterator[tuple[Hashable, Hashable]]:
+    """Yield each context in which a local tree is counted, with its outcome there."""
     label, below = local
     if isinstance(below, str):
         yield from ((context, label) for context in ("tag", *_word_contexts(below)))
         return
     yield from ((context, below) for context in _rule_contexts(label))
     category = clean_label(label)
-    for before, child in pairwise((EDGE, *below, EDGE)):
+    for before, child in pairwise((BOUNDARY, *below, BOUNDARY)):
         yield from ((context, child) for context in ("child", ("in", category), (category, before)))
 
 

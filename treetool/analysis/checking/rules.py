@@ -15,11 +15,11 @@ from treetool.analysis.checking.local_trees import LocalTree, LocalTreeModel
 from treetool.analysis.checking.suspects import CheckedTree, Suspect
 from treetool.trees.compact import TAG
 
-RARE = 3  # uses, at most
-WIDEST = 30  # children, in a phrase that is examined
-LEAST_GAIN = 3.0  # in the log of the tree's probability
-_ALTERNATIVES = 6  # labels to try
-_WIDEST_GROUP = 6
+RARE = 3  # a local tree is rare if it has at most so many uses
+WIDEST = 30  # a phrase with more children is not examined
+LEAST_GAIN = 3.0  # a correction must add more than this to the tree's log probability
+_ALTERNATIVES = 6  # how many other labels are tried for a node
+_WIDEST_GROUP = 6  # the most children that a new bracket is put around
 _PRIORS = {"relabel": 10.0, "move": 12.0, "group": 13.0, "dissolve": 14.0}
 
 
@@ -36,7 +36,7 @@ class Correction(NamedTuple):
 
 
 def odd_rules(corpus: list[CheckedTree], listed: LabelList | None = None) -> Iterator[Suspect]:
-    """For each phrase that is rare or has a rare child, its best correction.
+    """Yield the best correction of each phrase that is rare or has a rare child.
 
     A rare label makes each rule that holds it rare. If the label is `listed`, that is no evidence.
     """
@@ -80,20 +80,18 @@ def _best_correction(
     phrase: int,
     rare: set[int],
 ) -> list[Suspect]:
+    """Find the edit to a phrase's children that gains most, as a list of one suspect or none."""
     rule, children = local_trees[phrase], checked.tree.children(phrase)
-    row = tuple(rule.below)
-    corrections = list(_groupings(model, row)) if phrase in rare else []
+    sisters = tuple(rule.below)
+    corrections = list(_groupings(model, sisters)) if phrase in rare else []
     for at, child in enumerate(children):
         if child in local_trees and (phrase in rare or child in rare):
-            corrections += _changes(model, row, at, local_trees[child])
+            corrections += _changes(model, sisters, at, local_trees[child])
     best, best_gain, before = None, LEAST_GAIN, model.logprob(rule)
     for correction in corrections:
-        corrected = LocalTree(
-            rule.label, row[: correction.first] + correction.labels + row[correction.last + 1 :]
-        )
-        cures = corrected in model or not rare.isdisjoint(
-            children[correction.first : correction.last + 1]
-        )
+        start, end = correction.first, correction.last + 1
+        corrected = LocalTree(rule.label, sisters[:start] + correction.labels + sisters[end:])
+        cures = corrected in model or not rare.isdisjoint(children[start:end])
         if cures and all(local in model for local in correction.new):
             after = sum(map(model.logprob, [corrected, *correction.new]))
             if (gain := after - before - sum(map(model.logprob, correction.old))) > best_gain:
@@ -116,9 +114,9 @@ def _best_correction(
 
 
 def _changes(
-    model: LocalTreeModel, row: tuple[str, ...], at: int, child: LocalTree
+    model: LocalTreeModel, sisters: tuple[str, ...], at: int, child: LocalTree
 ) -> Iterator[Correction]:
-    """The edits to one child: another label, no bracket, or a bracket that ends elsewhere."""
+    """Yield the edits to one child: another label, no bracket, or a bracket that ends elsewhere."""
     label, below = child
     for other in model.labels_over(below)[:_ALTERNATIVES]:
         if other != label:
@@ -141,16 +139,16 @@ def _changes(
         yield move(at, at, (below[0], label), below[1:], f"{below[0]} out of")
         yield move(at, at, (label, below[-1]), below[:-1], f"{below[-1]} out of")
     if at:
-        yield move(at - 1, at, (label,), (row[at - 1], *below), f"{row[at - 1]} into")
-    if at + 1 < len(row):
-        yield move(at, at + 1, (label,), (*below, row[at + 1]), f"{row[at + 1]} into")
+        yield move(at - 1, at, (label,), (sisters[at - 1], *below), f"{sisters[at - 1]} into")
+    if at + 1 < len(sisters):
+        yield move(at, at + 1, (label,), (*below, sisters[at + 1]), f"{sisters[at + 1]} into")
 
 
-def _groupings(model: LocalTreeModel, row: tuple[str, ...]) -> Iterator[Correction]:
-    """The edits that put a new bracket around some children."""
-    for first in range(len(row)):
-        for last in range(first, min(first + _WIDEST_GROUP, len(row))):
-            inside = row[first : last + 1]
+def _groupings(model: LocalTreeModel, sisters: tuple[str, ...]) -> Iterator[Correction]:
+    """Yield the edits that put a new bracket around some adjacent children."""
+    for first in range(len(sisters)):
+        for last in range(first, min(first + _WIDEST_GROUP, len(sisters))):
+            inside = sisters[first : last + 1]
             for label in model.labels_over(inside)[:_ALTERNATIVES]:
                 advice = f"put {label} around {' '.join(inside)}"
                 yield Correction(

@@ -15,7 +15,11 @@ INDEX = re.compile(r"(?<=.)[-=]([0-9]+)(?=[-=;]|$)")
 
 
 class CheckedTree(SearchedTree):
-    """A tree with `labels` that have no indices, and the `nodes` that are not words or metadata."""
+    """A tree as the detectors see it.
+
+    `labels` are its labels without their indices, `nodes` are its phrases and tags outside any
+    metadata, and `empty` are the leaves that are empty elements.
+    """
 
     def __init__(self, tree: CompactTree) -> None:
         super().__init__(tree.remade(list(map(sys.intern, tree.labels))))
@@ -27,8 +31,13 @@ class CheckedTree(SearchedTree):
         for node in (*self.nodes, *self.empty):
             self.labels[node] = _without_indices(tree.labels[node])
 
+    @property
+    def below_wrapper(self) -> list[int]:
+        """The `nodes` without the root wrapper."""
+        return self.nodes[1:] if self.tree.has_wrapper else self.nodes
+
     def span(self, first: int, last: int | None = None) -> tuple[int, int]:
-        """The words from the start of one node to the end of another, by default itself."""
+        """Return the start of the node `first` and the end of `last`, by default the same node."""
         end = self.tree.ends[first if last is None else last]
         return self.words_before[first], self.words_before[end]
 
@@ -43,7 +52,7 @@ class Suspect(NamedTuple):
     message: str
 
     def is_near(self, other: Suspect) -> bool:
-        """Whether two spans of one tree overlap or touch."""
+        """Tell whether two spans of one tree overlap or touch."""
         return self.start <= other.end and other.start <= self.end
 
 
