@@ -56,7 +56,10 @@ class CompactTree:
     def from_brackets(
         cls, words: Sequence[str], tags: Sequence[str], brackets: Iterable[tuple[str, int, int]]
     ) -> CompactTree:
-        """Build a tree from what `words`, `tags` and `brackets` give. The root comes last."""
+        """Build a tree from what `words`, `tags` and `brackets` give. The root comes last.
+
+        A word whose tag is "" has none, and stands directly under its phrase.
+        """
         opening: list[list[str]] = [[] for _ in words]
         closing = [0] * len(words)
         for label, start, end in brackets:
@@ -66,7 +69,7 @@ class CompactTree:
         shape = []
         for above, tag, word, ends in zip(opening, tags, words, closing, strict=True):
             labels += [*reversed(above), tag, word] if tag else [*reversed(above), word]
-            shape.append(PHRASE * len(above) + TAG * bool(tag) + WORD + END * ends)
+            shape.append(PHRASE * len(above) + (TAG + WORD if tag else WORD) + END * ends)
         return cls(labels, with_tags("".join(shape)))
 
     @classmethod
@@ -80,7 +83,7 @@ class CompactTree:
 
     def to_nltk(self, make: type[Tree] | None = None) -> Tree:
         """Copy the tree, with all that is known about it, as an `nltk.Tree` or a `make`."""
-        return nltk_trees.built(self, make)
+        return nltk_trees.to_nltk(self, make)
 
     def remade(
         self, labels: list[str], shape: str | None = None, notes: Sequence[Notes] | None = None
@@ -112,16 +115,17 @@ class CompactTree:
         return named
 
     def __bool__(self) -> bool:
-        """Whether the root has children. A failed parse has none."""
+        """Tell whether the root has children. A failed parse has none."""
         return len(self.labels) > 1
 
     def __str__(self) -> str:
-        """The tree on one line. A failed parse is `(())`."""
+        """Write the tree in Penn's brackets, on one line. A failed parse is `(())`."""
         if not self:
             return NO_PARSE
         form = self.shape.replace("(", " (%s").replace("tw", " (%s %s)").replace("w", " %s")[1:]
         labels = self.labels
-        if "(" in (text := "".join(labels)) or ")" in text:
+        text = "".join(labels)
+        if "(" in text or ")" in text:
             kinds = zip(labels, self.kinds, strict=True)
             labels = [escape_brackets(label) if kind == WORD else label for label, kind in kinds]
         return form % tuple(labels)
@@ -169,13 +173,12 @@ class CompactTree:
         return list(compress(self.notes, self.mask(WORD)))
 
     def excerpt(self, node: int = 0) -> Excerpt | None:
-        """The original text from a node's first word to its last, if that is known."""
+        """Return the original text from a node's first word to its last, or None if unknown."""
         text, first = self.origin.text, self.origin.start
         if text is None:
             return None
-        if not (
-            spans := [each.offsets for each in self.notes[node : self.ends[node]] if each.offsets]
-        ):
+        spans = [each.offsets for each in self.notes[node : self.ends[node]] if each.offsets]
+        if not spans:
             return None
         start, end = min(spans)[0], max(spans)[1]
         return Excerpt(text[start - first : end - first], start, end)
@@ -202,7 +205,7 @@ class CompactTree:
         return found
 
     def span(self, node: int) -> tuple[int, int]:
-        """Count the leaves that stand before a node, and those before its end."""
+        """Return a node's start and end as positions among all the leaves."""
         kinds = self.kinds
         return kinds.count(WORD, 0, node), kinds.count(WORD, 0, self.ends[node])
 
@@ -257,8 +260,8 @@ class CompactTree:
         # Counting brackets in strides is far quicker than working out `ends` for one node.
         shape = self.shape
         start = offset_of(node, shape)
-        depth = int(shape[start] == PHRASE)
-        end = start + 1 + (shape[start] == TAG)
+        depth = 1 if shape[start] == PHRASE else 0
+        end = start + (2 if shape[start] == TAG else 1)
         while depth:
             stop = shape.index(END, end + depth - 1) + 1
             depth += shape.count(PHRASE, end, stop) - shape.count(END, end, stop)
@@ -277,7 +280,7 @@ class CompactTree:
         labels, notes, shape = list(self.labels), list(self.notes), self.shape
         for last in sorted(gone, reverse=True):
             start = offset = offset_of(last, shape)
-            end = start + 1 + (shape[start] == PHRASE)
+            end = start + (2 if shape[start] == PHRASE else 1)  # an empty phrase is `()`
             if start and shape[start - 1] == TAG:
                 start -= 1
             while start and shape[start - 1] == PHRASE and shape[end] == END:

@@ -13,8 +13,8 @@ from treetool.arguments import check_integer
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.trees.compact import ROOT, CompactTree
 
-ANY = "_"  # the label that any other meets
-UNKNOWN = "X"  # what is written for it where no label can be chosen
+ANY = "_"  # as a constraint's label, it matches every label
+UNKNOWN = "X"  # what is written for `ANY` where no label can be chosen
 
 
 class Constraint(NamedTuple):
@@ -96,5 +96,6 @@ def _chains(nodes: Iterable[tuple[str, int, int]]) -> defaultdict[tuple[int, int
 
 
 def _meets(chain: Iterable[str], labels: Iterable[str]) -> bool:
+    """Tell whether the labels occur in the chain in their order, perhaps with others between."""
     below = iter(chain)
     return all(any(label in (ANY, name) for name in below) for label in labels)

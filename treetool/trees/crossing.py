@@ -20,12 +20,12 @@ _DISCONTINUOUS_FORMATS = frozenset({"export", "tiger", "alpino", "discbracket"})
 
 
 def has_crossings(tree: CompactTree) -> bool:
-    """Whether some node of the tree belongs under another phrase than the one that it is in."""
+    """Tell whether some node belongs under another phrase than the one that it stands in."""
     return any(notes.home for notes in tree.notes)
 
 
 def may_cross(tree: CompactTree) -> bool:
-    """Whether the tree has crossing branches, or was read in a format that is made for them."""
+    """Tell whether the tree has crossing branches, or was read in a format that allows them."""
     return tree.origin.format in _DISCONTINUOUS_FORMATS or has_crossings(tree)
 
 
@@ -43,6 +43,7 @@ def true_parents(tree: CompactTree) -> list[int]:
     ]
     for node, home in moved:
         parents[node] = home
+    # Break each cycle by leaving one of its nodes where it stands.
     while node := next((node for node, _ in moved if _is_own_ancestor(node, parents)), 0):
         parents[node] = tree.parents[node]
         moved = [pair for pair in moved if pair[0] != node]
@@ -89,7 +90,8 @@ def crossed_nodes(tree: CompactTree) -> tuple[Node, list[Node]]:
                 node.note(home=0)
         for node, parent in zip(nodes[1:], true_parents(tree)[1:], strict=True):
             nodes[parent].children.append(node)
-        for node in reversed(nodes[0].walk()):  # after an edit, a phrase may have held only guests
+        # After an edit, all the children of a phrase may belong elsewhere. Then it goes.
+        for node in reversed(nodes[0].walk()):
             node.children = [c for c in node.children if c.children or c not in had_children]
         sort_children(nodes[0], {word: position for position, word in enumerate(words)})
     return nodes[0], words
@@ -139,7 +141,5 @@ def warn_of_flattening(moves: Counter[int]) -> None:
     """Log the totals of those counts, if any tree was flattened."""
     changed, moved = moves.total(), sum(moves.elements())
     if changed:
-        log.warning(
-            f"made {changed} discontinuous tree{'s' * (changed != 1)} continuous: "
-            f"moved {moved} node{'s' * (moved != 1)}"
-        )
+        trees, nodes = "tree" if changed == 1 else "trees", "node" if moved == 1 else "nodes"
+        log.warning(f"made {changed} discontinuous {trees} continuous: moved {moved} {nodes}")

@@ -34,11 +34,18 @@ def dependencies(
     function_tags: bool = False,
     discontinuous: bool = False,
 ) -> list[Dependency]:
-    """Convert a tree by head rules, and give a `Dependency` for each of its words.
+    """Convert a tree to dependencies by head rules, and return one for each of its words.
 
-    A relation has the labels of the parent, its head child and the modifier, as in S_VP_NP. With
-    `function_tags` it ends with those of the modifier: S_VP_NP-SBJ. With `discontinuous`, crossing
-    branches are followed. For Universal Dependencies, see `universal_dependencies`.
+    Each has the `word`, its `tag`, the position of its `head`, counted from 1 with 0 for the
+    sentence's own head, and a `relation`. That has the labels of the parent, its head child and the
+    modifier, as in S_VP_NP. Empty elements are left out.
+
+    - `head_rules` is a `HeadRules` or the path of a table, and by default Collins's.
+    - `function_tags` ends each relation with those of the modifier: S_VP_NP-SBJ.
+    - `discontinuous` follows crossing branches.
+
+    Raises `TreetoolError` if a word has no tag. For Universal Dependencies, see
+    `universal_dependencies`.
     """
     cleaned, rules = sentence_tree(tree), as_head_rules(head_rules)
     return [each for each, _ in link_words(cleaned, rules, function_tags, discontinuous)]

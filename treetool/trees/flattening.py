@@ -64,7 +64,8 @@ def _lower_loose_nodes(
             continue
         node, above_left = anchors[order[left]], set()
         while node is not root:
-            above_left.add(node := parents[node])
+            node = parents[node]
+            above_left.add(node)
         node = anchors[order[right]]
         while node not in above_left:
             node = parents[node]
@@ -80,7 +81,8 @@ def _raise_non_heads(root: Node, positions: Mapping[Node, int]) -> None:
     raised: dict[Node, list[Node]] = {}  # what each phrase hands to its parent
     span = spans.__getitem__
     for node in reversed(root.walk()):
-        if not (own := sorted((each for each in node.children if each in spans), key=span)):
+        own = sorted((each for each in node.children if each in spans), key=span)
+        if not own:
             continue
         children = sorted([*own, *(up for each in own for up in raised.get(each, ()))], key=span)
         first = last = children.index(_head(node, own))
@@ -95,7 +97,11 @@ def _raise_non_heads(root: Node, positions: Mapping[Node, int]) -> None:
 
 
 def _head(phrase: Node, children: list[Node]) -> Node:
-    """The first HD, else the last NK, else the first tag with the phrase's initial, as V in VP."""
+    """Choose a phrase's head among its children, by the edge labels of NEGRA and TIGER.
+
+    It is the first HD, or else the last NK, or else the first tag with the phrase's initial, such
+    as a V in a VP. Failing all three, it is the first child.
+    """
 
     def having(function: str) -> list[Node]:
         named = ((each, each.notes.function or each.label.rpartition("-")[2]) for each in children)

@@ -59,7 +59,8 @@ WHPP right IN TO FW
 * left S VP NP
 """
 _DIRECTIONS = ("left", "right", "left-any", "right-any")
-_TREES_WATCHED, _FEWEST_PHRASES = 200, 10  # what a warning about the fit rests on
+# A warning that a table does not fit a treebank needs enough phrases in its first trees.
+_TREES_CHECKED, _FEWEST_PHRASES = 200, 10
 _PUNCTUATION = frozenset({",", ":", ".", "``", "''", "-LRB-", "-RRB-", "HYPH", "-NONE-"})
 
 
@@ -74,11 +75,11 @@ class HeadScan(NamedTuple):
     labels: tuple[str, ...]
 
     def order(self, count: int) -> range:
-        """The positions of `count` children, from this search's side."""
+        """Give the positions of `count` children, starting from this line's side."""
         return range(count) if self.direction.startswith("left") else range(count - 1, -1, -1)
 
     def find(self, children: Sequence[str]) -> int | None:
-        """The position of the child that this line picks, if any."""
+        """Return the position of the child that this line picks, or None."""
         at_once = self.direction.endswith("any")
         for wanted in [self.labels] if at_once else [(label,) for label in self.labels]:
             for position in self.order(len(children)):
@@ -88,15 +89,28 @@ class HeadScan(NamedTuple):
 
 
 class HeadRules:
-    """A head table. Each line is `PARENT DIRECTION LABEL…`, and the first line to match wins."""
+    """A table of rules that pick the head child of each phrase.
+
+    Each line is `PARENT DIRECTION LABEL…`. PARENT is a category, several with commas between them,
+    or `*` for any other. The DIRECTION `left` or `right` looks from that side for each label in
+    turn, and `left-any` or `right-any` looks once for any of them. The first line to find a child
+    wins. If none does, the head is the first child from the last line's side that is not
+    punctuation.
+
+    `lines` holds the table's text, without comments.
+    """
 
     def __init__(
         self, lines: Iterable[str], source: str = "head rules", first_conjunct: bool = True
     ) -> None:
-        """With `first_conjunct`, a head that follows `X CC` gives way to X."""
+        """Make a table from its `lines`. Blank ones, and those that start with #, are skipped.
+
+        With `first_conjunct`, a head that follows `X CC` gives way to X. Raises `TreetoolError`,
+        which names the `source`, if a line is no rule or there are none.
+        """
         self.first_conjunct = first_conjunct
         self.lines: list[str] = []
-        self._searches: dict[str, list[HeadScan]] = {}
+        self._scans: dict[str, list[HeadScan]] = {}
         for number, line in enumerate(lines, 1):
             fields = line.split()
             if not fields or fields[0].startswith("#"):
@@ -108,52 +122,59 @@ class HeadRules:
                     Place(source, number),
                 )
             self.lines.append(" ".join(fields))
-            search = HeadScan(fields[1], tuple(fields[2:]))
+            scan = HeadScan(fields[1], tuple(fields[2:]))
             for parent in fields[0].split(","):
-                self._searches.setdefault(parent, []).append(search)
+                self._scans.setdefault(parent, []).append(scan)
         if not self.lines:
             raise TreetoolError("no head rules; write PARENT DIRECTION LABEL…", Place(source))
 
     @classmethod
     def read(cls, path: PathLike) -> HeadRules:
-        """The table in a file."""
+        """Read a table from a file. Raises `TreetoolError`, with the line, if that fails."""
         return cls(read_lines(path), display_name(path))
 
     def position(self, parent: str, children: Sequence[str]) -> int:
-        """Which of the children's categories is the head of `parent`."""
-        searches = self._searches_of(parent)
-        for search in searches:
-            if (head := search.find(children)) is not None:
+        """Return the index of the head among `children`. They and `parent` are bare categories."""
+        scans = self._scans_of(parent)
+        for scan in scans:
+            if (head := scan.find(children)) is not None:
                 break
         else:
-            order = searches[-1].order(len(children))
+            order = scans[-1].order(len(children))
             head = next((i for i in order if children[i] not in _PUNCTUATION), order[0])
-        follows = (
+        is_later_conjunct = (
             head >= 2 and children[head - 1] == "CC" and children[head - 2] not in _PUNCTUATION
         )
-        return head - 2 if follows and self.first_conjunct else head
+        return head - 2 if is_later_conjunct and self.first_conjunct else head
 
     def rank(self, parent: str, child: str) -> int:
-        """Conjuncts aside, the head has the least rank: the leftmost if even, else rightmost."""
+        """Rank a child's category as a head of `parent`, for a parser that meets children singly.
+
+        Conjuncts aside, the child with the lowest rank is the head. Of several with that rank, it
+        is the leftmost if the rank is even, and the rightmost if it is odd.
+        """
         passed = 0
-        for direction, labels in self._searches_of(parent):
+        for direction, labels in self._scans_of(parent):
             if child in labels:
                 passed += 0 if direction.endswith("any") else labels.index(child)
                 return 2 * passed + direction.startswith("right")
             passed += len(labels)
         return 2 * (passed + (child in _PUNCTUATION)) + direction.startswith("right")
 
-    def _searches_of(self, parent: str) -> list[HeadScan]:
-        return self._searches.get(parent) or self._searches.get("*") or [HeadScan("left", ())]
+    def _scans_of(self, parent: str) -> list[HeadScan]:
+        return self._scans.get(parent) or self._scans.get("*") or [HeadScan("left", ())]
 
     def head_among(self, label: str, children: Sequence[tuple[str, str]]) -> int:
-        """Do the same for labels as a tree has them. Each child is a label and its kind."""
+        """Return the index of the head, given labels that may have function tags and marks.
+
+        `label` is the parent's, and each child is a label and its kind: `PHRASE`, `TAG` or `WORD`.
+        """
         if len(children) == 1:
             return 0
         return _position(self, _parent_category(label), tuple(starmap(bare_category, children)))
 
     def head_position(self, label: str, children: Sequence[Tree | str]) -> int:
-        """Do the same for the children of an `nltk.Tree`."""
+        """Return the index of the head among the `children` of an nltk node with this `label`."""
         return self.head_among(label, [_label_and_kind(child) for child in children])
 
     def head(self, tree: CompactTree, node: int) -> int:
@@ -175,13 +196,13 @@ class HeadRules:
         return node
 
     def watch(self, trees: Iterable[AnyTree]) -> Iterator[AnyTree]:
-        """The same trees, with a warning if the table has no rule for most phrases in the first."""
+        """Pass the trees on, and warn if most phrases of the first ones have no rule."""
         rest, asked, missed = iter(trees), 0, 0
-        for given in islice(rest, _TREES_WATCHED):
+        for given in islice(rest, _TREES_CHECKED):
             yield given
             tree = clean_compact(as_compact(given))
             labels, kinds = tree.labels, tree.kinds
-            for node in islice(tree.nodes(PHRASE), tree.has_wrapper, None):
+            for node in islice(tree.nodes(PHRASE), 1 if tree.has_wrapper else 0, None):
                 children = [bare_category(labels[at], kinds[at]) for at in tree.children(node)]
                 if len(children) > 1:
                     asked += 1
@@ -195,14 +216,19 @@ class HeadRules:
         yield from rest
 
     def _covers(self, parent: str, children: list[str]) -> bool:
-        """Whether a line picks a child, or names only a side. Our own `*` is a mere default."""
-        searches = self._searches.get(
-            parent, [] if self is COLLINS else self._searches.get("*", [])
-        )
-        return any(not each.labels or each.find(children) is not None for each in searches)
+        """Tell whether some line picks a child, or names only a side.
+
+        The `*` line of the built-in table does not count, since it is only a default.
+        """
+        default = [] if self is COLLINS else self._scans.get("*", [])
+        scans = self._scans.get(parent, default)
+        return any(not each.labels or each.find(children) is not None for each in scans)
 
     def head_child(self, tree: Tree) -> Tree | str:
-        """Return the child that heads a node of an `nltk.Tree`, which may be binarized."""
+        """Return the child that heads a node of an `nltk.Tree`: a subtree, or the word of a tag.
+
+        If the tree is binarized, the head is chosen among the children that the node had before.
+        """
         children, stack = [], tree[::-1]
         while stack:
             if isinstance(child := stack.pop(), str) or chain_of(child.label()):
@@ -212,7 +238,7 @@ class HeadRules:
         return children[self.head_position(tree.label(), children)]
 
     def head_tag(self, tree: Tree) -> Tree:
-        """Return the tag over the head word of a node of an `nltk.Tree`."""
+        """Return the tag over the head word of a node of an `nltk.Tree`, as a subtree."""
         while tree and not isinstance(child := self.head_child(tree), str):
             tree = child
         return tree
@@ -233,9 +259,9 @@ _position = lru_cache(maxsize=1 << 16)(HeadRules.position)
 
 
 def _label_and_kind(node: Tree | str) -> tuple[str, str]:
-    return (
-        (node, WORD) if isinstance(node, str) else (node.label(), TAG if is_tag(node) else PHRASE)
-    )
+    if isinstance(node, str):
+        return node, WORD
+    return node.label(), TAG if is_tag(node) else PHRASE
 
 
 @lru_cache(maxsize=1 << 16)

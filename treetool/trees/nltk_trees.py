@@ -18,10 +18,10 @@ from treetool.trees.notes import NO_NOTES, NO_ORIGIN, Notes
 if TYPE_CHECKING:
     from nltk import Tree
 
-_ABOUT = ("place", "id", "comments", "origin")
+_TREE_FIELDS = ("place", "id", "comments", "origin")
 
 
-def built(tree: Any, make: type[Tree] | None) -> Tree:
+def to_nltk(tree: Any, make: type[Tree] | None) -> Tree:
     """Build the nltk tree, or one of the class `make`, for a compact tree."""
     make = make or _nltk_tree()
     label = iter(tree.labels).__next__
@@ -40,8 +40,8 @@ def built(tree: Any, make: type[Tree] | None) -> Tree:
         else:
             children.append(label())
     root = children[0]
-    about = ((name, getattr(tree, name)) for name in _ABOUT)
-    vars(root).update({name: value for name, value in about if value and value is not NO_ORIGIN})
+    fields = ((name, getattr(tree, name)) for name in _TREE_FIELDS)
+    vars(root).update({name: value for name, value in fields if value and value is not NO_ORIGIN})
     vars(root)["_repr_svg_"] = partial(_drawn, root)  # nltk's own needs the package svgling
     if tree.notes:
         vars(root)["notes"] = tree.word_notes()
@@ -68,7 +68,7 @@ def fields_of(root: Tree) -> dict[str, Any]:
             stack.pop()
             nesting.append(END)
     known = vars(root)
-    fields = {name: known[name] for name in _ABOUT if name in known}
+    fields = {name: known[name] for name in _TREE_FIELDS if name in known}
     notes = _notes_on(root) if "node_notes" in known else ()
     return {"labels": labels, "shape": with_tags("".join(nesting[:-1])), "notes": notes, **fields}
 

@@ -46,7 +46,7 @@ class Node:
         return nodes
 
     def compact(self, like: CompactTree | None = None) -> CompactTree:
-        """The tree under this node, with the location, ID, comments and origin of `like`."""
+        """Make a compact tree, with the location, ID, comments and origin of `like`."""
         labels, shape, notes = [], [], []
         stack: list[Node | None] = [self]
         while stack:

@@ -124,7 +124,7 @@ def _matches(
 ) -> dict[int, Node]:
     """Find the node that meets each constraint. Those over one span are matched from the top."""
     chains = defaultdict(list)
-    for node in [*spans][has_wrapper:]:
+    for node in list(spans)[1 if has_wrapper else 0 :]:
         if not node.is_word:
             chains[spans[node]].append(node)
     unmatched = {span: iter(chain) for span, chain in chains.items()}

@@ -30,9 +30,14 @@ def select(
     seed: int = 0,
     least_confident: int | None = None,
 ) -> Iterator[Tree]:
-    """Yield the trees with so many words, or a random `sample` of those, in their order.
+    """Choose some of the trees, and yield them in their order as `nltk.Tree`s.
 
-    `least_confident` takes that many parses instead, which must have been made with `confidence`.
+    `min_length` and `max_length` bound the number of words, which leaves out empty elements. Of the
+    trees that fit, `sample` takes so many at random, and the same `seed` takes the same ones. Or
+    `least_confident` takes the so many parses with the lowest confidence.
+
+    Raises `TreetoolError` if both of those are given, or if `least_confident` meets a tree that was
+    not parsed with `confidence`.
     """
     return map(as_tree, selected(trees, min_length, max_length, sample, seed, least_confident))
 
@@ -45,7 +50,7 @@ def selected(
     seed: int,
     least_confident: int | None = None,
 ) -> Iterable[AnyTree]:
-    """`select`, which leaves each tree in its own form."""
+    """Choose trees as `select` does, but leave each in the form that it came in."""
     if any(not isinstance(n, int) or n < 0 for n in (shortest or 0, longest or 0, size or 0, seed)):
         raise UsageError("lengths, the sample's size and the seed are counts; give 0 or more")
     low, high = shortest or 0, math.inf if longest is None else longest
@@ -60,13 +65,14 @@ def selected(
         return _least_confident(trees, least_confident)
     if size is None:
         return trees
-    if len(chosen := sample(trees, size, seed)) < size:
+    chosen = sample(trees, size, seed)
+    if len(chosen) < size:
         log.warning(f"there are only {len(chosen)} trees to sample from; wrote them all")
     return chosen
 
 
 def _least_confident(trees: Iterable[AnyTree], size: int) -> list[AnyTree]:
-    """Return the parses with the lowest confidence, in their order. Only they are held."""
+    """Return the parses with the lowest confidence, in their order. Only they stay in memory."""
     rated = ((_confidence(as_compact(tree)), at, tree) for at, tree in enumerate(trees))
     lowest = heapq.nsmallest(size, (row for row in rated if row[0] < math.inf))
     if len(lowest) < size:
@@ -85,12 +91,12 @@ def _confidence(tree: CompactTree) -> float:
 
 
 def sample(items: Iterable[Item], size: int, seed: int = 0) -> list[Item]:
-    """Up to `size` items, each as likely as any other, in their order. Only they are held."""
-    chance = random.Random(seed)
-    held: list[tuple[int, Item]] = []
+    """Draw up to `size` items by reservoir sampling, and return them in their order."""
+    generator = random.Random(seed)
+    reservoir: list[tuple[int, Item]] = []
     for position, item in enumerate(items):
         if position < size:
-            held.append((position, item))
-        elif (slot := chance.randrange(position + 1)) < size:
-            held[slot] = (position, item)
-    return [item for _, item in sorted(held, key=lambda pair: pair[0])]
+            reservoir.append((position, item))
+        elif (slot := generator.randrange(position + 1)) < size:
+            reservoir[slot] = (position, item)
+    return [item for _, item in sorted(reservoir, key=lambda pair: pair[0])]

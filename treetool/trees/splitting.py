@@ -18,11 +18,13 @@ FRACTIONS = (0.8, 0.1, 0.1)
 def split(
     trees: Iterable[Item], fractions: Sequence[float] = FRACTIONS, *, seed: int | None = None
 ) -> list[list[Item]]:
-    """Divide trees into a training, a development and a test list, by three `fractions`.
+    """Divide trees into a training, a development and a test list, and return the three.
 
-    With two fractions there is no development list.
+    `fractions` are their shares, which add up to 1 or to 100. With two fractions there is no
+    development list. The parts are consecutive, which keeps documents together, unless a `seed` is
+    given to deal the trees out at random. Either way each part keeps the trees' order.
 
-    The parts are consecutive, which keeps documents together, or with a `seed` dealt at random.
+    Raises `TreetoolError` for any other fractions.
     """
     check_fractions(fractions)
     return _divide(_listed(trees), fractions, seed)
@@ -31,12 +33,14 @@ def split(
 def folds(
     trees: Iterable[Item], count: int, *, seed: int | None = None
 ) -> Iterator[tuple[list[Item], list[Item]]]:
-    """Give the training list and the test list for each of `count` folds of a cross-validation.
+    """Yield the training list and the test list for each of `count` folds of a cross-validation.
 
-    The folds are consecutive, or with a `seed` dealt at random.
+    The test lists are consecutive, unless a `seed` is given to deal the trees out at random. Raises
+    `TreetoolError` if `count` is below 2, or above the number of trees.
     """
     check_integer("count", count, 2)
-    if count > len(listed := _listed(trees)):
+    listed = _listed(trees)
+    if count > len(listed):
         raise TreetoolError(f"{len(listed)} trees cannot fill {count} folds; ask for fewer")
     parts = _divide(listed, [1] * count, seed)
     return (([*chain(*parts[:at], *parts[at + 1 :])], parts[at]) for at in range(count))
@@ -60,7 +64,7 @@ def _listed(trees: Iterable[Item]) -> list[Item]:
 
 
 def _divide(items: Sequence[Item], shares: Sequence[float], seed: int | None) -> list[list[Item]]:
-    """One part for each share, each in the items' order."""
+    """Make one part for each share, each in the items' order."""
     positions = list(range(len(items)))
     if seed is not None:
         check_integer("seed", seed)

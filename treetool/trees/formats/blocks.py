@@ -62,7 +62,8 @@ def blocks(
             comment, closed, line = line.partition(_COMMENT_ENDS[opened])
             between.append(f"#{comment}")
             if not closed:
-                held += [""] if held else []
+                if held:
+                    held.append("")  # so that later lines keep their numbers
                 continue
         if held and (
             (_indent(line) <= margin and _starts_again(held[0], line))
@@ -88,10 +89,11 @@ def blocks(
 
 
 def _comments_and_id(between: list[str]) -> tuple[tuple[str, ...], str | None]:
-    """The comments and the ID in what stood between two trees."""
+    """Pick the comments, and any ID in SGML, out of what stood between two trees."""
     found = (groups for text in between for groups in _COMMENT.findall(text))
     names = _SGML_ID.findall(" ".join(between))
-    return tuple(filter(None, ("".join(each).strip() for each in found))), (names or [None])[-1]
+    comments = filter(None, ("".join(groups).strip() for groups in found))
+    return tuple(comments), names[-1] if names else None
 
 
 def isolate_damage(found: Iterable[Block]) -> Iterator[Block]:
@@ -101,9 +103,8 @@ def isolate_damage(found: Iterable[Block]) -> Iterator[Block]:
     """
     group: list[Block] = []
     for whole in found:
-        for block in (
-            blocks(whole.lines, whole.place, _ends_by_layout) if whole.depth > 0 else [whole]
-        ):
+        parts = blocks(whole.lines, whole.place, _ends_by_layout) if whole.depth > 0 else [whole]
+        for block in parts:
             if group and not _continues(group, block):
                 yield from _joined(group)
                 group = []
@@ -112,7 +113,7 @@ def isolate_damage(found: Iterable[Block]) -> Iterator[Block]:
 
 
 def _ends_by_layout(held: list[str], line: str) -> bool:
-    """Whether an unclosed tree ends before this line: a comment, or the start of another tree."""
+    """Tell whether an unclosed tree ends before this line, which is a comment or a new tree."""
     if not line.lstrip().startswith("("):
         return _indent(line) <= _indent(held[0]) and bool(re.match(_COMMENT_START, line.lstrip()))
     if not held[-1].strip() or (_WRAPPER.match(line) and _WRAPPER.match(held[0])):
@@ -121,7 +122,7 @@ def _ends_by_layout(held: list[str], line: str) -> bool:
 
 
 def _continues(group: list[Block], block: Block) -> bool:
-    """Whether the block looks like a part of the tree that began the group."""
+    """Tell whether the block looks like a part of the tree that began the group."""
     first, line = group[0].lines[0], block.lines[0]
     if line.lstrip().startswith(")"):
         return True
@@ -130,7 +131,7 @@ def _continues(group: list[Block], block: Block) -> bool:
 
 
 def _joined(group: list[Block]) -> list[Block]:
-    """The blocks as one if they are the pieces of a tree that closed too early."""
+    """Join the blocks that are the parts of one tree which closed too early, and keep the rest."""
     pieces = max((at for at, block in enumerate(group, 1) if block.depth < 0), default=0)
     if not pieces:
         return group
@@ -142,16 +143,16 @@ def _joined(group: list[Block]) -> list[Block]:
 
 
 def _starts_again(first: str, line: str) -> bool:
-    """Whether the line starts with the root wrapper that stands on `first`."""
+    """Tell whether the line starts with the same root wrapper as the line `first`."""
     new = _WRAPPER.match(line)
     old = new and _WRAPPER.match(first)
     return bool(new and old and new[1] == old[1])
 
 
 def _without_comments(line: str, depth: int, cut: list[str]) -> tuple[str, str]:
-    """The line less the comments outside its trees, and the start of one that it leaves open.
+    """Move the comments outside a line's trees to `cut`. `depth` brackets are open before it.
 
-    The comments are added to `cut`.
+    Return the rest of the line, and the opening of a comment that it leaves unclosed, such as `/*`.
     """
     if (depth > 0 or line.startswith("(")) and not _AFTER_TREE.search(line):
         return line, ""
@@ -164,7 +165,8 @@ def _without_comments(line: str, depth: int, cut: list[str]) -> tuple[str, str]:
         done = at
         if depth <= 0 and (between := BETWEEN_TREES.match(line, at)):
             done, opened = between.end(), between["opened"] or ""
-            cut += [between[0]] if between[0] else []
+            if between[0]:
+                cut.append(between[0])
     return "".join([*kept, line[done:]]), opened
 
 

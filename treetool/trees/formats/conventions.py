@@ -34,7 +34,7 @@ class Convention(NamedTuple):
     separator: str = ""  # what sets off function tags, if not a hyphen
 
     def plus(self, other: Convention) -> Convention:
-        """The two at once."""
+        """Combine two conventions, for a treebank that follows both."""
         stated = {name: value for name, value in other._asdict().items() if value}
         return self._replace(**stated)._replace(escapes=self.escapes + other.escapes)
 
@@ -72,14 +72,14 @@ _NOTE_LABELS = ("lemma", "exp_seg", "exp_abbrev")
 
 
 def with_penn_escapes(line: str, convention: Convention) -> str:
-    """A line of the file with its own escapes for brackets replaced."""
+    """Replace the convention's escapes for brackets in a line with `-LRB-` and `-RRB-`."""
     for opening, closing in convention.escapes:
         line = line.replace(opening, "-LRB-").replace(closing, "-RRB-")
     return line
 
 
 def interpret(tree: CompactTree, convention: Convention) -> CompactTree:
-    """A tree that was read as Penn's, as the convention means it."""
+    """Reinterpret a tree that was read as Penn's, as the convention means it."""
     if convention.separator:
         tree = _with_hyphens(tree, convention.separator)
     if any(convention._replace(hyphen_lemmas=False, positions=False, escapes=(), separator="")):
@@ -90,14 +90,19 @@ def interpret(tree: CompactTree, convention: Convention) -> CompactTree:
 
 
 def split_lemma(token: str) -> tuple[str, str]:
-    """The word and the lemma. Of several hyphens, it is the one whose sides start most alike."""
+    """Split a token such as `owls-owl` into the word and its lemma, which is "" if there is none.
+
+    Of several hyphens, the one whose two sides start most alike divides them, or else the middle
+    one.
+    """
 
     def fit(at: int) -> tuple[int, int]:
         pairs = zip(token[:at].casefold(), token[at + 1 :].casefold(), strict=False)
         shared = len([*takewhile(lambda pair: pair[0] == pair[1], pairs)])
         return shared, -abs(2 * token.count("-", 0, at) + 1 - token.count("-"))
 
-    if not (inner := token.count("-", 1, -1)) or inner > 99:
+    inner = token.count("-", 1, -1)
+    if not 0 < inner < 100:
         return token, ""
     if inner == 1:
         at = token.index("-", 1)
@@ -107,7 +112,7 @@ def split_lemma(token: str) -> tuple[str, str]:
 
 
 def is_bare_trace(word: str, parent: str, first: bool, alone: bool) -> bool:
-    """Whether a word, perhaps the `first` child of its parent or `alone` there, is a trace."""
+    """Tell whether a bare word is a trace. It may be its parent's `first` child, or `alone`."""
     if word == "0":
         return (first and parent.startswith("SBAR")) or (alone and parent.startswith("WH"))
     return bool(PHRASE_LABEL.fullmatch(parent) if word == "*" else _TRACE.fullmatch(word))
@@ -124,7 +129,10 @@ def _split_lemmas(tree: CompactTree) -> CompactTree:
 
 
 def _with_hyphens(tree: CompactTree, separator: str) -> CompactTree:
-    """On a tag, where a hyphen would mean a subclass, the function becomes a note after `;`."""
+    """Write the function tags that follow `separator` with hyphens.
+
+    On a tag, where a hyphen would mean a subclass, the function follows a `;` instead.
+    """
     labels, mark = list(tree.labels), re.compile(rf"(?<=.){re.escape(separator)}(?=\w)")
     for kind, ours in [(PHRASE, "-"), (TAG, ";")]:
         for node in tree.nodes(kind):
@@ -177,7 +185,7 @@ def _joined(words: list[Node]) -> str:
 
 
 def _take_metadata(root: Node, tree: CompactTree) -> None:
-    """The first ID in a META node names the tree, and its other fields become comments."""
+    """Remove the META nodes. Their first ID names the tree, and their other fields are comments."""
     for meta in [top for top in root.children if top.label == "META"]:
         root.children.remove(meta)
         for entry in meta.children:

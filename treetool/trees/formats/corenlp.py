@@ -44,8 +44,10 @@ def _sentences(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
     start, body = 0, list[str]()
     for number, line in enumerate(lines, 1):
         if _SENTENCE.match(line) or (not body and _TREE.match(line)):
-            yield from [(start, body)] if body else []
+            if body:
+                yield start, body
             start, body = number, [line]
         elif body:
             body.append(line)
-    yield from [(start, body)] if body else []
+    if body:
+        yield start, body

@@ -1,4 +1,4 @@
-"""`read_trees`, and the same as an nltk corpus reader: our readers, giving `nltk.Tree`s."""
+"""The public `read_trees`, and the nltk corpus reader behind it. Both give `nltk.Tree`s."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -24,19 +24,22 @@ def read_trees(
 ) -> Iterator[Tree]:
     """Read the trees in files, folders and `nltk:NAME` corpora, one at a time, as `nltk.Tree`s.
 
-    `format` is a name that `--from` takes, such as "icepahc". A broken tree raises an error that
-    names its line, or with `skip_bad` is logged and left out. A failed parse, `(())`, is a root
-    with no children.
+    The path `-` is standard input, and a file may be gzipped. `encoding` is by default UTF-8. The
+    format is detected, unless `format` is a name that `--from` takes, such as "icepahc". A failed
+    parse, `(())`, is a root with no children.
 
     Each tree has its `place` (file and line). If the treebank gives them, it also has an `id`,
     `comments`, and `notes` with each word's `lemma` and `morphology`. A tree with crossing branches
     is flattened, but remembers them for `convert` and `evaluate`.
+
+    A broken tree raises `TreetoolError`, which names its line, or with `skip_bad` is logged and
+    left out. An input with no trees is an error too.
     """
     return StrictReader(paths, encoding, skip_bad, format).parsed_sents()
 
 
 def parse_tree(text: str) -> Tree:
-    """The tree that a string spells."""
+    """Read one tree from a string in brackets, as an `nltk.Tree`."""
     return parse_compact(text).to_nltk()
 
 
@@ -55,27 +58,28 @@ class StrictReader(BracketParseCorpusReader):
         self._read = partial(read_compact, encoding=encoding, skip_bad=skip_bad, format=format)
 
     def parsed_sents(self, fileids: Names = None) -> Iterator[Tree]:
-        """The trees, as they arrive."""
+        """Yield the trees as they are read."""
         return map(CompactTree.to_nltk, self._compact(fileids))
 
     def sents(self, fileids: Names = None) -> Iterator[list[str]]:
-        """The words of each tree, without empty elements."""
+        """Yield a list of the words of each tree, without empty elements."""
         return map(cleaning.words, self._compact(fileids))
 
     def tagged_sents(self, fileids: Names = None) -> Iterator[list[tuple[str, str]]]:
-        """The same words with their tags."""
+        """Yield a list of the (word, tag) pairs of each tree, without empty elements."""
         return map(cleaning.tagged_words, self._compact(fileids))
 
     def words(self, fileids: Names = None) -> Iterator[str]:
-        """`sents`, end to end."""
+        """Yield the words of all the trees, one by one."""
         return chain.from_iterable(self.sents(fileids))
 
     def tagged_words(self, fileids: Names = None) -> Iterator[tuple[str, str]]:
-        """`tagged_sents`, end to end."""
+        """Yield the (word, tag) pairs of all the trees, one by one."""
         return chain.from_iterable(self.tagged_sents(fileids))
 
     def _compact(self, fileids: Names) -> Iterator[CompactTree]:
-        return self._read(*[fileids] if isinstance(fileids, str) else fileids or self.fileids())
+        names = [fileids] if isinstance(fileids, str) else fileids or self.fileids()
+        return self._read(*names)
 
 
 class _UserPath(PathPointer):

@@ -21,7 +21,7 @@ _SECOND_TREE = re.compile(r"\s*\(\S+ .*\b0=\S+\)")
 
 
 def has_positions(line: str) -> bool:
-    """Whether a line is a tree whose words are numbered from 0, and so cannot be Penn's."""
+    """Tell whether a line is a tree whose words are numbered from 0, and so cannot be Penn's."""
     if " 0=" not in line:
         return False
     words = re.findall(r" ([^\s()]+)\)", line.partition("\t")[0])

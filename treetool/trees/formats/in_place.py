@@ -94,7 +94,10 @@ class Rewriting:
             raise refusal(error.message, tree.place) from None
 
     def _header(self) -> str:
-        """What stands before the first tree, less as many lines of comment as the second has."""
+        """Return the file's header: what stands before the first tree, less that tree's comments.
+
+        The first tree is taken to have as many lines of comment as the second.
+        """
         header, *second = (self._text[each.first : each.start] for each in self._entries[:2])
         lines = header.splitlines(keepends=True)
         for _ in filter(_COMMENT_LINE.match, "".join(second).splitlines()):
@@ -147,7 +150,7 @@ def lossless_lines(
 
 
 def refusal(reason: str, place: Place | None) -> TreetoolError:
-    """The error for a file that cannot be changed in place without a loss."""
+    """Make the error for a file that cannot be changed in place without a loss."""
     return TreetoolError(
         f"the file was left as it is, since {reason}; "
         "write a copy with -o and another name, and with --to json to keep the most",

@@ -15,6 +15,7 @@ from treetool.trees.compact import END, PHRASE, ROOT, TAG, WORD, CompactTree, es
 
 
 def _laid_out(tree: CompactTree, blank_root: bool = True, *, align: bool) -> str:
+    """Write a tree over several lines. With `blank_root`, a `ROOT` on top has no label."""
     if not tree:
         return str(tree)
     label = iter(tree.labels).__next__

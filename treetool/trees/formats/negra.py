@@ -21,11 +21,11 @@ from treetool.trees.compact import BLANKS, ROOT, CompactTree
 from treetool.trees.formats.ids import SERIAL_NUMBER, DistinctIds
 from treetool.trees.formats.node_lists import (
     FIRST_PHRASE,
-    Listing,
+    NodeList,
+    field_value,
+    finished_tree,
     root_over,
     secondary_edges,
-    settled,
-    stated,
     written_label,
 )
 from treetool.trees.node import Node
@@ -82,7 +82,7 @@ def _sentence(rows: list[_Row], comments: list[str]) -> CompactTree:
         tree, remark = tree.with_id_node(remark.removeprefix("id=")), ""
     elif tree.id and not SERIAL_NUMBER.fullmatch(tree.id):
         tree = tree.with_id_node(tree.id)
-    tree.comments = (*comments, *[remark] * bool(remark))
+    tree.comments = (*comments, remark) if remark else tuple(comments)
     tree.origin = Origin("export", details={_HEADER: " ".join(opening[1:])} if opening[1:] else {})
     return tree
 
@@ -101,13 +101,13 @@ def _tree(rows: list[_Row], sentence: Place) -> CompactTree:
         if len(fields) % 2:  # version 3 has no lemmas
             fields.insert(1, "--")
         word, lemma, label, morphology, function, parent, *secondary = fields
-        lexical = "" if lemma == "--" else lemma, stated(morphology)
+        lexical = "" if lemma == "--" else lemma, field_value(morphology)
         if is_phrase:
-            node = Node(label, [], Notes(*lexical, stated(function), comment=comment))
+            node = Node(label, [], Notes(*lexical, field_value(function), comment=comment))
             numbered[word[1:]] = node
         else:
             words.append(Node.word(word, Notes(*lexical)))
-            node = Node(label, words[-1:], Notes(function=stated(function), comment=comment))
+            node = Node(label, words[-1:], Notes(function=field_value(function), comment=comment))
         edges.append((node, parent, secondary, place))
     keys = {number: key for key, number in enumerate(numbered, 1)}
     for node, parent, secondary, place in edges:
@@ -119,7 +119,7 @@ def _tree(rows: list[_Row], sentence: Place) -> CompactTree:
             numbered[number].note(key=keys[number])
     root = root_over(holder.children)
     root.note(key=root.notes.key or holder.notes.key)
-    return settled(root, words, sentence, [node for node, *_ in edges])
+    return finished_tree(root, words, sentence, [node for node, *_ in edges])
 
 
 def export_lines(trees: Iterable[CompactTree]) -> Iterator[str]:
@@ -128,14 +128,14 @@ def export_lines(trees: Iterable[CompactTree]) -> Iterator[str]:
     for count, tree in enumerate(trees, 1):
         if count == 1:
             yield "#FORMAT 4"
-        listing = Listing.of(tree)
+        nodes = NodeList.of(tree)
         serial = SERIAL_NUMBER.fullmatch(tree.id or "")
-        is_named = tree.id and (listing.has_id_node or not serial)
+        is_named = tree.id and (nodes.has_id_node or not serial)
         number = distinct(serial[1] if serial else str(count), warn=bool(serial and not is_named))
         yield from (f"%% {comment}" for comment in tree.comments)
         name = f"%% id={tree.id}" if is_named else ""
         yield " ".join(filter(None, ["#BOS", number, _header(tree), name]))
-        yield from export_rows(listing)
+        yield from export_rows(nodes)
         yield f"#EOS {number}"
 
 
@@ -143,19 +143,19 @@ def _header(tree: CompactTree) -> str:
     return " ".join(str(tree.origin.details.get(_HEADER, "")).split())
 
 
-def export_rows(listing: Listing, lemmas: bool = True) -> Iterator[str]:
+def export_rows(nodes: NodeList, lemmas: bool = True) -> Iterator[str]:
     """Write the lines between a sentence's `#BOS` and `#EOS`. Version 3 has no `lemmas`."""
-    root = listing.phrases[-1]
-    phrases = listing.phrases[:-1] if root.label == ROOT else listing.phrases
+    root = nodes.phrases[-1]
+    phrases = nodes.phrases[:-1] if root.label == ROOT else nodes.phrases
     numbers = {root: 0} | {node: at for at, node in enumerate(phrases, FIRST_PHRASE)}
     parents = {child: numbers[node] for node in phrases for child in node.children}
-    secondary = secondary_edges([*listing.tags, *listing.phrases])
-    for node in [*listing.tags, *phrases]:
+    secondary = secondary_edges([*nodes.tags, *nodes.phrases])
+    for node in [*nodes.tags, *phrases]:
         lexical = node.children[0] if node.is_tag else node
         first = _field(written_label(lexical)[0]) if node.is_tag else f"#{numbers[node]}"
         label, function = written_label(node)
-        fields = [*[lexical.notes.lemma] * lemmas, label, lexical.notes.morphology, function]
-        fields.append(str(parents.get(node, 0)))
+        fields = [lexical.notes.lemma] if lemmas else []
+        fields += [label, lexical.notes.morphology, function, str(parents.get(node, 0))]
         for function, parent in secondary[node]:
             fields += [function, str(numbers[parent])] if parent in numbers else []
         comment = [f"%% {' '.join(node.notes.comment.split())}"] if node.notes.comment else []

@@ -2,8 +2,8 @@
 
 Such a file gives each word and phrase a record of its own, with an edge to its parent. Its branches
 may cross, its labels may hold spaces and brackets, and a phrase's function is a field apart from
-its category. `settled` turns that into a compact tree, whose notes remember the differences, and
-`listed` and `written_label` turn it back.
+its category. `finished_tree` turns that into a compact tree, whose notes keep the differences, and
+`NodeList` and `written_label` turn it back.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def as_token(text: str) -> str:
     return escape_brackets(_SPACES.sub("_", text.strip(BLANKS)))
 
 
-def stated(value: str | None) -> str:
+def field_value(value: str | None) -> str:
     """Give a field of NEGRA or TIGER, or "" for the dashes that stand for no value."""
     return "" if value is None or value in _NO_VALUE else value
 
@@ -50,7 +50,8 @@ def by_line(
     """Give the tree that `build` makes of each line that is not blank, or what is wrong with it."""
     for number, line in enumerate(lines, first_line):
         try:
-            yield from [build(line.strip(), Place(file, number))] if line.strip() else []
+            if line.strip():
+                yield build(line.strip(), Place(file, number))
         except TreetoolError as error:
             yield TreetoolError(error.message, Place(file, number))
 
@@ -75,7 +76,7 @@ def in_order(words: Sequence[tuple[int, Node]], place: Place | None) -> list[Nod
     return [word for _, word in sorted(words, key=lambda pair: pair[0])]
 
 
-def settled(
+def finished_tree(
     root: Node, words: Sequence[Node], place: Place | None, listed: Sequence[Node] = ()
 ) -> CompactTree:
     """Check the nodes that a reader has joined, and make a continuous tree of them.
@@ -101,7 +102,8 @@ def _checked(root: Node, place: Place | None, listed: Sequence[Node]) -> list[No
     """List the nodes under the root, if they form a tree with sound labels."""
     level, nodes, seen = [root], [root], {root}
     for _ in range(DEEPEST + 1):
-        nodes += (level := [child for node in level for child in node.children])
+        level = [child for node in level for child in node.children]
+        nodes += level
         seen.update(level)
         if not level or len(seen) < len(nodes):
             break
@@ -116,7 +118,7 @@ def _checked(root: Node, place: Place | None, listed: Sequence[Node]) -> list[No
     return nodes
 
 
-class Listing(NamedTuple):
+class NodeList(NamedTuple):
     """A tree as export and TIGER-XML list it: under a root, and with no `ID` node."""
 
     tags: list[Node]  # in the order of the sentence
@@ -124,7 +126,7 @@ class Listing(NamedTuple):
     has_id_node: bool
 
     @classmethod
-    def of(cls, tree: CompactTree) -> Listing:
+    def of(cls, tree: CompactTree) -> NodeList:
         """List a tree in which every word has a tag, and every phrase a word."""
         tree.require_tags()
         root, words = crossed_nodes(tree.under_root())
@@ -166,6 +168,6 @@ def written_label(node: Node, from_brackets: bool = True) -> tuple[str, str]:
     if function and label.endswith(f"-{function}"):
         return label.removesuffix(f"-{function}"), function
     category, _, function = label.partition("-")
-    if from_brackets and category and stated(function) and not parse_label(label).marks:
+    if from_brackets and category and field_value(function) and not parse_label(label).marks:
         return category, function
     return label, ""

@@ -63,7 +63,7 @@ class Doubt(TreetoolError):
 
 
 def parse_compact(text: str) -> CompactTree:
-    """The tree that a string spells, in round brackets or in square ones."""
+    """Read the one tree in a string, in round brackets or in square ones, or raise an error."""
     if text.lstrip().startswith("["):
         try:
             lines = map(square.with_round_brackets, text.splitlines())
@@ -110,9 +110,10 @@ def regular_tree(text: str, place: Place) -> CompactTree | None:
     if len(brackets) > 2 * DEEPEST:
         return None
     inside = brackets[1:-1]
-    while inside:
-        if inside == (inside := inside.replace("()", "")):  # the root closes early, or never
-            return None
+    while "()" in inside:
+        inside = inside.replace("()", "")
+    if inside:  # the root closes early, or never
+        return None
     spaced = data.translate(_BRACKETS_TO_SPACES)
     if text.isascii() or text.isprintable():
         labels = spaced.decode().split()
@@ -181,7 +182,7 @@ class _Places:
 
 
 def _inside_word(shape: list[str], text: str, end: int) -> str:
-    """A message if the childless bracket that closes at `end` touches a word."""
+    """Return a message if the childless bracket that closes at `end` touches a word, or else ""."""
     start = text.rindex("(", 0, end)
     if (shape[-2] == WORD and text[start - 1] not in BLANKS) or _WORD.match(text, end + 1):
         return f"the brackets of {_shown(text[start : end + 1])} stand inside a word; {_ESCAPE}"
@@ -189,7 +190,7 @@ def _inside_word(shape: list[str], text: str, end: int) -> str:
 
 
 def past_limits(tree: CompactTree) -> TreetoolError | None:
-    """The error for a tree with too many words, or too long a token."""
+    """Make the error for a tree with too many words or too long a token, or return None."""
     if (words := tree.shape.count(WORD)) > MOST_WORDS:
         message = f"the tree has {words} words, over the limit of {MOST_WORDS}; split it"
     elif (longest := max(map(len, tree.labels))) > LONGEST_TOKEN:

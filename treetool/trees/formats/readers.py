@@ -62,7 +62,7 @@ _FIRST_TREES, _THEN_ONE_IN = 100, 100  # which trees of a file get a thorough lo
 
 
 def convention_named(names: str) -> Convention:
-    """What `--from` means by one name or several with commas. A format's name adds nothing."""
+    """Look up a name of `--from`, or several with commas. A format's name adds nothing."""
     convention = Convention()
     for name in re.findall(r"separator=.|[^,]+", names) or [""]:
         if re.fullmatch(r"separator=[^\s()]", name):
@@ -78,7 +78,7 @@ def convention_named(names: str) -> Convention:
 def read_file(
     lines: Iterator[str], file: str, given: str | None, skip_bad: bool, first_line: int = 1
 ) -> Found:
-    """The trees of a file and its faults, by the name `given`, its header or its extension.
+    """Yield a file's trees and errors. Its format is the one `given`, or else is detected.
 
     The lines of brackets or JSON may begin at a later `first_line`, between two trees.
     """
@@ -91,9 +91,11 @@ def read_file(
     if name in FORMATS:
         module, function = FORMATS[name].reader.split(".")
         read = getattr(import_module(f"{__package__}.{module}"), function)
-        return read(chain(head, lines), file, *[first_line] * (name == "json"))
-    watch = "penn" not in (given or "").split(",")
-    return read_brackets(chain(head, lines), file, name, skip_bad, watch, first_line)
+        if name == "json":  # of these formats, only JSON is ever read from the middle
+            return read(chain(head, lines), file, first_line)
+        return read(chain(head, lines), file)
+    look_for_signs = "penn" not in (given or "").split(",")
+    return read_brackets(chain(head, lines), file, name, skip_bad, look_for_signs, first_line)
 
 
 def named_by_extension(file: str) -> str:
@@ -104,7 +106,7 @@ def named_by_extension(file: str) -> str:
 
 
 def _named_by_header(lines: Iterator[str], head: list[str], file: str) -> str | None:
-    """The format that the lines before the first tree name, if any. They are added to `head`."""
+    """Name the format that the lines before the first tree show, if any. They go into `head`."""
     is_markup = False
     for line in islice(lines, _HEADER_LINES):
         head.append(line)
@@ -127,11 +129,15 @@ def read_brackets(
     file: str,
     name: str = "penn",
     skip_bad: bool = False,
-    watch: bool = False,
+    look_for_signs: bool = False,
     first_line: int = 1,
 ) -> Found:
-    """Trees in the convention with this name. To `watch` is to look for signs of another."""
-    convention, count = convention_named(name), 0 if first_line == 1 else _FIRST_TREES
+    """Yield the trees and errors of bracketed text, in the convention with this `name`.
+
+    With `look_for_signs`, a tree that seems to follow another convention brings a warning.
+    """
+    convention = convention_named(name)
+    count = 0 if first_line == 1 else _FIRST_TREES
     origin = NO_ORIGIN if convention == _PENN else Origin(name)
     doubt: Doubt | None = None  # about the coming tree; a convention may settle it
     if convention.positions:
@@ -155,9 +161,10 @@ def read_brackets(
         except TreetoolError as error:
             yield error
             continue
-        thorough = (count := count + 1) <= _FIRST_TREES or count % _THEN_ONE_IN == 0
-        if watch and not convention.positions and (sign := first_sign(tree, thorough)):
-            if sign.ruins:
+        count += 1
+        thorough = count <= _FIRST_TREES or count % _THEN_ONE_IN == 0
+        if look_for_signs and not convention.positions and (sign := first_sign(tree, thorough)):
+            if sign.is_fatal:
                 yield TreetoolError(str(sign), tree.place)
                 continue
             yield Doubt(str(sign), tree.place, sign.convention)
@@ -170,10 +177,14 @@ def read_brackets(
 def _penn_trees(
     lines: Iterator[str], start: Place, skip_bad: bool
 ) -> Iterator[CompactTree | TreetoolError]:
-    """While each line is a regular tree, there is no need to look for where trees end."""
+    """Yield trees and errors, taking the text as Penn's.
+
+    For as long as each line is one regular tree, there is no need to cut the text into blocks.
+    """
     file = start.file
     for number, line in enumerate(() if skip_bad else lines, start.line):
-        if (tree := regular_tree(line, start := Place(file, number))) is not None:
+        start = Place(file, number)
+        if (tree := regular_tree(line, start)) is not None:
             yield tree
         elif line:
             lines = chain([line], lines)
@@ -188,7 +199,7 @@ def _penn_trees(
 
 
 def read_square(lines: Iterable[str], file: str) -> Found:
-    """Trees such as `[S [NP the cat] [VP sat]]`. A bracket with no words is usual in these."""
+    """Read trees such as `[S [NP the cat] [VP sat]]`. An empty bracket is usual in these."""
     for item in _penn_trees(map(square.with_round_brackets, lines), Place(file, 1), skip_bad=True):
         if isinstance(item, CompactTree):
             yield square.interpreted(item)

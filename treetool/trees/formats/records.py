@@ -17,9 +17,9 @@ from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import crossed_nodes
 from treetool.trees.formats.node_lists import (
     by_line,
+    finished_tree,
     in_order,
     secondary_edges,
-    settled,
     written_label,
 )
 from treetool.trees.formats.notation import parse_compact
@@ -48,7 +48,7 @@ def json_line(tree: CompactTree) -> str:
             record = {"label": label, **made.pop(node.children[0])}
         else:
             record = {"label": label, "children": [made.pop(each) for each in node.children]}
-        made[node] = record | _known(
+        made[node] = record | _without_empty(
             function=function,
             lemma=notes.lemma,
             morphology=notes.morphology,
@@ -58,7 +58,11 @@ def json_line(tree: CompactTree) -> str:
             key=keys.get(node),
             secondary=[{"function": name, "parent": keys[to]} for name, to in edges[node]],
         )
-    record = _known(id=tree.id, comments=tree.comments) | {"tree": made[root]} | _about(tree)
+    record = (
+        _without_empty(id=tree.id, comments=tree.comments)
+        | {"tree": made[root]}
+        | _origin_keys(tree)
+    )
     try:
         return json.dumps(record, ensure_ascii=False)
     except RecursionError:
@@ -67,13 +71,20 @@ def json_line(tree: CompactTree) -> str:
 
 def bracketed_record(tree: CompactTree) -> dict[str, Any]:
     """Give the object that `parse --json` would write for a tree."""
-    record = {"tree": str(tree)} | _known(id=tree.id, comments=tree.comments) | _about(tree)
+    record = (
+        {"tree": str(tree)}
+        | _without_empty(id=tree.id, comments=tree.comments)
+        | _origin_keys(tree)
+    )
     offsets = [tree.notes[word].offsets for word in real_words(tree)] if tree.notes else []
     return record | ({"offsets": offsets} if any(offsets) else {})
 
 
-def _about(tree: CompactTree) -> dict[str, Any]:
-    """The keys for a tree's origin. The text starts at the first word, unless `text_start` says."""
+def _origin_keys(tree: CompactTree) -> dict[str, Any]:
+    """Make the keys for a tree's origin.
+
+    `text_start` is written only if the text does not start at the first word.
+    """
     origin = tree.origin
     about = {"document": origin.document, "text": origin.text, "columns": origin.columns or None}
     moved = origin.text is not None and origin.start != _first_offset(tree)
@@ -81,7 +92,7 @@ def _about(tree: CompactTree) -> dict[str, Any]:
     return {**origin.details, **given, **({"text_start": origin.start} if moved else {})}
 
 
-def _known(**values: Any) -> dict[str, Any]:
+def _without_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
@@ -162,7 +173,7 @@ def _nested(given: dict[str, Any], place: Place | None) -> CompactTree:
         raise TreetoolError(
             f"a secondary edge leads to the key {missing.pop()}; give a node that key"
         )
-    return settled(holder.children[0], in_order(words, place), place)
+    return finished_tree(holder.children[0], in_order(words, place), place)
 
 
 def _first_offset(tree: CompactTree) -> int:

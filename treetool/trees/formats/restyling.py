@@ -21,7 +21,7 @@ from treetool.trees.formats.blocks import BETWEEN_TREES
 from treetool.trees.formats.discbracket import with_positions
 from treetool.trees.formats.layouts import aligned, indented
 from treetool.trees.formats.negra import export_rows
-from treetool.trees.formats.node_lists import Listing
+from treetool.trees.formats.node_lists import NodeList
 from treetool.trees.formats.notation import Doubt
 from treetool.trees.formats.psd import with_lemmas
 from treetool.trees.formats.readers import FORMATS, convention_named, read_file
@@ -59,7 +59,7 @@ class FileStyle(ABC):
         if lost := [each for each in self.contents(old) if each not in kept]:
             raise TreetoolError(f"{lost[0]!r} would not be written back as it stands")
         new = self.written(old, tree)
-        if _essence(self._read(new), like=tree) != _essence(tree, like=tree):
+        if _what_must_survive(self._read(new), like=tree) != _what_must_survive(tree, like=tree):
             raise TreetoolError(f"{self.name} cannot hold the changed tree")
         return new
 
@@ -71,8 +71,11 @@ class FileStyle(ABC):
         return items[0]
 
 
-def _essence(tree: CompactTree, like: CompactTree) -> object:
-    """What must read back. A format may add a root, and an `ID` node for the name that it holds."""
+def _what_must_survive(tree: CompactTree, like: CompactTree) -> object:
+    """Reduce a tree to what must read back the same: its brackets, its words and their lemmas.
+
+    A format may add a root, and an `ID` node for the name that it holds, so those are evened out.
+    """
     if not id_of(like):
         tree = tree.without(node + 1 for node in metadata_nodes(tree) if tree.labels[node] == "ID")
     lemmas = [notes.lemma for notes in tree.word_notes()]
@@ -93,7 +96,8 @@ class BracketStyle(FileStyle):
         start = end = text.index("(", skipped.end() if skipped else start)
         depth = 0
         for bracket in self.extent.finditer(text, start):
-            depth, end = depth + (bracket[0] == "(") - (bracket[0] == ")"), bracket.end()
+            depth += {"(": 1, ")": -1}.get(bracket[0], 0)  # an escaped bracket counts for nothing
+            end = bracket.end()
             if not depth:
                 break
         has_words_after = self.convention.positions and "=" not in text[start:end]
@@ -129,7 +133,7 @@ class ExportStyle(FileStyle):
     def written(self, old: str, tree: CompactTree) -> str:
         first, *rows, last = old.split("\n")
         has_lemmas = any(len(row.partition("%%")[0].split()) % 2 == 0 for row in rows[:1])
-        return "\n".join([first, *export_rows(Listing.of(tree), has_lemmas), last])
+        return "\n".join([first, *export_rows(NodeList.of(tree), has_lemmas), last])
 
 
 class TigerStyle(FileStyle):
@@ -146,7 +150,7 @@ class TigerStyle(FileStyle):
         if not (graph := self._graph.search(old)):
             raise TreetoolError("the tree's <graph> was not found")
         name = re.search(r"""\bid\s*=\s*["']([^"']+)""", old)
-        first, *rest = graph_lines(Listing.of(tree), html.unescape(name[1]) if name else "s", tree)
+        first, *rest = graph_lines(NodeList.of(tree), html.unescape(name[1]) if name else "s", tree)
         lines = [first[:-1] + self._reference.sub("", graph[2]) + ">", *rest]
         if "\n" in graph[0]:
             new = "\n".join(graph[1] + line.removeprefix("  ") for line in lines)

@@ -1,4 +1,4 @@
-"""What gives a convention away, so that a tree is never misread in silence.
+"""Noticing that a file follows another convention, so that it is never misread in silence.
 
 A tree that was read as Penn's is searched for the marks of each convention that we know, and a
 warning names the `--from` that would read it. One sign is general: if most leaves have the same
@@ -31,12 +31,12 @@ _SEPARATORS = "/|^+=#@~:;<>\\"
 
 
 class Sign(NamedTuple):
-    """A tree looks as if it followed a convention."""
+    """Evidence that a tree follows a convention. As a string, it is the warning for the user."""
 
     convention: str  # or "" if it is none that we know
     example: str
     meaning: str  # what the example looks like
-    ruins: bool = False  # whether so little is left of the tree that reading stops
+    is_fatal: bool = False  # whether so little is left of the tree that reading stops
 
     def __str__(self) -> str:
         if not self.convention:
@@ -51,7 +51,7 @@ class Sign(NamedTuple):
 
 
 def first_sign(tree: CompactTree, thorough: bool) -> Sign | None:
-    """What the tree looks like, if not Penn's.
+    """Find the first sign that a tree is not in Penn's convention, or return None.
 
     Only a `thorough` look finds the conventions that leave one word under each tag. They show in
     many trees, so a sample will do.
@@ -97,7 +97,7 @@ def _of_leaves(tree: CompactTree) -> Iterator[Sign]:
     spelled = [node.label for node in set(alone).intersection(wordless)]
     if len(spelled) > len(over_words) and any(map(str.islower, spelled)):
         example = min(filter(str.islower, spelled))
-        yield Sign("indonesian", f"({example})", "a word in brackets of its own", ruins=True)
+        yield Sign("indonesian", f"({example})", "a word in brackets of its own", is_fatal=True)
     for node in wordless:
         if PUNCTUATION.fullmatch(node.label):
             yield Sign("floresta", f"({node.label})", "punctuation with no tag")
@@ -119,5 +119,5 @@ def _of_leaves(tree: CompactTree) -> Iterator[Sign]:
 
 
 def _are_lemmas(pairs: list[tuple[str, str]]) -> bool:
-    """Whether at least half of the words start as their would-be lemmas do."""
+    """Tell whether at least half of the words have the first letter of their would-be lemmas."""
     return 2 * sum(word[0].lower() == lemma[0].lower() for word, lemma in pairs) >= len(pairs)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import CompactTree
-from treetool.trees.formats.node_lists import by_line, settled
+from treetool.trees.formats.node_lists import by_line, finished_tree
 from treetool.trees.node import Node
 from treetool.trees.notes import Notes, Origin
 
@@ -42,6 +42,7 @@ def _tree(line: str, place: Place) -> CompactTree:
             raise fault
     if len(above) > 1 or len(above[0].children) != 1:
         raise fault
-    tree = settled(above[0].children[0], words, place)
-    tree.id, tree.comments, tree.origin = match[1], [match[3]] * bool(match[3]), Origin("sinica")
+    tree = finished_tree(above[0].children[0], words, place)
+    tree.id, tree.origin = match[1], Origin("sinica")
+    tree.comments = [match[3]] if match[3] else []
     return tree

@@ -24,9 +24,8 @@ from treetool.trees.formats.readers import convention_named, read_file
 # as its reader of brackets serves several conventions, from the corpus's name.
 _NLTK_READERS = {"SinicaTreebankCorpusReader": "sinica", "AlpinoCorpusReader": "alpino"}
 _NLTK_CORPORA = {"cess_esp": "cess", "cess_cat": "cess", "floresta": "floresta"}
-_DECLINED = re.compile(
-    r"(?s)(?:Refused, writable|permission denied).*?\n +- ([^\n]+)"
-)  # in its error
+# How nltk's error names a folder that it will not read because of its permissions.
+_DECLINED = re.compile(r"(?s)(?:Refused, writable|permission denied).*?\n +- ([^\n]+)")
 _XML_ENCODING = re.compile(r"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)""", re.IGNORECASE)
 
 
@@ -39,7 +38,7 @@ class _File(NamedTuple):
 def read_compact(
     *paths: PathLike, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> Iterator[CompactTree]:
-    """`read_as_written`, for a caller that ignores crossing branches. A last warning says so."""
+    """Read trees for a caller that ignores crossing branches, and warn at the end of any."""
     trees = read_as_written(*paths, encoding=encoding, skip_bad=skip_bad, format=format)
     return telling_of_flattening(trees)
 
@@ -138,7 +137,7 @@ def declared_encoding(path: str) -> str | None:
 
 
 def _installed(corpus: str, encoding: str | None) -> Iterator[_File]:
-    """The files of a corpus that nltk defines, or of any other in its `corpora` folder."""
+    """Yield the files of a corpus that nltk defines, or of any other in its `corpora` folder."""
     import nltk
     from nltk.corpus.reader import BracketParseCorpusReader
 

@@ -68,8 +68,8 @@ def interpreted(tree: CompactTree) -> CompactTree:
             has_index = index or (len(node.children) == 1 and subscript in numbers)
             is_trace = has_index and child.label in _TRACES and not child.children
             if is_trace or (child.is_word and child.label in SILENT):
-                word = Node.word(child.label + f"-{index}" * bool(is_trace and index), child.notes)
-                node.children[at] = Node("-NONE-", [word])
+                text = f"{child.label}-{index}" if is_trace and index else child.label
+                node.children[at] = Node("-NONE-", [Node.word(text, child.notes)])
     made = nodes[0].compact(tree)
     made.origin = Origin("square")
     return made

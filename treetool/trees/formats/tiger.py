@@ -23,11 +23,11 @@ from treetool.trees.compact import ROOT, CompactTree
 from treetool.trees.formats.ids import SERIAL_NUMBER, DistinctIds
 from treetool.trees.formats.node_lists import (
     FIRST_PHRASE,
-    Listing,
+    NodeList,
+    field_value,
+    finished_tree,
     root_over,
     secondary_edges,
-    settled,
-    stated,
     written_label,
 )
 from treetool.trees.formats.xml_readers import Found, read_elements
@@ -80,14 +80,14 @@ def _tree(sentence: Element, place: Place) -> CompactTree:
                 nodes[name].note(key=keys[name])
             else:
                 node.children.append(nodes[name])
-                nodes[name].note(function=stated(edge.get("label")))
+                nodes[name].note(function=field_value(edge.get("label")))
                 tops.pop(name, None)
-    return settled(root_over([*tops.values()]), words, place, [*nodes.values()])
+    return finished_tree(root_over([*tops.values()]), words, place, [*nodes.values()])
 
 
 def _lexical_notes(element: Element) -> Notes:
     lemma = element.get("lemma", "")
-    return Notes("" if lemma == "--" else lemma, stated(element.get("morph")))
+    return Notes("" if lemma == "--" else lemma, field_value(element.get("morph")))
 
 
 def _other_attributes(element: Element) -> tuple[tuple[str, str], ...]:
@@ -99,22 +99,22 @@ def tiger_lines(trees: Iterable[CompactTree]) -> Iterator[str]:
     yield from ('<?xml version="1.0" encoding="UTF-8"?>', '<corpus id="corpus">', "<body>")
     distinct = DistinctIds()
     for count, tree in enumerate(trees, 1):
-        listing, name = Listing.of(tree), tree.id or str(count)
+        nodes, name = NodeList.of(tree), tree.id or str(count)
         is_serial = SERIAL_NUMBER.fullmatch(name)
         unique = distinct(f"s{name}" if name.isdecimal() else name, warn=bool(tree.id))
-        is_lost = listing.has_id_node if is_serial else unique != name
-        comment = "\n".join([*[f"id={name}"] * is_lost, *tree.comments])
+        is_lost = nodes.has_id_node if is_serial else unique != name
+        comment = "\n".join([f"id={name}", *tree.comments] if is_lost else tree.comments)
         others = tree.origin.details.get("attributes")
         values = {"id": unique, "comment": comment}
         yield f"<{_opening('s', values, others if isinstance(others, dict) else {}, tree)}>"
-        yield from graph_lines(listing, f"s{count}", tree)
+        yield from graph_lines(nodes, f"s{count}", tree)
         yield "</s>"
     yield from ("</body>", "</corpus>")
 
 
-def graph_lines(listing: Listing, prefix: str, tree: CompactTree) -> Iterator[str]:
+def graph_lines(nodes: NodeList, prefix: str, tree: CompactTree) -> Iterator[str]:
     """Write the `graph` element of a sentence. The IDs of its nodes start with the `prefix`."""
-    tags, phrases, root = listing.tags, listing.phrases, listing.phrases[-1]
+    tags, phrases, root = nodes.tags, nodes.phrases, nodes.phrases[-1]
     numbered = [*enumerate(tags, 1), *enumerate(phrases, max(FIRST_PHRASE, len(tags) + 1))]
     ids = {node: f"{prefix}_{number}" for number, node in numbered}
     secondary = secondary_edges([*tags, *phrases])
@@ -128,7 +128,8 @@ def graph_lines(listing: Listing, prefix: str, tree: CompactTree) -> Iterator[st
         for kind, function, other in edges:
             values = {"label": function or "--", "idref": ids[other]}
             yield f"        <{_opening(kind, values, {}, tree)}/>"
-        yield from [f"      </{name}>"] if edges else []
+        if edges:
+            yield f"      </{name}>"
 
     yield f"  <graph root={quoteattr(ids[root])}>"
     yield "    <terminals>"
@@ -150,7 +151,7 @@ def graph_lines(listing: Listing, prefix: str, tree: CompactTree) -> Iterator[st
 def _opening(
     name: str, values: Mapping[str, str], others: Mapping[str, str], tree: CompactTree
 ) -> str:
-    """An element's name and attributes, without those of our own `values` that are empty."""
+    """Write an element's name and attributes, leaving out those of our `values` that are empty."""
     pairs = [(key, value) for key, value in values.items() if value]
     pairs += [
         (key, str(value))

@@ -50,7 +50,11 @@ def convert(trees: TreeLike | Iterable[TreeLike], to: str = "penn") -> str:
     """Return the text of a file that holds one tree or several in a format.
 
     `to` is "penn", "psd", "json", "export", "tiger" or "discbracket". Trees from `read_trees` keep
-    their IDs, lemmas, crossing branches and the like, wherever the format has a place for them.
+    their IDs, lemmas, crossing branches and the like, wherever the format has a place for them, and
+    a warning on the logger names what is dropped.
+
+    Raises `TreetoolError` for a tree that the format cannot hold: "export" and "tiger" need a tag
+    over every word, and a word in every phrase.
     """
     return "".join(line + "\n" for line in converted_lines(each_compact(trees), to))
 

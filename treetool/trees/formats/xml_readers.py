@@ -14,7 +14,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import ROOT, CompactTree
-from treetool.trees.formats.node_lists import settled, stated
+from treetool.trees.formats.node_lists import field_value, finished_tree
 from treetool.trees.formats.notation import parse_compact
 from treetool.trees.node import Node
 from treetool.trees.notes import Notes, Origin
@@ -25,12 +25,12 @@ _FED_AT_ONCE = 1 << 16  # characters; a whole corpus may stand on one line
 
 
 def read_alpino(lines: Iterable[str], file: str) -> Found:
-    """Each sentence of Alpino's XML, which Lassy uses too."""
+    """Give each sentence of Alpino's XML, which Lassy uses too, or what is wrong with it."""
     return read_elements(lines, file, "alpino_ds", _alpino)
 
 
 def read_corenlp_xml(lines: Iterable[str], file: str) -> Found:
-    """The tree in each `parse` element."""
+    """Give the tree in each `parse` element, or what is wrong with it."""
     return read_elements(lines, file, "parse", _bracketed)
 
 
@@ -59,7 +59,8 @@ class _Collector:
         if self._depth:
             element = self._builder.end(name.rpartition("}")[2])
             self._depth -= 1
-            self.found += [] if self._depth else [(element, self._line)]
+            if not self._depth:
+                self.found.append((element, self._line))
 
 
 def read_elements(
@@ -85,7 +86,8 @@ def read_elements(
             for start in range(0, len(line), _FED_AT_ONCE):
                 collector.parser.feed(line[start : start + _FED_AT_ONCE])
                 yield from finished()
-            collector.parser.feed("\n" * (1 + blank * (blank == number)))
+            # Those blank lines are fed after the declaration, so later lines keep their numbers.
+            collector.parser.feed("\n" * (1 + blank) if number == blank else "\n")
         collector.parser.close()
     except ParseError as error:
         yield from finished()
@@ -98,7 +100,7 @@ def read_elements(
 
 
 def _alpino(sentence: Element, place: Place) -> CompactTree:
-    """A node with only an index shares another node, which we hold as a secondary edge."""
+    """Build one sentence. A node that has only an index becomes a secondary edge."""
     elements = [*sentence.iter("node")]
     terminals = [element for element in elements if "word" in element.attrib]
     if not terminals or not all(each.get("begin", "").isdecimal() for each in terminals):
@@ -114,7 +116,7 @@ def _alpino(sentence: Element, place: Place) -> CompactTree:
             nodes[element] = Node(element.get("cat", ""), children)
     indexed = {element.get("index"): node for element, node in nodes.items()}
     for key, (element, node) in enumerate(nodes.items(), 1):
-        node.note(function=stated(element.get("rel")), key=key)
+        node.note(function=field_value(element.get("rel")), key=key)
         for child in element:
             if child not in nodes and (shared := indexed.get(child.get("index", ""))):
                 shared.note(secondary=(*shared.notes.secondary, (child.get("rel", ""), key)))
@@ -122,7 +124,10 @@ def _alpino(sentence: Element, place: Place) -> CompactTree:
     if root.label == "top":
         root.label = ROOT
         root.note(function="")
-    tree, names = settled(root, words, place), (s.get("sentid") for s in sentence.iter("sentence"))
+    tree, names = (
+        finished_tree(root, words, place),
+        (s.get("sentid") for s in sentence.iter("sentence")),
+    )
     tree.id, tree.origin = sentence.get("id") or next(names, None), Origin("alpino")
     return tree
 

@@ -39,14 +39,20 @@ def annotate(
 ) -> Tree:
     """Return a copy of a tree whose labels carry more context. `restore` undoes it.
 
-    A `vertical` order of N marks each phrase with N - 1 ancestors; `parent` is order 2.
-    `split_tags` adds Klein and Manning's linguistic splits, and `heads` each phrase's head word
-    and its tag. A root wrapper keeps its label. Without `copy`, the tree itself is changed.
+    - `vertical` is the Markov order: N marks each phrase with its N - 1 nearest ancestors, as in
+      `NP{parent=S}`. `parent` is short for order 2.
+    - `split_tags` adds the linguistic splits of Klein and Manning (2003).
+    - `heads` adds each phrase's head word and its tag. `head_rules` is a `HeadRules` or the path of
+      a table, and by default Collins's.
+    - `copy=False` changes an `nltk.Tree` in place, and returns that.
+
+    A root wrapper keeps its label. Raises `TreetoolError` if a label would be too long to read
+    back.
     """
     check_integer("vertical", vertical, 1)
     marked = annotate_compact(
         as_compact(tree),
-        vertical=max(vertical, 1 + parent),
+        vertical=max(vertical, 2) if parent else vertical,
         split_tags=split_tags,
         heads=heads,
         head_rules=as_head_rules(head_rules),

@@ -43,10 +43,14 @@ def binarize(
 ) -> Tree:
     """Return a copy of a tree in which no node has more than two children. `restore` undoes it.
 
-    `factor` nests the children to the "right", to the "left", or outward from the "head".
-    Each new node names the outermost `horizontal` of the children under it, or all of them,
-    which loses nothing. `collapse_unary` merges chains of phrases, but not the root or a tag.
-    A result that would be too deep to be read back is an error.
+    - `factor` nests the children to the "right", to the "left", or outward from the "head".
+    - `horizontal` is the Markov order: each new node names only so many of the children under it,
+      the outermost ones. By default it names them all, which loses nothing.
+    - `collapse_unary` merges each chain of phrases into one node, but not the root or a tag.
+    - `head_rules` finds the heads for "head". It is a `HeadRules` or the path of a table, and by
+      default Collins's.
+
+    Raises `TreetoolError` if the result would be too deep, or a label too long, to read back.
     """
     check_choice("factor", factor, FACTORS)
     if horizontal is not None:
@@ -127,7 +131,10 @@ def factor_rule(
     join: Callable[[str, list[Child]], Child],
     factor: str = "right",
 ) -> list[Child]:
-    """The two children that are left when `join` has nested the others to the right or left."""
+    """Nest a rule's children to the right or the left, and return the two that stay on top.
+
+    `names` are the children's labels, and `join` makes a new node of a label and two children.
+    """
     step, key = (1, "from") if factor == "right" else (-1, "to")
     siblings = tuple(_sibling(name, horizontal) for name in names[::step])
     children = children[::step]
@@ -147,23 +154,22 @@ def factor_around(
     join: Callable[[str, list[Child]], Child],
     head: int,
 ) -> list[Child]:
-    """Like `factor_rule`, from the head outward: first its right siblings, then its left ones."""
+    """Nest as `factor_rule` does, from the head outward: first its right sisters, then its left."""
     order = [*range(head + 1, len(children)), *range(head - 1, -1, -1)]
     history = [(">" if i > head else "<") + _sibling(names[i], horizontal) for i in order]
     core = children[head]
     for done, position in enumerate(order, 1):
         pair = [core, children[position]] if position > head else [children[position], core]
         if done < len(order):
-            memory = (_sibling(names[head], horizontal), *_last(history, done, horizontal))
+            oldest = 0 if horizontal is None else max(done - horizontal, 0)
+            memory = (_sibling(names[head], horizontal), *history[oldest:done])
             core = join(with_mark(parent, "around", memory), pair)
     return pair
 
 
 def _sibling(label: str, horizontal: int | None) -> str:
-    """What a piece remembers of a child. Its ancestors would repeat the piece's own."""
+    """Name a child in a piece's mark, without its ancestors, which the piece has already.
+
+    Under a Markov order its head word is left out too, so that more rules share the piece.
+    """
     return without_marks(label, "parent", *([] if horizontal is None else ["head"]))
-
-
-def _last(history: list[str], done: int, horizontal: int | None) -> tuple[str, ...]:
-    """What a piece remembers of the `done` children that were generated before it."""
-    return tuple(history[0 if horizontal is None else max(done - horizontal, 0) : done])

@@ -53,8 +53,10 @@ def clean(
 ) -> Tree:
     """Return a copy of a tree without empty elements, function tags, indices and metadata.
 
-    Each `keep_` flag keeps one of those.
-    Phrases that lose all their words go too. A tree with no words is left with no children.
+    `keep_empty` keeps empty elements, such as `(-NONE- *T*)`, and `keep_function_tags` keeps the
+    `-SBJ` of `NP-SBJ-1`. `keep_indices` keeps its `-1`, and `keep_metadata` keeps nodes such as
+    `ID` and `CODE`. A phrase that loses all its words goes too, and a tree with no words is left
+    with no children.
     """
     flags = keep_empty, keep_function_tags, keep_indices, keep_metadata
     return in_class_of(tree, clean_compact(as_compact(tree), *flags))
@@ -71,8 +73,10 @@ def clean_compact(
     given, kinds, text = tree.labels, tree.kinds, _joined_labels(tree)
     empty, metadata = _empty_and_metadata(tree, text)
     labels, keep = list(given), (keep_function_tags, keep_indices)
+    # Deleting the ordinary bytes leaves something only of the few labels that may change. The count
+    # starts at -1 for what stands before the first NUL.
     marks = text.encode(errors="replace").translate(None, _UNMARKED).split(b"\0")
-    for node in compress(count(-1), marks):  # the few labels that may change
+    for node in compress(count(-1), marks):
         if kinds[node] != WORD:
             labels[node] = (clean_tag if kinds[node] == TAG else clean_label)(given[node], *keep)
     for word in empty if keep_empty else ():
@@ -91,7 +95,7 @@ def clean_compact(
 
 
 def _joined_labels(tree: CompactTree) -> str:
-    """The labels, each after a NUL, to be searched with no Python code for each node."""
+    """Join the labels, each after a NUL, so that one regular expression can search them all."""
     text = "\0" + "\0".join(tree.labels)
     if text.count("\0") > len(tree.labels):  # a caller's label holds one
         return "".join("\0" + label.replace("\0", " ") for label in tree.labels)
@@ -100,7 +104,7 @@ def _joined_labels(tree: CompactTree) -> str:
 
 @lru_cache(maxsize=1 << 16)
 def clean_label(label: str, keep_function_tags: bool = False, keep_indices: bool = False) -> str:
-    """A phrase label without function tags and indices, in its category and in its marks."""
+    """Take function tags and indices off a phrase's label, and off the labels in its marks."""
     name, marks = parse_label(label)
 
     def inside(value: str) -> str:
@@ -111,12 +115,17 @@ def clean_label(label: str, keep_function_tags: bool = False, keep_indices: bool
         key: tuple(map(inside, values)) if key in _MARKS_OF_LABELS else values
         for key, values in marks.items()
     }
-    return str(Label(_strip(name, keep_function_tags, keep_indices, keep_function_tags), cleaned))
+    return str(
+        Label(_strip_suffixes(name, keep_function_tags, keep_indices, keep_function_tags), cleaned)
+    )
 
 
 @lru_cache(maxsize=1 << 16)
 def suffixes_of(label: str) -> tuple[tuple[str, ...], str | None]:
-    """A phrase label's function tags, and its index, such as "-1". The "=1" of a gap is neither."""
+    """Return a phrase label's function tags, and its index or None.
+
+    `NP-SBJ-1` gives `(("SBJ",), "-1")`. The `=1` that marks gapping is neither.
+    """
     match = _LABEL.fullmatch(category(label))
     assert match
     suffixes = [suffix for suffix in _SUFFIX.findall(match[2]) if suffix[1:]]
@@ -126,7 +135,10 @@ def suffixes_of(label: str) -> tuple[tuple[str, ...], str | None]:
 
 
 def words(tree: TreeLike) -> list[str]:
-    """List the words of a tree, without empty elements and metadata."""
+    """List the words of a tree as strings, without empty elements and metadata.
+
+    The tree is an `nltk.Tree` or its text in brackets. The result is what `Model.parse` takes.
+    """
     tree = as_compact(tree)
     is_word = bytearray(tree.mask(WORD))
     for node in extra_words(tree):
@@ -135,9 +147,9 @@ def words(tree: TreeLike) -> list[str]:
 
 
 def tagged_words(tree: TreeLike) -> list[tuple[str, str]]:
-    """List the words of a tree with their tags, as pairs, without empty elements and metadata.
+    """List the words of a tree as (word, tag) pairs, without empty elements and metadata.
 
-    A word with no tag of its own is an error.
+    Raises `TreetoolError` if a word has no tag of its own.
     """
     tree = as_compact(tree)
     extra, labels, kinds = extra_words(tree), tree.labels, tree.kinds
@@ -154,25 +166,28 @@ def real_words(tree: CompactTree) -> list[int]:
 
 
 def extra_words(tree: CompactTree) -> set[int]:
-    """The word nodes that are no part of the sentence: empty elements and metadata."""
+    """Find the word nodes that are no part of the sentence: empty elements and metadata."""
     empty, metadata = _empty_and_metadata(tree, _joined_labels(tree))
     return {*empty, *_words_under(tree, metadata)} if metadata else set(empty)
 
 
 def empty_words(tree: CompactTree) -> list[int]:
-    """The word nodes of the empty elements."""
+    """List the word nodes of the empty elements."""
     return _empty_and_metadata(tree, _joined_labels(tree))[0]
 
 
 def metadata_nodes(tree: CompactTree) -> list[int]:
-    """The nodes with one of the `METADATA` labels that are that, and not a category."""
+    """List the nodes that hold metadata, such as `ID` and `CODE`.
+
+    A label in `METADATA` is not enough: an `ID` deep in the tree, for one, is an ordinary category.
+    """
     if METADATA.isdisjoint(tree.labels):
         return []
     return _empty_and_metadata(tree, _joined_labels(tree))[1]
 
 
 def _empty_and_metadata(tree: CompactTree, joined: str) -> tuple[list[int], list[int]]:
-    """`empty_words` and `metadata_nodes`, given the `_joined_labels`."""
+    """Find both `empty_words` and `metadata_nodes` in one pass over the `_joined_labels`."""
     *stretches, _ = _MAYBE_EXTRA.split(joined)
     if not stretches:
         return [], []
@@ -184,18 +199,19 @@ def _empty_and_metadata(tree: CompactTree, joined: str) -> tuple[list[int], list
         node += stretch.count("\0") + 1
         label = labels[node]
         if label in METADATA:
-            metadata += [node] * _is_metadata(node, tree)
+            if _is_metadata(node, tree):
+                metadata.append(node)
         elif kinds[node] == TAG and label.startswith("-NONE-"):
             empty.append(node + 1)
         elif kinds[node - 1] == TAG and empty[-1:] != [node]:
             tag = labels[node - 1]
             if _TRACE.fullmatch(label):
                 (empty if _PHRASE.fullmatch(category(tag)) else doubtful).append(node)
-            elif _TRACE_OR_WORD.fullmatch(label) and _plain(tag) not in _TAGS_OF_SYMBOLS:
+            elif _TRACE_OR_WORD.fullmatch(label) and _bare_category(tag) not in _TAGS_OF_SYMBOLS:
                 is_sure = "ID" in labels and (label == "0" or _PHRASE.fullmatch(tag))
                 (empty if is_sure or _PHRASE_WITH_SUFFIX.match(tag) else doubtful).append(node)
     if doubtful:
-        categories = map(_plain, {*tree.labels_of(PHRASE), *tree.labels_of(TAG)})
+        categories = map(_bare_category, {*tree.labels_of(PHRASE), *tree.labels_of(TAG)})
         if not _CORPUS_SEARCH_LABELS.isdisjoint(categories):
             empty = sorted(empty + doubtful)
     return empty, metadata
@@ -214,7 +230,7 @@ def _is_metadata(node: int, tree: CompactTree) -> bool:
 
 
 def id_of(tree: CompactTree) -> str | None:
-    """The word of the tree's ID node, if it has one."""
+    """Return the word of the tree's ID node, or None if it has none."""
     if "ID" in tree.labels:
         for node in metadata_nodes(tree):
             if tree.labels[node] == "ID" and tree.kinds[node] == TAG:
@@ -229,15 +245,18 @@ def _words_under(tree: CompactTree, nodes: list[int]) -> list[int]:
 
 @lru_cache(maxsize=1 << 16)
 def clean_tag(label: str, keep_function_tags: bool = False, keep_indices: bool = False) -> str:
-    """A tag keeps what follows a hyphen: that is case or subclass, as in N-D or P-ROLE."""
+    """Take the indices off a tag. What else follows a hyphen stays, as the case does in N-D.
+
+    A phrase label that stands right over a word, such as NP-SBJ, is cleaned as a phrase's is.
+    """
     if _PHRASE_WITH_SUFFIX.match(label):
         return clean_label(label, keep_function_tags, keep_indices)
     name, marks = parse_label(label)
-    return str(Label(_strip(name, True, keep_indices, keep_function_tags), marks))
+    return str(Label(_strip_suffixes(name, True, keep_indices, keep_function_tags), marks))
 
 
-def _strip(name: str, keep_names: bool, keep_indices: bool, keep_notes: bool) -> str:
-    """A category with only the wanted kinds of suffix."""
+def _strip_suffixes(name: str, keep_names: bool, keep_indices: bool, keep_notes: bool) -> str:
+    """Rebuild a label that has no marks with only the wanted kinds of suffix."""
     match = _LABEL.fullmatch(name)
     assert match
     kept = [
@@ -249,5 +268,5 @@ def _strip(name: str, keep_names: bool, keep_indices: bool, keep_notes: bool) ->
 
 
 @lru_cache(maxsize=1 << 16)
-def _plain(label: str) -> str:
+def _bare_category(label: str) -> str:
     return clean_label(category(label))

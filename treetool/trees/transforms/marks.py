@@ -65,7 +65,7 @@ class Label(NamedTuple):
         return () if self.is_piece else (self.category, *self.marks.get("over", ()))
 
     def __str__(self) -> str:
-        text = self.category + f"{{{_OWN}=}}" * bool(_last_mark(self.category))
+        text = f"{self.category}{{{_OWN}=}}" if _last_mark(self.category) else self.category
         for key in filter(self.marks.__contains__, KEYS):
             text += f"{{{key}={';'.join(map(_escaped, self.marks[key]))}}}"
         return text
@@ -94,20 +94,20 @@ def parse_label(label: str) -> Label:
 
 
 def category(label: str) -> str:
-    """The label without its marks."""
+    """Return the label without its marks."""
     return parse_label(label).category
 
 
 @lru_cache(maxsize=1 << 16)
 def with_mark(label: str, key: str, values: tuple[str, ...]) -> str:
-    """The label with this mark, in place of any earlier one with the same key."""
+    """Add a mark to a label, in place of any earlier one with the same key."""
     name, marks = parse_label(label)
     return str(Label(name, {**marks, key: values}))
 
 
 @lru_cache(maxsize=1 << 16)
 def without_marks(label: str, *keys: str) -> str:
-    """The label less the marks with these keys."""
+    """Take the marks with these keys off a label."""
     name, marks = parse_label(label)
     return str(Label(name, {key: marks[key] for key in marks if key not in keys}))
 
@@ -147,7 +147,12 @@ def chain_of(label: str) -> tuple[str, ...]:
 
 
 def restore(tree: TreeLike) -> Tree:
-    """Return a tree as it was before `annotate` and `binarize`, in whatever order they ran."""
+    """Return a copy of a tree as it was before `annotate` and `binarize`.
+
+    It takes the marks off the labels, removes the nodes that binarization added, and expands
+    collapsed chains, in whatever order those were made. A tree that has no marks is copied as it
+    is.
+    """
     return in_class_of(tree, restore_compact(as_compact(tree)))
 
 
@@ -165,9 +170,12 @@ def restore_compact(tree: CompactTree) -> CompactTree:
             shape.append(END * closing.pop())
             continue
         label, own = next(given)
-        chain = (label,) if kind == WORD else chain_of(label) or (category(label),) * (not labels)
+        chain = (label,) if kind == WORD else chain_of(label)
+        if not chain and not labels:  # a piece at the root has no parent to merge into
+            chain = (category(label),)
         labels += chain
-        notes += [own, *[NO_NOTES] * len(chain)][: len(chain)]
+        if chain:
+            notes += [own, *[NO_NOTES] * (len(chain) - 1)]
         shape.append(kind * len(chain))
         if kind == PHRASE:
             closing.append(len(chain))
@@ -183,10 +191,10 @@ def ready_for_marks(tree: CompactTree) -> CompactTree:
 
 
 def _is_transformed(tree: CompactTree, trust_top: bool) -> bool:
-    """Whether some label has marks that a transform would have written in its place.
+    """Tell whether some label has marks that a transform would have written in its place.
 
-    One is enough, since a parser's marks need not all fit. Those at the top may come from a
-    context that is gone, as after `search`, and `trust_top` says whether they count.
+    One is enough, since a parser's marks need not all fit. Those at the top may come from a context
+    that is gone, as after `search`, and `trust_top` says whether they count.
     """
     if "}" not in "".join(tree.labels):
         return False
@@ -202,7 +210,7 @@ def _is_transformed(tree: CompactTree, trust_top: bool) -> bool:
 
 
 def _fits(tree: CompactTree, node: int, kind: str, key: str, values: tuple[str, ...]) -> bool:
-    """Whether a transform could have put this mark on this node."""
+    """Tell whether a transform could have put this mark on this node."""
     if key == "split":  # a tag's begins with its parent, and a latent grammar's is a number
         if kind == TAG and node:
             return bool(re.match(r"\^|[0-9]+$", "".join(values[:1])))
