@@ -1,4 +1,13 @@
-"""A treebank toolkit. The names in `__all__` are the public API; they work on `nltk.Tree`."""
+"""A treebank toolkit: read, search, transform and draw trees, train parsers, parse and score.
+
+    import treetool
+    model = treetool.train(treetool.read_trees("train.mrg"), parent=True)
+    print(model.parse(["The", "owl", "hunts", "."]).tree)
+
+The names in `__all__` are the public API. Where a function takes a tree, that is an `nltk.Tree` or
+its text in brackets. Whatever is refused raises `TreetoolError`, and messages go to the logger
+`treetool`.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""`python -m treetool`."""
+"""Lets `python -m treetool` run the command line."""
 
 from treetool.cli import main
 

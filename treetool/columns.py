@@ -1,4 +1,7 @@
-"""Text that lines up in a terminal, whatever its script."""
+"""Lining text up in the columns of a terminal, whatever its script.
+
+A character may take two columns or none, so text is measured by `width`, and not by `len`.
+"""
 
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -11,12 +14,12 @@ _LEFT_TO_RIGHT_MARK = "\u200e"
 
 
 def printable(text: str) -> str:
-    """The text with a visible stand-in for each control character."""
+    """Replace each control character with a visible stand-in."""
     return text if text.isprintable() else text.translate(_STAND_INS)
 
 
 def cell(text: str) -> str:
-    """Printable text that keeps its place in a line, even if it reads from right to left."""
+    """Make text printable, and keep it from reordering its line if it reads from right to left."""
     text = printable(text)
     if text.isascii() or {"R", "AL"}.isdisjoint(map(unicodedata.bidirectional, text)):
         return text
@@ -24,7 +27,7 @@ def cell(text: str) -> str:
 
 
 def width(text: str) -> int:
-    """How many columns a terminal gives to printable text."""
+    """Count the columns that a terminal gives to printable text."""
     if text.isascii():
         return len(text)
     from wcwidth import wcswidth  # its tables take a while to load
@@ -33,17 +36,17 @@ def width(text: str) -> int:
 
 
 def flush_left(text: str, columns: int) -> str:
-    """Printable text, followed by the spaces that make it so many columns wide."""
+    """Pad printable text with spaces on the right, until it is so many columns wide."""
     return text + " " * (columns - width(text))
 
 
 def flush_right(text: str, columns: int) -> str:
-    """The same with the spaces before it."""
+    """Pad printable text with spaces on the left, until it is so many columns wide."""
     return " " * (columns - width(text)) + text
 
 
 def aligned(rows: Iterable[Iterable[object]], text_columns: int = 1) -> Iterator[str]:
-    """The rows in columns: the first `text_columns` flush left, the others flush right."""
+    """Yield the rows as lines. The first `text_columns` are flush left, the others flush right."""
     cells = [[cell(figure(value)) for value in row] for row in rows]
     widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
     for row in cells:
@@ -53,7 +56,7 @@ def aligned(rows: Iterable[Iterable[object]], text_columns: int = 1) -> Iterator
 
 
 def figure(value: object) -> str:
-    """A value as tables show it."""
+    """Write a value as tables show it: a float with two decimals, and a boolean as yes or no."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.2f}" if isinstance(value, float) else str(value)

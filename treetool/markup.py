@@ -13,7 +13,11 @@ class Markup(str):
 
 
 def element(tag: str, /, *children: object, **attributes: object) -> Markup:
-    """An element. In the name of an attribute, `_` stands for `-`, and a last one is dropped."""
+    """Write an element, escaping its children and attributes unless they are `Markup`.
+
+    In an attribute's name, `_` stands for `-` and a final one is dropped, so
+    `element("p", "a<b", class_="x")` gives `<p class="x">a&lt;b</p>`.
+    """
     pairs = "".join(
         f' {name.rstrip("_").replace("_", "-")}="{_source(value)}"'
         for name, value in attributes.items()
@@ -22,7 +26,7 @@ def element(tag: str, /, *children: object, **attributes: object) -> Markup:
 
 
 def page_start(title: str, style: str) -> Markup:
-    """The lines of an HTML page up to its content. The page needs no closing tags."""
+    """Write an HTML page up to the start of its content. The page needs no closing tags."""
     return Markup(
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -32,7 +36,7 @@ def page_start(title: str, style: str) -> Markup:
 
 
 def data_block(name: str, value: object) -> Markup:
-    """JSON for the page's script to read. It holds no `<`, so no text in it can end the block."""
+    """Embed JSON for the page's script. It holds no `<`, so no text in it can end the block."""
     text = json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", r"\u003c")
     return element("script", Markup(text), type="application/json", id=name)
 

@@ -21,12 +21,12 @@ _SPELLINGS = {"inf": "Inf", "-inf": "-Inf", "nan": "NaN"}  # that R, pandas and 
 def tsv_lines(
     rows: Iterable[Iterable[object]], *, decimals: int | None = None, also_quote: str = "'#"
 ) -> Iterator[str]:
-    """Each row as a line, without its line end.
+    """Yield each row as a line, without its line end.
 
     Text is quoted as in CSV where it must be, and where it has a character of `also_quote`: R's
     `read.table` takes those for a quotation or a comment. Text that a spreadsheet would run as a
-    formula gets an apostrophe before it. Floats have 12 digits, or so many `decimals`. None is
-    an empty cell.
+    formula gets an apostrophe before it. Floats have 12 digits, or so many `decimals`. None is an
+    empty cell.
     """
     ending = "\r\n" + also_quote  # csv quotes any field that has a character of the line ending
     writer = csv.writer(SimpleNamespace(write=str), "excel-tab", lineterminator=ending)

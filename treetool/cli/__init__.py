@@ -1,4 +1,9 @@
-"""The command line: options in, one library call, output out. Only this package prints or exits."""
+"""The command line: options in, one library call, output out. Only this package prints or exits.
+
+`COMMANDS` names the module of each command, and `run` turns any error into one line and an exit
+status. A command's own docstring is its `--help`. Decorators such as `options.compact_input` and
+`stages.stage` add several options to a command, and hand it one ready object in their place.
+"""
 
 import errno
 import gc
@@ -76,7 +81,7 @@ class _Commands(click.Group):
         return wildcards.expanding(getattr(module, f"{cmd_name}_command"))
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[Any]:
-        """The commands from the table, since importing them all would take seconds."""
+        """Complete commands from the table, since importing them all would take seconds."""
         from click.shell_completion import CompletionItem
 
         entries = (entry for group in COMMANDS.values() for entry in group.items())
@@ -140,14 +145,14 @@ def _bar(items: Iterable[Any], **labels: Any) -> Iterable[Any]:
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status. Every error becomes one line."""
-    progress.log.handlers = [messages := _Messages()]
+    arguments = sys.argv[1:] if arguments is None else arguments
+    messages = _Messages()
+    progress.log.handlers = [messages]
     progress.log.setLevel(logging.INFO)
     progress.bar.set(_bar if sys.stderr.isatty() else None)
     try:
-        with treetool.make_context(
-            "treetool", sys.argv[1:] if arguments is None else arguments
-        ) as c:
-            treetool.invoke(c)
+        with treetool.make_context("treetool", arguments) as context:
+            treetool.invoke(context)
         sys.stdout.flush()
         for message in messages.last:
             click.echo(message, err=True)
@@ -180,7 +185,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def _drop_output() -> None:
-    """Or the interpreter would try to write the rest of it as it ends."""
+    """Discard what is left of the output, which the interpreter would try to write as it ends."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -190,7 +195,7 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
-    """The entry point of the `treetool` program."""
+    """Run the `treetool` program, and exit with its status."""
     if "_TREETOOL_COMPLETE" in os.environ:
         treetool(prog_name="treetool")
     process.fill_closed_streams()

@@ -73,7 +73,8 @@ def check_command(
     """
     if tsv and as_json:
         raise click.UsageError("--tsv does not go with --json")
-    model, labels = None, _read_labels(labels_path) if labels_path else None
+    labels = _read_labels(labels_path) if labels_path else None
+    model = None
     if model_path:
         from treetool.cli.loading import load_model
 
@@ -81,10 +82,10 @@ def check_command(
     findings = check(trees, model, kinds=kinds, labels=labels, workers=workers)[: top or None]
     if as_json:
         write_lines((json_line(finding._asdict()) for finding in findings), output)
+    elif tsv:
+        write_lines(tsv_lines([Finding._fields, *findings]), output)
     else:
-        write_lines(
-            tsv_lines([Finding._fields, *findings]) if tsv else map(_line, findings), output
-        )
+        write_lines(map(_line, findings), output)
     if not findings:
         log.info("found no likely errors")
 
@@ -99,7 +100,7 @@ def _read_labels(path: str) -> set[str]:
 def _line(finding: Finding) -> str:
     words = finding.words.split(" ")
     if len(words) > _WORDS_SHOWN:
-        words[_WORDS_SHOWN // 2 : -_WORDS_SHOWN // 2] = "…"
+        words[_WORDS_SHOWN // 2 : -_WORDS_SHOWN // 2] = ["…"]
     where = " ".join(words) or f"after word {finding.start}"
     location = f"{finding.file}:{finding.line}"
     return printable(f"{location}: {finding.kind} {finding.score:.1f} [{where}] {finding.message}")

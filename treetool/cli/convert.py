@@ -1,4 +1,4 @@
-"""`treetool convert`."""
+"""The command `treetool convert`, a stage that changes nothing but the format."""
 
 from __future__ import annotations
 

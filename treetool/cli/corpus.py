@@ -1,4 +1,4 @@
-"""`treetool sentences` and `select`."""
+"""The commands `treetool sentences`, which writes trees' words, and `treetool select`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`treetool enrich`."""
+"""The command `treetool enrich`, which adds what a model learned with `--full` to bare trees."""
 
 import click
 

@@ -1,4 +1,8 @@
-"""The command `treetool grammar`, with its subcommands `check`, `cnf`, `export` and `sample`."""
+"""The command `treetool grammar`, with its subcommands `check`, `cnf`, `export` and `sample`.
+
+Each first turns its model into a written grammar, so a trained chart model serves as well as a file
+of rules.
+"""
 
 import functools
 import math

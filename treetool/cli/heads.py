@@ -1,4 +1,4 @@
-"""`treetool heads`."""
+"""The command `treetool heads`, which writes a head table that it learns from a treebank."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The arguments and options that commands share."""
+"""The arguments and options that commands share.
+
+Most are plain click options. `compact_input`, `chunked_input` and `workers` each add several, and
+call the command with one object that is made from them, such as the stream of trees.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,7 @@ Command = Callable[..., None]
 
 
 class NumberRange(click.FloatRange):
-    """click's own lets NaN through."""
+    """A range of floats that refuses NaN, which click's own lets through."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if math.isnan(number := super().convert(value, param, ctx)):
@@ -112,7 +116,7 @@ def compact_input(command: Command) -> Command:
 
 
 def chunked_input(command: Command) -> Command:
-    """The same with `--jobs`, for a command that works on each tree apart, as `ChunkedTrees`."""
+    """Do as `compact_input` does, but add `--jobs` and give the trees as `ChunkedTrees`."""
 
     @click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
     @tree_format
@@ -131,7 +135,7 @@ def chunked_input(command: Command) -> Command:
 
 
 def trees_in(*paths: str, crossing: bool = False) -> Iterator[CompactTree]:
-    """The trees in these files, read with whichever of the reader's options the command has.
+    """Read the trees in these files, with whichever of the reader's options the command has.
 
     Unless the caller heeds `crossing` branches, a last warning says that they were flattened.
     """
@@ -144,7 +148,7 @@ def trees_in(*paths: str, crossing: bool = False) -> Iterator[CompactTree]:
 
 
 def input_may_wait() -> bool:
-    """Whether trees may come slowly, through a pipe, so that output should not be held back."""
+    """Tell whether trees may come slowly, as through a pipe, so output should not be held back."""
     paths = click.get_current_context().params["paths"] or ["-"]
     return not all(os.path.isfile(path) or os.path.isdir(path) for path in paths)
 

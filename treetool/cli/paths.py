@@ -1,4 +1,8 @@
-"""The types of arguments that name files. They keep a command from writing over its input."""
+"""The types of the arguments that name files. They keep a command from writing over its input.
+
+As click reads each name, it is noted in `context.meta` under "inputs" or "outputs", and checked
+against those that came before. So the check holds in whatever order the arguments are given.
+"""
 
 import os
 from collections.abc import Iterable
@@ -20,7 +24,7 @@ IN_PLACE = {
 
 
 class _GuardedPath(click.Path):
-    """Notes each name as click reads it, and checks it against those that came before."""
+    """A file name that is an input or, if it is `written`, an output."""
 
     def __init__(self, written: bool) -> None:
         super().__init__(allow_dash=True, readable=False)  # readers and writers report that
@@ -33,9 +37,8 @@ class _GuardedPath(click.Path):
                 ctx.meta.setdefault("outputs", []).append(path)
                 protect_inputs(ctx, path)
             else:
-                _add_input(
-                    ctx, path, replaceable=IN_PLACE.get(ctx.command.name or "") == param.name
-                )
+                replaceable = IN_PLACE.get(ctx.command.name or "") == param.name
+                _add_input(ctx, path, replaceable)
         return path
 
 
@@ -53,7 +56,7 @@ MODEL = _ModelPath(written=False)
 
 
 def is_input(context: click.Context, path: str) -> bool:
-    """Whether the command reads this file, so that it may not be replaced."""
+    """Tell whether the command reads this file, so that it may not be replaced."""
     return is_among(_protected(context), path)
 
 
@@ -95,7 +98,7 @@ def _protected(context: click.Context) -> list[str]:
 
 
 def is_among(inputs: Iterable[str], path: str) -> bool:
-    """Whether a file is one of these, or is in one of these folders."""
+    """Tell whether a file is one of the `inputs`, or is in one of them that is a folder."""
     file = file_behind(path) if path != "-" else None
     return file is not None and any(is_file(each, file) for each in data_files(inputs))
 

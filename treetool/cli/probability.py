@@ -86,14 +86,15 @@ def _lines(found: Iterable[Probability], total: Likelihood, as_json: bool) -> It
         if as_json:
             yield json_line({"logprob": finite(each.logprob), "words": each.words})
         else:
-            yield f"{scientific(each.logprob, 6)}\t{each.logprob + 0.0:.6f}"
+            yield f"{scientific(each.logprob, 6)}\t{each.logprob + 0.0:.6f}"  # never -0.0
 
 
 def _summary(total: Likelihood) -> str:
-    text = f"total: {total.sentences} sentence{'s' * (total.sentences != 1)}, {total.words} words"
+    noun = "sentence" if total.sentences == 1 else "sentences"
+    text = f"total: {total.sentences} {noun}, {total.words} words"
     if (bits := total.cross_entropy) is not None:
         text += (
             f", log probability {total.logprob:.4f}, cross-entropy {bits:.4f} bits a word, "
             f"perplexity {scientific(bits * math.log(2), 6)}"
         )
-    return text + f"; left out {total.failed} with probability 0" * bool(total.failed)
+    return f"{text}; left out {total.failed} with probability 0" if total.failed else text

@@ -1,4 +1,8 @@
-"""`treetool split`."""
+"""The command `treetool split`, which writes the parts of a treebank into a folder.
+
+The folder may hold the parts of an earlier split. One that is not overwritten would pass for a part
+of the new split, so it is removed, unless that would lose a tree.
+"""
 
 import re
 from collections.abc import Iterable
@@ -92,15 +96,15 @@ def split_command(
     untold, target = () if target else UNTOLD, target or "penn"
     read = telling_losses(options.trees_in(*paths or ["-"], crossing=True), target, untold)
     trees = [str(tree) if target == "penn" else tree for tree in track(read, "trees")]
-    dealing, extension = seed if shuffle else None, usual_extension(target) or target
+    shuffle_seed, extension = seed if shuffle else None, usual_extension(target) or target
     splits: Iterable[Iterable[list[Held]]]
     if folds:
-        splits = splitting.folds(trees, folds, seed=dealing)
-        places, names = [root / f"fold{number + 1}" for number in range(folds)], splitting.PARTS[2]
+        splits = splitting.folds(trees, folds, seed=shuffle_seed)
+        folders, names = [root / f"fold{number + 1}" for number in range(folds)], splitting.PARTS[2]
     else:
-        parts = splitting.split(trees, fractions or splitting.FRACTIONS, seed=dealing)
-        splits, places, names = [parts], [root], splitting.PARTS[len(parts)]
-    groups = [[place / f"{name}.{extension}" for name in names] for place in places]
+        parts = splitting.split(trees, fractions or splitting.FRACTIONS, seed=shuffle_seed)
+        splits, folders, names = [parts], [root], splitting.PARTS[len(parts)]
+    groups = [[each / f"{name}.{extension}" for name in names] for each in folders]
     written = {path for group in groups for path in group}
     earlier = _earlier_parts(root, extension)
     for path in filter(written.__contains__, earlier):
@@ -117,7 +121,7 @@ def split_command(
 
 
 def _earlier_parts(root: Path, extension: str) -> list[Path]:
-    """The files in a folder whose names are those that `split` gives."""
+    """List the files in a folder that have the names which `split` gives."""
     paths = sorted([*root.glob(f"*.{extension}"), *root.glob(f"fold*/*.{extension}")])
     return [
         path for path in paths if _PART.fullmatch(path.relative_to(root).with_suffix("").as_posix())
@@ -125,7 +129,7 @@ def _earlier_parts(root: Path, extension: str) -> list[Path]:
 
 
 def _check_removable(paths: list[Path], trees: list[Held]) -> None:
-    """An old part may go only if the new ones hold all its trees."""
+    """Refuse to remove an old part unless the new ones hold all its trees."""
     new = set(map(str, trees)) if paths else set()
     for path in paths:
         found = read_file(read_lines(path), str(path), None, skip_bad=False)

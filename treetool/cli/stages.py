@@ -1,4 +1,9 @@
-"""What the commands share that read trees and write trees: `--to`, and `-o` on an input."""
+"""What is shared by the *stages*, which are the commands that read trees and write trees.
+
+A stage gets its input and output as one `Stage`, and its whole body may be
+`stage.each(transform, stage.read())`. The output's format is the one that `--to` names, or that its
+extension suggests. If `-o` names an input, that file keeps its own format and layout.
+"""
 
 from __future__ import annotations
 

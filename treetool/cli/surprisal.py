@@ -71,10 +71,11 @@ def surprisal_command(
     sentences = read_sentences(
         *paths or ["-"], tagged=tagged, raw=raw, ids=ids, style=style, encoding=encoding
     )
-    marks = ["unknown"] * (unknown or raw or ids or predictors)
-    marks += ["depth", "opened", "closed"] * predictors
-    origin = ["id"] * ids + ["file", "file_sentence", "start", "end"] * raw
-    job = _Job(model, alternatives, as_json, marks, origin)
+    extra_fields = ["unknown"] if unknown or raw or ids or predictors else []
+    extra_fields += ["depth", "opened", "closed"] if predictors else []
+    origin = ["id"] if ids else []
+    origin += ["file", "file_sentence", "start", "end"] if raw else []
+    job = _Job(model, alternatives, as_json, extra_fields, origin)
     stream_answers(_answer, job, _numbered(sentences), workers, output)
 
 
@@ -84,7 +85,7 @@ class _Job(NamedTuple):
     model: Model
     alternatives: int
     as_json: bool
-    marks: list[str]  # the further fields of `WordSurprisal` to write
+    extra_fields: list[str]  # the further fields of `WordSurprisal` to write
     origin: list[str]  # the columns that lead back to the text
 
 
@@ -101,10 +102,12 @@ def _answer(job: _Job, item: tuple[int, Sentence]) -> Answer:
     if note := queries.too_long(sentence):
         rows = without_figures(queries, sentence)
     else:
-        predictors = "depth" in job.marks
+        predictors = "depth" in job.extra_fields
         rows = surprisal(job.model, sentence, next=job.alternatives, predictors=predictors)
-    if stuck := next((at for at, row in enumerate(rows, 1) if row.surprisal == math.inf), 0):
-        note = f"{queries.why_not(sentence)}; the probability is 0 from position {stuck}"
+    if first_impossible := next(
+        (at for at, row in enumerate(rows, 1) if row.surprisal == math.inf), 0
+    ):
+        note = f"{queries.why_not(sentence)}; the probability is 0 from position {first_impossible}"
     if job.as_json:
         words = [_record(position, row, job) for position, row in enumerate(rows, 1)]
         record = {"sentence": number, "words": words, **sentence.origin()}
@@ -120,18 +123,18 @@ def _table(
     if number == 1:
         ranks = range(1, job.alternatives + 1)
         ranked = [name for rank in ranks for name in (f"next_{rank}", f"probability_{rank}")]
-        yield [*COLUMNS, *ranked, *job.marks, *job.origin]
+        yield [*COLUMNS, *ranked, *job.extra_fields, *job.origin]
     file = sentence.place and sentence.place.file
     source = {"id": sentence.id, "file": file, "file_sentence": sentence.number}
     offsets = dict(enumerate(sentence.offsets or [], 1))
     for position, row in enumerate(rows, 1):
         likeliest = row.likeliest + [("", 0.0)] * (job.alternatives - len(row.likeliest))
         source["start"], source["end"] = offsets.get(position, (None, None))
-        marked = row._asdict() | {"unknown": int(row.unknown)}
+        fields = row._asdict() | {"unknown": int(row.unknown)}
         yield [
             *(number, position, row.word, row.prefix_logprob, row.surprisal),
             *(field for pair in likeliest for field in pair),
-            *(marked[name] for name in job.marks),
+            *(fields[name] for name in job.extra_fields),
             *(source[name] for name in job.origin),
         ]
 
@@ -141,4 +144,4 @@ def _record(position: int, row: WordSurprisal, job: _Job) -> dict[str, Any]:
     record: dict[str, Any] = dict(zip(COLUMNS[1:], [position, row.word, *figures], strict=True))
     if job.alternatives:
         record["next"] = [{"word": word, "probability": share} for word, share in row.likeliest]
-    return record | {name: getattr(row, name) for name in job.marks}
+    return record | {name: getattr(row, name) for name in job.extra_fields}

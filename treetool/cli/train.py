@@ -29,12 +29,12 @@ _SECTIONS = {
 
 
 def _number(name: str, text: str) -> Callable[..., Any]:
-    """An option that takes a whole number in the range that the library allows."""
+    """Declare an option that takes a whole number in the range that the library allows."""
     return options.number(f"--{name}", within=RANGES[name], help=text)
 
 
 def _flag(name: str, text: str) -> Callable[..., Any]:
-    """A flag that is None when it is absent, so that it is not passed to a model that lacks it."""
+    """Declare a flag that is None when absent, so that it is not passed to a model without it."""
     return click.option(f"--{name}", is_flag=True, default=None, help=text)
 
 
@@ -103,7 +103,7 @@ def train_command(
 
 
 def _checkpoint(output: str | None) -> Path | None:
-    """Where a long run saves its progress: beside its output, unless that is a stream."""
+    """Name the file for a long run's progress: beside its output, unless that is a stream."""
     if not output or output == "-" or (Path(output).exists() and not Path(output).is_file()):
         return None
     return Path(f"{output}.checkpoint")

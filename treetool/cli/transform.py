@@ -57,7 +57,7 @@ def annotate_command(
     """
     if vertical is None and not parent and not any(marks.values()):
         raise UsageError("nothing to mark; give --parent, --vertical N, --split-tags or --heads")
-    rules, order = head_rules or COLLINS, max(vertical or 1, 1 + parent)
+    rules, order = head_rules or COLLINS, max(vertical or 1, 2 if parent else 1)
     trees = rules.watch(stage.read()) if any(marks.values()) else stage.read()
     stage.each(partial(annotate_compact, vertical=order, head_rules=rules, **marks), trees)
 

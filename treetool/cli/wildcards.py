@@ -35,7 +35,7 @@ def _expanded(context: click.Context, argument: click.Parameter, value: Any) -> 
 
 
 def _matches(path: str, argument: click.Parameter, context: click.Context) -> list[str]:
-    """The files that match, each guarded as an input, or else the path itself."""
+    """List the files that match, each guarded as an input. If none does, give the path itself."""
     if "*" not in path and "?" not in path:
         return [path]
     files = sorted(glob.glob(path.replace("[", "[[]"), recursive=True))  # [ is only a character
