@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from nltk import Tree
 
 from tests.strategies import trees
-from treetool.analysis.derivations import SOUGHT, STRATEGIES, derive
+from treetool.analysis.derivations import GOAL_MARK, STRATEGIES, derive
 
 SMALL = trees(st.sampled_from(["S", "NP", "?"]), st.sampled_from(["a", "NP"]))
 TREE = "(S (NP owls) (VP hunt mice))"
@@ -82,7 +82,7 @@ def test_left_corner_steps_rebuild_the_tree(tree):
         else:
             stack[-2].append(stack[-1])
             stack.pop()
-        assert not shown or shown[-1] == SOUGHT + tree.label()
+        assert not shown or shown[-1] == GOAL_MARK + tree.label()
     assert list(top) == [tree]
 
 
