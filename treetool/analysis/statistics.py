@@ -13,18 +13,26 @@ from dataclasses import dataclass, field
 from itertools import accumulate, chain
 
 from treetool.trees.arguments import TreeLike, each_compact
-from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD
+from treetool.trees.compact import END, PHRASE, ROOT_LABELS, TAG, WORD, CompactTree
+from treetool.trees.streams import TreeStream
 from treetool.trees.transforms.cleaning import clean_compact
 
 Rule = tuple[str, ...]  # a label, then its children
 
 
-def stats(trees: TreeLike | Iterable[TreeLike], *, as_is: bool = False) -> Statistics:
+def stats(trees: TreeLike | Iterable[TreeLike] | TreeStream, *, as_is: bool = False) -> Statistics:
     """Count the sentences, words, labels, tags and rules of one tree or many, as `Statistics`.
 
     The trees are cleaned of empty elements and function tags first, unless `as_is` is true.
     """
-    return Statistics.of(trees if as_is else map(clean_compact, each_compact(trees)))
+    total = Statistics()
+    for part in TreeStream.of(trees).summaries(Statistics.of if as_is else _of_cleaned):
+        total.update(part)
+    return total
+
+
+def _of_cleaned(trees: Iterable[CompactTree]) -> Statistics:
+    return Statistics.of(map(clean_compact, trees))
 
 
 @dataclass(repr=False)

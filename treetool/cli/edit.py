@@ -1,10 +1,5 @@
 """`treetool edit`."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import partial
-from typing import Any, Literal
-
 import click
 
 from treetool.cli import options
@@ -14,14 +9,11 @@ from treetool.cli.search import PatternCommand, macros_option
 from treetool.cli.stages import Stage, stage
 from treetool.columns import aligned
 from treetool.progress import log
-from treetool.trees.compact import CompactTree
-from treetool.trees.editing import Script, differences
+from treetool.trees.editing import Script
+from treetool.trees.editing.runs import EditCounts, EditRun
 from treetool.trees.formats.chunks import ChunkedTrees
 from treetool.trees.formats.sources import InputReader
-from treetool.trees.formats.writers import LAYERS, lost_layers, warn_of_losses
 from treetool.trees.heads import HeadRules
-
-Form = Literal["trees", "penn", "diff"]  # in which edited trees leave a worker
 
 
 @click.command("edit", cls=PatternCommand)
@@ -75,84 +67,38 @@ def edit_command(
         script = Script.read(*scripts, head_rules=head_rules, macros=macros, encoding=encoding)
     else:
         script = Script(pattern, operations, head_rules=head_rules, macros=macros)
-    total: Counter[Any] = Counter()
     if stage.is_in_place and not diff:
-        stage.write(_adding_up(_edited(script, "trees", stage.read()), total))
+        run = EditRun(script, stage.read())
+        stage.write(run.trees())
     else:
-        _edit_in_chunks(script, stage, jobs, diff, total)
+        reader = InputReader(stage.encoding, stage.skip_bad, stage.tree_format)
+        trees = ChunkedTrees(stage.paths, reader, jobs)
+        run = EditRun(script, trees)
+        # Unless the user chose a format, trees with lemmas get one that has a place for them.
+        has_lemmas = any(note.lemma for note in getattr(trees.first(), "notes", ()))
+        default = "psd" if has_lemmas or stage.tree_format == "icepahc" else "penn"
+        if diff:
+            stage.write_lines(run.diff_lines())
+        elif stage.target_or(default) == "penn":
+            stage.write_lines(run.penn_lines(stage.untold))
+        else:
+            stage.write(run.trees(), default)
+    _report(script, run.counts, diff, quiet)
+
+
+def _report(script: Script, counts: EditCounts, diff: bool, quiet: bool) -> None:
     if not quiet:
         rows = [
-            [rule, total["edits", at], total["trees", at]] for at, rule in enumerate(script.rules)
+            [rule, counts.edits_by_rule[at], counts.trees_by_rule[at]]
+            for at, rule in enumerate(script.rules)
         ]
         log.info("\n".join(aligned([["rule", "edits", "trees"], *rows])))
-        log.info(
-            f"{'would change' if diff else 'changed'} {total['changed']} of {total['read']} trees"
-        )
-    if total["deleted"]:
-        log.warning(f"trees that the script deleted whole: {total['deleted']}")
-    if total["emptied"]:
+        verb = "would change" if diff else "changed"
+        log.info(f"{verb} {counts.trees['changed']} of {counts.trees['read']} trees")
+    if counts.trees["deleted"]:
+        log.warning(f"trees that the script deleted whole: {counts.trees['deleted']}")
+    if counts.emptied:
         log.warning(
-            f"nodes that lost all their children, and so became words: {total['emptied']}; "
+            f"nodes that lost all their children, and so became words: {counts.emptied}; "
             "prune and moveprune remove such nodes"
         )
-
-
-def _edit_in_chunks(
-    script: Script, stage: Stage, jobs: int | None, diff: bool, total: Counter[Any]
-) -> None:
-    reader = InputReader(stage.encoding, stage.skip_bad, stage.tree_format)
-    trees = ChunkedTrees(stage.paths, reader, jobs)
-
-    def results(form: Form, crossing: bool) -> Iterator[Any]:
-        return _adding_up(trees.map(partial(_edited, script, form), crossing=crossing), total)
-
-    # Unless the user chose a format, trees with lemmas get one that has a place for them.
-    has_lemmas = any(note.lemma for note in getattr(trees.first(), "notes", ()))
-    default = "psd" if has_lemmas or stage.tree_format == "icepahc" else "penn"
-    if diff:
-        stage.write_lines(results("diff", crossing=True))
-    elif stage.target_or(default) == "penn":  # the workers can write that themselves
-        stage.write_lines(results("penn", crossing=False))
-        lost = {name for name in LAYERS if total["lost", name]}
-        warn_of_losses(lost.difference(stage.untold), "penn")
-    else:
-        stage.write(results("trees", crossing=True), default)
-
-
-def _edited(script: Script, form: Form, trees: Iterable[CompactTree]) -> Iterator[Any]:
-    """Yield the edited trees in some form, and at last a `Counter` of what was done."""
-    total: Counter[Any] = Counter()
-    for old in trees:
-        new, counts, emptied = script.apply(old)
-        total["read"] += 1
-        if any(counts):
-            total.update(changed=int(new != old), deleted=int(new is None), emptied=emptied)
-            total.update({("edits", rule): count for rule, count in enumerate(counts)})
-            total.update(("trees", rule) for rule, count in enumerate(counts) if count)
-        if form == "diff":
-            yield from _diff(old, new) if new != old else ()
-        elif new is not None and form == "penn":
-            for name in lost_layers(new, "penn"):
-                total["lost", name] += 1
-            yield str(new)
-        elif new is not None:
-            yield new
-    yield total
-
-
-def _adding_up(results: Iterable[Any], total: Counter[Any]) -> Iterator[Any]:
-    """Pass on what `_edited` yields, but add its counters to the total."""
-    for result in results:
-        if isinstance(result, Counter):
-            total.update(result)
-        else:
-            yield result
-
-
-def _diff(old: CompactTree, new: CompactTree | None) -> Iterator[str]:
-    yield f"@@ {old.place} {old.id or ''}".rstrip()
-    if new is None:
-        yield f"- {old}"
-    else:
-        for before, after in differences(old, new):
-            yield from (f"- {before}", f"+ {after}")

@@ -10,19 +10,19 @@ from typing import Any
 import click
 
 from treetool.analysis.measures.definitions import BUILT_IN
-from treetool.analysis.measures.table import PHRASE_COLUMNS, MeasureTable, PhraseList
+from treetool.analysis.measures.table import PHRASE_COLUMNS, measured_phrases, measured_rows
 from treetool.cli import options
 from treetool.cli.documents import text_options
 from treetool.cli.output_formats import Way, ways, without
 from treetool.cli.records import json_line
 from treetool.errors import TreetoolError
 from treetool.files import read_lines, write_lines
-from treetool.progress import log, track
+from treetool.progress import log
 from treetool.tables import tsv_lines
-from treetool.trees.compact import CompactTree
 from treetool.trees.formats.chunks import ChunkedTrees
 from treetool.trees.search import read_patterns
 from treetool.trees.search.carried import Row, as_cell, left_out_of_table
+from treetool.trees.streams import TreeStream
 
 
 @click.command("measure")
@@ -98,22 +98,21 @@ def measure_command(
     if not raw and (model or any(documents.values())):
         raise click.UsageError("--model, --text-column, --id-column and --lines need --raw")
     own = [pattern for file in files for pattern in read_patterns(file)]
-    maker: Any = PhraseList(listed, own) if listed else MeasureTable(by or "document", own)
-    if raw:
-        documents["keep_empty"] = not (listed or "sentence" in by)  # each document has its row
-        parts = maker.parts(maker.watch(_parsed(model or "english", documents)))
+    keep_empty = not (listed or "sentence" in by)  # so that each document has its row
+    stream = _parsed(model or "english", keep_empty, documents) if raw else trees
+    if listed:
+        rows = measured_phrases(stream, listed, patterns=own)
     else:
-        trees.watch(maker.watch)
-        parts = _suggesting_raw(trees.map(maker.parts))
-    rows = maker.rows(parts)
+        rows = measured_rows(stream, by or "document", patterns=own)
+    rows = rows if raw else _suggesting_raw(rows)
     lines = map(json_line, rows) if as_json else _table(rows, PHRASE_COLUMNS)
     write_lines(lines, output, flush=raw or options.input_may_wait())
 
 
-def _suggesting_raw(parts: Iterable[Any]) -> Iterator[Any]:
-    """Pass on the parts. If the input turns out to be no trees, say how to give documents."""
+def _suggesting_raw(rows: Iterable[Row]) -> Iterator[Row]:
+    """Pass on the rows. If the input turns out to be no trees, say how to give documents."""
     try:
-        yield from parts
+        yield from rows
     except TreetoolError as error:
         if re.search(
             "outside any tree|binary data|not a tree in JSON|holds no trees", error.message
@@ -122,8 +121,9 @@ def _suggesting_raw(parts: Iterable[Any]) -> Iterator[Any]:
         raise
 
 
-def _parsed(model_path: str, documents: dict[str, Any]) -> Iterator[CompactTree]:
+def _parsed(model_path: str, keep_empty: bool, documents: dict[str, Any]) -> TreeStream:
     from treetool.models.registry import load
+    from treetool.parsing.parsed_trees import ParsedTrees
     from treetool.text.language import watch_language
     from treetool.text.sentences import read_sentences
     from treetool.workers import Workers
@@ -133,17 +133,14 @@ def _parsed(model_path: str, documents: dict[str, Any]) -> Iterator[CompactTree]
         raise click.UsageError("--from is for trees, and does not go with --raw")
     model = load(model_path)
     reading = {"encoding": given["encoding"], "skip_bad": given["skip_bad"], **documents}
-    sentences = read_sentences(*given["paths"] or ["-"], raw=True, style=model.style, **reading)
-    parses = model.parse_many(watch_language(sentences, model), workers=Workers(given["jobs"]))
-    for parse in track(parses, "sentences"):
-        tree = parse.compact
-        if tree.origin.text is None:  # an empty document is no failure of the parser's
-            tree.origin = tree.origin._replace(details={"status": "parsed"})
-        yield tree
+    sentences = read_sentences(
+        *given["paths"] or ["-"], raw=True, style=model.style, keep_empty=keep_empty, **reading
+    )
+    return ParsedTrees(model, watch_language(sentences, model), Workers(given["jobs"]))
 
 
 def _table(rows: Iterator[Row], columns: Iterable[str]) -> Iterator[str]:
-    """The header is the first row's keys, or the `columns` if there is no row."""
+    """Write the rows under the first one's keys, or under the `columns` if there is no row."""
     first = list(islice(rows, 1))
     header = dict.fromkeys(first[0] if first else columns)
     left_out: set[str] = set()

@@ -20,9 +20,8 @@ from treetool.trees.compact import CompactTree
 from treetool.trees.formats.chunks import ChunkedTrees
 from treetool.trees.formats.writers import TARGETS, converted_lines
 from treetool.trees.heads import COLLINS, HeadRules
-from treetool.trees.search import Pattern, read_macros, read_patterns
+from treetool.trees.search import Pattern, count_hits, read_macros, read_patterns
 from treetool.trees.search.carried import Row
-from treetool.trees.search.counting import HitCounter
 from treetool.trees.search.hints import suggesting_bare
 from treetool.trees.search.hits import COUNT_COLUMNS, Query
 
@@ -163,7 +162,9 @@ def search_command(
     patterns = [Pattern(expand(each), head_rules, title=each.strip()) for each in given]
     for file in files:
         patterns += read_patterns(file, head_rules=head_rules, macros=macros, encoding=encoding)
-    query = Query(patterns, names, all_matches, whole, invert, bare, discontinuous)
+    flags: dict[str, Any] = {"nodes": names, "all_matches": all_matches, "whole_trees": whole}
+    flags |= {"invert": invert, "bare": bare, "discontinuous": discontinuous}
+    query = Query(patterns, **flags)
     if any(pattern.uses_heads for pattern in patterns):
         trees.watch((head_rules or COLLINS).watch)
     if not bare:
@@ -174,16 +175,15 @@ def search_command(
     writer = HitWriter(query, labels, context, location)
 
     def found(form: Callable[[Iterator[CompactTree]], Iterable[Any]]) -> Iterator[Any]:
-        return islice(trees.map(form, query.requires, discontinuous), limit)
+        return islice(trees.map(form, discontinuous, query.requires), limit)
 
     lines: Iterable[str]
     if by or (count and (tsv or "pattern" in labels)):
-        counter = HitCounter(query, by or ["pattern"])
-        trees.watch(counter.watch)
-        rows = counter.rows(trees.summaries(counter.count, discontinuous))[:limit]
-        lines = map(json_line, rows) if as_json else _counts(rows, counter.by, tsv)
+        by = tuple(dict.fromkeys(by or ["pattern"]))
+        rows = count_hits(patterns, trees, by, **flags)[:limit]
+        lines = map(json_line, rows) if as_json else _counts(rows, by, tsv)
     elif to:
-        hits = trees.map(writer.whole_trees, query.requires, discontinuous or to in ("penn", "psd"))
+        hits = trees.map(writer.whole_trees, discontinuous or to in ("penn", "psd"), query.requires)
         lines = converted_lines(islice(hits, limit), to)
     elif count:
         total = sum(found(writer.ones))
@@ -200,7 +200,7 @@ def search_command(
     write_lines(lines, output, flush=options.input_may_wait())
 
 
-def _counts(rows: list[Row], by: list[str], tsv: bool) -> Iterator[str]:
+def _counts(rows: list[Row], by: tuple[str, ...], tsv: bool) -> Iterator[str]:
     header = [*by, *COUNT_COLUMNS]
     table = [header, *(["" if row[name] is None else row[name] for name in header] for row in rows)]
     return tsv_lines(table) if tsv else aligned(table, text_columns=len(by))

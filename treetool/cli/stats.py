@@ -106,17 +106,10 @@ def stats_command(
             raise TreetoolError(f"no {label} phrase has a {by}; see --table labels")
         record, tables = _expansion_report(_pooled(contexts, columns), top or None)
     else:
-        counts = _counted(trees, as_is)
+        counts = stats(trees, as_is=as_is)
         summary = counts.summary() | (counts.unseen(_known(against, as_is)) if against else {})
         record, tables = _report(counts, summary, names or _USUAL_TABLES, top or None)
     write_lines([json_line(record)] if as_json else _lines(tables, tsv), output)
-
-
-def _counted(trees: ChunkedTrees, as_is: bool) -> Statistics:
-    total = Statistics()
-    for part in trees.summaries(partial(stats, as_is=as_is)):
-        total.update(part)
-    return total
 
 
 def _known(path: str, as_is: bool) -> Statistics:
@@ -124,7 +117,7 @@ def _known(path: str, as_is: bool) -> Statistics:
     if path == "-" and "-" in (reading["paths"] or ["-"]):
         raise UsageError("TREES and --against are both standard input; name a file for one of them")
     reader = InputReader(reading["encoding"], reading["skip_bad"], reading["tree_format"])
-    return _counted(ChunkedTrees([path], reader, reading["jobs"]), as_is)
+    return stats(ChunkedTrees([path], reader, reading["jobs"]), as_is=as_is)
 
 
 def _report(

@@ -1,6 +1,6 @@
 """The forms in which public functions take a tree, and give one back.
 
-A caller may pass an `nltk.Tree`, a tree in brackets, or a compact tree from one of our readers. A
+A caller may pass an `nltk.Tree`, a tree in brackets, a `Parse`, or a compact tree from a reader. A
 public function turns it into a compact tree at once, and makes an `nltk.Tree` only of its result.
 nltk is slow to import and most commands never need it, so modules name `Tree` only in annotations.
 """
@@ -27,6 +27,8 @@ def as_compact(tree: TreeLike) -> CompactTree:
         return tree
     if isinstance(tree, str):
         return _named(parse_compact(tree))
+    if isinstance(parsed := getattr(tree, "compact", None), CompactTree):
+        return parsed
     try:
         compact = CompactTree.from_nltk(tree)
         "".join(compact.labels)  # all are strings
@@ -53,7 +55,7 @@ def as_tree(tree: TreeLike) -> Tree:
 
 def in_class_of(given: TreeLike, result: CompactTree) -> Tree:
     """Give a result back as the kind of `nltk.Tree` that the caller gave, or else a plain one."""
-    return result.to_nltk(None if isinstance(given, str | CompactTree) else type(given))
+    return result.to_nltk(type(given) if hasattr(given, "label") else None)
 
 
 def each_compact(trees: TreeLike | Iterable[TreeLike]) -> Iterator[CompactTree]:

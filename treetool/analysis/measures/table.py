@@ -10,7 +10,7 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from treetool.analysis.measures.definitions import (
     LU_COUNTS,
@@ -24,7 +24,7 @@ from treetool.analysis.measures.depths import DepthSums, depth_sums, ratio
 from treetool.analysis.measures.labels import watch_labels
 from treetool.errors import UsageError
 from treetool.progress import log
-from treetool.trees.arguments import TreeLike, each_compact
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree
 from treetool.trees.search.carried import (
     Row,
@@ -34,7 +34,9 @@ from treetool.trees.search.carried import (
     text_columns,
 )
 from treetool.trees.search.found import NODE_COLUMNS, TEXT_COLUMNS, FoundNode, SearchedTree
+from treetool.trees.streams import TreeStream
 
+_Input: TypeAlias = "TreeLike | Iterable[TreeLike] | TreeStream"
 _UNITS = ("document", "sentence", "file")
 _MEANS = ("yngve", "frazier", "depth", "dependency_length")
 _OTHER_COLUMNS = frozenset({*_UNITS, *RATIOS, *_MEANS, "fallbacks"})
@@ -43,7 +45,7 @@ PHRASE_COLUMNS = ("document", "sentence", "measure", *NODE_COLUMNS, *TEXT_COLUMN
 
 
 def measure(
-    trees: TreeLike | Iterable[TreeLike],
+    trees: _Input,
     by: str | Sequence[str] = "document",
     *,
     patterns: OwnPatterns = None,
@@ -57,12 +59,20 @@ def measure(
     `by` may also be "sentence", "file", or one or more of the carried columns. `patterns` is the
     path of a pattern file, or a list of `Pattern`: each title becomes a count, or redefines one.
     """
-    table = MeasureTable(by, patterns)
-    return list(table.rows(table.parts(table.watch(each_compact(trees)))))
+    return list(measured_rows(trees, by, patterns=patterns))
+
+
+def measured_rows(
+    trees: _Input, by: str | Sequence[str] = "document", *, patterns: OwnPatterns = None
+) -> Iterator[Row]:
+    """Yield the rows of `measure`. Those of sentences come at once, and others at the end."""
+    table, stream = _MeasureTable(by, patterns), TreeStream.of(trees)
+    stream.watch(table.watch)
+    return table.rows(stream.map(table.parts))
 
 
 def measured_phrases(
-    trees: TreeLike | Iterable[TreeLike],
+    trees: _Input,
     names: str | Sequence[str],
     *,
     patterns: OwnPatterns = None,
@@ -71,8 +81,9 @@ def measured_phrases(
 
     The name of a ratio stands for both of its counts. `patterns` are as in `measure`.
     """
-    phrases = PhraseList(names, patterns)
-    return phrases.rows(phrases.parts(phrases.watch(each_compact(trees))))
+    phrases, stream = _PhraseList(names, patterns), TreeStream.of(trees)
+    stream.watch(watch_labels)
+    return phrases.rows(stream.map(phrases.parts))
 
 
 class Subtotal(NamedTuple):
@@ -82,12 +93,16 @@ class Subtotal(NamedTuple):
     about: Row  # the columns that stand after the measures
     sums: list[Any]
 
-    def add(self, sums: list[Any]) -> None:
-        """Count some more trees in."""
-        self.sums[:] = map(operator.add, self.sums, sums)
+    def add(self, other: Subtotal) -> None:
+        """Count some more trees in. A carried column on which they disagree becomes missing."""
+        self.sums[:] = map(operator.add, self.sums, other.sums)
+        if other.about != self.about:
+            for name in self.about | other.about:
+                if self.about.get(name) != other.about.get(name):
+                    self.about[name] = None
 
 
-class MeasureTable:
+class _MeasureTable:
     """Makes the rows of `measure`. `parts` can run on any stretch of the trees, in any process."""
 
     def __init__(self, by: str | Sequence[str], patterns: OwnPatterns) -> None:
@@ -110,14 +125,14 @@ class MeasureTable:
         """Add up each run of trees that belong in the same row."""
         total = None
         for tree in trees:
-            key, sums = self._key(tree), self._sums(tree)
+            part = Subtotal(self._key(tree), self._about(tree), self._sums(tree))
             if self.by_sentence:
-                yield Subtotal(key, self._about(tree), sums)
-            elif total and total.key == key:
-                total.add(sums)
+                yield part
+            elif total and total.key == part.key:
+                total.add(part)
             else:
                 yield from [total] if total else []
-                total = Subtotal(key, self._about(tree), sums)
+                total = part
         yield from [total] if total else []
 
     def rows(self, parts: Iterable[Subtotal]) -> Iterator[Row]:
@@ -172,13 +187,13 @@ def _joined(parts: Iterable[Subtotal]) -> Iterable[Subtotal]:
     totals: dict[tuple[Any, ...], Subtotal] = {}
     for part in parts:
         if (total := totals.setdefault(part.key, part)) is not part:
-            total.add(part.sums)
+            total.add(part)
     blank = dict.fromkeys(name for total in totals.values() for name in total.about)
     return (total._replace(about=blank | total.about) for total in totals.values())
 
 
-class PhraseList:
-    """Makes the rows of `measured_phrases`, in the same steps as a `MeasureTable`."""
+class _PhraseList:
+    """Makes the rows of `measured_phrases`, in the same steps as a `_MeasureTable`."""
 
     def __init__(self, names: str | Sequence[str], patterns: OwnPatterns) -> None:
         known = definitions(patterns)
@@ -190,8 +205,6 @@ class PhraseList:
             if name not in known:
                 raise UsageError(f"there is no count {name} to list; use {', '.join(known)}")
         self.counts = {name: known[name] for name in wanted}
-
-    watch = staticmethod(watch_labels)
 
     def parts(self, trees: Iterable[CompactTree]) -> Iterator[tuple[str, list[Row]]]:
         """Give each tree's document, and the rows of its phrases."""

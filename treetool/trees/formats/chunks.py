@@ -19,23 +19,20 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import chain, islice
-from typing import Any, NamedTuple, TypeVar
+from itertools import chain
+from typing import Any, NamedTuple
 
 from treetool.errors import Place, TreetoolError
 from treetool.files import decode_lines, display_name, expand
 from treetool.progress import track
-from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import counting_moves, warn_of_flattening
 from treetool.trees.formats.conventions import HAS_LEMMAS
 from treetool.trees.formats.notation import Doubt
 from treetool.trees.formats.readers import FORMATS, named_by_extension
 from treetool.trees.formats.skimming import Wanted, skim
 from treetool.trees.formats.sources import InputReader
+from treetool.trees.streams import Result, Trees, TreeStream
 
-Result = TypeVar("Result")
-Trees = Iterator[CompactTree]
 Work = Callable[[Trees], Iterable[Result]]
 
 CHUNK = 1 << 19  # bytes
@@ -75,8 +72,8 @@ class _Done(NamedTuple):
     moves: Counter[int]
 
 
-class ChunkedTrees:
-    """The trees of some files, for a command that works on each tree apart. It is read once.
+class ChunkedTrees(TreeStream):
+    """The trees of some files. The first stretch has a hundred trees or more.
 
     A pipe or a small input is simply read in order, and no result is held back.
     """
@@ -87,20 +84,10 @@ class ChunkedTrees:
         self._finished_file = -1  # the last one that this process has read to its end
         self._chunks: Iterator[Chunk] = iter(())
         self._about_so_many = 0  # chunks, for the progress bar; 0 if the input is not cut
-        self._head = self._read_head()
-
-    def watch(self, watcher: Callable[[Trees], Trees]) -> None:
-        """Let a function pass on the first trees, about a hundred at least, to look at them."""
-        self._head = watcher(self._head)
-
-    def first(self) -> CompactTree | None:
-        """Look at the first tree without using it up."""
-        first = list(islice(self._head, 1))
-        self._head = chain(first, self._head)
-        return first[0] if first else None
+        super().__init__(self._read_head())
 
     def map(
-        self, work: Work[Result | Doubt], wanted: Wanted = (), crossing: bool = False
+        self, work: Work[Result | Doubt], crossing: bool = False, wanted: Wanted = ()
     ) -> Iterator[Result]:
         """Yield, in order, all that `work` yields for each stretch of the trees.
 
@@ -119,12 +106,6 @@ class ChunkedTrees:
         self._reader.finish(self._paths)
         if not crossing:
             warn_of_flattening(self._moves)
-
-    def summaries(
-        self, summarize: Callable[[Trees], Result], crossing: bool = False
-    ) -> Iterator[Result]:
-        """The same for a function that gives one result for a stretch of trees, such as counts."""
-        return self.map(partial(_in_a_list, summarize), crossing=crossing)
 
     def _job(self, work: Work[Any], wanted: Wanted = ()) -> _ChunkJob:
         return _ChunkJob(work, wanted, self._reader.encoding, self._reader.format)
@@ -171,10 +152,6 @@ class ChunkedTrees:
         self._reader.read += done.trees
         self._moves.update(done.moves)
         return done.results
-
-
-def _in_a_list(summarize: Callable[[Trees], Result], trees: Trees) -> list[Result]:
-    return [summarize(trees)]
 
 
 def _cut(number: int, path: str, may_cut: bool) -> Iterator[Chunk]:

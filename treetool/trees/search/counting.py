@@ -10,10 +10,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from treetool.trees.arguments import TreeLike, each_compact
+from treetool.trees.arguments import TreeLike
 from treetool.trees.compact import CompactTree
 from treetool.trees.search.carried import Row, as_cell, requiring_columns, text_columns
 from treetool.trees.search.hits import Patterns, Query, compiled
+from treetool.trees.streams import TreeStream
 from treetool.trees.transforms.cleaning import words
 
 Key = tuple[Any, ...]  # the values of some columns
@@ -21,7 +22,7 @@ Key = tuple[Any, ...]  # the values of some columns
 
 def count_hits(
     patterns: Patterns,
-    trees: TreeLike | Iterable[TreeLike],
+    trees: TreeLike | Iterable[TreeLike] | TreeStream,
     by: str | Sequence[str] = "pattern",
     **options: Any,
 ) -> list[Row]:
@@ -31,8 +32,10 @@ def count_hits(
     or a carried column, the words are that text's own. Texts and patterns keep their order, and are
     listed even if they have no hits. Rows by any other column come with the greatest count first.
     """
-    counter = HitCounter(Query(compiled(patterns), **options), [by] if isinstance(by, str) else by)
-    return counter.rows([counter.count(counter.watch(each_compact(trees)))])
+    counter = _HitCounter(Query(compiled(patterns), **options), [by] if isinstance(by, str) else by)
+    stream = TreeStream.of(trees)
+    stream.watch(counter.watch)
+    return counter.rows(stream.summaries(counter.count, counter.query.discontinuous))
 
 
 class HitCounts(NamedTuple):
@@ -42,7 +45,7 @@ class HitCounts(NamedTuple):
     words: Counter[Key]  # by those that tell texts apart
 
 
-class HitCounter:
+class _HitCounter:
     """Makes the rows of `count_hits`. `count` can run on any of the trees, in any process."""
 
     def __init__(self, query: Query, by: Iterable[str]) -> None:

@@ -60,7 +60,7 @@ class Pattern:
 
         A node comes once, or with `all_matches` once for each way in which it matches.
         """
-        tree = as_tree(tree) if isinstance(tree, str | CompactTree) else tree
+        tree = tree if hasattr(tree, "label") else as_tree(tree)
         nodes: list[Tree | str] = []
         for node, bindings in self.find(as_compact(tree), all_matches):
             nodes = nodes or _in_order(tree)
