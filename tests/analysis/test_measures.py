@@ -172,3 +172,14 @@ def test_raw_documents_are_parsed_first(treetool, write, samples, tmp_path):
     assert (rows[2]["MLS"], rows.pop()["fallbacks"]) == ("", "0")
     parsed = write(treetool("parse", model, "--json", *flags).out, "parsed.jsonl")
     assert table(treetool("measure", parsed)) == rows
+
+
+def test_workers_measure_what_they_parse(treetool, write, samples, tmp_path):
+    treetool("train", samples / "train.mrg", "-o", model := tmp_path / "model")
+    rows = [f"d{n % 3},{'The dog barked. We left. ' * n},{n},x\n" for n in range(13)]
+    posts = write("id,body,n,same\n" + "".join(rows), "posts.csv")
+    flags = "--raw", posts, "--text-column", "body", "--id-column", "id"
+    one, two = (treetool("measure", "--model", model, *flags, "-j", jobs) for jobs in (1, 2))
+    assert one == two
+    found = [(row["S"], row["n"], row["same"]) for row in table(two)]
+    assert found == [("60", "", "x"), ("44", "", "x"), ("52", "", "x")]  # the rows disagree on n

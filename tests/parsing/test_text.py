@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from treetool import TreetoolError, train
+from treetool import TreetoolError, clean, measure, search, train
 from treetool.parsing import resuming
 from treetool.trees.arguments import as_compact
 
@@ -95,7 +95,7 @@ def test_a_table_with_a_bad_row_is_resumed(treetool, saved, write, tmp_path, mon
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_each_request_gets_one_reply(treetool, saved, write, jobs):
-    bad = [b"", b"[1]", b"{", b"\xff", b"\0", b'{"text": "\\ud800"}', b'{"id": NaN}', b"[" * 9999]
+    bad = [b"", b"[1]", b"{", b"\xff", b"\0", b'{"txt": "Hi"}', b"[" * 9999]
     lines = [b'{"id": [1], "text": "Owls hunt mice."}\r', b'{"text": ""}', b'{"id": 0, "text": 3}']
     outcome = treetool("parse", saved, write(b"\n".join(lines + bad)), "--requests", "-j", jobs)
     good, empty, named, *others = records(outcome.out)
@@ -104,6 +104,21 @@ def test_each_request_gets_one_reply(treetool, saved, write, jobs):
         assert good["sentences"][0][key] == alone[key]
     assert (outcome.status, good["id"], empty, named["id"]) == (0, [1], {"sentences": []}, 0)
     assert [[*reply] for reply in [named, *others]] == [["id", "error"], *[["error"]] * len(bad)]
+
+
+def test_a_reply_is_one_line_of_strict_json(treetool, saved, write):
+    request = '{"id": 1e999, "text": "Owls\\u2028hunt\\u0085mice \\ud83d"}'
+    (line,) = treetool("parse", saved, write(request), "--requests", "-j1").out.splitlines()
+    reply = json.loads(line)
+    assert (reply["id"], reply["sentences"][0]["text"]) == (None, "Owls\u2028hunt\x85mice \ufffd")
+
+
+def test_functions_of_trees_take_parses(model):
+    parses = model.parse_text(TEXT)
+    assert measure(parses) == measure([parse.tree for parse in parses])
+    hit = next(search("NP", parses[0])).node
+    assert hit.text == TEXT[hit.char_start : hit.char_end]
+    assert clean(parses[0]) == parses[0].tree
 
 
 def test_a_reply_does_not_wait_for_the_next_request(saved):

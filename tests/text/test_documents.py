@@ -1,6 +1,7 @@
 """Files and tables as documents, and the way back to their text."""
 
 import csv
+import html
 import io
 import json
 import os
@@ -48,6 +49,10 @@ print("code")
 
     indented code
 
+$$
+x^2
+$$
+
 - [ ] Feed them
 <script>hidden()</script>
 
@@ -59,7 +64,9 @@ print("code")
 HTML = """<!DOCTYPE html><html><head><meta charset="iso-8859-1"><title>Hidden</title>
 <style>p {}</style><script>if (a < b) "<p>x</p>"</script></head><body><h1>Owls</h1>
 <p>They <b>hu</b>nt at
-   the “café” &amp; bar.<!--x--><![if x]><![odd]><p>Next<pre>code</pre><ul><li>one<li>two</ul>"""
+   the “café” &amp; bar.<!--x--><![if x]><![odd]><p>Next<video>No film</video>
+<div hidden><div>a</div>b</div><span style="display: none">c</span>
+<pre>code</pre><ul><li>one<li>two</ul>"""
 
 
 def word_file(path):
@@ -69,6 +76,7 @@ def word_file(path):
     for change in (
         "<w:del {}><w:r><w:delText>never </w:delText></w:r></w:del>",
         "<w:moveFrom {}><w:r><w:t>moved </w:t></w:r></w:moveFrom>",
+        '<w:r {}><w:rPr><w:vanish w:val="1"/></w:rPr><w:t>hidden </w:t></w:r>',
         "<w:ins {}><w:r><w:t>voles.</w:t></w:r></w:ins>",
     ):
         paragraph._p.append(parse_xml(change.format(nsdecls("w"))))
@@ -84,15 +92,17 @@ def test_markup_is_not_prose(records, write, tmp_path, treetool):
         write(MARKDOWN, "a.md"): [
             (4, "Owls"),
             (6, "They hunt at dusk in The Wash & use grep."),
-            (15, "Feed them"),
-            (18, "Kind"),
-            (18, "Prey"),
-            (21, "Mostly voles."),
+            (19, "Feed them"),
+            (22, "Kind"),
+            (22, "Prey"),
+            (25, "Mostly voles."),
         ],
         write(HTML.encode("cp1252"), "a.HTM"): [
             (2, "Owls"),
             (3, "They hunt at the “café” & bar."),
-            *[(4, text) for text in ("Next", "one", "two")],
+            (4, "Next"),
+            (6, "one"),
+            (6, "two"),
         ],
         write("<html><p>With no name.</p>"): [(1, "With no name.")],
         word_file(tmp_path / "a.docx"): [(1, "Owls"), (2, "They hunt voles."), (4, "In a cell")],
@@ -267,6 +277,38 @@ def test_an_endless_table_streams(lines):
     assert [row.name for row in islice(rows, 3)] == ["1", "2", "3"]
 
 
+def test_a_page_break_parts_two_words(records, tmp_path):
+    document = docx.Document()
+    run = document.add_paragraph().add_run("It goes")
+    run.add_break(docx.enum.text.WD_BREAK.PAGE)
+    run.add_text("on.")
+    document.save(path := tmp_path / "a.docx")
+    assert records(path)[0]["words"] == ["It", "goes", "on", "."]
+
+
+@pytest.mark.parametrize("table", ["id,body\n1,Hi.\n", '"id";"body"\n1;Hi.', "id\tbody\r\n1\tHi."])
+def test_a_table_is_known_whatever_its_name(treetool, write, table):
+    outcome = treetool("tokenize", write(table, "export.txt"))
+    assert outcome.status == 1 and "the columns 'id', 'body'; name one" in outcome.err
+
+
+@pytest.mark.parametrize("text", ["Yes, no\nwell, so", "Yes,no\nand so", "Yes,no", "1,000\n2,000"])
+def test_prose_with_commas_is_no_table(records, write, text):
+    assert records(write(text, "notes.txt"))
+
+
+def test_blank_rows_are_no_documents_and_a_repeated_id_is_named(treetool, write):
+    path = write("id;body\n;\na;One.\nb;Two.\na;Three.\nb;Four.\n;\n", "posts.csv")
+    outcome = treetool("tokenize", path, "--text-column", "body", "--id-column", "id")
+    assert len(outcome.out.splitlines()) == 4
+    assert outcome.err.count("\n") == 1 and "several rows have the ID 'a'" in outcome.err
+
+
+def test_an_entity_has_the_offsets_of_all_its_characters():
+    (found,) = split_text("Q&amp;A &lt;3")
+    assert (found.words, found.offsets) == (["Q&A", "<3"], [(0, 7), (8, 13)])
+
+
 def test_a_quoted_cell_after_an_id(records, write):
     path = write('"a"\t"He said ""go"" twice."\n')
     (found,) = records("--ids", path)
@@ -293,6 +335,10 @@ PIECES = [
     "\r\n",
     "im ",
     "1. ",
+    "&amp;",
+    "&#8206;",
+    "a`s",
+    ".[1]",
 ]
 TEXTS = st.lists(st.sampled_from(PIECES), max_size=40).map(lambda pieces: "Go " + "".join(pieces))
 
@@ -317,7 +363,8 @@ def test_offsets_cut_out_exactly_the_text(write, text, lines):
         for each in sentences:
             assert source[each.offsets[0][0] : each.offsets[-1][1]] == each.text
             for spelled, (start, end) in zip(each.words, each.offsets, strict=True):
-                letters = [list(filter(str.isalnum, w)) for w in (spelled, source[start:end])]
+                written = html.unescape(source[start:end])
+                letters = [list(filter(str.isalnum, w)) for w in (spelled, written)]
                 assert letters[0] == letters[1] or "(" in source[start:end]
 
 

@@ -88,5 +88,9 @@ def test_a_document_that_is_not_english_gets_one_warning(caplog):
         found = [each.origin().get("known_words") for each in watch_language(sentences, model)]
     assert found == [0.75, None, 0, 0, 0, 0, 0]
     assert [each.split(":")[0] for each in caplog.messages] == ["russian", "chinese", "figures"]
+    caplog.clear()
+    rows = [sentences[2]._replace(document=str(number)) for number in range(150)]
+    assert len(list(watch_language(rows, model))) == 150
+    assert len(caplog.messages) == 101 and caplog.messages[-1].startswith("150 documents in all")
     model.settings = {}
     assert list(watch_language(sentences, model)) == sentences

@@ -9,12 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import treetool
-from treetool.text.tokenization import split_lines
+from treetool.text.tokenization import split_document, split_string
+from treetool.text.tokenization.passages import located
 from treetool.text.tokenization.style import Style
 
 
 def cut(text, style=None):
-    return " | ".join(map(" ".join, split_lines(text.split("\n"), style or Style())))
+    return " | ".join(map(" ".join, split_string(text, style or Style())))
 
 
 @pytest.mark.parametrize(
@@ -83,6 +84,17 @@ def test_the_wall_street_journals_conventions(text, expected):
         ("It [Yes. No.] sold. Good.", "It [ Yes . No . ] sold . | Good ."),
         ("It [never shuts. Good.", "It [ never shuts . | Good ."),
         ("Apt. 12, Ste. 4 and rm. 9", "Apt. 12 , Ste. 4 and rm. 9"),
+        (
+            "Take Rt. 66, max. 5 miles, at 5p.m. today",
+            "Take Rt. 66 , max. 5 miles , at 5p.m. today",
+        ),
+        ("It is so.[1][2] We saw.³ Good.", "It is so . [ 1 ] [ 2 ] | We saw . ³ | Good ."),
+        ("A&amp;E &gt; it&#39;s&nbsp;ok &amp;#x200B; &c", "A&E > it 's ok & c"),
+        ("It´s so, don`t `go'", "It 's so , do n't ` go '"),
+        (
+            "(see a.org/b?c=d) www.w.org/E_(f).",
+            "-LRB- see a.org/b?c=d -RRB- www.w.org/E_-LRB-f-RRB- .",
+        ),
         ("I met Bob. 12 came.", "I met Bob . | 12 came ."),
         ("im sure u dont, thats it", "i m sure u do nt , that s it"),
         ("I shouldve, youre right, i cant", "I should ve , you re right , i ca nt"),
@@ -152,7 +164,7 @@ PIECES = [*"aB1 \n.-'\"’“(),?/=$&…—_*\xa0\xad", "n't", "Mr", "U.S", "'s"
 @given(st.lists(st.lists(st.sampled_from(PIECES), max_size=25).map("".join), min_size=20))
 def test_every_visible_character_is_in_a_word(texts):
     for text, style in zip(texts, [Style(), Style("-–/=")] * len(texts), strict=False):
-        sentences = list(split_lines(text.split("\n"), style))
+        sentences = split_string(text, style)
         offsets = [pair for each in sentences for pair in each.offsets]
         words = list(chain.from_iterable(sentences))
         assert len(words) == len(offsets) and all(word.split() == [word] for word in words)
@@ -162,8 +174,8 @@ def test_every_visible_character_is_in_a_word(texts):
 
 
 def test_text_without_blank_lines_streams():
-    endless = (f"Owl {number} hunts." for number in count())
-    assert list(islice(split_lines(endless, Style()), 2))[1] == ["Owl", "1", "hunts", "."]
+    endless = located(f"Owl {number} hunts.\n" for number in count())
+    assert list(islice(split_document(endless, Style()), 2))[1] == ["Owl", "1", "hunts", "."]
 
 
 def test_a_treebanks_words_show_its_style():

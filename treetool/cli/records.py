@@ -6,7 +6,10 @@ import math
 
 def json_line(record: object) -> str:
     """Write the record on one line, with its words as they are spelled."""
-    return json.dumps(record, ensure_ascii=False)
+    line = json.dumps(record, ensure_ascii=False)
+    for character in "\x85\u2028\u2029":  # at which some programs would end the line
+        line = line.replace(character, f"\\u{ord(character):04x}") if character in line else line
+    return line
 
 
 def finite(number: float) -> float | None:

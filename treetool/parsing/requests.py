@@ -6,12 +6,12 @@ Each line of input gets exactly one reply, even if it is empty or cannot be read
     {"id": 8}                         gives   {"id": 8, "error": "..."}
 """
 
-import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from treetool.errors import Place, TreetoolError
+from treetool.errors import Place
 from treetool.files import display_name, expand, open_binary, read_lines, reporting
+from treetool.text.documents.rows import json_object
 
 _FORM = 'send one object a line, such as {"text": "Owls hunt."}'
 
@@ -42,35 +42,13 @@ def _lines(path: str) -> Iterator[bytes]:
 
 
 def _request(line: bytes, place: Place) -> Request:
-    echo: dict[str, Any] = {}
     try:
-        given = _decoded(line)
-        if "id" in given:
-            echo = _writable({"id": given["id"]})
-        if not isinstance(given.get("text"), str):
-            raise TreetoolError(f'the request has no string under "text"; {_FORM}')
-        return Request(place, echo, _writable(given["text"]))
-    except TreetoolError as error:
-        return Request(place, echo, error=error.message)
-
-
-def _decoded(line: bytes) -> dict[str, Any]:
-    try:
-        given = json.loads(line.decode("utf-8-sig"))
+        given = json_object(line.decode())
     except UnicodeDecodeError:
-        raise TreetoolError("the line is not valid UTF-8; encode each request in that") from None
-    except (ValueError, RecursionError):
-        given = None
-    if not isinstance(given, dict):
-        raise TreetoolError(f"the line is not a JSON object; {_FORM}")
-    return given
-
-
-def _writable(value: Any) -> Any:
-    """Return a value, unless a reply could not hold it."""
-    try:
-        json.dumps(value, ensure_ascii=False, allow_nan=False).encode()
-    except (ValueError, RecursionError):
-        message = "the request holds half of a surrogate pair, or a number that is not finite"
-        raise TreetoolError(f"{message}; remove it") from None
-    return value
+        return Request(place, {}, error="the line is not valid UTF-8; encode each request in that")
+    if given is None:
+        return Request(place, {}, error=f"the line is not a JSON object; {_FORM}")
+    echo = {"id": given["id"]} if "id" in given else {}
+    if not isinstance(given.get("text"), str):
+        return Request(place, echo, error=f'the request has no string under "text"; {_FORM}')
+    return Request(place, echo, given["text"])

@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 from treetool.progress import log
 from treetool.text.sentences import Sentence
 
+_MOST_NAMED = 100  # documents, after which the warnings are only counted
 _SHORT_WORD = 3  # letters
 _RARE = 1e-5  # of all the words that the model was trained on
 _OTHER_SCRIPT = re.compile(r"[^\W\0-\u036f\u1e00-\u1eff]")
@@ -24,7 +25,7 @@ class HasVocabulary(Protocol):
     settings: dict[str, Any]
 
     def word_counts(self) -> Mapping[str, float]:
-        """How often the model saw each word in training."""
+        """Return how often the model saw each word in training."""
 
 
 _VOCABULARIES: WeakKeyDictionary[HasVocabulary, frozenset[str]] = WeakKeyDictionary()
@@ -33,12 +34,13 @@ _VOCABULARIES: WeakKeyDictionary[HasVocabulary, frozenset[str]] = WeakKeyDiction
 def watch_language(
     sentences: Iterable[Sentence], model: HasVocabulary, *, warn: bool = True
 ) -> Iterator[Sentence]:
-    """The same sentences, with their `known_words` if the model is one of the English ones."""
+    """Pass on the sentences, with their `known_words` if the model is one of the English ones."""
     if model.settings.get("tokens") != "wsj":
         yield from sentences
         return
     if (vocabulary := _VOCABULARIES.get(model)) is None:
         vocabulary = _VOCABULARIES[model] = _telling_words(model.word_counts())
+    doubtful = 0
     for (file, _), document in groupby(sentences, _document_of):
         all_known, all_words, is_latin = 0, 0, True
         for sentence in document:
@@ -48,15 +50,19 @@ def watch_language(
             is_latin = is_latin and not _OTHER_SCRIPT.search("".join(words))
             yield sentence._replace(known_words=round(known / len(words), 2) if words else None)
         if warn and all_known < _least_share(all_words, is_latin) * all_words:
-            log.warning(
-                f"{file if sentence.columns is None else sentence.place}: this does not look like "
-                f"English, as the model knows {all_known} of its {all_words} words; "
-                "do not trust its trees"
-            )
+            doubtful += 1
+            if doubtful <= _MOST_NAMED:
+                log.warning(
+                    f"{file if sentence.columns is None else sentence.place}: this does not look "
+                    f"like English, as the model knows {all_known} of its {all_words} words; "
+                    "do not trust its trees"
+                )
+    if doubtful > _MOST_NAMED:
+        log.warning(f"{doubtful:,} documents in all do not look like English")
 
 
 def _telling_words(counts: Mapping[str, float]) -> frozenset[str]:
-    """The model's words, less numbers and the rare short words that other languages have too."""
+    """Keep the model's words, less numbers and rare short words, which other languages have too."""
     rare = _RARE * sum(counts.values())
     return frozenset(
         word
@@ -66,7 +72,7 @@ def _telling_words(counts: Mapping[str, float]) -> frozenset[str]:
 
 
 def _least_share(words: int, is_latin: bool) -> float:
-    """The share of known words that we expect of English. Two words may be just a name."""
+    """Return the share of known words that we expect of English. Two words may be just a name."""
     if words <= 2 and is_latin:
         return 0
     return 0.5 if words < 50 else 0.6

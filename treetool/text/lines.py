@@ -20,7 +20,7 @@ _HEADER = re.compile(r"\s*(?:\(?\s*$|[#<]|;;|\*x\*|/\*)")
 
 
 def split_id(line: str, place: Place) -> tuple[str | None, str]:
-    """The ID before a line's first tab, and the rest. A blank line has no ID."""
+    """Return the ID before a line's first tab, and the rest. A blank line has no ID."""
     key, tab, rest = line.partition("\t")
     if line.strip(BLANKS) and not (tab and key.strip()):
         message = "the line does not begin with an ID and a tab; add them, or leave out --ids"
@@ -29,7 +29,7 @@ def split_id(line: str, place: Place) -> tuple[str | None, str]:
 
 
 def second_cell(rest: str, place: Place) -> str:
-    """The tokenized sentence that follows an ID."""
+    """Return the tokenized sentence that follows an ID."""
     if "\t" in rest.strip(BLANKS):
         message = "the line has a third column; keep the ID and the sentence alone, as with cut -f"
         raise TreetoolError(message, place)
@@ -37,7 +37,10 @@ def second_cell(rest: str, place: Place) -> str:
 
 
 def is_quoted(cell: str) -> bool:
-    """Whether R or a spreadsheet put quotes around a cell. Quotes that are tokens stand apart."""
+    """Say whether R or a spreadsheet put quotes around a cell.
+
+    Quotes that are tokens stand apart.
+    """
     return bool(_QUOTED.fullmatch(cell))
 
 
@@ -46,7 +49,7 @@ def _unquoted(cell: str) -> str:
 
 
 def whole_trees(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Each line with its number, and with the indented lines that close its brackets."""
+    """Yield each line with its number, and with the indented lines that close its brackets."""
     numbered, several = enumerate(lines, 1), False
     for first, text in numbered:
         if several and not text.strip(BLANKS):
@@ -64,7 +67,10 @@ def _depth(text: str) -> int:
 
 
 def split_tags(tokens: list[str], place: Place) -> tuple[list[str], list[str]]:
-    """The words and tags of `word/TAG` tokens. The last slash counts, so a word may hold some."""
+    """Return the words and tags of `word/TAG` tokens.
+
+    The last slash counts, so a word may hold some.
+    """
     words, tags = [], []
     for token in tokens:
         word, _, tag = token.rpartition("/")
@@ -77,7 +83,7 @@ def split_tags(tokens: list[str], place: Place) -> tuple[list[str], list[str]]:
 
 
 def unless_trees(lines: Iterable[str], name: str) -> Iterator[str]:
-    """The same lines, unless the first one after any header shows another kind of file."""
+    """Pass on the lines, unless the first one after any header shows another kind of file."""
     in_header = True
     for number, line in enumerate(lines, 1):
         if in_header and _TREE.match(line.lstrip("\ufeff")):

@@ -74,14 +74,17 @@ class Sentence(NamedTuple):
         return given._replace(words=tokens, tags=tags, id=name, constraints=brackets)
 
     def escaped(self) -> Sentence:
-        """The sentence with its words and tags as a tree holds them."""
+        """Return the sentence with its words and tags as a tree holds them."""
         if not self.tags and "(" not in (text := "".join(self.words)) and ")" not in text:
             return self
         tags = None if self.tags is None else list(map(escape_brackets, self.tags))
         return self._replace(words=list(map(escape_brackets, self.words)), tags=tags)
 
     def origin(self) -> dict[str, Any]:
-        """The keys of JSON that lead back to the text. Those that are not known are left out."""
+        """Return the keys of JSON that lead back to the text.
+
+        Those that are not known are left out.
+        """
         file, line = self.place or (None, None)
         source = {"file": file, "line": line, "sentence": self.number}
         keys = {
@@ -161,7 +164,10 @@ def split_text(text: str, style: Style | None = None, *, lines: bool = False) ->
 
 
 def _tokenized_files(paths: list[str], encoding: str | None, skip_bad: bool) -> list[str]:
-    """The files to read. Where there are several, those that are not text are named first."""
+    """Return the files to read.
+
+    Where there are several, those that are not text are named first.
+    """
     files = list(expand(paths))
     if len(files) > 1:
         from treetool.text.documents.checking import readable_files
@@ -204,7 +210,10 @@ def _raw_sentences(
 
 
 def _sentences_of(document: Document, style: Style, one_a_line: bool) -> Iterator[Sentence]:
-    """The sentences of a document. An ID is the document's, a comma and the sentence's number."""
+    """Yield the sentences of a document.
+
+    An ID is the document's, a comma and the sentence's number.
+    """
     from treetool.text.tokenization import split_document
 
     found = split_document(document.lines, style, one_a_line, counts_lines=document.is_plain)

@@ -10,17 +10,16 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain
 
-from treetool.errors import Place, TreetoolError, UsageError
+from treetool.errors import TreetoolError, UsageError
 from treetool.files import counted, display_name, expand, first_bytes, read_exact_lines
 from treetool.progress import log
 from treetool.text.documents.checking import is_garbled, is_pipe, readable_files
 from treetool.text.documents.document import Document, ReadingOptions
 from treetool.text.documents.kinds import kind_of, refuse_unreadable
 from treetool.text.documents.markup import Paragraph, html_paragraphs, markdown_paragraphs, prose_of
-from treetool.text.documents.names import distinct_ids, document_name
-from treetool.text.documents.rows import column_error, json_object
+from treetool.text.documents.names import RowIds, distinct_ids, document_name
+from treetool.text.documents.rows import unless_table
 from treetool.text.documents.tables import id_documents, table_documents
 from treetool.text.documents.word import word_paragraphs
 from treetool.text.lines import unless_trees
@@ -30,8 +29,9 @@ _HTML_START = re.compile(r"\s*<(?:!doctype\s+)?html[\s>]", re.IGNORECASE)
 
 
 def read_documents(paths: list[str], options: ReadingOptions) -> Iterator[Document]:
-    """The documents in some files and folders. No document comes before all have been checked.
+    """Yield the documents in some files and folders.
 
+    No document comes before all have been checked.
     A row always has an ID, and a file has one if any of the paths is a folder.
     """
     if options.id_column is not None and options.text_column is None:
@@ -43,11 +43,14 @@ def read_documents(paths: list[str], options: ReadingOptions) -> Iterator[Docume
     names = {file: document_name(file, paths) for file in files}
     ids = distinct_ids(names.values()) if any(map(os.path.isdir, paths)) else {}
     skipped = Counter(file=len(files) - len(readable))
+    row_ids = RowIds()
     for file in readable:
         name = names[file]
         for found in _documents(file, options, f"{name}:" if len(files) > 1 else ""):
             if isinstance(found, Document):
                 is_row = found.columns is not None
+                if is_row and options.id_column is not None:
+                    row_ids.notice(found)
                 yield found if is_row else found._replace(name=name, id=ids.get(name))
             elif options.skip_bad:
                 skipped["row"] += 1
@@ -82,7 +85,7 @@ def _check(file: str, options: ReadingOptions) -> None:
 def _documents(
     file: str, options: ReadingOptions, row_prefix: str = ""
 ) -> Iterable[Document | TreetoolError]:
-    """The documents of one file, with an error in place of each bad row."""
+    """Return the documents of one file, with an error in place of each bad row."""
     name, encoding = display_name(file), options.encoding
     kind = kind_of(file, b"" if is_pipe(file) else first_bytes(file))
     if kind == "word":
@@ -98,12 +101,10 @@ def _documents(
 
 
 def _of_text(lines: Iterator[str], file: str, has_ids: bool) -> Iterable[Document | TreetoolError]:
-    """The documents of plain text, unless its first line shows what the file's name did not."""
+    """Read plain text, unless its first line shows another kind of file than its name did."""
     first = next(lines, "")
-    lines = chain([first], lines)
     refuse_unreadable(file, first.encode())
-    if cells := json_object(first):
-        raise column_error([], cells, Place(file, 1))
+    lines = unless_table(first, lines, file, has_ids)
     if _HTML_START.match(first):
         return [_of_paragraphs(prose_of("".join(lines)), file)]
     text = located(unless_trees(lines, file))
@@ -111,7 +112,7 @@ def _of_text(lines: Iterator[str], file: str, has_ids: bool) -> Iterable[Documen
 
 
 def _of_paragraphs(paragraphs: Iterable[Paragraph], file: str) -> Document:
-    """A document whose text is these paragraphs, each followed by a blank line."""
+    """Return a document whose text is these paragraphs, each followed by a blank line."""
     lines, offset = [], 0
     for number, text in paragraphs:
         lines += [

@@ -11,7 +11,7 @@ from treetool.progress import log, track
 
 
 def readable_files(files: list[str], check: Callable[[str], object], skip_bad: bool) -> list[str]:
-    """The files for which `check` raises no error. A pipe cannot be read twice, and passes.
+    """Return the files for which `check` raises no error. A pipe cannot be read twice, and passes.
 
     Every other file is named. Unless `skip_bad` is set, that ends the run.
     """
@@ -39,12 +39,12 @@ def readable_files(files: list[str], check: Callable[[str], object], skip_bad: b
 
 
 def is_pipe(file: str) -> bool:
-    """Whether the input can be read only once."""
+    """Say whether the input can be read only once."""
     return file == "-" or (os.path.exists(file) and is_stream(file))
 
 
 def is_garbled(file: str, encoding: str) -> bool:
-    """Whether a file is sound UTF-8, and would read differently in the given encoding."""
+    """Say whether a file is sound UTF-8, and would read differently in the given encoding."""
     with suppress(TreetoolError):
         return sum(map(ne, read_lines(file), read_lines(file, encoding))) > 0  # to the very end
     return False

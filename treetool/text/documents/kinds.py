@@ -41,7 +41,7 @@ _REFUSED = {
 
 
 def kind_of(path: str, first_bytes: bytes) -> str:
-    """One of "text", "markdown", "html", "word" and "table", or an error that names the kind."""
+    """Return "text", "markdown", "html", "word" or "table". Any other kind is refused by name."""
     ending = extension_of(path)
     kind = next((kind for kind, endings in _KINDS.items() if ending in endings.split()), "text")
     if not (kind == "word" and first_bytes.startswith(b"PK")):

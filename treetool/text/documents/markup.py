@@ -1,7 +1,8 @@
 """The prose of HTML and Markdown, as paragraphs without their markup.
 
 Markdown is first turned into HTML, block by block, so both lose the same things: tags, code
-blocks, scripts, styles, comments and images. A link leaves its text, and inline code its words.
+blocks, formulas, scripts, styles, comments and images. A link leaves its text, and inline code
+its words.
 """
 
 import re
@@ -15,7 +16,12 @@ from treetool.text.tokenization.english import word_set
 Paragraph = tuple[int, str]  # the line of the file where it starts, and its text
 
 # The content of these elements is not prose.
-_HIDDEN = word_set("script style pre template noscript title svg math iframe textarea select")
+_HIDDEN = word_set(
+    "script style pre template noscript title svg math iframe textarea select audio video canvas"
+)
+# These may be hidden by an attribute too. They must have an end tag, which shows where that stops.
+_MAY_BE_HIDDEN = word_set("a aside div footer form header nav ol section span table ul")
+_NO_DISPLAY = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 # These elements start and end a paragraph. Any other stands within one.
 _BLOCKS = word_set(
     """address article aside blockquote body button caption center dd details dialog div dl dt
@@ -29,7 +35,7 @@ _WESTERN = ("iso-8859-1", "latin1", "us-ascii")  # the HTML standard reads these
 
 
 def html_paragraphs(path: str, encoding: str | None) -> list[Paragraph]:
-    """The paragraphs of an HTML file, which is read in the encoding that it declares, if any."""
+    """Read the paragraphs of an HTML file, in the encoding that it declares, if any."""
     declared = None if encoding else _CHARSET.search(read_text(path, keep_bytes=True))
     if not declared:
         return prose_of(read_text(path, encoding))
@@ -43,7 +49,7 @@ def html_paragraphs(path: str, encoding: str | None) -> list[Paragraph]:
 
 
 def prose_of(html: str) -> list[Paragraph]:
-    """The paragraphs of a page, or of a piece of one."""
+    """Return the paragraphs of a page, or of a piece of one."""
     parser = _ProseParser()
     # A browser skips Word's <![if ...]> and the like, but some versions of the parser refuse them.
     parser.feed(html.replace("<![", "<!-["))
@@ -53,8 +59,12 @@ def prose_of(html: str) -> list[Paragraph]:
 
 
 def markdown_paragraphs(path: str, encoding: str | None, keep_lines: bool) -> Iterator[Paragraph]:
-    """The paragraphs of a Markdown file. With `keep_lines`, their wrapped lines stay apart."""
+    """Yield the paragraphs of a Markdown file.
+
+    With `keep_lines`, their wrapped lines stay apart.
+    """
     from markdown_it import MarkdownIt
+    from mdit_py_plugins.dollarmath import dollarmath_plugin
     from mdit_py_plugins.footnote import footnote_plugin
     from mdit_py_plugins.front_matter import front_matter_plugin
     from mdit_py_plugins.tasklists import tasklists_plugin
@@ -62,6 +72,7 @@ def markdown_paragraphs(path: str, encoding: str | None, keep_lines: bool) -> It
     markdown = MarkdownIt("commonmark", {"breaks": keep_lines, "maxNesting": 100})
     markdown.enable(["table", "strikethrough"]).use(front_matter_plugin).use(tasklists_plugin)
     markdown.use(footnote_plugin, inline=False, move_to_end=False)
+    markdown.use(dollarmath_plugin, allow_blank_lines=False).disable("math_inline")  # $5 is money
     markdown.add_render_rule("footnote_ref", lambda *_: "")
     for token in markdown.parse(read_text(path, encoding)):
         if token.type in ("inline", "html_block"):
@@ -69,6 +80,13 @@ def markdown_paragraphs(path: str, encoding: str | None, keep_lines: bool) -> It
             lines_before = token.map[0] if token.map else 0
             for line, text in prose_of(html):
                 yield lines_before + line, text
+
+
+def _hides(attributes: list[tuple[str, str | None]]) -> bool:
+    """Say whether an element's attributes keep a browser from ever showing it."""
+    given = dict(attributes)
+    is_hidden = given.get("hidden", "until-found") != "until-found"
+    return is_hidden or bool(_NO_DISPLAY.search(given.get("style") or ""))
 
 
 class _ProseParser(HTMLParser):
@@ -81,8 +99,8 @@ class _ProseParser(HTMLParser):
         self._first_line = 1
         self._hidden: list[str] = []  # the open elements whose content is not prose
 
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        if tag in _HIDDEN:
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag in _HIDDEN or (tag in _MAY_BE_HIDDEN and (tag in self._hidden or _hides(attrs))):
             self._hidden.append(tag)
         if tag in _BLOCKS:
             self.end_paragraph()
@@ -91,7 +109,8 @@ class _ProseParser(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         if tag in self._hidden:
-            del self._hidden[self._hidden.index(tag) :]
+            while self._hidden.pop() != tag:
+                pass
         if tag in _BLOCKS:
             self.end_paragraph()
 

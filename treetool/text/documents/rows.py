@@ -6,6 +6,7 @@ its turn, and not raised, so that the caller may go on without it.
 
 import csv
 import json
+import math
 import re
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
@@ -18,6 +19,7 @@ LONGEST_CELL = 50_000_000
 _MOST_TITLE_LINES = 10  # above the header
 _NO_DELIMITER = "\0"  # for a table of one column
 _JSON_START = re.compile(r"\s*(?:\{|\[\s*(?:\{|$))")
+_BARE_HEADER = re.compile(r'"?[\w.]*"?([,;\t])(?:"?[^\W\d][\w.]*"?(?:\1|\s*\Z))+')
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -32,8 +34,9 @@ class TableRow(NamedTuple):
 def read_rows(
     lines: Iterable[str], file: str, required: list[str]
 ) -> Iterator[TableRow | TreetoolError]:
-    """The rows of a table that has the `required` columns. The lines come with their line ends.
+    """Yield the rows of a table that has the `required` columns.
 
+    The lines come with their line ends.
     The header is the first line that names them, since a spreadsheet may have a title above it.
     If none is required, the user has yet to choose, and the error lists the columns.
     """
@@ -48,7 +51,7 @@ def read_rows(
         return _json_rows(chain([first], numbered), file, required)
     delimiter, names = _split_header(first[1], required)
     if not _has(required, names):
-        error = column_error(required, names, Place(file, first[0]))
+        error = _column_error(required, names, Place(file, first[0]))
         for _, line in islice(numbered, _MOST_TITLE_LINES):
             delimiter, names = _split_header(line, required)
             if len(names) > 1 and _has(required, names):
@@ -58,13 +61,28 @@ def read_rows(
     return _delimited_rows(numbered, delimiter, names, file)
 
 
-def column_error(required: list[str], names: Collection[str], place: Place) -> TreetoolError:
-    """The error that lists a table's columns, for a user who named none or a wrong one."""
+def _column_error(required: list[str], names: Collection[str], place: Place) -> TreetoolError:
+    """Return the error that lists a table's columns, for a user who named none or a wrong one."""
     listed = ", ".join(map(repr, names))
     message = f"this is a table with the columns {listed}; name one with --text-column"
     if missing := [name for name in required if name not in names]:
         message = f"there is no column {missing[0]!r}; the columns are {listed}"
     return TreetoolError(message, place)
+
+
+def unless_table(first: str, rest: Iterator[str], file: str, has_ids: bool) -> Iterator[str]:
+    """Pass on the lines of a text, unless they turn out to be a table's, whatever the file's name.
+
+    In prose a space follows a comma, so a header is bare names between separators, and the line
+    under it has that separator too. Lines with IDs are meant to look like that.
+    """
+    head, names = [first], list(json_object(first) or ())
+    if not has_ids and (header := _BARE_HEADER.fullmatch(first)):
+        head += islice(rest, 1)
+        names = _split_header(first, [])[1] if header[1] in "".join(head[1:]) else []
+    if names:
+        raise _column_error([], names, Place(file, 1))
+    return chain(head, rest)
 
 
 def _has(required: list[str], names: Collection[str]) -> bool:
@@ -83,14 +101,25 @@ def _json_rows(
             elif _has(required, cells):
                 yield TableRow(cells, number)
             else:
-                yield column_error(required, cells, place)
+                yield _column_error(required, cells, place)
+
+
+def _finite(number: str) -> float | None:
+    return value if math.isfinite(value := float(number)) else None
+
+
+_DECODER = json.JSONDecoder(parse_float=_finite, parse_constant=_finite)
 
 
 def json_object(line: str) -> dict[str, Any] | None:
-    """The object that a line of JSON holds, or None if it holds anything else."""
+    """Read the object on a line of JSON, or return None if the line holds anything else.
+
+    What we could not write again is replaced: NaN by null, and half an emoji, with which a post
+    that was cut short may end, by U+FFFD.
+    """
     try:
-        cells = json.loads(line.lstrip("\ufeff"), parse_constant=lambda _: None)  # such as NaN
-        if _SURROGATE_ESCAPE.search(line):  # a post that was cut short may end in half an emoji
+        cells = _DECODER.decode(line.lstrip("\ufeff"))
+        if _SURROGATE_ESCAPE.search(line):
             cells = json.loads(_SURROGATE.sub("\ufffd", json.dumps(cells, ensure_ascii=False)))
     except (ValueError, RecursionError):
         return None
@@ -98,7 +127,7 @@ def json_object(line: str) -> dict[str, Any] | None:
 
 
 def _split_header(header: str, required: list[str]) -> tuple[str, list[str]]:
-    """The delimiter that finds the required columns, or else the most, and the columns' names."""
+    """Choose the delimiter that finds the required columns, or else the most, and name them."""
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
     splits = {
         delimiter: [name.strip() for name in next(csv.reader([header], delimiter=delimiter), [])]
@@ -114,7 +143,7 @@ def _split_header(header: str, required: list[str]) -> tuple[str, list[str]]:
 def _delimited_rows(
     numbered: Iterator[tuple[int, str]], delimiter: str, names: list[str], file: str
 ) -> Iterator[TableRow | TreetoolError]:
-    """The rows under a header. After a bad row, reading goes on with its second line."""
+    """Yield the rows under a header. After a bad row, reading goes on with its second line."""
     taken: list[tuple[int, str]] = []  # the lines of the row that is being read
     put_back: deque[tuple[int, str]] = deque()
 
@@ -135,7 +164,7 @@ def _delimited_rows(
             put_back.extendleft(reversed(taken[1:]))
             if delimiter == "\t":  # many programs write TSV in which a quote is only a character
                 cells = line.rstrip("\r\n").split("\t")
-        if not line.strip():
+        if not line.strip() or (cells and not any(cells)):  # a spreadsheet's blank row is ;;;
             continue
         if cells is not None and _fits(cells, names):
             yield TableRow(dict(zip(names, cells, strict=False)), number)

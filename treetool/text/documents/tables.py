@@ -12,7 +12,10 @@ from treetool.text.tokenization.passages import Passage, lines_of
 def table_documents(
     lines: Iterable[str], file: str, prefix: str, options: ReadingOptions
 ) -> Iterator[Document | TreetoolError]:
-    """A document or an error for each row. Without IDs, a row's name is `prefix` and its number."""
+    """Yield a document or an error for each row.
+
+    Without IDs, a row's name is `prefix` and its number.
+    """
     required = [name for name in (options.text_column, options.id_column) if name is not None]
     for number, row in enumerate(read_rows(lines, file, required), 1):
         if isinstance(row, TreetoolError):
@@ -38,7 +41,7 @@ def _document(row: TableRow, file: str, name: str, options: ReadingOptions) -> D
 
 
 def _cell(row: TableRow, column: str, file: str) -> str:
-    """A cell as text. JSON's null is an empty cell."""
+    """Return a cell as text. JSON's null is an empty cell."""
     cell = row.cells[column]
     if isinstance(cell, list | dict):
         message = f"{column!r} holds a list or an object; name a column of text"
@@ -47,7 +50,10 @@ def _cell(row: TableRow, column: str, file: str) -> str:
 
 
 def id_documents(lines: Iterable[Passage], file: str) -> Iterator[Document | TreetoolError]:
-    """A document or an error for each line of an ID, a tab and text. Offsets count in the file."""
+    """Yield a document or an error for each line of an ID, a tab and text.
+
+    Offsets count in the file.
+    """
     for line in lines:
         whole = line.text.rstrip()
         try:

@@ -21,11 +21,14 @@ _DAMAGE = (
 )
 # Word stores a text box twice, the second time as a `Fallback` for old programs.
 _PARAGRAPHS = ".//w:p[not(ancestor::*[local-name()='Fallback'])]"
-_RUNS = ".//w:r[not(ancestor::w:del or ancestor::w:moveFrom or w:rPr/w:vanish[not(@w:val)])]"
+_HIDDEN = "w:rPr/w:vanish[not(@w:val='0' or @w:val='false' or @w:val='off')]"
+_RUNS = f".//w:r[not(ancestor::w:del or ancestor::w:moveFrom or {_HIDDEN})]"
+# python-docx gives a line feed only for a plain break, and would join the words around the others.
+_OTHER_BREAKS = ".//w:br[@w:type]"
 
 
 def word_paragraphs(path: str) -> list[Paragraph]:
-    """The paragraphs of a `.docx` file, each with its number in place of a line."""
+    """Return the paragraphs of a `.docx` file, each with its number in place of a line."""
     from docx.opc.exceptions import OpcError
     from lxml.etree import LxmlError
 
@@ -55,7 +58,7 @@ def _check_size(path: str, place: Place) -> None:
 
 
 def _parts(path: str) -> Iterator[Any]:
-    """The XML of the body, the footnotes and the endnotes."""
+    """Yield the XML of the body, the footnotes and the endnotes."""
     import docx
     from docx.opc.constants import RELATIONSHIP_TYPE
     from docx.oxml import parse_xml
@@ -72,6 +75,8 @@ def _texts(part: Any) -> Iterator[str]:
     from docx.oxml.ns import nsmap, qn
     from lxml.etree import XPath
 
+    for page_or_column in XPath(_OTHER_BREAKS, namespaces=nsmap)(part):
+        del page_or_column.attrib[qn("w:type")]
     runs = XPath(_RUNS, namespaces=nsmap)
     for paragraph in XPath(_PARAGRAPHS, namespaces=nsmap)(part):
         # A text box is a paragraph of its own within another.

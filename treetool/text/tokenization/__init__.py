@@ -49,21 +49,16 @@ def tokenize(text: str, model: HasStyle | None = None, *, lines: bool = False) -
 
 
 def split_string(text: str, style: Style, one_a_line: bool = False) -> list[Tokenized]:
-    """The sentences of a string."""
+    """Split a string into sentences."""
     if not isinstance(text, str):
         raise UsageError(f"text must be a string, not a {type(text).__name__}")
     return list(split_document(lines_of(text), style, one_a_line))
 
 
-def split_lines(lines: Iterable[str], style: Style) -> Iterator[Tokenized]:
-    """The sentences of a text, as its lines arrive. The lines come without their line ends."""
-    return split_document(located(f"{line}\n" for line in lines), style)
-
-
 def split_document(
     lines: Iterable[Passage], style: Style, one_a_line: bool = False, counts_lines: bool = True
 ) -> Iterator[Tokenized]:
-    """The sentences of a document, as its lines arrive.
+    """Yield the sentences of a document, as its lines arrive.
 
     Unless `counts_lines` is set, a sentence has the line number of its passage.
     """

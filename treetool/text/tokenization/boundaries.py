@@ -7,6 +7,7 @@ None ends inside brackets, or at the number of a list.
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 import regex
 
@@ -19,6 +20,8 @@ _CLOSERS = {"''", "'", ")", "]", "}", "-RRB-"}
 _OPENERS = {"``", "`", "(", "[", "{", "-LRB-", "--", "_", "*"}
 _BRACKETS = {")": "(", "]": "[", "}": "{", "-RRB-": "-LRB-"}
 _SMILEY = regex.compile(rf"{EMOTICON} | \p{{Emoji_Presentation}}.* | .\ufe0f.*", regex.VERBOSE)
+_CITATION = re.compile(r"\[\d[\d,-]*\]")  # as in "It is so.[1]"
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _VOWEL = re.compile("[aeiouy0-9]", re.IGNORECASE)
 _LONGEST_ABBREVIATION = 4
 _LONGEST_ASIDE = 100  # words. Brackets that are further apart may not belong together.
@@ -28,7 +31,7 @@ _LOOK_AHEAD = 5
 def sentences_of(
     tokens: list[TextWord], language: Language, is_one: bool = False
 ) -> Iterator[list[TextWord]]:
-    """The words of each sentence. The full stop of a last abbreviation serves twice.
+    """Group the words into sentences. The full stop of a last abbreviation serves twice.
 
     If the passage `is_one` sentence, it is not cut.
     """
@@ -40,8 +43,8 @@ def sentences_of(
         if at < end or not (word[-1] == "." or word in _STOPS) or tokens[at].end in numbers:
             continue
         end = at + 1
-        while end < len(words) and _trails(tokens[end - 1], tokens[end]):
-            end += 1
+        while end < len(words) and (more := _trailing(tokens, end)):
+            end += more
         if end < len(words) and (
             is_one or end in bracketed or not _ends(words, start, at, end, language)
         ):
@@ -57,7 +60,7 @@ def sentences_of(
 
 
 def _with_list_numbers(tokens: list[TextWord]) -> tuple[list[TextWord], set[int]]:
-    """The tokens with each "1." of a list as one, and the offsets where such stops end."""
+    """Return the tokens with each "1." of a list as one, and the offsets where such stops end."""
     stops = list_stops([token.word for token in tokens])
     ends = {tokens[stop].end for stop in stops}
     joined: list[TextWord] = []
@@ -70,7 +73,7 @@ def _with_list_numbers(tokens: list[TextWord]) -> tuple[list[TextWord], set[int]
 
 
 def _within_brackets(words: list[str]) -> set[int]:
-    """The positions of the words that come after an opening bracket and up to its closing one."""
+    """Find the positions of the words after an opening bracket and up to its closing one."""
     within: set[int] = set()
     opened: list[int] = []
     for at, word in enumerate(() if _BRACKETS.keys().isdisjoint(words) else words):
@@ -83,10 +86,15 @@ def _within_brackets(words: list[str]) -> set[int]:
     return within
 
 
-def _trails(before: TextWord, token: TextWord) -> bool:
-    """Whether a token after a stop still belongs to that stop's sentence."""
-    touches = before.end == token.start and token.word in ("_", "*", "...")
-    return touches or token.word in _STOPS or token.word in _CLOSERS or _is_smiley(token.word)
+def _trailing(tokens: list[TextWord], at: int) -> int:
+    """Count the tokens from `at` that still belong to the stop before them, as a quote does."""
+    word = tokens[at].word
+    if tokens[at - 1].end == tokens[at].start:
+        if word == "[" and _CITATION.fullmatch("".join(each.word for each in tokens[at : at + 3])):
+            return 3
+        if word in ("_", "*", "...") or word[0] in _SUPERSCRIPTS:
+            return 1
+    return int(word in _STOPS or word in _CLOSERS or _is_smiley(word))
 
 
 def _is_smiley(word: str) -> bool:
@@ -94,8 +102,8 @@ def _is_smiley(word: str) -> bool:
 
 
 def _ends(words: list[str], start: int, stop: int, end: int, language: Language) -> bool:
-    """Whether the sentence from `start` ends with the marks from `stop` to `end`."""
-    marks = words[stop:end]
+    """Say whether the sentence from `start` ends with the marks from `stop` to `end`."""
+    marks = list(takewhile(lambda mark: mark != "[", words[stop:end]))  # without citations
     ahead = [word for word in words[end : end + _LOOK_AHEAD] if word not in _OPENERS]
     if not ahead or ahead[0] in (",", ";", ":"):
         return False

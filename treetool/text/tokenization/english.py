@@ -9,7 +9,7 @@ import regex
 
 
 def word_set(words: str) -> frozenset[str]:
-    """The words of a string, as a set."""
+    """Make a set of the words in a string."""
     return frozenset(words.split())
 
 
@@ -27,7 +27,8 @@ CAPITALIZED = word_set("Gen Sen Sens Rep Reps Rev Col Hon Pres Fr Wm")
 BEFORE_NUMBERS = word_set(
     """no nos nr num art fig figs tbl ref refs sec secs sect ch chap para par op ed est ext
     tel mar jun jul apt apts ste fl flr rm rte pg pgs pt pts ln exh appx eqn thm lem cor def
-    ver ep iss reg res cl subd suppl ser avg abt acct inv obs expt"""
+    ver ep iss reg res cl subd suppl ser avg abt acct inv obs expt min max pop temp qty div dist doc
+    ord amend sched lect prob ques illus diag ph"""
 )
 CAPITALIZED_BEFORE_NUMBERS = word_set("Tab Arts App Ex Prop Stat Exp")
 BEFORE_BY = word_set("prod dir arr trans ed illus rev publ")  # as in "prod. by"
@@ -88,7 +89,8 @@ _BARE_VERBS = word_set(
 _BEFORE_A_NOUN = word_set("a the his her its their our my your is was are were of")
 
 _CLITIC = regex.compile(r"(?i)(?<=[\w.])(?:n't|'(?:s|m|d|ll|re|ve))$")
-_INITIALS = regex.compile(r"(?:\p{L}{1,2}\.)+\p{L}|\p{Lu}")
+_INITIALS = regex.compile(r"[\d:]*(?:\p{L}{1,2}\.)+\p{L}|\p{Lu}")  # "U.S", "5p.m" or "J"
+_CONSONANTS = re.compile(r"[B-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{1,3}")  # such as "Rt" or "Blk"
 _LETTER = re.compile(r"\s?[a-z]\.")
 _NEXT_WORD = regex.compile(r"\s*(\w*)")
 _MOST_CLITICS = 3
@@ -106,7 +108,7 @@ class English:
     speech_verbs: Collection[str] = SPEECH_VERBS
 
     def keeps_stop(self, word: str, before: str, after: str) -> bool:
-        """Whether the word is an abbreviation here."""
+        """Say whether the word is an abbreviation here."""
         word = word.rpartition("-")[2] if "." in word else word
         first = after.lstrip()[:1]
         if word == "I":
@@ -123,14 +125,15 @@ class English:
         if word == "ms":  # milliseconds
             return False
         known = word.lower() in ABBREVIATIONS or word in CAPITALIZED
+        known = known or (first.isdigit() and bool(_CONSONANTS.fullmatch(word)))
         return known or bool(_INITIALS.fullmatch(word))
 
     def may_split(self, letters: str) -> bool:
-        """Whether the word is among those that are written together with no apostrophe."""
+        """Say whether the word is among those that are written together with no apostrophe."""
         return (lower := letters.lower()) in FUSED or lower in CHAT
 
     def split(self, word: str, before: str, after: str) -> list[str]:
-        """The word's stem, in two parts if it is fused, and then its clitics."""
+        """Split a word into its stem, which is in two parts if it is fused, and its clitics."""
         clitics: list[str] = []
         while "'" in word and len(clitics) < _MOST_CLITICS and (clitic := _CLITIC.search(word)):
             clitics.insert(0, clitic[0])
@@ -143,16 +146,16 @@ class English:
         return [word, *clitics]
 
     def is_title(self, abbreviation: str) -> bool:
-        """Whether it is one such as "Mr." or "e.g."."""
+        """Say whether it is one such as "Mr." or "e.g."."""
         return abbreviation[:-1].lower() in LEADING
 
     def is_starter(self, word: str) -> bool:
-        """Whether it is a pronoun, an article, a conjunction or the like."""
+        """Say whether it is a pronoun, an article, a conjunction or the like."""
         return word.lower() in STARTERS
 
 
 def _is_chat(word: str, before: str, after: str) -> bool:
-    """Whether the word is a contraction that lacks its apostrophe, and not a real word."""
+    """Say whether the word is a contraction that lacks its apostrophe, and not a real word."""
     lower, following = word.lower(), _NEXT_WORD.match(after)[1]
     if lower not in CHAT:
         return False

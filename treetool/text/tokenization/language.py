@@ -27,16 +27,16 @@ class Language(Protocol):
         """Verbs such as "said", which may follow a quoted question within its sentence."""
 
     def keeps_stop(self, word: str, before: str, after: str) -> bool:
-        """Whether the full stop between a word and `after` is a part of that word."""
+        """Say whether the full stop between a word and `after` is a part of that word."""
 
     def may_split(self, letters: str) -> bool:
-        """Whether `split` could cut a word of letters alone. Most words need no closer look."""
+        """Say whether `split` could cut a word of letters alone. Most words need no closer look."""
 
     def split(self, word: str, before: str, after: str) -> Sequence[str]:
-        """The words that are written together as this one, such as "ca" and "n't"."""
+        """Return the words that are written together as this one, such as "ca" and "n't"."""
 
     def is_title(self, abbreviation: str) -> bool:
-        """Whether an abbreviation leads into what follows, so that it never ends a sentence."""
+        """Say whether an abbreviation leads into what follows, so that it never ends a sentence."""
 
     def is_starter(self, word: str) -> bool:
-        """Whether this word, written with a capital, shows that a sentence starts."""
+        """Say whether this word, written with a capital, shows that a sentence starts."""

@@ -67,7 +67,7 @@ class LanguageSurvey:
         )
 
     def shows_english(self) -> bool:
-        """Whether the words so far are English, or too few and too plain to show anything else."""
+        """Say whether the words so far are English, or too few and plain to show anything else."""
         total = self.words.total()
         if total < _FEWEST_WORDS and not any(map(_is_unlike_english, self.words)):
             return True
@@ -75,7 +75,7 @@ class LanguageSurvey:
         return english >= _ENGLISH_SHARE * total
 
     def setting(self) -> dict[str, Any]:
-        """What was learned, in the form that a model file holds and `LearnedLanguage` takes."""
+        """Return what was learned, as a model file holds it and `LearnedLanguage` takes it."""
         counts: Counter[str] = Counter()
         for word, count in self.words.items():
             counts[word.lower().replace("’", "'")] += count
@@ -100,21 +100,21 @@ class LanguageSurvey:
         }
 
     def _is_clitic(self, word: str, counts: Counter[str]) -> bool:
-        """Whether a word such as "l'" or "'s" stands alone more often than as a part of another."""
+        """Say whether a word such as "l'" stands alone more often than as a part of another."""
         is_part = str.endswith if word[0] == "'" else str.startswith
         anywhere = sum(count for other, count in counts.items() if is_part(other, word))
         is_name = len(word) > _LONGEST_CLITIC and self.words[word.capitalize()] == counts[word]
         return not is_name and 2 * counts[word] > anywhere
 
     def _is_starter(self, word: str, counts: Counter[str]) -> bool:
-        """Whether a word has its capital mostly at the start, and is also written without one."""
+        """Say whether a word has its capital mostly at the start, and also occurs without one."""
         starts = self._first[word]
         is_common_word = word.istitle() and counts[word.lower()] > self.words[word]
         return is_common_word and starts >= max(_FEWEST_STARTS, _MOSTLY * self.words[word])
 
 
 def _is_unlike_english(word: str) -> bool:
-    """Whether the word has a letter that English lacks, or marks that its rules might cut off."""
+    """Say whether a word has a letter that English lacks, or marks that its rules may cut off."""
     return bool(regex.search(r"(?![a-zA-Z])\p{L}|\w'\w\b(?<!n't)|^(?:\p{Ll}+|\d+)\.$", word))
 
 
@@ -146,7 +146,7 @@ class LearnedLanguage:
         self.more_words = "|".join(patterns)
 
     def keeps_stop(self, word: str, before: str, after: str) -> bool:
-        """Whether the word is an abbreviation or an ordinal here."""
+        """Say whether the word is an abbreviation or an ordinal here."""
         following = _NEXT_WORD.match(after)[1]
         goes_on = following[:1].islower() or following == ","
         if _ORDINAL.fullmatch(word):  # "17. júní", or in German "17. Juni"
@@ -170,7 +170,7 @@ class LearnedLanguage:
         return False
 
     def split(self, word: str, before: str, after: str) -> list[str]:
-        """The word without the clitics that the treebank splits off, at its start or its end."""
+        """Split off the clitics that the treebank does, at the word's start or its end."""
         if "'" not in word or word in self._known:
             return [word]
         clitics = self._lists["clitics"]
@@ -182,15 +182,15 @@ class LearnedLanguage:
         return [*leading, stem + apostrophe + ending]
 
     def is_title(self, abbreviation: str) -> bool:
-        """Whether a name mostly follows it in the treebank, as after an initial."""
+        """Say whether a name mostly follows it in the treebank, as after an initial."""
         is_initial = len(abbreviation) == 2 and abbreviation[0].isupper()
         return is_initial or abbreviation.lower() in self._lists["titles"]
 
     def is_starter(self, word: str) -> bool:
-        """Whether the treebank gives the word a capital mostly at the start of a sentence."""
+        """Say whether the treebank gives the word a capital mostly at the start of a sentence."""
         return word.lower() in self._lists["starters"]
 
 
 def _any_of(words: Iterable[str]) -> str:
-    """A pattern for any of the words. With none, it matches nothing."""
+    """Return a pattern for any of the words. With none, it matches nothing."""
     return "|".join(map(regex.escape, sorted(words))) or "(?!)"

@@ -17,7 +17,7 @@ _LONGEST_BARE_ITEM = 8
 
 
 def list_stops(words: list[str]) -> set[int]:
-    """The positions of the full stops that follow a list's numbers, as in "1." and "(1)."."""
+    """Find the positions of the full stops that follow a list's numbers, as in "1." and "(1)."."""
     candidates = (_marker(words, at) for at, word in enumerate(words) if word == ".")
     markers = list(filter(None, candidates))
     stops: set[int] = set()
@@ -41,7 +41,7 @@ def list_stops(words: list[str]) -> set[int]:
 
 
 def _marker(words: list[str], stop: int) -> tuple[str, str, int] | None:
-    """What could be a list's number before this stop, the word before that, and the stop."""
+    """Return what could be a list's number before this stop, the word before that, and the stop."""
     bracketed = stop >= 3 and (words[stop - 3], words[stop - 1]) == ("(", ")")
     marker, first = (stop - 2, stop - 3) if bracketed else (stop - 1, stop - 1)
     if stop in (0, len(words) - 1) or not _MARKER.fullmatch(words[marker]):
@@ -50,12 +50,12 @@ def _marker(words: list[str], stop: int) -> tuple[str, str, int] | None:
 
 
 def _is_bare_item(words: list[str]) -> bool:
-    """Whether these words, up to a number, are an item with no punctuation: "Milk 2. Eggs"."""
+    """Say whether these words, up to a number, are an item with no punctuation: "Milk 2. Eggs"."""
     return len(words) <= _LONGEST_BARE_ITEM and words[-2] not in UNFINISHED
 
 
 def _successors(marker: str) -> set[str]:
-    """The numbers that may come next. After "i", those are "ii" and "j"."""
+    """Return the numbers that may come next. After "i", those are "ii" and "j"."""
     if marker.isdigit():
         return {str(int(marker) + 1)}
     following = {chr(ord(marker) + 1)} if len(marker) == 1 else set()

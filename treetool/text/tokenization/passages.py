@@ -37,7 +37,7 @@ class Passage(NamedTuple):
 
 
 def located(lines: Iterable[str]) -> Iterator[Passage]:
-    """Each line with its offset and its number. The lines come with their line ends."""
+    """Yield each line with its offset and its number. The lines come with their line ends."""
     offset = 0
     for number, line in enumerate(lines, 1):
         yield Passage(line, offset, number)
@@ -45,7 +45,7 @@ def located(lines: Iterable[str]) -> Iterator[Passage]:
 
 
 def lines_of(text: str) -> Iterator[Passage]:
-    """The lines of a string. LF, CRLF and CR all end a line."""
+    """Yield the lines of a string. LF, CRLF and CR all end a line."""
     return located(io.StringIO(text, newline=""))
 
 
@@ -70,7 +70,7 @@ def _joined(lines: list[Passage]) -> Passage:
 
 
 def _parts(line: str, below: str, opening: str) -> bool:
-    """Whether the break between two lines is more than the wrapping of a sentence.
+    """Say whether the break between two lines is more than the wrapping of a sentence.
 
     `opening` is the first line of the passage so far.
     """

@@ -48,8 +48,9 @@ class Style:
 
     @classmethod
     def of(cls, counts: Mapping[str, float], language: Mapping[str, Any] | None = None) -> "Style":
-        """The style of a treebank with these counts of words. With no evidence, it is the default.
+        """Return the style of a treebank with these counts of words.
 
+        With no evidence, it is the default.
         `language` is the setting that a model has if its treebank was not English.
         """
         splits_at = "".join(marks for marks in _JOINERS if _stands_alone(marks[0], counts))
@@ -66,7 +67,7 @@ class Style:
         return cls(splits_at, spellings, counts, _affixes(counts), rules)
 
     def parts(self, word: str) -> list[str]:
-        """The pieces that the treebank would cut a word into, marks included."""
+        """Return the pieces that the treebank would cut a word into, marks included."""
         if not self.splits_at:
             return [word]
         pieces = re.split(f"([{re.escape(self.splits_at)}])", word)
@@ -80,7 +81,7 @@ class Style:
 
 
 def _foreign_spellings(spellings: Mapping[str, str], counts: Mapping[str, float]) -> dict[str, str]:
-    """Spellings for quotes that a treebank lacks, and for words that it writes with ’."""
+    """Return spellings for quotes that a treebank lacks, and for words that it writes with ’."""
     found = {word.replace("’", "'"): word for word in counts if "’" in word}
     found = {plain: word for plain, word in found.items() if counts[word] > counts.get(plain, 0)}
     if "„" in counts and "“" in counts and "”" not in counts:  # as in German
@@ -94,7 +95,7 @@ def _foreign_spellings(spellings: Mapping[str, str], counts: Mapping[str, float]
 
 
 def _stands_alone(mark: str, counts: Mapping[str, float]) -> bool:
-    """Whether the mark is more often a word than inside one."""
+    """Say whether the mark is more often a word than inside one."""
     inside = sum(count for word, count in counts.items() if mark in word[1:-1])
     return counts.get(mark, 0) > inside
 
@@ -104,7 +105,7 @@ def _commonest(words: Iterable[str], counts: Mapping[str, float]) -> str | None:
 
 
 def _affixes(counts: Mapping[str, float]) -> frozenset[str]:
-    """The beginnings and ends that more words have than there are uses of them alone."""
+    """Return the beginnings and ends that more words have than there are uses of them alone."""
     split = [word.lower().split("-") for word in counts if "-" in word[1:-1]]
     words = Counter(affix for parts in split for affix in (f"{parts[0]}-", f"-{parts[-1]}"))
     return frozenset(

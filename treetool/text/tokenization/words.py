@@ -4,6 +4,7 @@ One regular expression finds the tokens. The language then says which full stops
 words and which words are contractions, and the style which hyphens and slashes part a word.
 """
 
+import html
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -15,7 +16,7 @@ from treetool.text.tokenization.style import Style
 
 # Each character becomes one other, so that offsets hold.
 _PLAIN = str.maketrans(
-    {"’": "'", "ʼ": "'", "‐": "-", "‑": "-"}
+    {"’": "'", "ʼ": "'", "´": "'", "‐": "-", "‑": "-"}
     | dict.fromkeys(["\u200b", "\ufeff", *map(chr, range(32)), "\x7f"], " ")
     | {"\n": "\n"}
 )
@@ -23,7 +24,8 @@ EMOTICON = r"""[:;=]['-]?[()]++ | [:;]-?[DPpOo/\\|*] | =D | </?3++ | \^_*\^ | -_
 # Each named group is a kind of token. A language fills in the three names in angle brackets.
 _TOKEN = r"""
       (?P<plain>   [A-Za-z]++(?=,?\s) | , )
-    | (?P<whole>   (?:https?://|ftp://|www\.) [^\s<>"“”()]* [^\s<>"“”().,;:!?'\]]
+    | (?P<whole>   (?: https?:// | ftp:// | www\. | [\w-]{1,63}+ \.(?:com|org|net|edu|gov) (?=/) )
+                   (?: [^\s<>"“”()] | \(\w+\) )* (?: [^\s<>"“”().,;:!?'\]] | (?<=_) \(\w+\) )
                  | \w[\w.+-]{0,63}+ @ [\w-]+ (?:\.[\w-]+)+
                  | (?<![^\s(\["“.,:!?]) (?: @\d*[\p{L}_] | \#\p{L} ) \w*
                  | (?: (?<!\S) | (?<=[\p{L}!?.]) (?=:[()D]) ) (?:<emoticon>) (?=[.,!?]*+(?!\S))
@@ -43,9 +45,14 @@ _TOKEN = r"""
     | (?P<quote>   `` | '' | ["“”„«»'‘‚`] )
     | (?P<other>   (?P<mark>[*=_~\#])(?P=mark)+ | (?!\s)\X )
 """
-# A soft hyphen at the end of a line shows that the word goes on in the next.
-_IGNORED = regex.compile(rf"(?<=\w)\xad[^\S\n]*\n\s*(?=\p{{Ll}})|[{INVISIBLE}]")
-_IGNORED_IN_A_CELL = regex.compile(rf'{_IGNORED.pattern}|"\K"')
+# What is not to be read as it stands. A soft hyphen at a line's end shows that the word goes on.
+_DISGUISED = regex.compile(
+    rf"""\xad (?<=\w.) [^\S\n]*\n\s* (?=\p{{Ll}}) | [{INVISIBLE}]
+    | (?P<apostrophe> ` (?<=\p{{L}}.) (?=\p{{L}}) )
+    | & (?:amp;)* (?P<entity> (?:amp|lt|gt|quot|apos|nbsp|\#\d{{2,6}}|\#x\p{{AHex}}{{2,5}}); )""",
+    regex.VERBOSE,
+)
+_DISGUISED_IN_A_CELL = regex.compile(rf'{_DISGUISED.pattern} | "\K"', regex.VERBOSE)
 _NOT_AN_ELLIPSIS = regex.compile(r"\.(?!\.|\s\.\s\.)|\.(?=\.\.\.)")
 _LINE_BREAK = regex.compile(r"\s+")
 _QUOTES = {"“": "``", "„": "``", "«": "``", "”": "''", "»": "''", "‘": "`", "‚": "`"}
@@ -53,18 +60,28 @@ _CONTEXT = 40  # how far around a word we look, in characters ahead and in words
 
 
 def words_of(text: str, style: Style, doubles_quotes: bool = False) -> list[TextWord]:
-    """The words of a passage. An abbreviation keeps its full stop.
+    """Cut a passage into words, with offsets in it. An abbreviation keeps its full stop.
 
     Invisible characters are taken out first, and so is one quote of each pair if the passage
-    `doubles_quotes`. The offsets count in the passage as it was given.
+    `doubles_quotes`. The `&amp;` and `&#39;` of web posts are read as the marks that they mean.
     """
-    ignored = _IGNORED_IN_A_CELL if doubles_quotes else _IGNORED
-    dropped = {at for match in ignored.finditer(text) for at in range(*match.span())}
-    if not dropped:
+    disguises = list((_DISGUISED_IN_A_CELL if doubles_quotes else _DISGUISED).finditer(text))
+    if not disguises:
         return _words_of_visible(text, style)
-    kept = [at for at in range(len(text)) if at not in dropped]
-    words = _words_of_visible(ignored.sub("", text), style)
-    return [TextWord(word, kept[start], kept[end - 1] + 1) for word, start, end in words]
+    characters = [TextWord(character, at, at + 1) for at, character in enumerate(text)]
+    for match in disguises:
+        characters[slice(*match.span())] = [TextWord("", *match.span())] * len(match[0])
+        characters[match.start()] = TextWord(_meaning(match), *match.span())
+    kept = [character for character in characters if character.word]
+    words = _words_of_visible("".join(character.word for character in kept), style)
+    return [TextWord(word, kept[start].start, kept[end - 1].end) for word, start, end in words]
+
+
+def _meaning(disguise: regex.Match[str]) -> str:
+    """Give the one character that a match of `_DISGUISED` stands for, or none."""
+    if disguise["entity"]:
+        return str(_DISGUISED.sub("", html.unescape("&" + disguise["entity"])))
+    return "'" if disguise["apostrophe"] else ""
 
 
 @lru_cache(maxsize=16)
@@ -116,13 +133,13 @@ def _words_of_visible(text: str, style: Style) -> list[TextWord]:
 
 
 def _closes_a_bracket(words: list[TextWord], start: int) -> bool:
-    """Whether a mark at `start` touches the last word, with a bracket open not long before."""
+    """Say whether a mark at `start` touches the last word, with a bracket open not long before."""
     brackets = [word for word, _, _ in words[-_CONTEXT:] if word in ("(", ")")]
     return brackets[-1:] == ["("] and words[-1].end == start
 
 
 def _pieces(word: str, start: int, style: Style) -> Iterator[TextWord]:
-    """The word, or its parts if the treebank splits it at a hyphen or the like."""
+    """Yield the word, or its parts if the treebank splits it at a hyphen or the like."""
     is_whole = word.isalnum() or _joined(word, style) in style.known
     for part in [word] if is_whole else style.parts(word):
         if visible := part.strip():
@@ -132,7 +149,10 @@ def _pieces(word: str, start: int, style: Style) -> Iterator[TextWord]:
 
 
 def _joined(word: str, style: Style) -> str:
-    """A word without line breaks. The hyphen before one goes too, if that gives a known word."""
+    """Return a word without line breaks.
+
+    The hyphen before one goes too, if that gives a known word.
+    """
     if word.isalnum() or word in style.known:
         return word
     if "\n" in word and (whole := regex.sub(r"-\s+", "", word)) in style.known:
@@ -141,7 +161,7 @@ def _joined(word: str, style: Style) -> str:
 
 
 def _quote(mark: str, before: str, after: str, quoted: bool) -> str:
-    """A quotation mark as opening or closing, by the characters beside it."""
+    """Spell a quotation mark as opening or closing, by the characters beside it."""
     starts, ends = not before.strip() or before in "([{", not after.strip() or after in ",;:?!)]}"
     if mark == "'":
         return "`" if not ends and (starts or before in '"“-—–:') else "'"

@@ -27,7 +27,7 @@ class Draft:
         return sum(node.is_word and node in self._had_children for node in self.nodes)
 
     def position(self, node: Node) -> tuple[Node, int]:
-        """The node's parent, and its place among the children."""
+        """Return the node's parent, and its place among the children."""
         for parent in self.root.walk() if self.root else ():
             if node in parent.children:
                 return parent, parent.children.index(node)

@@ -1,4 +1,8 @@
-"""What each of Tsurgeon's operations does to a draft."""
+"""What each of Tsurgeon's operations does to a draft.
+
+An operation is called with a `RuleMatch`, which leads from the names in the pattern to the nodes
+of the draft, and it rearranges those nodes in place. A `Template` is a tree that a script inserts.
+"""
 
 from __future__ import annotations
 
@@ -28,13 +32,13 @@ class RuleMatch:
         self._last_index: int | None = None
 
     def node(self, name: str) -> Node:
-        """The node that a template or else the pattern named so."""
+        """Return the node that a template or else the pattern named so."""
         if node := self.added.get(name) or self.matched.get(name):
             return node
         raise TreetoolError(f"this match has no node {name}; put `if exists {name}` first")
 
     def __getitem__(self, name: str) -> str:
-        """For a replacement: the present label of a node, or the text of a %variable."""
+        """Give a replacement the present label of a node, or the text of a %variable."""
         if name[0] != "%":
             return self.node(name).label
         if (text := self.variables.get(name)) is None:
@@ -42,7 +46,7 @@ class RuleMatch:
         return text
 
     def new_index(self) -> int:
-        """A number above every index that the tree had when it matched."""
+        """Return a number above every index that the tree had when it matched."""
         if self._last_index is None:
             found = filter(None, map(_INDEX.fullmatch, self.draft.tree.labels))
             numbers = (int(index[1]) for index in found)
@@ -62,7 +66,7 @@ class Template(NamedTuple):
     names: Mapping[str, Node]
 
     def made(self, match: RuleMatch) -> tuple[Node, Node]:
-        """The root and the foot of a new copy, whose names the later operations can use."""
+        """Make a copy, and return its root and its foot. Later operations can use its names."""
         copies = self.root.copies()
         match.added.update({name: copies[node] for name, node in self.names.items()})
         return copies[self.root], copies[self.foot or self.root]
@@ -140,7 +144,7 @@ def relabel(match: RuleMatch, name: str, new_label: Callable[[str, RuleMatch], s
 
 
 def checked_label(label: str) -> str:
-    """The label as a tree can hold it."""
+    """Return the label as a tree can hold it."""
     if not label or any(blank in label for blank in BLANKS):
         raise TreetoolError(f"the label {label!r} is empty or has a space, and cannot be written")
     if len(label) > LONGEST_TOKEN:
@@ -196,7 +200,7 @@ def adjoin(match: RuleMatch, template: Template, name: str) -> None:
 
 
 def adjoin_to_head(match: RuleMatch, template: Template, name: str) -> None:
-    """`adjoin`, but the node stays, in the place of the new tree's root."""
+    """Do as `adjoin`, but keep the node, in the place of the new tree's root."""
     node = match.node(name)
     root, foot = template.made(match)
     foot.children = node.children
@@ -204,7 +208,7 @@ def adjoin_to_head(match: RuleMatch, template: Template, name: str) -> None:
 
 
 def adjoin_to_foot(match: RuleMatch, template: Template, name: str) -> None:
-    """`adjoin`, but the node stays, in the place of the foot."""
+    """Do as `adjoin`, but keep the node, in the place of the foot."""
     node = match.node(name)
     root, foot = template.made(match)
     if root is not foot:

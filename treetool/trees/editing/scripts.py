@@ -1,4 +1,8 @@
-"""Scripts: rules of a pattern and operations, each applied until its pattern no longer matches."""
+"""Scripts: rules of a pattern and operations, each applied until its pattern no longer matches.
+
+After each edit the tree is searched again from its root, as in Tsurgeon. A rule whose result still
+matches would never end, so one that repeats a tree, or keeps on growing it, is stopped and named.
+"""
 
 from __future__ import annotations
 
@@ -163,7 +167,10 @@ def _endless(evidence: str) -> TreetoolError:
 
 
 def _paragraphs(text: str, file: str) -> Iterator[tuple[_Line, list[_Line]]]:
-    """Each pattern with its lines of operations. A blank line ends either; a comment does not."""
+    """Yield each pattern with its lines of operations.
+
+    A blank line ends either; a comment does not.
+    """
     lines = enumerate(text.split("\n"), 1)
     for first, line in lines:
         if not (pattern := _uncommented(line)).strip():

@@ -41,7 +41,7 @@ class OperationParser:
         self._conditional = False
 
     def parse(self) -> Operation:
-        """The whole line."""
+        """Read the whole line."""
         try:
             operation = self._line()
             self._expect(r"\Z", "expected no more; write several operations as [one] [another]")

@@ -118,7 +118,7 @@ class ChunkedTrees(TreeStream):
                 yield result
 
     def _read_head(self) -> Trees:
-        """The trees that this process reads before it starts any worker, which may be all."""
+        """Yield the trees that this process reads before it starts a worker, which may be all."""
         files = list(expand(self._paths))
         sizes = [os.path.getsize(file) for file in files if file != "-" and os.path.isfile(file)]
         if len(sizes) < len(files) or sum(sizes) < SMALL:
@@ -142,7 +142,10 @@ class ChunkedTrees(TreeStream):
                     break
 
     def _take(self, job: _ChunkJob, chunk: Chunk, done: _Done | None) -> Iterable[Any]:
-        """The results for a chunk. If it was given up, they are those for the rest of its file."""
+        """Return the results for a chunk.
+
+        If it was given up, they are those for the rest of its file.
+        """
         if chunk.file == self._finished_file:
             return ()
         if done is None:
@@ -155,7 +158,7 @@ class ChunkedTrees(TreeStream):
 
 
 def _cut(number: int, path: str, may_cut: bool) -> Iterator[Chunk]:
-    """The chunks of a file. What is wrong with a file is left for its reader to say."""
+    """Yield the chunks of a file. What is wrong with a file is left for its reader to say."""
     size, start, line = os.path.getsize(path), 0, 1
     if size <= HEAD or (size <= CHUNK and not may_cut):
         yield Chunk(number, path, line, size)
@@ -192,7 +195,7 @@ def _whole_trees(stream: io.BufferedReader, size: int) -> bytes | None:
 
 
 def _work_on(job: _ChunkJob, chunk: Chunk) -> tuple[Chunk, _Done | None]:
-    """What a worker does. It gives up rather than raise an error."""
+    """Do a worker's job on a chunk. It gives up rather than raise an error."""
     results: list[Any] = []
     reader = InputReader(job.encoding, format=job.format, warn=results.append)
     moves: Counter[int] = Counter()
@@ -208,7 +211,7 @@ def _work_on(job: _ChunkJob, chunk: Chunk) -> tuple[Chunk, _Done | None]:
 
 
 def _trees(job: _ChunkJob, chunk: Chunk, reader: InputReader) -> Trees:
-    """The trees of a chunk, less any that skimming shows not to be wanted."""
+    """Return the trees of a chunk, less any that skimming shows not to be wanted."""
     name, is_whole = display_name(chunk.path), chunk.start is None
     may_skim = job.wanted and (job.format or named_by_extension(name)) in _SKIMMED_FORMATS
     if is_whole and (job.encoding or not may_skim):

@@ -51,7 +51,7 @@ def skim(data: bytes, wanted: Wanted, always: int = 0) -> Skimmed | None:
 
 
 def _rarest(wanted: Wanted, sample: bytes) -> set[bytes]:
-    """A few strings of which every wanted tree has one, or none if there are no such strings."""
+    """Choose a few strings of which every wanted tree has one, if there are such strings."""
     needles: set[bytes] = set()
     for sets in wanted:
         choices = [each for strings in sets if b"" not in (each := set(map(_needle, strings)))]
@@ -62,7 +62,7 @@ def _rarest(wanted: Wanted, sample: bytes) -> set[bytes]:
 
 
 def _needle(label: str) -> bytes:
-    """The part of a label that is sure to stand in the file, even if the tree has been cleaned."""
+    """Take the part of a label that is sure to stand in the file, even if trees are cleaned."""
     letters = max(re.findall(r"[^\W_]+", label), key=len, default="")
     return b"" if letters in ROOT else letters.encode()  # the reader names a blank root
 

@@ -33,7 +33,7 @@ _BASIC_CATEGORY = re.compile(r"(?:([-=|#^~_\[])(?:[^-=|#^~_\[]+\1)?)?[^-=|#^~_\[
 
 
 def basic_category(label: str) -> str:
-    """What `@` compares: the label without function tags, indices and marks."""
+    """Return what `@` compares: the label without function tags, indices and marks."""
     return _BASIC_CATEGORY.match(category(label))[0]  # type: ignore[index]
 
 
@@ -46,7 +46,7 @@ class Matcher:
         self.memo = memo
 
     def matches(self) -> Iterator[tuple[int, Bindings]]:
-        """Each matching node with its bindings, parents first and left to right."""
+        """Yield each matching node with its bindings, parents first and left to right."""
         pattern = self.pattern
         nodes = sorted(self.possible(pattern))
         if not (self.all_ways or pattern.binds or pattern.uses):
@@ -61,17 +61,17 @@ class Matcher:
                     break
 
     def possible(self, condition: Condition) -> set[int]:
-        """The nodes at which a condition is possible, worked out only once."""
+        """Return the nodes at which a condition is possible, worked out only once."""
         if (nodes := self.memo.get(condition)) is None:
             nodes = self.memo[condition] = condition.possible(self)
         return nodes
 
     def every_node(self) -> set[int]:
-        """All the nodes of the tree."""
+        """Return all the nodes of the tree."""
         return set(range(len(self.tree.labels)))
 
     def one_way_is_enough(self, condition: Condition) -> bool:
-        """Whether the rest of the pattern fares the same however this condition is met."""
+        """Say whether the rest of the pattern fares the same however this condition is met."""
         return not self.all_ways and condition.binds.isdisjoint(self.pattern.uses)
 
 
@@ -89,16 +89,19 @@ class Condition(ABC):
         self.requires = tuple(dict.fromkeys(each for part in parts for each in part.requires))
 
     def possible(self, matcher: Matcher) -> set[int]:
-        """The nodes of which it may hold. If it `uses` nothing, it holds of them all."""
+        """Return the nodes of which it may hold. If it `uses` nothing, it holds of them all."""
         return matcher.every_node()
 
     def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
-        """Those of the `nodes` that are possible. Testing a few is quicker than finding all."""
+        """Return those of the `nodes` that are possible.
+
+        Testing a few is quicker than finding all.
+        """
         return nodes & matcher.possible(self)
 
     @abstractmethod
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
-        """The bindings after each way in which it holds of a possible node."""
+        """Yield the bindings after each way in which it holds of a possible node."""
 
 
 class Labelled(Condition):

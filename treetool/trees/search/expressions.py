@@ -92,7 +92,7 @@ class Expression:
         )
 
     def _group(self, digits: str, name: str) -> tuple[int, str]:
-        """The group that a replacement refers to, and the digits that are no part of its number."""
+        """Find the group that a replacement refers to, and the digits that are no part of it."""
         if name in self._compiled.groupindex:
             return self._compiled.groupindex[name], ""
         for length in range(min(len(digits), 4), 0, -1):

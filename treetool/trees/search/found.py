@@ -1,4 +1,9 @@
-"""A node that a search found, and what can be said of it: its words, their positions, its text."""
+"""A node that a search found, and what can be said of it: its words, their positions, its text.
+
+In the tree of "The owl hunts (mice).", the `PRN` has the `words` "-LRB- mice -RRB-", from `start` 3
+to `end` 6, and the `text` "(mice)". Each is worked out only when it is asked for, and what is the
+same for all the nodes of a tree is kept in its `SearchedTree`.
+"""
 
 from __future__ import annotations
 

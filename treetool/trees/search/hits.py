@@ -1,4 +1,8 @@
-"""Searching many trees. A `Query` is patterns with options, and a `Hit` is one of its results."""
+"""Searching many trees, and turning what is found into the rows of a table.
+
+A `Query` is some patterns with the options of `search`. It takes one tree at a time, and yields a
+`Hit` for each result: a node, the nodes that were named with it, and the way back to its text.
+"""
 
 from __future__ import annotations
 
@@ -137,7 +141,7 @@ class Query:
         return ["file", "line", "id", *["document"] * document, "pattern", "node", *of_node, *named]
 
     def shows_document(self, tree: CompactTree) -> bool:
-        """Whether rows name this tree's document. Those of a plain tree do only with `bare`."""
+        """Say whether rows name this tree's document. Those of a plain tree do only with `bare`."""
         return self.bare or tree.origin.document is not None or tree.origin.text is not None
 
     def hits(self, trees: Iterable[CompactTree]) -> Iterator[Hit]:

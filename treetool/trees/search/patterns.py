@@ -1,4 +1,8 @@
-"""`Pattern`: a Tregex pattern that is compiled once, and then matched against many trees."""
+"""`Pattern`: a Tregex pattern that is compiled once, and then matched against many trees.
+
+The search itself runs on compact trees, whose nodes are numbers: `find` and `nodes` give those.
+`matches` is for callers who have `nltk.Tree`s, and gives them back their own nodes.
+"""
 
 from __future__ import annotations
 
@@ -89,7 +93,7 @@ class Pattern:
 
 
 def _in_order(tree: Tree) -> list[Tree | str]:
-    """The nodes and words, as a compact tree numbers them."""
+    """Return the nodes and words, as a compact tree numbers them."""
     nodes, stack = [], [tree]
     while stack:
         nodes.append(node := stack.pop())

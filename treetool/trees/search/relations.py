@@ -41,7 +41,7 @@ def _parent(tree: CompactTree, node: int) -> Sequence[int]:
 
 
 def _child_at(position: int) -> Step:
-    """One child, counting from 1, or from -1 at the end."""
+    """Pick one child, counting from 1, or from -1 at the end."""
     one = slice(position - 1, position) if position > 0 else slice(position, position + 1 or None)
     return lambda tree, node: tree.children(node)[one]
 
@@ -91,7 +91,7 @@ def _subtree(tree: CompactTree, node: int) -> range:
 
 
 def _words(tree: CompactTree, node: int) -> list[int]:
-    """The words that a node spans. A word spans itself."""
+    """Return the words that a node spans. A word spans itself."""
     kinds = tree.kinds
     words = [other for other in _subtree(tree, node) if kinds[other] == WORD]
     return sorted(words, key=tree.positions.__getitem__) if isinstance(tree, CrossedTree) else words
@@ -114,7 +114,7 @@ def _just_before(tree: CompactTree, node: int) -> Sequence[int]:
 
 
 def _beside(sisters: Step) -> Callable[[CompactTree, int], Iterator[int]]:
-    """All that lies under some sisters of the node and of its ancestors, from the root down."""
+    """Give all that lies under some sisters of a node and of its ancestors, from the root down."""
 
     def targets(tree: CompactTree, node: int) -> Iterator[int]:
         for step in reversed([node, *_ancestors(tree, node)]):
@@ -143,7 +143,7 @@ def _after_some(tree: CompactTree, nodes: set[int]) -> set[int]:
 
 
 def _precedence(plain: Relation, before: bool, adjacent: bool) -> Relation:
-    """A relation of order. Where branches cross, it goes by the positions of the words."""
+    """Make a relation of order. Where branches cross, it goes by the positions of the words."""
 
     def targets(tree: CompactTree, node: int) -> Iterable[int]:
         if isinstance(tree, CrossedTree):
@@ -163,7 +163,10 @@ def _reversed(targets: Callable[[CompactTree, int], Iterable[int]]) -> Step:
 
 
 def _repeated(step: Relation, through: LabelTest | None = None) -> Relation:
-    """One step or more. The nodes on the way have labels that `through` accepts."""
+    """Make the relation of one step or more.
+
+    The nodes on the way have labels that `through` accepts.
+    """
 
     def targets(tree: CompactTree, node: int) -> Iterator[int]:
         seen = set()
@@ -205,7 +208,7 @@ def _upward(child: Step) -> Relation:
 
 
 def _forms(suffix: str, child: Step) -> dict[str, Relation]:
-    """The four relations that come from one way to pick a child."""
+    """Make the four relations that come from one way to pick a child."""
     down, up = _downward(child), _upward(child)
     return {
         f"<{suffix}": down,
@@ -228,12 +231,12 @@ def _word_at(position: int) -> Relation:
 
 
 def of_heads(rules: HeadRules) -> dict[str, Relation]:
-    """The relations that depend on a head table."""
+    """Return the relations that depend on a head table."""
     return _forms("#", lambda tree, node: _first_child(tree, node) and [rules.head(tree, node)])
 
 
 def chained(symbol: str, through: LabelTest) -> Relation:
-    """One of `CHAINED`, through nodes whose labels pass a test."""
+    """Make one of `CHAINED`, through nodes whose labels pass a test."""
     targets, sources, _ = _repeated(PLAIN[symbol[0]], through)
     return Relation(targets if symbol[0] in "<>" else _reversed(targets), sources)
 

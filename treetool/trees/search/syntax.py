@@ -73,7 +73,7 @@ class PatternParser:
         self._plain = PLAIN | of_heads(head_rules)
 
     def parse(self) -> Condition:
-        """The whole pattern."""
+        """Read the whole pattern."""
         condition = self._pattern()
         if self._next.kind in _CLOSERS.values():
             raise self._error(f"this {self._next.text} closes nothing; remove it")
@@ -102,12 +102,12 @@ class PatternParser:
         return pattern_error(self.text, (token or self._next).start, message)
 
     def _at_condition(self, skip: int = 0) -> bool:
-        """Whether a condition begins `skip` tokens from here, and not a node."""
+        """Say whether a condition begins `skip` tokens from here, and not a node."""
         ahead = (token.kind for token in islice(reversed(self._tokens), skip, None))
         return next(kind for kind in ahead if kind not in ("!", "(")) in ("relation", "[", "?")
 
     def _alternatives(self, read: Callable[[], Condition], of_relations: bool) -> Condition:
-        """What `read` reads, between bars. Each alternative may give the same names."""
+        """Read alternatives between bars with `read`. Each alternative may give the same names."""
         before = set(self.names)
         found = [read()]
         while self._next.kind == "|" and self._at_condition(1) == of_relations:
@@ -172,7 +172,7 @@ class PatternParser:
         return Related(self._relation(symbol), self._node())
 
     def _relation(self, symbol: str) -> Relation:
-        """A relation, with the number or category that follows its symbol."""
+        """Read a relation, with the number or category that follows its symbol."""
         if symbol in CHAINED:
             opener = self._take(*_CLOSERS)
             if not opener and self._next.kind not in ("!", "regex"):
@@ -216,7 +216,7 @@ class PatternParser:
         return Named(condition, self._new_name()) if self._take("=") else condition
 
     def _modifiers(self) -> tuple[bool, Callable[[str], str]]:
-        """Whether a description is negated, and the part of a label that it looks at."""
+        """Read whether a description is negated, and which part of a label it looks at."""
         return bool(self._take("!")), basic_category if self._take("@") else str
 
     def _labelled(self, negated: bool, key: Callable[[str], str]) -> Condition:
@@ -255,7 +255,10 @@ class PatternParser:
         return lru_cache(1 << 16)(lambda label: bool(test(key(label))) != negated)
 
     def _expression(self, token: PatternToken) -> Expression:
-        """The regular expression of a token. A name or a keyword captures the whole label."""
+        """Return the regular expression of a token.
+
+        A name or a keyword captures the whole label.
+        """
         try:
             return Expression(token.text[1:-1] if token.kind == "regex" else ".*")
         except BadExpression as error:
@@ -263,7 +266,7 @@ class PatternParser:
             raise pattern_error(self.text, position, error.message) from error
 
     def _variable(self, label: PatternToken, key: Callable[[str], str]) -> Condition:
-        """`1%name`: what a group of the label's expression captures."""
+        """Read `1%name`, which names what a group of the label's expression captures."""
         complaint = "expected a group and a variable, as in /-(\\d+)$/#1%index"
         number = self._expect("number", complaint)
         self._expect("%", complaint)
@@ -306,12 +309,12 @@ def _itself(_tree: CompactTree, node: int) -> int:
 
 
 def _integer(token: PatternToken) -> int:
-    """A number. Any that is too long to read is as good as another that is too large."""
+    """Read a number. Any that is too long to read is as good as another that is too large."""
     return int(token.text) if len(token.text) < 100 else sys.maxsize
 
 
 def _joined(join: type[Both | Either], conditions: list[Condition]) -> Condition:
-    """The conditions in pairs, and pairs of pairs, so that a long row of them is not deep."""
+    """Join the conditions in pairs, and pairs of pairs, so that a long row is not deep."""
     if len(conditions) == 1:
         return conditions[0]
     half = len(conditions) // 2
