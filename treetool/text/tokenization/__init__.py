@@ -13,7 +13,7 @@ from typing import Protocol
 
 from treetool.errors import UsageError
 from treetool.text.tokenization.boundaries import sentences_of
-from treetool.text.tokenization.passages import Passage, lines_of, located, passages
+from treetool.text.tokenization.passages import Passage, lines_of, passages
 from treetool.text.tokenization.style import Style
 from treetool.text.tokenization.words import words_of
 from treetool.trees.compact import escape_brackets
