@@ -203,14 +203,25 @@ def first_bytes(path: PathLike) -> bytes:
         return file.read(8)
 
 
+def read_bytes(path: PathLike) -> bytes:
+    """The bytes of a whole file, unpacked if it is gzipped."""
+    name = display_name(path)
+    with reporting(name, "read"), open_binary(path) as binary, _decoded(binary, name, None) as file:
+        return file.buffer.read()
+
+
 def read_text(path: PathLike, encoding: str | None = None, *, keep_bytes: bool = False) -> str:
     """A whole file, decoded as `read_lines` does, with a line feed after each line."""
     name = display_name(path)
-    with (
-        reporting(name, "read"),
-        open_binary(path) as binary,
-        _decoded(binary, name, encoding) as file,
-    ):
+    with reporting(name, "read"), open_binary(path) as binary:
+        return decode_text(binary, name, encoding, keep_bytes)
+
+
+def decode_text(
+    binary: Any, name: str, encoding: str | None = None, keep_bytes: bool = False
+) -> str:
+    """The whole of a buffered binary stream that is already open, decoded as by `read_text`."""
+    with _decoded(binary, name, encoding) as file:
         if keep_bytes:
             file.reconfigure(errors="surrogateescape")
         text = file.read()

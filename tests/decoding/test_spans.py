@@ -30,20 +30,31 @@ def test_posteriors_and_the_best_bracketing_are_those_of_enumeration(length):
     assert [*map(tuple, best_bracketing(scores).tolist())] == every[weights.argmax()]
 
 
-@pytest.mark.parametrize(("integers", "error"), [(False, 1e-6), (True, 2e-4)])
+@pytest.mark.parametrize(("bits", "error"), [(32, 1e-5), (16, 3e-3), (8, 0.2)])
 @pytest.mark.parametrize("rows", [1, 6, 7, 101])
-def test_a_product_is_numpys_and_no_row_depends_on_another(rows, integers, error):
+def test_a_product_is_numpys_and_no_row_depends_on_another(rows, bits, error):
     random = np.random.default_rng(rows)
     inputs, weights = (random.standard_normal((n, 19), np.float32) for n in (rows, 21))
-    layer = Affine(weights, np.arange(21), integers)
-    assert layer(inputs) == pytest.approx(inputs @ weights.T + np.arange(21), abs=10 * error)
+    layer = Affine(weights, np.arange(21), bits)
+    assert layer(inputs) == pytest.approx(inputs @ weights.T + np.arange(21), abs=error)
     assert layer(inputs)[-1].tobytes() == layer(inputs[-1:]).tobytes()
 
 
-def test_integers_hold_rows_of_any_size_and_the_largest_products():
+@pytest.mark.parametrize("bits", [8, 16])
+def test_integers_hold_rows_of_any_size_and_the_largest_products(bits):
     rows = np.vstack([np.ones(2048), -np.ones(2048), np.eye(2048)[0] * 1e6, np.zeros(2048)])
-    found = Affine(rows, np.zeros(4), integers=True)(rows.astype(np.float32))
+    found = Affine(rows, np.zeros(4), bits)(rows.astype(np.float32))
     assert found == pytest.approx(rows @ rows.T, rel=2e-3)
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.int16, np.float32])
+def test_an_8_bit_product_is_exact_in_whichever_type_holds_it(monkeypatch, kind):
+    monkeypatch.setattr("treetool.decoding.spans.products.fastest_type", lambda bits: kind)
+    inputs, weights = np.random.default_rng(0).integers(-127, 128, (2, 70, 256)).astype(np.float32)
+    inputs[:, 0] = weights[:, 1] = -127  # so that each row's scale is 1
+    layer = Affine(weights, np.zeros(70), 8)
+    assert layer.weights.values.dtype == kind
+    assert np.array_equal(layer(inputs), inputs.astype(int) @ weights.T.astype(int))
 
 
 def test_rows_are_normalized_as_numpy_would():

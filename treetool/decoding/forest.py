@@ -48,13 +48,16 @@ class Forest(NamedTuple):
 
     def best(self, scores: np.ndarray) -> "Forest | None":
         """The one parse whose edges' scores have the greatest sum, unless that is -inf."""
-        chosen, best = np.zeros(len(self.edges), bool), np.zeros(len(self.items) + 1)
-        _choose_edges(self, scores.astype(np.float64, copy=False), best, chosen)
-        return self.keeping(chosen)
+        return self.keeping(self.best_edges(scores)[1])
 
-    def nodes(self) -> np.ndarray:
-        """The rows of `items` that are nodes of a forest's only parse, children first."""
-        return self.items[self.edges[:, RULE] != SAME]
+    def best_edges(self, scores: np.ndarray) -> tuple[float, np.ndarray]:
+        """The greatest sum of the edges' scores in any parse, and which edges that parse has."""
+        chosen, best = np.zeros(len(self.edges), bool), np.zeros(len(self.items) + 1)
+        return _choose_edges(self, scores.astype(np.float64, copy=False), best, chosen), chosen
+
+    def nodes(self, chosen: np.ndarray | bool = True) -> np.ndarray:
+        """List the items of the only parse, or of the `chosen` edges, children first."""
+        return self.items[self.edges[(self.edges[:, RULE] != SAME) & chosen, PARENT]]
 
     def brackets(self) -> tuple[np.ndarray, np.ndarray]:
         """The distinct rows of `items`, and how often a parse is expected to hold each."""
@@ -86,10 +89,12 @@ def _trimmed(
 
 
 @in_place
-def _choose_edges(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.ndarray) -> None:
-    """Mark in `chosen`, (edges,), the edge with which each item scores best.
+def _choose_edges(
+    forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.ndarray
+) -> float:
+    """Mark the edges of the best parse in `chosen`, (edges,), and return its score.
 
-    `best`, (items + 1,), gets those scores. Its last value, a zero, serves for absent children.
+    `best`, (items + 1,), is scratch. Its last value, a zero, serves for absent children.
     """
     items, first_edge, edges, _ = forest
     for item in range(len(items)):
@@ -102,6 +107,13 @@ def _choose_edges(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: 
                 best[item], winner = score, edge
         if winner >= 0:
             chosen[winner] = True
+    score, reached = best[-2], np.inf
+    best[-2] = reached
+    for edge in range(len(edges) - 1, -1, -1):
+        chosen[edge] &= best[edges[edge, PARENT]] == reached
+        if chosen[edge] and edges[edge, RULE] != WORD:
+            best[edges[edge, LEFT]] = best[edges[edge, RIGHT]] = reached
+    return score
 
 
 @in_place

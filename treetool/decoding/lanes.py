@@ -23,10 +23,9 @@ from treetool.compiling import inline
 
 LANES = 16
 
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INT = ir.IntType(32)
-_INTS = ir.VectorType(_INT, LANES)
-_PAIRS = ir.VectorType(ir.IntType(16), 2 * LANES)
+INTS = ir.VectorType(_INT, LANES)
 _BIAS, _MANTISSA = 127, 23  # the layout of a float32
 
 
@@ -35,7 +34,7 @@ class _Lanes(types.Type):
 
 
 _lanes = _Lanes("lanes")
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, FLOATS))
 
 
 def _operation(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -51,13 +50,14 @@ def _operation(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]], A
     return define
 
 
-def _all(value: float, kind: ir.VectorType = _FLOATS) -> ir.Constant:
+def _all(value: float, kind: ir.VectorType = FLOATS) -> ir.Constant:
     return ir.Constant(kind, [value] * LANES)
 
 
-def _spread(builder: Any, value: Any, kind: ir.VectorType) -> Any:
+def broadcast(builder: Any, value: Any, kind: ir.VectorType) -> Any:
+    """Emit the code that puts one number in every lane."""
     one = builder.insert_element(ir.Constant(kind, None), value, _INT(0))
-    return builder.shuffle_vector(one, one, _all(0, _INTS))
+    return builder.shuffle_vector(one, one, _all(0, INTS))
 
 
 def _larger(builder: Any, first: Any, second: Any) -> Any:
@@ -70,19 +70,20 @@ def _bits(builder: Any, truths: Any) -> Any:
 
 def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     for step in (8, 4, 2, 1):
-        partners = ir.Constant(_INTS, [lane ^ step for lane in range(LANES)])
+        partners = ir.Constant(INTS, [lane ^ step for lane in range(LANES)])
         value = combine(value, builder.shuffle_vector(value, value, partners))
     return builder.extract_element(value, _INT(0))
 
 
-def _call(builder: Any, name: str, *values: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+def call_llvm(builder: Any, name: str, *values: Any) -> Any:
+    """Emit a call of one of LLVM's own functions on vectors of floats."""
+    kind = ir.FunctionType(FLOATS, [FLOATS] * len(values))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
     return builder.call(function, values)
 
 
-def _address(context: Any, builder: Any, array: Any, data: Any, index: Any, kind: Any) -> Any:
-    """A pointer to a value of some kind, at a flat index in the `data` of a type of `array`."""
+def pointer_at(context: Any, builder: Any, array: Any, data: Any, index: Any, kind: Any) -> Any:
+    """Emit a pointer to a `kind` of value, at a flat index of `data`, whose type is `array`."""
     first = context.make_array(array)(context, builder, data).data
     return builder.bitcast(builder.gep(first, [index]), kind.as_pointer())
 
@@ -92,23 +93,23 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """Sixteen values of a contiguous float32 array, from a flat index that is not checked."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values, _FLOATS), align=4)
+        return builder.load(pointer_at(context, builder, array, *values, FLOATS), align=4)
 
     return (_lanes(array, types.intp), emit) if array.dtype == types.float32 else None
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """The reverse of `load`. Into an int16 array it stores the nearest whole numbers."""
+    """The reverse of `load`. An array of int8 or int16 takes the low bits of whole numbers."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         data, at, lanes = values
-        if array.dtype == types.int16:
-            whole = builder.fptosi(_call(builder, "rint", lanes), _INTS)
-            lanes = builder.trunc(whole, ir.VectorType(_PAIRS.element, LANES))
-        builder.store(lanes, _address(context, builder, array, data, at, lanes.type), align=2)
+        if array.dtype != types.float32:
+            narrow = ir.VectorType(ir.IntType(array.dtype.bitwidth), LANES)
+            lanes = builder.trunc(builder.fptosi(lanes, INTS), narrow)
+        builder.store(lanes, pointer_at(context, builder, array, data, at, lanes.type), align=1)
 
-    takes = array.dtype in (types.float32, types.int16)
+    takes = array.dtype in (types.float32, types.int16, types.int8)
     return (types.none(array, types.intp, _lanes), emit) if takes else None
 
 
@@ -117,58 +118,22 @@ def nonzero(_: Any, array: Any, index: Any) -> Any:
     """One bit for each of sixteen values of an int32 array, from a flat index, that is not 0."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        numbers = builder.load(_address(context, builder, array, *values, _INTS), align=4)
-        return _bits(builder, builder.icmp_signed("!=", numbers, _all(0, _INTS)))
+        numbers = builder.load(pointer_at(context, builder, array, *values, INTS), align=4)
+        return _bits(builder, builder.icmp_signed("!=", numbers, _all(0, INTS)))
 
     return (types.int64(array, types.intp), emit) if array.dtype == types.int32 else None
-
-
-@intrinsic
-def add_products(_: Any, sums: Any, rows: Any, index: Any, weights: Any, first: Any) -> Any:
-    """Add `rows[index]` times a vector of `weights`, at flat indices, to the sums.
-
-    If the arrays are int16, a pair of values meets a pair of weights in each lane. The lanes of
-    the sums then hold int32, until `as_floats` converts them.
-    """
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        kind = _INTS if rows.dtype == types.int16 else _FLOATS
-        value = builder.load(_address(context, builder, rows, *values[1:3], kind.element), align=2)
-        vector = builder.load(_address(context, builder, weights, *values[3:], kind), align=2)
-        factors = _spread(builder, value, kind), vector
-        if kind is _FLOATS:
-            return _call(builder, "fmuladd", *factors, values[0])
-        wide = ir.VectorType(_INT, 2 * LANES)  # LLVM makes one instruction of what follows
-        products = builder.mul(*[builder.sext(builder.bitcast(f, _PAIRS), wide) for f in factors])
-        halves = (ir.Constant(_INTS, [*range(half, 2 * LANES, 2)]) for half in (0, 1))
-        pairs = builder.add(*[builder.shuffle_vector(products, products, h) for h in halves])
-        return builder.bitcast(builder.add(pairs, builder.bitcast(values[0], _INTS)), _FLOATS)
-
-    return _lanes(_lanes, rows, types.intp, weights, types.intp), emit
-
-
-@intrinsic
-def as_floats(_: Any, sums: Any, rows: Any) -> Any:
-    """The sums that `add_products` made from these rows."""
-
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        if rows.dtype == types.float32:
-            return values[0]
-        return builder.sitofp(builder.bitcast(values[0], _INTS), _FLOATS)
-
-    return _lanes(_lanes, rows), emit
 
 
 @_operation(_lanes, types.float32)
 def spread(builder: Any, value: Any) -> Any:
     """One number in every lane."""
-    return _spread(builder, value, _FLOATS)
+    return broadcast(builder, value, FLOATS)
 
 
 @_operation(_lanes, _lanes, _lanes, _lanes)
 def multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
     """first * second + addend, in one instruction where the CPU has it."""
-    return _call(builder, "fmuladd", first, second, addend)
+    return call_llvm(builder, "fmuladd", first, second, addend)
 
 
 @_operation(_lanes, _lanes, _lanes)
@@ -181,6 +146,12 @@ def maximum(builder: Any, first: Any, second: Any) -> Any:
 def minimum(builder: Any, first: Any, second: Any) -> Any:
     """The smaller in each lane."""
     return builder.select(builder.fcmp_ordered("<", first, second), first, second)
+
+
+@_operation(_lanes, _lanes)
+def nearest(builder: Any, value: Any) -> Any:
+    """The nearest whole number in each lane."""
+    return call_llvm(builder, "rint", value)
 
 
 @_operation(types.float32, _lanes)
@@ -205,7 +176,7 @@ def above(builder: Any, first: Any, second: Any) -> Any:
 def only(builder: Any, bits: Any, value: Any, otherwise: Any) -> Any:
     """The lanes whose bits are set, and `otherwise` in the rest."""
     chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
-    return builder.select(chosen, value, _spread(builder, otherwise, _FLOATS))
+    return builder.select(chosen, value, broadcast(builder, otherwise, FLOATS))
 
 
 @_operation(types.int64, types.int64)

@@ -14,10 +14,10 @@ from treetool.decoding.forest import LEFT, RIGHT, RULE, WORD, Forest
 
 def ranked_items(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
     """Each parse's score and `Forest.nodes`, best first. The first is cheap, and may come twice."""
-    carrying = forest._replace(posterior=scores.astype(np.float32))
-    if not (best := carrying.best(scores)):
+    highest, chosen = forest.best_edges(scores)
+    if highest == -math.inf:
         return
-    yield (highest := float(best.posterior.sum(dtype=np.float64))), best.nodes()
+    yield highest, forest.nodes(chosen)
     from treetool.decoding.kbest import forest_parses, forest_with
 
     for score, edges in forest_parses(forest, scores):  # this gives the best once more

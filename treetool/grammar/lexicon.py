@@ -37,8 +37,11 @@ _KANA = {"HIRAGANA": "h", "KATAKANA": "k"}
 
 def word_shape(word: str) -> str:
     """Return a word's shape, the kinds of its characters: `Xx` for "Paris", `x-d` for "p-53"."""
-    if word.isalpha() and word.islower():
-        return "x"
+    if word.isalpha():
+        if word.islower():
+            return "x"
+        if word.isascii() and word[1:].islower():
+            return "Xx"
     return _shortened("".join(map(_kind, word)))
 
 
@@ -106,6 +109,8 @@ def _spellings(word: str) -> list[str]:
     They are the word, and its lower case or its other notation, each in both Unicode normal forms.
     """
     others = word, _RESPELLED.get(word) or word.lower()
+    if word.isascii():
+        return [*others]
     return [unicodedata.normalize(form, other) for other in others for form in _NORMAL_FORMS]
 
 
@@ -140,10 +145,7 @@ class Lexicon:
 
     def word_counts(self) -> dict[str, float]:
         """How often each word was seen, under any tag."""
-        totals = dict.fromkeys(self.words, 0.0)
-        for (_, word), count in self.counts.items():
-            totals[word] += count
-        return totals
+        return dict(zip(self.words, self.word_totals.tolist(), strict=True))
 
     def row(self, word: str) -> int | None:
         """Return the row of `table` for a word. Without smoothing, an unknown word has none."""

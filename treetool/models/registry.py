@@ -6,6 +6,7 @@ Each kind of model is a class with the class methods `train(treebank, options)` 
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterable
 from importlib import import_module
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from treetool.arguments import check_choice
 from treetool.errors import Place, TreetoolError, UsageError
-from treetool.files import PathLike, display_name, read_text
+from treetool.files import PathLike, decode_text, display_name, read_bytes
 
 if TYPE_CHECKING:
     from treetool.models.base import Model
@@ -84,22 +85,22 @@ def load(path: PathLike, start: str | None = None, encoding: str | None = None) 
     Two arguments are for written grammars: `start` overrides the start symbol, and `encoding`
     is used if the file is not UTF-8.
     """
-    from treetool.grammar.notation import UNDECODED
     from treetool.models.storage.file import MAGIC, ModelFile
 
     path = locate(path)
-    name, text = display_name(path), read_text(path, keep_bytes=True)
-    if not text.startswith(MAGIC):
-        from treetool.grammar.reading import read_grammar
-        from treetool.models.written.model import Written
+    name, data = display_name(path), read_bytes(path)
+    # A model file as we wrote it is decoded a section at a time, which is much faster.
+    if not (data.startswith(MAGIC.encode()) and data.endswith(b"\n[end]\n")) or b"\r" in data:
+        text = decode_text(io.BufferedReader(io.BytesIO(data)), name, keep_bytes=True)
+        if not text.startswith(MAGIC):
+            from treetool.grammar.reading import read_grammar
+            from treetool.models.written.model import Written
 
-        return Written(read_grammar(text, name, start, encoding))
+            return Written(read_grammar(text, name, start, encoding))
+        data = text.encode(errors="surrogateescape")
     if start is not None:
         raise UsageError("a trained model starts from its treebank's root; leave out --start")
-    if not text.isascii() and (stray := UNDECODED.search(text)):
-        place = Place(name, text.count("\n", 0, stray.start()) + 1)
-        raise TreetoolError("the model is not valid UTF-8; copy or train it again", place)
-    file = ModelFile.from_text(text, name)
+    file = ModelFile.from_bytes(data, name)
     if file.kind not in MODELS:
         raise TreetoolError(
             f"unknown kind of model {file.kind!r}; upgrade treetool", Place(name, 1)

@@ -77,7 +77,8 @@ def inside(
                 count = gather(chart, mask, start, end, exponent, splits)
                 _apply_binary(grammar, splits, count, sums)
                 for column in range(grammar.phrases):
-                    scores[free - 1, column] = total(load(sums, column * LANES))
+                    if _is_open(grammar, mask, start, end, column):
+                        scores[free - 1, column] = total(load(sums, column * LANES))
                     store(sums, column * LANES, spread(0))
             highest = spread(0)
             for vector in range(0, columns, LANES):
@@ -88,7 +89,18 @@ def inside(
                 first, count = brackets_over(mask, start, end)
                 _apply_unary(grammar, scores, free - 1, free + count, power_of_two(-shift))
                 _meet_brackets(grammar, scores, free, mask, first, count)
+                for column in range(grammar.phrases if len(mask.open_symbols) else 0):
+                    if not _is_open(grammar, mask, start, end, column):
+                        scores[free, column] = scores[free - 1, column]  # it may still be a tag
                 free += 2 + count
+
+
+@borrowing
+def _is_open(grammar: Strips, mask: Mask, start: int, end: int, column: int) -> bool:
+    if not len(mask.open_symbols):
+        return True
+    row = unsigned(mask.symbol_row[start, end])
+    return mask.open_symbols[row, unsigned(grammar.symbol[column])]
 
 
 @borrowing

@@ -12,6 +12,8 @@ import numpy as np
 
 from treetool.compiling import borrowing
 
+_EMPTY = np.zeros((0, 2), np.int32)
+
 
 class RequiredBracket(NamedTuple):
     """A phrase or tag that a parse must hold. Without a label, any will do."""
@@ -28,8 +30,12 @@ class Mask(NamedTuple):
     """
 
     weight: np.ndarray  # (words + 1, words + 1) float32 by start and end; 0 closes a span
-    spans: np.ndarray  # (brackets, 2) int32, sorted: start and end
-    meets: np.ndarray  # (brackets, symbols) int32: how many brackets, from this on, a symbol meets
+    spans: np.ndarray = _EMPTY  # (brackets, 2) int32, sorted: start and end
+    # (brackets, symbols) int32: how many brackets, from this one on, a symbol meets
+    meets: np.ndarray = _EMPTY
+    # These two close some phrases of an open span, in the first pass only. Empty, they close none.
+    symbol_row: np.ndarray = _EMPTY  # like `weight`, int32: the span's row of `open_symbols`
+    open_symbols: np.ndarray = np.zeros((0, 0), bool)  # (rows, symbols)
 
     @classmethod
     def of(
@@ -52,7 +58,7 @@ class Mask(NamedTuple):
             weight[closed] = 0
         weight.flat[1 :: length + 2] = weight[0, length] = 1
         if not brackets:
-            return cls(weight, _NO_BRACKETS, _NO_BRACKETS)
+            return cls(weight)
         brackets = sorted(brackets, key=lambda bracket: bracket[:2])
         for start, end, _ in brackets:
             weight[start, end] = 1
@@ -71,7 +77,6 @@ def _spans(length: int) -> np.ndarray:
 
 
 _SPANS = _spans(64)  # made once, for all short sentences
-_NO_BRACKETS = np.zeros((0, 2), np.int32)
 
 
 @borrowing

@@ -11,7 +11,7 @@ import numpy as np
 
 from treetool.compiling import borrowing, in_place
 from treetool.decoding.lanes import LANES, load, maximum, minimum, multiply_add, spread, store
-from treetool.decoding.spans.products import Matrix, multiply
+from treetool.decoding.spans.products import Matrix, Scratch, multiply
 
 
 class Route(NamedTuple):
@@ -31,12 +31,8 @@ def run_lstm(gates: np.ndarray, weights: Matrix, route: Route) -> tuple[np.ndarr
     outputs, cells = np.empty((2, len(gates), units), np.float32)
     output, cell = np.zeros((2, count, units), np.float32)
     sums, scratch = np.empty((count, 4 * units), np.float32), weights.scratch(count)
-    times = np.arange(route.lengths[0])[:, None]
-    actives = (times < route.lengths).sum(axis=1).tolist()
-    for rows, active in zip(route.firsts + times * route.stride, actives, strict=True):
-        tokens = rows[:active]
-        multiply(output, weights, gates, tokens, scratch, sums)
-        _step(tokens, sums, cell, output, gates, cells, outputs)
+    tokens = np.empty(count, np.int64)
+    _run(weights, route, scratch, tokens, (sums, cell, output), (gates, cells, outputs))
     return outputs, cells
 
 
@@ -62,19 +58,27 @@ def run_lstm_back(
 
 
 @in_place
-def _step(
-    tokens: np.ndarray,
-    sums: np.ndarray,
-    cell: np.ndarray,
-    output: np.ndarray,
-    gates: np.ndarray,
-    cells: np.ndarray,
-    outputs: np.ndarray,
+def _run(
+    weights: Matrix, route: Route, scratch: Scratch, tokens: np.ndarray, state: tuple, record: tuple
 ) -> None:
-    """Move each sentence's `cell` and `output` on by one token, from the `sums` for its gates.
+    """Take all the steps of `_step`. `tokens`, (sentences,), is scratch for their current rows."""
+    (sums, _, output), gates, active = state, record[0], len(tokens)
+    for time in range(route.lengths[0]):
+        while route.lengths[active - 1] <= time:
+            active -= 1
+        for sentence in range(active):
+            tokens[sentence] = route.firsts[sentence] + time * route.stride
+        multiply(output, weights, gates, tokens[:active], scratch, sums)
+        _step(tokens[:active], state, record)
 
-    Those three have a row for each sentence. The other three record the step, in the token's row.
+
+@borrowing
+def _step(tokens: np.ndarray, state: tuple, record: tuple) -> None:
+    """Move each sentence's cell and output on by one token, from the sums for its gates.
+
+    `state` is those three, with a row for each sentence. `record` gets them in the token's row.
     """
+    (sums, cell, output), (gates, cells, outputs) = state, record
     units, half = cell.shape[1], spread(0.5)
     for sentence in range(len(tokens)):
         token = tokens[sentence]

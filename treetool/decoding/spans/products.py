@@ -1,16 +1,14 @@
-"""The matrix products of a network's layers, in float32 or in 16-bit integers.
+"""The matrix products of a network's layers, in floats or in short integers.
 
 A BLAS library sums in an order that depends on the size of the batch. This kernel does not, so a
 sentence gets the same bits whichever sentences it is run with.
 
-An x86 CPU multiplies twice as many 16-bit integers as floats at once. To use that, each row of
-weights and each row of inputs is scaled to the Euclidean length `LONGEST`, and rounded. Every
-value then fits 16 bits, and no dot product can pass `LONGEST` squared, which fits 32. The error
-is about as large as that of storing the weights in float16.
+A CPU multiplies more short integers at once than floats. To use them, each row of weights and each
+row of inputs is scaled to the range of 8 or 16 bits, and rounded. Sums of integers are exact, so an
+8-bit product is the same on a CPU that has to hold those numbers in a wider type.
 """
 
 import math
-import platform
 from typing import NamedTuple
 
 import numpy as np
@@ -18,56 +16,80 @@ import numpy as np
 from treetool.compiling import borrowing, in_place
 from treetool.decoding.lanes import (
     LANES,
-    add_products,
-    as_floats,
+    largest,
     load,
+    maximum,
     multiply_add,
+    nearest,
     spread,
     store,
     total,
     zeros,
 )
+from treetool.decoding.spans.tiles import (
+    BYTE_OFFSET,
+    MOST_VECTORS,
+    TILE_ROWS,
+    TILE_VECTORS,
+    fastest_type,
+    sum_tile,
+)
 
-INTEGERS_ARE_FASTER = platform.machine() in ("x86_64", "AMD64")
-LONGEST = 32_000
-TILE = 6  # rows that are multiplied at once, which fills AVX2's registers
+BLOCK = 8 * TILE_ROWS  # rows of inputs that stay in the cache while the weights pass by
+TINY = 1e-20  # keeps a row of zeros from having the scale 0
 
 
 class Matrix(NamedTuple):
-    """Rows of numbers, each of which is its row of `values` times its scale.
+    """A layer's weights, as `packed` lays them out. A weight is its value times its scale."""
 
-    The values are float32 or int16. Kernels take them 32 bits at a time: one float, or a pair.
-    """
+    values: np.ndarray  # (outputs / LANES, inputs, LANES) float32, int16 or int8
+    scales: np.ndarray  # (outputs,) float32
+    starts: np.ndarray  # (outputs,) int32: what cancels the `BYTE_OFFSET` of 8-bit inputs
+    limit: int  # the largest whole number that a row is rounded to; 0 if it is not rounded
 
-    values: np.ndarray  # (rows, depth), or for weights (rows / LANES, depth, LANES); see `packed`
+    def scratch(self, rows: int) -> "Scratch":
+        """The arrays that `multiply` needs for so many rows of inputs."""
+        values = np.zeros((rows + TILE_ROWS, self.values.shape[1]), self.values.dtype)
+        sums = np.empty(TILE_ROWS * MOST_VECTORS * LANES, np.float32)
+        return Scratch(values, np.empty(rows, np.float32), sums)
+
+
+class Scratch(NamedTuple):
+    """The inputs of a product in the type of its weights, and the sums of one tile."""
+
+    values: np.ndarray  # (rows + TILE_ROWS, inputs)
     scales: np.ndarray  # (rows,) float32
-
-    def scratch(self, rows: int) -> "Matrix":
-        """Room for so many rows of inputs, in the type of these weights."""
-        values = np.empty((rows, self.values.shape[1]), self.values.dtype)
-        return Matrix(values, np.empty(rows, np.float32))
+    sums: np.ndarray  # float32
 
 
-def packed(weights: np.ndarray, integers: bool = False) -> Matrix:
-    """(outputs, inputs) weights, padded with zeros to whole vectors and laid out for `multiply`.
+def packed(weights: np.ndarray, bits: int = 32) -> Matrix:
+    """Pad (outputs, inputs) weights to whole tiles, and round them unless `bits` is 32.
 
     One vector holds 32 bits of each of `LANES` outputs, and those for the next inputs follow it.
     """
-    rows = np.pad(weights.astype(np.float32), [(0, -size % LANES) for size in weights.shape])
-    scales, memory = np.ones(len(rows), np.float32), zeros(rows.size >> integers)
-    if integers:
-        scales = np.linalg.norm(rows, axis=1) / LONGEST + np.float32(1e-20)
-        rows = np.rint(rows / scales[:, None]).astype(np.int16)
+    outputs, inputs = weights.shape
+    padded = outputs + -outputs % (MOST_VECTORS * LANES), inputs + -inputs % LANES
+    rows, scales = np.zeros(padded, np.float32), np.ones(padded[0], np.float32)
+    rows[:outputs, :inputs] = weights
+    # No sum of products may overflow 32 bits.
+    limit = 0 if bits == 32 else min(2 ** (bits - 1) - 1, math.isqrt((2**31 - 1) // inputs))
+    if limit:
+        scales = abs(rows).max(axis=1) / limit + np.float32(TINY)
+        rows = np.rint(rows / scales[:, None]).astype(fastest_type(bits))
+    starts = np.zeros(len(rows), np.int32)
+    if rows.itemsize == 1:
+        starts -= BYTE_OFFSET * rows.sum(axis=1, dtype=np.int32)
     vectors = rows.view(np.int32).reshape(len(rows) // LANES, LANES, -1).transpose(0, 2, 1)
+    memory = zeros(vectors.size)
     memory.view(np.int32).reshape(vectors.shape)[:] = vectors
-    return Matrix(memory.view(rows.dtype).reshape(len(vectors), -1, LANES), scales)
+    return Matrix(memory.view(rows.dtype).reshape(len(vectors), -1, LANES), scales, starts, limit)
 
 
 class Affine:
-    """A layer that gives `inputs @ weights.T + bias`."""
+    """A layer that gives `inputs @ weights.T + bias`, with products of 8, 16 or 32 bits."""
 
-    def __init__(self, weights: np.ndarray, bias: np.ndarray, integers: bool = False) -> None:
-        self.weights, self.outputs = packed(weights, integers), len(bias)
+    def __init__(self, weights: np.ndarray, bias: np.ndarray, bits: int = 32) -> None:
+        self.weights, self.outputs = packed(weights, bits), len(bias)
         self.bias = np.pad(bias, (0, -len(bias) % LANES)).astype(np.float32)[None]
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
@@ -87,7 +109,7 @@ def multiply(
     weights: Matrix,
     addends: np.ndarray,
     chosen: np.ndarray,
-    scratch: Matrix,
+    scratch: Scratch,
     outputs: np.ndarray,
 ) -> None:
     """Set `outputs` to `inputs @ weights.T + addends[chosen]`, for as many rows as are chosen.
@@ -95,54 +117,36 @@ def multiply(
     `inputs` is (rows, depth), `addends` and `outputs` have a column for each row of the weights,
     and `chosen` is (rows,) int64.
     """
-    values, scales = scratch
-    depth, width, last = inputs.shape[1], outputs.shape[1], len(chosen) - 1
+    values, scales, sums = scratch
+    width, tile_width = outputs.shape[1], TILE_VECTORS * LANES
     for row in range(len(chosen)):
-        scales[row] = _length(inputs, row) / LONGEST + 1e-20 if values.itemsize == 2 else 1.0
-        for at in range(row * depth, (row + 1) * depth, LANES):
-            store(values, at, load(inputs, at) * spread(1 / scales[row]))
-    # A block of rows stays in the cache while the weights pass by. Integer weights are small
-    # enough to stay in the next level, and a small block then writes its outputs in better order.
-    size = TILE * (2 if values.itemsize == 2 else 16)
-    for block in range(0, len(chosen), size):
-        for vector in range(len(weights.values)):
-            column = vector * LANES
-            for first in range(block, min(block + size, len(chosen)), TILE):
-                row = first
-                for sums in _tile(values, first, last, weights.values, vector):
-                    if row <= last:
-                        scale = load(weights.scales, column) * spread(scales[row])
-                        addend = load(addends, chosen[row] * width + column)
-                        result = multiply_add(as_floats(sums, values), scale, addend)
-                        store(outputs, row * width + column, result)
-                    row += 1
+        scales[row] = _convert_row(inputs, row, weights.limit, values)
+    for block in range(0, len(chosen), BLOCK):
+        for left in range(0, width, tile_width):
+            for top in range(block, min(block + BLOCK, len(chosen)), TILE_ROWS):
+                sum_tile(values, top, weights.values, left // LANES, weights.starts, sums)
+                for row in range(top, min(top + TILE_ROWS, len(chosen))):
+                    row_scale, addend_row = spread(scales[row]), chosen[row] * width
+                    for column in range(left, min(left + tile_width, width), LANES):
+                        product = load(sums, (row - top) * tile_width + column - left)
+                        scale = load(weights.scales, column) * row_scale
+                        addend = load(addends, addend_row + column)
+                        store(outputs, row * width + column, multiply_add(product, scale, addend))
 
 
 @borrowing
-def _length(rows: np.ndarray, row: int) -> float:
-    squares, depth = spread(0), rows.shape[1]
-    for at in range(row * depth, (row + 1) * depth, LANES):
-        squares = multiply_add(load(rows, at), load(rows, at), squares)
-    return math.sqrt(total(squares))
-
-
-@borrowing
-def _tile(rows: np.ndarray, first: int, last: int, weights: np.ndarray, vector: int) -> tuple:
-    """One vector of sums for each of `TILE` rows. The last row stands in for any past the end."""
-    depth = rows.shape[1]
-    a, b, c = first * depth, min(first + 1, last) * depth, min(first + 2, last) * depth
-    d, e = min(first + 3, last) * depth, min(first + 4, last) * depth
-    f = min(first + 5, last) * depth
-    sum_a = sum_b = sum_c = sum_d = sum_e = sum_f = spread(0)
-    for step in range(0, depth, 4 // rows.itemsize):
-        at = (vector * depth + step) * LANES
-        sum_a = add_products(sum_a, rows, a + step, weights, at)
-        sum_b = add_products(sum_b, rows, b + step, weights, at)
-        sum_c = add_products(sum_c, rows, c + step, weights, at)
-        sum_d = add_products(sum_d, rows, d + step, weights, at)
-        sum_e = add_products(sum_e, rows, e + step, weights, at)
-        sum_f = add_products(sum_f, rows, f + step, weights, at)
-    return sum_a, sum_b, sum_c, sum_d, sum_e, sum_f
+def _convert_row(inputs: np.ndarray, row: int, limit: int, values: np.ndarray) -> float:
+    """Copy a row into `values`, rounded to whole numbers up to any `limit`. Return its scale."""
+    vectors = range(row * inputs.shape[1], (row + 1) * inputs.shape[1], LANES)
+    highest = spread(0)
+    for at in vectors:
+        highest = maximum(maximum(load(inputs, at), spread(0) - load(inputs, at)), highest)
+    scale = largest(highest) / limit + TINY if limit else 1.0
+    offset = spread(BYTE_OFFSET if values.itemsize == 1 else 0)
+    for at in vectors:
+        scaled = load(inputs, at) * spread(1 / scale)
+        store(values, at, nearest(scaled) + offset if limit else scaled)
+    return scale
 
 
 @in_place

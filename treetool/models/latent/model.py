@@ -100,6 +100,13 @@ class Latent(ChartModel):
         filtering = nested("filter", self.span_filter.sections() if self.span_filter else ())
         return [*self.counted.sections(), *sections.write(self.members, self.counted), *filtering]
 
+    def thinned(self, least: float) -> Latent:
+        """Make the same model without the counts under `least`, so that it loads faster."""
+        members = [
+            Hierarchy(sections.as_stored(each, least), paths) for each, paths in self.members
+        ]
+        return Latent(self.settings, self.counted, members, self.span_filter)
+
     def likely_spans(self, words: Words, sentence: Sentence, preset: str) -> Mask | None:
         if not (self.span_filter and preset in LEAST_ODDS):
             return None

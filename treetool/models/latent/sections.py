@@ -18,11 +18,15 @@ DECIMALS = 3  # of a stored count; one that rounds to zero is dropped
 MOST_SUBSTATES = 256
 
 
-def as_stored(counts: SubstateCounts) -> SubstateCounts:
-    """The counts as they will read back from a file."""
+def as_stored(counts: SubstateCounts, least: float = 0) -> SubstateCounts:
+    """Round the counts as a file will, and drop those under `least`, but for a word's largest."""
     entries, values = counts.entries()
-    values = _rounded(values)
-    return _with_counts(counts, entries[values > 0], values[values > 0], _rounded(counts.words))
+    values, words = _rounded(values), _rounded(counts.words)
+    words[words < words.max(axis=1, keepdims=True).clip(max=least)] = 0
+    # A rule that has only small counts keeps them all, or the grammar would lose that rule.
+    is_rare = np.bincount(entries[:, 0], values >= least)[entries[:, 0]] == 0
+    kept = (values > 0) & ((values >= least) | is_rare)
+    return _with_counts(counts, entries[kept], values[kept], words)
 
 
 def write(members: Sequence[Hierarchy], counted: RuleCounts) -> Iterator[Section]:

@@ -8,9 +8,11 @@ have the chain `("S", "VP")`, and each word alone has the empty chain.
 from __future__ import annotations
 
 import re
+import struct
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Self
 
 import numpy as np
@@ -27,7 +29,12 @@ AFFIX_SIZES = (1, 2, 3, 4)
 FEATURES_OF_A_WORD = 2 + 2 * len(AFFIX_SIZES)
 LEAST_WORD_COUNT, LEAST_AFFIX_WORDS = 2, 3
 MOST_WORDS, MOST_AFFIXES = 20_000, 12_000  # these bound the size of the model
+REMEMBERED_WORDS = 50_000  # whose features are kept for their next use
 
+_ROW = struct.Struct(f"{FEATURES_OF_A_WORD}i")
+_BEFORE_ROW, _AFTER_ROW = (
+    _ROW.pack(end, *[ABSENT] * (FEATURES_OF_A_WORD - 1)) for end in (BEFORE, AFTER)
+)
 _DIGIT = re.compile(r"\d")
 
 
@@ -68,6 +75,7 @@ class Inventory:
         self.features, self.tags, self.chains = features, tags, chains
         self.feature_count = FIRST_FEATURE + len(features)
         self._numbers = {name: number for number, name in enumerate(features, FIRST_FEATURE)}
+        self._encoded: dict[str, bytes] = {}
         self.tag_numbers = {tag: number for number, tag in enumerate(tags)}
         self.chain_numbers = {chain: number for number, chain in enumerate(chains)}
 
@@ -102,10 +110,18 @@ class Inventory:
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> list[np.ndarray]:
         """For each sentence, the (words + 2, `FEATURES_OF_A_WORD`) numbers of its features."""
-        distinct = dict.fromkeys((word for words in sentences for word in words), 0)
-        table = np.full((2 + len(distinct), FEATURES_OF_A_WORD), ABSENT, np.int32)
-        table[:2, 0] = BEFORE, AFTER
-        for row, word in enumerate(distinct, 2):
-            numbers = [self._numbers.get(name, ABSENT) for name in word_features(word)]
-            distinct[word], table[row] = row, [numbers[0] or UNKNOWN, *numbers[1:]]
-        return [table[[0, *map(distinct.__getitem__, words), 1]] for words in sentences]
+        return [self.features_of(words).copy() for words in sentences]
+
+    def features_of(self, words: Iterable[str]) -> np.ndarray:
+        """The same for one sequence of words, as a read-only array."""
+        rows = [self._encoded.get(word) or self._encode_word(word) for word in words]
+        table = np.frombuffer(b"".join([_BEFORE_ROW, *rows, _AFTER_ROW]), np.int32)
+        return table.reshape(-1, FEATURES_OF_A_WORD)
+
+    def _encode_word(self, word: str) -> bytes:
+        if len(self._encoded) >= REMEMBERED_WORDS:
+            self._encoded = {}
+        form, *spelling = word_features(word)
+        numbers = map(self._numbers.get, spelling, repeat(ABSENT))
+        row = self._encoded[word] = _ROW.pack(self._numbers.get(form, UNKNOWN), *numbers)
+        return row

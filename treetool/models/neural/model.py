@@ -37,6 +37,9 @@ if TYPE_CHECKING:
     from treetool.models.chart.queries import ChartQueries
     from treetool.models.neural.encoder import Encoder
 
+SHORTCUT_BITS = 8  # of the products in a model that takes shortcuts; see `search.py`
+LEAST_COUNT = 0.1  # in its grammar; smaller counts double its size and add nothing to F1
+
 _LOADING = threading.Lock()
 
 
@@ -90,13 +93,14 @@ class Neural(Model):
     def assembled(cls, grammar: Latent, network: Network, tuned: Mapping[str, np.ndarray]) -> Self:
         """Join newly trained parts into a model that takes shortcuts. Its blend is the default."""
         grammar.settings["shortcuts"] = True
-        network = Network(network.inventory, network.sizes, network.arrays, integers=True)
-        return cls(grammar, network, Blend(), tuned)
+        network = Network(network.inventory, network.sizes, network.arrays, SHORTCUT_BITS)
+        return cls(grammar.thinned(LEAST_COUNT), network, Blend(), tuned)
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
         grammar = Latent.from_file(file)
-        network = Network.from_file(file.part("network"), bool(grammar.settings.get("shortcuts")))
+        bits = SHORTCUT_BITS if grammar.settings.get("shortcuts") else 32
+        network = Network.from_file(file.part("network"), bits)
         blend = file.numbers("blend", len(Blend._fields))
         named = [isinstance(grammar.settings.get(key), str) for key in ("encoder", "revision")]
         if len(blend) != 1 or not np.isfinite(blend).all():

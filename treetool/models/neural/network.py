@@ -18,7 +18,7 @@ import numpy as np
 from treetool.decoding.lanes import LANES
 from treetool.decoding.spans.bracketing import best_bracketing, span_posteriors
 from treetool.decoding.spans.lstm import Route, run_lstm
-from treetool.decoding.spans.products import INTEGERS_ARE_FASTER, Affine, Matrix, normalize, packed
+from treetool.decoding.spans.products import Affine, Matrix, normalize, packed
 from treetool.models.neural.inventory import Inventory
 from treetool.models.storage.file import ModelFile, Section
 from treetool.trees.compact import ROOT, CompactTree
@@ -79,22 +79,21 @@ class Network:
         inventory: Inventory,
         sizes: Sizes,
         arrays: Mapping[str, np.ndarray],
-        integers: bool = False,
+        bits: int = 32,
     ) -> None:
-        """With `integers`, the layers multiply in 16 bits on a CPU that does so faster."""
+        """`bits` is the precision of the layers' products: 32 for floats, or 16 or 8."""
         self.inventory, self.sizes, self.arrays = inventory, sizes, arrays
-        integers = integers and INTEGERS_ARE_FASTER
         self._layers = {
-            name: Affine(arrays[f"{name}.weight"], arrays[f"{name}.bias"], integers)
+            name: Affine(arrays[f"{name}.weight"], arrays[f"{name}.bias"], bits)
             for name in ("input", "gaps", "chains", "tags")
         }
         self._lstms = [
-            [_lstm(arrays, f"lstms.{lstm}.{{}}_{way}", integers) for way in ("l0", "l0_reverse")]
+            [_lstm(arrays, f"lstms.{lstm}.{{}}_{way}", bits) for way in ("l0", "l0_reverse")]
             for lstm in range(sizes.layers)
         ]
 
     @classmethod
-    def from_file(cls, file: ModelFile, integers: bool = False) -> Self:
+    def from_file(cls, file: ModelFile, bits: int = 32) -> Self:
         """Read what `sections` wrote."""
         inventory, arrays = Inventory.from_file(file), file.arrays("weights")
         ranges = [(2 * LANES, 2**16), (1, 100), (LANES, 2**16), (LANES, 2**16), (0, 2**16)]
@@ -103,7 +102,7 @@ class Network:
             raise file.damaged("sizes")
         if {name: array.shape for name, array in arrays.items()} != sizes.shapes(inventory):
             raise file.damaged("weights")
-        return cls(inventory, sizes, arrays, integers)
+        return cls(inventory, sizes, arrays, bits)
 
     def sections(self) -> Iterator[Section]:
         """The network as sections of a model file."""
@@ -128,10 +127,24 @@ class Network:
         # A gap between two words is seen by the forward LSTM before it and the backward one after.
         gaps = self._layers["gaps"](np.hstack([states[:-1, :half], states[1:, half:]]))
         tags = _softmax(self._layers["tags"](states))
-        return [
-            self._prediction(gaps[first : last - 1], tags[first + 1 : last - 1], shut, unlikely)
-            for (first, last), shut in zip_longest(pairwise(bounds.tolist()), closed)
-        ]
+        sides = self._sides(gaps, bounds)
+        bracketings, starts, ends = [], [], []
+        for (first, last), shut in zip_longest(pairwise(bounds.tolist()), closed):
+            scores = sides[0, first : last - 1] @ sides[1, first : last - 1].T
+            if shut is not None:
+                scores[shut] = -1e4
+            posteriors, total = span_posteriors(scores)
+            start, end = (posteriors > unlikely).nonzero()
+            rows = np.zeros(scores.shape, np.int32)
+            rows[start, end] = np.arange(len(start))
+            bracketings.append((scores, total, posteriors, rows))
+            starts.append(start + first)
+            ends.append(end + first)
+        chains = self._chains(gaps, np.concatenate(starts), np.concatenate(ends))
+        own_chains = [chains[a:b] for a, b in pairwise([0, *accumulate(map(len, starts))])]
+        own_tags = [tags[first + 1 : last - 1] for first, last in pairwise(bounds.tolist())]
+        parts = zip(bracketings, own_chains, own_tags, strict=True)
+        return [Prediction(*bracketing, chains, tags) for bracketing, chains, tags in parts]
 
     def read_all(
         self, sentences: Sequence[Sequence[str]], vectors: Sequence[np.ndarray] = ()
@@ -169,11 +182,9 @@ class Network:
         tokens: list[int] = []
         for words in sentences:
             tokens += [0, *[numbers.setdefault(word, len(numbers) + 1) for word in words], -1]
-        (features,) = self.inventory.encode([list(numbers)])
-        used, which = np.unique(features, return_inverse=True)
-        rows = self.arrays["embedding.weight"][used].astype(np.float32)
-        word, *spelling = which.reshape(features.shape).T
-        inputs = _normalized(np.hstack([rows[word], sum(rows[column] for column in spelling)]))
+        features = self.inventory.features_of(numbers)
+        word, *spelling = self.arrays["embedding.weight"][features.T].astype(np.float32)
+        inputs = _normalized(np.hstack([word, sum(spelling[1:], spelling[0])]))
         if not self.sizes.encoder:
             return inputs, np.array(tokens)
         centred = np.vstack(vectors, dtype=np.float32) - self.arrays["centre"]
@@ -195,23 +206,22 @@ class Network:
             tokens = slice(None)  # from here on, each token has a row of its own
         return _normalized(states)
 
-    def _prediction(
-        self, gaps: np.ndarray, tags: np.ndarray, closed: np.ndarray | None, unlikely: float
-    ) -> Prediction:
+    def _sides(self, gaps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+        """The (2, gaps, span) vectors that score spans: of each gap as a start, and as an end."""
+        size, lengths = self.sizes.span, np.diff(bounds)
+        sides = gaps[:, : 2 * size] * np.float32(LEAK)
+        np.maximum(gaps[:, : 2 * size], sides, out=sides)
+        positions = np.arange(len(gaps)) - np.repeat(bounds[:-1], lengths)[:-1]
+        pairs = sides.view(np.complex64)
+        pairs *= turns(size, 1 << int(lengths.max()).bit_length())[positions]
+        return sides.reshape(len(gaps), 2, size).swapaxes(0, 1)
+
+    def _chains(self, gaps: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """The (spans, chains) probabilities of the labels of the spans between these gaps."""
         size = self.sizes.span
-        sides = np.maximum(gaps[:, : 2 * size], gaps[:, : 2 * size] * np.float32(LEAK))
-        turned = sides.view(np.complex64) * turns(size, 1 << len(gaps).bit_length())[: len(gaps)]
-        sides = turned.view(np.float32)
-        scores = sides[:, :size] @ sides[:, size:].T
-        if closed is not None:
-            scores[closed] = -1e4
-        posteriors, total = span_posteriors(scores)
-        starts, ends = np.nonzero(posteriors > unlikely)
-        rows = np.zeros(scores.shape, np.intp)
-        rows[starts, ends] = np.arange(len(starts))
-        hidden = gaps[starts, 2 * size : 3 * size] + gaps[ends, 3 * size :]
-        chains = _softmax(self._layers["chains"](np.maximum(hidden, 0)))
-        return Prediction(scores, total, posteriors, rows, chains, tags)
+        hidden = gaps[starts, 2 * size : 3 * size]
+        hidden += gaps[ends, 3 * size :]
+        return _softmax(self._layers["chains"](np.maximum(hidden, 0, out=hidden)))
 
 
 @cache
@@ -226,12 +236,12 @@ def turns(size: int, gaps: int) -> np.ndarray:
     return np.hstack([turn * np.resize([1, -1], size // 2) / size**0.5, turn]).astype(np.complex64)
 
 
-def _lstm(arrays: Mapping[str, np.ndarray], pattern: str, integers: bool) -> tuple[Affine, Matrix]:
+def _lstm(arrays: Mapping[str, np.ndarray], pattern: str, bits: int) -> tuple[Affine, Matrix]:
     """One direction's layer over the inputs, and its recurrent weights."""
     names = "weight_ih", "weight_hh", "bias_ih", "bias_hh"
     weights, recurrent, bias, recurrent_bias = (arrays[pattern.format(name)] for name in names)
-    gates = Affine(weights, bias.astype(np.float32) + recurrent_bias, integers)
-    return gates, packed(recurrent, integers)
+    gates = Affine(weights, bias.astype(np.float32) + recurrent_bias, bits)
+    return gates, packed(recurrent, bits)
 
 
 def _normalized(rows: np.ndarray) -> np.ndarray:
@@ -241,5 +251,7 @@ def _normalized(rows: np.ndarray) -> np.ndarray:
 
 
 def _softmax(rows: np.ndarray) -> np.ndarray:
-    weights = np.exp(rows - rows.max(axis=1, keepdims=True))
-    return weights / weights.sum(axis=1, keepdims=True)
+    weights = rows - rows.max(axis=1, keepdims=True)
+    np.exp(weights, out=weights)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights

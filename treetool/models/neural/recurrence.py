@@ -35,14 +35,14 @@ class _Recurrence(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, gates: Tensor, recurrent: Tensor, route: Route) -> Tensor:
         values, weights = gates.detach().float().numpy(), recurrent.detach().numpy()
-        outputs, cells = run_lstm(values, packed(weights, gates.dtype.itemsize == 2), route)
+        outputs, cells = run_lstm(values, packed(weights, 8 * gates.dtype.itemsize), route)
         context.kept = values, weights, outputs, cells, route, gates.dtype
         return torch.from_numpy(outputs)
 
     @staticmethod
     def backward(context: Any, gradient: Tensor) -> tuple[Tensor, Tensor, None]:
         values, weights, outputs, cells, route, dtype = context.kept
-        transposed = packed(weights.T.copy(), dtype.itemsize == 2)
+        transposed = packed(weights.T, 8 * dtype.itemsize)
         found = run_lstm_back(gradient.contiguous().numpy(), values, cells, transposed, route)
         of_gates, outputs = torch.from_numpy(found).to(dtype), torch.from_numpy(outputs).to(dtype)
         # The gates of each step were computed from the outputs of the step before.

@@ -1,12 +1,12 @@
 """Parsing a sentence with the network and the grammar together.
 
-1. The network closes the spans that it finds unlikely, and its tags reweight the lexicon.
+1. The network closes what it finds unlikely, and its tags reweight the lexicon (`guidance.py`).
 2. The grammar fills the open cells, prunes them to a forest, and gives each edge a posterior.
 3. The blend scores the edges by both models, and the best trees are read off the forest.
 
-A model whose settings have `"shortcuts": true`, as all that are trained now do, leaves more of the
-pruning to the network. Its forests are then so small that no grammar of an earlier cycle need
-prune them. A file without that setting is searched as it always was, and so keeps its trees.
+A model whose settings have `"shortcuts": true`, as all that are trained now do, multiplies in 8
+bits and lets the network close labels as well as spans. Its forests are then so small that no
+grammar of an earlier cycle need prune them. A file without that setting keeps its trees.
 """
 
 from __future__ import annotations
@@ -18,13 +18,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds
-from treetool.decoding.chart.mask import Mask
-from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.decoding.ranking import forest_total, ranked_items
 from treetool.models.chart.model import ChartModel, ChartSearch
 from treetool.models.neural.blend import UNLIKELY_TAG, Blend, probability
 from treetool.models.neural.claims import Claims, Correspondence
+from treetool.models.neural.guidance import Guide
 from treetool.models.neural.network import UNLIKELY, Network, Prediction
 from treetool.parsing.options import Options
 from treetool.parsing.parses import Candidate
@@ -36,22 +35,22 @@ class Pruning(NamedTuple):
     """The least posteriors that survive."""
 
     span: float  # by the network
+    chain: float  # of a span with its labels, by the network; 0 closes no label
+    tag: float  # by the network
     coarse: float  # of an edge, by the X-bar grammar
     fine: float  # of an edge, by the grammars of earlier cycles; 0 leaves them out
 
 
 PRUNING = {
-    FAST: Pruning(1e-2, 1e-4, 1e-4),
-    DEFAULT: Pruning(1e-3, 1e-5, 1e-5),
-    ACCURATE: Pruning(1e-4, 1e-6, 1e-7),
+    FAST: Pruning(1e-2, 0, 1e-3, 1e-4, 1e-4),
+    DEFAULT: Pruning(1e-3, 0, 1e-3, 1e-5, 1e-5),
+    ACCURATE: Pruning(1e-4, 0, 1e-3, 1e-6, 1e-7),
 }
 SHORTCUT_PRUNING = {
-    FAST: Pruning(5e-2, 1e-3, 0),
-    DEFAULT: Pruning(2e-2, 2e-4, 0),
-    ACCURATE: Pruning(1e-3, 1e-5, 0),
+    FAST: Pruning(1e-1, 5e-2, 5e-2, 1e-3, 0),
+    DEFAULT: Pruning(3e-2, 2e-2, 2e-2, 2e-4, 0),
+    ACCURATE: Pruning(1e-3, 0, 1e-3, 1e-5, 0),
 }
-TAG_TRUST = 0.7  # the network's share, beside the lexicon's, in the log weight of a tag
-LEXICON_FLOOR = 1e-2  # lets a word take a tag with which the lexicon never saw it
 
 
 class Ensemble:
@@ -61,25 +60,10 @@ class Ensemble:
         self.grammar, self.network, self.blend = grammar, network, blend
         shortcuts = grammar.settings.get("shortcuts")
         self.pruning = SHORTCUT_PRUNING if shortcuts else PRUNING
-        self.unlikely = self.pruning[ACCURATE].span if shortcuts else UNLIKELY  # to get a label
+        # A span that is no likelier than this gets no labels from the network.
+        self.unlikely = self.pruning[ACCURATE].span if shortcuts else UNLIKELY
+        self.guide = Guide(grammar, network.inventory.chains)
         self.correspondence = Correspondence(grammar, network.inventory.chains)
-        self._tag_shares = grammar.lexicon.tag_totals / grammar.lexicon.tag_totals.sum()
-
-    def words(self, sentence: Sentence, prediction: Prediction) -> Words:
-        """The grammar's weights of the words, with the network's view of any tag that is free."""
-        words = self.grammar.words(sentence)
-        if sentence.tags:
-            return words
-        totals = np.einsum("wt,t->w", words.weights, self._tag_shares)
-        # A constraint may need a tag that neither expects, so then none is ruled out.
-        floor = UNLIKELY_TAG**2 if sentence.constraints else 0.0
-        by_network = np.where(prediction.tags > UNLIKELY_TAG, prediction.tags, floor)
-        word, tag = np.nonzero(by_network)
-        scale = totals[word] / self._tag_shares[tag]  # from P(tag | word) to P(word | tag)
-        by_lexicon = words.weights[word, tag] / scale + LEXICON_FLOOR
-        weights = np.zeros(by_network.shape)
-        weights[word, tag] = scale * by_lexicon * (by_network[word, tag] / by_lexicon) ** TAG_TRUST
-        return words._replace(weights=weights)
 
 
 class EnsembleSearch(Search):
@@ -125,15 +109,15 @@ class EnsembleSearch(Search):
 
     def _forest(self, preset: str, widening: float) -> Forest | None:
         """The edges that survive pruning, each with its mean posterior under the grammars."""
-        least_span, least_coarse, least_fine = (
-            each * widening for each in self.ensemble.pruning[preset]
-        )
-        mask, likely = self.grammar.mask(self.sentence), self.prediction.posteriors
+        least, guide = self.ensemble.pruning[preset], self.ensemble.guide
+        mask, decoder = self.grammar.mask(self.sentence), self.grammar.decoder
+        if mask or widening < 1 or self.enough > 1:  # these need what the network finds unlikely
+            least = least._replace(chain=0.0, tag=UNLIKELY_TAG)
         if not mask and widening > self.widenings[-1]:
-            weights = np.sqrt(np.minimum(2 * likely, 1)) * (likely > least_span)
-            mask = Mask.of(len(self.sentence.words), weights=weights)
-        words, decoder = self.ensemble.words(self.sentence, self.prediction), self.grammar.decoder
-        if not (forest := decoder.forest(words, Thresholds(least_coarse, least_fine), mask)):
+            mask = guide.mask(self.prediction, least.span * widening, float(least.chain))
+        words = guide.words(self.sentence, self.prediction, least.tag)
+        thresholds = Thresholds(least.coarse * widening, least.fine * widening)
+        if not (forest := decoder.forest(words, thresholds, mask)):
             return None
         scored = [final.posteriors(forest, words) for final in decoder.finals]
         if not (posteriors := [each.posterior for each in scored if each]):

@@ -39,7 +39,7 @@ Section = tuple[str, Iterable[Row] | Mapping[str, np.ndarray]]
 
 _ARRAY_TYPES = {"float16": "<f2", "float32": "<f4", "int8": "i1"}
 
-_HEADING = re.compile(r"\n\[([^\t\n]+)\](?=\n)")
+_HEADING = re.compile(rb"\n\[([^\t\n]+)\](?=\n)")
 
 
 def write_model(path: PathLike | None, kind: str, sections: Iterable[Section]) -> None:
@@ -82,16 +82,21 @@ class ModelFile:
 
     name: str
     kind: str
-    text: str
-    spans: dict[str, tuple[int, int]]  # where in `text` each section's rows are
+    data: bytes
+    spans: dict[str, tuple[int, int]]  # where in `data` each section's rows are
     prefix: str = ""
 
     @classmethod
     def from_text(cls, text: str, name: str) -> ModelFile:
-        """Check the first and last lines of a model file's text, and find its sections."""
-        if " \n" in text:  # an editor or a terminal padded the lines
-            text = "\n".join(line.rstrip(" ") for line in text.split("\n"))
-        first = text[: text.find("\n")].split()
+        """Do as `from_bytes` does, for a file that has been decoded."""
+        return cls.from_bytes(text.encode(), name)
+
+    @classmethod
+    def from_bytes(cls, data: bytes, name: str) -> ModelFile:
+        """Check the first and last lines of a model file in UTF-8, and find its sections."""
+        if b" \n" in data:  # an editor or a terminal padded the lines
+            data = b"\n".join(line.rstrip(b" ") for line in data.split(b"\n"))
+        first = data[: data.find(b"\n")].decode(errors="replace").split()
         if len(first) != 3 or not re.fullmatch("[0-9]{1,9}", first[1]):
             raise TreetoolError("the model's first line is damaged; train it again", Place(name, 1))
         if int(first[1]) > VERSION:
@@ -100,19 +105,25 @@ class ModelFile:
                 f"{VERSION}; upgrade treetool",
                 Place(name, 1),
             )
-        headings = list(_HEADING.finditer(text))
-        if not headings or headings[-1][1] != "end":
+        headings = list(_HEADING.finditer(data))
+        if not headings or headings[-1][1] != b"end":
             raise TreetoolError(
                 "the model is truncated: it has no [end] line; copy or train it again",
-                Place(name, text.count("\n")),
+                Place(name, data.count(b"\n")),
             )
         spans: dict[str, tuple[int, int]] = {}
         for heading, following in pairwise(headings):
-            if heading[1] in spans or heading[1] == "end":
-                place = Place(name, text.count("\n", 0, heading.end()) + 1)
-                raise TreetoolError(f"a second [{heading[1]}]; keep one model in a file", place)
-            spans[heading[1]] = (heading.end() + 1, following.start() + 1)
-        return cls(name, first[2], text, spans)
+            section = heading[1].decode(errors="replace")
+            if section in spans or section == "end":
+                place = Place(name, data.count(b"\n", 0, heading.end()) + 1)
+                raise TreetoolError(f"a second [{section}]; keep one model in a file", place)
+            spans[section] = (heading.end() + 1, following.start() + 1)
+        return cls(name, first[2], data, spans)
+
+    @property
+    def text(self) -> str:
+        """Decode the whole file."""
+        return self._decoded(0, len(self.data))
 
     def part(self, prefix: str) -> ModelFile:
         """Return a view of the sections that `nested` wrote with this prefix."""
@@ -134,7 +145,7 @@ class ModelFile:
         if section not in self:
             message = f"the model has no [{self.prefix}{section}] section; train it again"
             raise TreetoolError(message, Place(self.name))
-        return self.text[slice(*self.spans[self.prefix + section])]
+        return self._decoded(*self.spans[self.prefix + section])
 
     def rows(self, section: str, *columns: Callable[[str], Any]) -> list[tuple[Any, ...]]:
         """Read the rows of a section, converting each field with its column's function."""
@@ -204,11 +215,19 @@ class ModelFile:
 
     def damaged(self, section: str, row: int = -1) -> TreetoolError:
         """Make the error for a bad row of a section, counted from 0, or for the whole section."""
-        line = self.text.count("\n", 0, self.spans[self.prefix + section][0]) + 1 + row
+        line = self.data.count(b"\n", 0, self.spans[self.prefix + section][0]) + 1 + row
         return TreetoolError(
             f"the model's [{self.prefix}{section}] section is damaged; copy or train it again",
             Place(self.name, line),
         )
+
+    def _decoded(self, start: int, end: int) -> str:
+        try:
+            return str(memoryview(self.data)[start:end], "utf-8")
+        except UnicodeDecodeError as error:
+            place = Place(self.name, self.data.count(b"\n", 0, start + error.start) + 1)
+            message = "the model is not valid UTF-8; copy or train it again"
+            raise TreetoolError(message, place) from None
 
 
 def _array_row(name: str, array: np.ndarray) -> Row:
