@@ -140,6 +140,18 @@ def test_a_mask_leaves_just_the_parses_that_obey_it(seed):
             assert forest.posterior == pytest.approx(rescored.posterior, abs=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_closed_phrase_is_in_no_parse_of_the_first_pass(seed):
+    decoder, grammar, words = case(seed, length=4)
+    whole = decoder.forest(words, NO_PRUNING).items.tolist()
+    start, end, symbol = next(item for item in whole[::-1] if 1 < item[1] - item[0] < 4)
+    rows, symbols = np.zeros((5, 5), np.int32), np.ones((2, len(grammar.states)), bool)
+    rows[start, end], symbols[1, symbol] = 1, False
+    mask = Mask.of(4)._replace(symbol_row=rows, open_symbols=symbols)
+    forest = decoder.forest(words, NO_PRUNING, mask)
+    assert {*map(tuple, forest.items.tolist())} <= {*map(tuple, whole)} - {(start, end, symbol)}
+
+
 def test_crossing_brackets_leave_no_parse():
     decoder, grammar, words = case(1, length=4)
     chains = [(name,) for name in grammar.skeleton.symbols]

@@ -63,6 +63,16 @@ def test_damage_names_its_line(treetool, write, sound, damaged):
         load(write(text.replace(sound, damaged)))
 
 
+def test_a_stray_byte_names_its_line_and_windows_line_ends_do_no_harm(treetool, write, tmp_path):
+    data, path = treetool("train", write(OWLS)).out.encode(), tmp_path / "model"
+    path.write_bytes(data.replace(b"\n", b"\r\n"))
+    assert "owls" in load(path).word_counts()
+    path.write_bytes(data.replace(b"owls", b"\xffowls"))
+    line = data.count(b"\n", 0, data.index(b"owls")) + 1
+    with pytest.raises(TreetoolError, match=f"model:{line}: the model is not valid UTF-8"):
+        load(path)
+
+
 def test_trailing_spaces_do_no_harm(treetool, write, tmp_path):
     text = treetool("train", write(OWLS)).out
     load(write(text.replace("\n", "  \n"))).save(tmp_path / "again")

@@ -17,7 +17,7 @@ START, END, SYMBOL = range(3)  # the columns of `items`
 PARENT, LEFT, RIGHT, RULE = range(4)  # the columns of `edges`
 
 # An edge's rule is a row of `BinaryGrammar.rules`, or one of these.
-WORD = -1  # the parent is a tag; in place of a left child is position * tags + tag
+WORD = -1  # the parent is a tag; LEFT then holds position * tags + tag
 SAME = -2  # the parent is its left child: a unary chain ends here
 
 
@@ -35,23 +35,23 @@ class Forest(NamedTuple):
 
     @staticmethod
     def of_edges(items: np.ndarray, edges: np.ndarray, posterior: np.ndarray) -> "Forest | None":
-        """The whole parses among edges that are in a forest's order. Items may be in any."""
+        """Make a forest of the whole parses among edges in a forest's order, and items in any."""
         return _trimmed(items, edges, posterior, np.ones(len(edges), bool))
 
     def pruned(self, threshold: float) -> "Forest | None":
-        """The parses whose edges all have a posterior above the threshold, if there are any."""
+        """Keep the parses whose edges all have a posterior above the threshold, if any."""
         return self.keeping(self.posterior > threshold)
 
     def keeping(self, wanted: np.ndarray) -> "Forest | None":
-        """The parses that use only the wanted edges, if there are any."""
+        """Keep the parses that use only the wanted edges, if there are any."""
         return _trimmed(self.items, self.edges, self.posterior, wanted)
 
     def best(self, scores: np.ndarray) -> "Forest | None":
-        """The one parse whose edges' scores have the greatest sum, unless that is -inf."""
+        """Find the one parse whose edges' scores have the greatest sum, unless that is -inf."""
         return self.keeping(self.best_edges(scores)[1])
 
     def best_edges(self, scores: np.ndarray) -> tuple[float, np.ndarray]:
-        """The greatest sum of the edges' scores in any parse, and which edges that parse has."""
+        """Find the parse whose edges' scores have the greatest sum: that sum, and its edges."""
         chosen, best = np.zeros(len(self.edges), bool), np.zeros(len(self.items) + 1)
         return _choose_edges(self, scores.astype(np.float64, copy=False), best, chosen), chosen
 
@@ -60,7 +60,7 @@ class Forest(NamedTuple):
         return self.items[self.edges[(self.edges[:, RULE] != SAME) & chosen, PARENT]]
 
     def brackets(self) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct rows of `items`, and how often a parse is expected to hold each."""
+        """List the distinct rows of `items`, and how often a parse is expected to hold each."""
         real = self.edges[:, RULE] != SAME
         rows, which = np.unique(self.items[self.edges[real, PARENT]], axis=0, return_inverse=True)
         return rows, np.bincount(which.ravel(), self.posterior[real])
@@ -69,7 +69,7 @@ class Forest(NamedTuple):
 def _trimmed(
     items: np.ndarray, edges: np.ndarray, posterior: np.ndarray, wanted: np.ndarray
 ) -> Forest | None:
-    """The wanted edges that lie in a whole parse, with their items, if there is such a parse."""
+    """Keep the wanted edges that lie in a whole parse, and their items. Return None if none do."""
     new = Forest(
         np.empty((len(items), 3), np.int32),
         np.zeros(len(items) + 1, np.int32),

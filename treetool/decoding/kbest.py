@@ -35,7 +35,7 @@ def best_first(
     build: Callable[[Any, list[Any]], Any],
     key: Callable[[Any], Hashable] | None = None,
 ) -> Iterator[tuple[float, Any]]:
-    """The score and value of each derivation of `root`.
+    """Yield the score and value of each derivation of `root`.
 
     `incoming(item)` gives an item's edges, best first. `build(label, values)` makes the value of
     a derivation from those of its children. Cycles may occur if going round lowers the score.
@@ -96,7 +96,7 @@ def best_first(
 
 
 def forest_parses(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
-    """The parses in a forest whose edges have these scores: each one's sum, and its edges.
+    """Yield the parses of a forest with these edge scores, each as its total and its edges.
 
     The edges are rows of `forest.edges`, parents first and left to right.
     """
@@ -116,7 +116,7 @@ def forest_parses(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, n
 
 
 def forest_with(forest: Forest, parse: np.ndarray) -> Forest:
-    """The forest that holds just one parse, given as the edges that `forest_parses` listed."""
+    """Make the forest of one parse, given as the edges that `forest_parses` listed."""
     wanted = np.zeros(len(forest.edges), bool)
     wanted[parse] = True
     alone = forest.keeping(wanted)
@@ -126,7 +126,7 @@ def forest_with(forest: Forest, parse: np.ndarray) -> Forest:
 
 @kernel
 def _best_through(forest: Forest, scores: np.ndarray) -> np.ndarray:
-    """The score of the best derivation that has each edge on top."""
+    """Return the score of the best derivation that has each edge on top."""
     items, first_edge, edges, _ = forest
     best = np.zeros(len(items) + 1)  # the last serves for absent children
     through = np.empty(len(edges))

@@ -90,7 +90,7 @@ def pointer_at(context: Any, builder: Any, array: Any, data: Any, index: Any, ki
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Sixteen values of a contiguous float32 array, from a flat index that is not checked."""
+    """Read sixteen values of a contiguous float32 array, from a flat index that is not checked."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return builder.load(pointer_at(context, builder, array, *values, FLOATS), align=4)
@@ -100,7 +100,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """The reverse of `load`. An array of int8 or int16 takes the low bits of whole numbers."""
+    """Write sixteen values at a flat index. An int8 or int16 array takes whole numbers."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         data, at, lanes = values
@@ -115,7 +115,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def nonzero(_: Any, array: Any, index: Any) -> Any:
-    """One bit for each of sixteen values of an int32 array, from a flat index, that is not 0."""
+    """Read sixteen int32 values from a flat index, and set a bit for each that is not 0."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         numbers = builder.load(pointer_at(context, builder, array, *values, INTS), align=4)
@@ -126,75 +126,75 @@ def nonzero(_: Any, array: Any, index: Any) -> Any:
 
 @_operation(_lanes, types.float32)
 def spread(builder: Any, value: Any) -> Any:
-    """One number in every lane."""
+    """Put one number in every lane."""
     return broadcast(builder, value, FLOATS)
 
 
 @_operation(_lanes, _lanes, _lanes, _lanes)
 def multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
-    """first * second + addend, in one instruction where the CPU has it."""
+    """Compute `first * second + addend`, in one instruction where the CPU has it."""
     return call_llvm(builder, "fmuladd", first, second, addend)
 
 
 @_operation(_lanes, _lanes, _lanes)
 def maximum(builder: Any, first: Any, second: Any) -> Any:
-    """The larger in each lane."""
+    """Return the larger in each lane."""
     return _larger(builder, first, second)
 
 
 @_operation(_lanes, _lanes, _lanes)
 def minimum(builder: Any, first: Any, second: Any) -> Any:
-    """The smaller in each lane."""
+    """Return the smaller in each lane."""
     return builder.select(builder.fcmp_ordered("<", first, second), first, second)
 
 
 @_operation(_lanes, _lanes)
 def nearest(builder: Any, value: Any) -> Any:
-    """The nearest whole number in each lane."""
+    """Return the nearest whole number in each lane."""
     return call_llvm(builder, "rint", value)
 
 
 @_operation(types.float32, _lanes)
 def total(builder: Any, value: Any) -> Any:
-    """The sum of the lanes."""
+    """Return the sum of the lanes."""
     return _fold(builder, value, builder.fadd)
 
 
 @_operation(types.float32, _lanes)
 def largest(builder: Any, value: Any) -> Any:
-    """The largest lane."""
+    """Return the largest lane."""
     return _fold(builder, value, lambda first, second: _larger(builder, first, second))
 
 
 @_operation(types.int64, _lanes, _lanes)
 def above(builder: Any, first: Any, second: Any) -> Any:
-    """One bit for each lane in which `first` is the larger; 0 if there is none."""
+    """Set one bit for each lane in which `first` is the larger."""
     return _bits(builder, builder.fcmp_ordered(">", first, second))
 
 
 @_operation(_lanes, types.uint16, _lanes, types.float32)
 def only(builder: Any, bits: Any, value: Any, otherwise: Any) -> Any:
-    """The lanes whose bits are set, and `otherwise` in the rest."""
+    """Keep the lanes whose bits are set, and put `otherwise` in the rest."""
     chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
     return builder.select(chosen, value, broadcast(builder, otherwise, FLOATS))
 
 
 @_operation(types.int64, types.int64)
 def lowest_bit(builder: Any, bits: Any) -> Any:
-    """The first lane among the bits that `above` gave, of which there must be one."""
+    """Find the first lane among the bits that `above` gave, of which there must be one."""
     return builder.cttz(bits, cgutils.true_bit)
 
 
 @_operation(types.int64, types.float32)
 def binary_exponent(builder: Any, value: Any) -> Any:
-    """The floor of a positive number's binary logarithm; -127 for zero."""
+    """Return the floor of a positive number's binary logarithm; -127 for zero."""
     field = builder.lshr(builder.bitcast(value, _INT), _INT(_MANTISSA))
     return builder.sext(builder.sub(field, _INT(_BIAS)), ir.IntType(64))
 
 
 @_operation(types.float32, types.int64)
 def power_of_two(builder: Any, exponent: Any) -> Any:
-    """2 to a whole exponent, or to 127 if that is less; 0 where it would underflow."""
+    """Raise 2 to a whole exponent, which is capped at 127. An underflow gives 0."""
     for comparison, bound in (("<", exponent.type(-_BIAS)), (">", exponent.type(_BIAS))):
         exponent = builder.select(builder.icmp_signed(comparison, exponent, bound), bound, exponent)
     field = builder.add(builder.trunc(exponent, _INT), _INT(_BIAS))
@@ -214,14 +214,14 @@ _define_operator(operator.truediv, "fdiv")
 
 @inline
 def zeros(size: int) -> np.ndarray:
-    """A float32 array that starts on a cache line, for Python or for a kernel."""
+    """Make a float32 array of zeros that starts on a cache line, for Python or for a kernel."""
     padded = np.zeros(size + LANES, np.float32)
     skip = -(np.int64(padded.ctypes.data) // 4) % LANES
     return padded[skip : skip + size]
 
 
 def aligned(table: np.ndarray) -> np.ndarray:
-    """A float32 copy of a table, whose rows are whole vectors."""
+    """Copy a table into float32 rows that are whole vectors."""
     width = -(-table.shape[1] // LANES) * LANES
     copy = zeros(len(table) * width).reshape(len(table), width)
     copy[:, : table.shape[1]] = table

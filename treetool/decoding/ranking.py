@@ -13,7 +13,7 @@ from treetool.decoding.forest import LEFT, RIGHT, RULE, WORD, Forest
 
 
 def ranked_items(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
-    """Each parse's score and `Forest.nodes`, best first. The first is cheap, and may come twice."""
+    """Yield each parse's score and `Forest.nodes`, best first. The first may come twice."""
     highest, chosen = forest.best_edges(scores)
     if highest == -math.inf:
         return
@@ -25,13 +25,13 @@ def ranked_items(forest: Forest, scores: np.ndarray) -> Iterator[tuple[float, np
 
 
 def forest_total(forest: Forest, scores: np.ndarray) -> float:
-    """The log of the sum, over all parses, of the exponential of their (edges,) scores' sum."""
+    """Return the log of the total weight of all parses, given the (edges,) log weights."""
     return _total(forest, scores, np.zeros(len(forest.items) + 1))
 
 
 @in_place
 def _total(forest: Forest, scores: np.ndarray, totals: np.ndarray) -> float:
-    """The inside algorithm, in logarithms. The last of the `totals` serves for absent children."""
+    """Run the inside algorithm in logarithms. The last of `totals` serves for absent children."""
     for item in range(len(forest.items)):
         highest, weight = -1e300, 0.0  # the item's total is `weight` times e to the `highest`
         for edge in range(forest.first_edge[item], forest.first_edge[item + 1]):

@@ -16,7 +16,7 @@ class Siblings(NamedTuple):
     """The labels and the nesting of some sister nodes, written as in a `CompactTree`."""
 
     labels: tuple[str, ...] = ()
-    shape: str = ""
+    nesting: str = ""
 
     @classmethod
     def word(cls, word: str) -> Siblings:
@@ -25,13 +25,13 @@ class Siblings(NamedTuple):
 
     def before(self, others: Siblings) -> Siblings:
         """Return these nodes followed by the others."""
-        return Siblings(self.labels + others.labels, self.shape + others.shape)
+        return Siblings(self.labels + others.labels, self.nesting + others.nesting)
 
     def under(self, label: str) -> Siblings:
         """Make one new node with these as its children."""
-        shape = TAG + WORD if self.shape == WORD else PHRASE + self.shape + END
-        return Siblings((label, *self.labels), shape)
+        nesting = TAG + WORD if self.nesting == WORD else PHRASE + self.nesting + END
+        return Siblings((label, *self.labels), nesting)
 
     def tree(self) -> CompactTree:
         """Turn a sequence of exactly one node into a tree."""
-        return CompactTree(list(self.labels), self.shape)
+        return CompactTree(list(self.labels), self.nesting)

@@ -33,7 +33,7 @@ class Cky:
     def best(
         self, emissions: np.ndarray, mask: Mask | None = None, symbol_of: np.ndarray | None = None
     ) -> np.ndarray | None:
-        """The best derivation that obeys the mask, if any.
+        """Find the best derivation that obeys the mask, if any.
 
         If the mask was made for a skeleton, `symbol_of` maps this grammar's symbols to its.
         A bracketed span is parsed alone, and then stands as one word in the span around it.
@@ -65,7 +65,7 @@ class Cky:
         return Chart(self, words, cky_kernels.fill(self.pairs, self.unary, words, is_open))
 
     def _meeting(self, scores: np.ndarray, meets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The scores of one span when its unary chains must meet these rows of `Mask.meets`.
+        """Return the scores of one span when its unary chains must meet these rows of `Mask.meets`.
 
         Also, by brackets met so far and symbol, the child that comes next in the best chain.
         """
@@ -87,7 +87,7 @@ class Cky:
 
 
 class _Part(NamedTuple):
-    """A word, or a bracketed span whose chart has smaller parts in place of words."""
+    """A word, or a bracketed span whose chart has smaller parts for its words."""
 
     end: int
     scores: np.ndarray  # (symbols,)
@@ -98,7 +98,7 @@ class _Part(NamedTuple):
     below: np.ndarray = np.empty(0)  # see `Cky._meeting`
 
     def derivation(self, symbol: int) -> np.ndarray | None:
-        """The best derivation of a symbol over the part, if any."""
+        """Find the best derivation of a symbol over the part, if any."""
         if self.scores[symbol] == -np.inf:
             return None
         nodes: list[Sequence[int]] = []
@@ -112,7 +112,7 @@ class _Part(NamedTuple):
         return np.array(nodes, np.int32)
 
     def _nodes(self, chart: "Chart", symbol: int) -> Iterator[tuple["_Part | None", Sequence[int]]]:
-        """Its own nodes, each with the inner part that it stands for, if any."""
+        """Yield its own nodes, each with the inner part that it stands for, if any."""
         met, bounds = 0, self.bounds
         while met < len(self.below) and (child := self.below[met, symbol]) >= 0:
             yield None, (symbol, child, -1, bounds[0], self.end)
@@ -132,23 +132,23 @@ class Chart(NamedTuple):
     scores: np.ndarray  # (symbols, cells and some padding) float32; see `tables.cell`
 
     def of_width(self, width: int) -> np.ndarray:
-        """The scores of the spans of one width, of shape (symbols, starts)."""
+        """Return the scores of the spans of one width, of shape (symbols, starts)."""
         starts = len(self.words) - width + 1
         first = sum(range(starts + 1, len(self.words) + 1))
         return self.scores[:, first : first + starts]
 
     def derivation(self, symbol: int, start: int, end: int) -> np.ndarray | None:
-        """The best derivation of a symbol over a span (see `BinaryGrammar.logprob`), if any."""
+        """Find the best derivation of a symbol over a span (see `BinaryGrammar.logprob`)."""
         binary, unary = self.parser.binary, self.parser.unary
         nodes = cky_kernels.backtrace(binary, unary, self.words, self.scores, symbol, start, end)
         return nodes if len(nodes) else None
 
     def best(self) -> np.ndarray | None:
-        """The best derivation of the whole sentence, if any."""
+        """Find the best derivation of the whole sentence, if any."""
         return self.derivation(self.parser.grammar.start, 0, len(self.words))
 
     def pieces(self, prior: np.ndarray) -> list[np.ndarray]:
-        """The fewest derivations that cover the sentence, and of those the likeliest.
+        """Find the fewest derivations that cover the sentence, and of those the likeliest.
 
         `prior`, (symbols,), weighs each symbol as a piece. Every word needs a possible tag.
         """

@@ -27,7 +27,7 @@ ROUNDING = 5e-7  # the relative error of a long sum of float32
 def fill(
     pairs: RuleGroups, unary: RuleGroups, words: np.ndarray, is_open: np.ndarray
 ) -> np.ndarray:
-    """The (symbols, cells + LANES) chart, from the (words, tags) scores of the words.
+    """Compute the (symbols, cells + LANES) chart, from the (words, tags) scores of the words.
 
     `is_open`, (words + 1, words + 1), tells by start and end which spans may hold anything.
     """
@@ -115,7 +115,7 @@ def backtrace(
     start: int,
     end: int,
 ) -> np.ndarray:
-    """The (nodes, 5) best derivation, or no nodes: the rules that add up to the chart's scores."""
+    """Find the (nodes, 5) best derivation, if any: the rules that add up to the chart's scores."""
     nodes = [(symbol, 0, 0, start, end)][:0]
     pending = [(symbol, start, end)]
     if chart[symbol, cell(len(words), start, end - start)] == -np.inf:
@@ -148,7 +148,7 @@ def _unary_chain(
     start: int,
     end: int,
 ) -> tuple[list[int], int, int, int]:
-    """The shortest best chain under `top`, bottom first, and how its bottom was built.
+    """Find the shortest best chain under `top`, bottom first, and how its bottom was built.
 
     The search is breadth first, so that a cycle of weight 1 does not trap it.
     """
@@ -178,7 +178,7 @@ def _unary_chain(
 def _children(
     binary: RuleGroups, words: np.ndarray, chart: np.ndarray, symbol: int, start: int, end: int
 ) -> tuple[int, int, int]:
-    """The left child, right child and split that give a symbol its score, without a unary rule.
+    """Find the two children and the split that give a symbol its score without a unary rule.
 
     A word is (-1, -1, end), and no way at all is (-1, -1, -1). Of ways that tie but for rounding,
     the one with the shortest left child wins, so that modifiers attach low.

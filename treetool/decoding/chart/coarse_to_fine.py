@@ -48,7 +48,7 @@ class CoarseToFine:
     def forest(
         self, words: Words, thresholds: Thresholds, mask: Mask | None = None
     ) -> Forest | None:
-        """The forest for the final grammars to score, if a parse survives."""
+        """Return the forest for the final grammars to score, if a parse survives."""
         first_pass = self.pruner.inside(words.weights * self.word_shares, mask)
         forest = self.pruner.forest(first_pass, thresholds.skeleton)
         for step in self.steps if thresholds.refined else ():
@@ -58,12 +58,12 @@ class CoarseToFine:
 
 
 def max_rule_parse(forest: Forest, posteriors: Sequence[np.ndarray]) -> Forest | None:
-    """The parse with the greatest product of the posteriors of its rules."""
+    """Find the parse with the greatest product of the posteriors of its rules."""
     return forest.best(max_rule_scores(forest, posteriors))
 
 
 def max_rule_scores(forest: Forest, posteriors: Sequence[np.ndarray]) -> np.ndarray:
-    """For each edge, the log of the product of its posteriors, or 0 if it uses no rule."""
+    """Score each edge by the log of the product of its posteriors, or by 0 if it uses no rule."""
     scores = quiet_log(np.array(posteriors)).sum(axis=0)
     scores[forest.edges[:, RULE] == SAME] = 0
     return scores

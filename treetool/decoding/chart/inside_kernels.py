@@ -105,7 +105,7 @@ def _is_open(grammar: Strips, mask: Mask, start: int, end: int, column: int) -> 
 
 @borrowing
 def _largest_exponent(chart: InsideChart, start: int, end: int) -> int:
-    """The greatest sum of the two children's exponents, over the splits of a span."""
+    """Compute the greatest sum of the two children's exponents, over the splits of a span."""
     highest = -(1 << 30)
     for middle in range(start + 1, end):
         left, right = chart.row[start, middle], chart.row[middle, end]
@@ -143,7 +143,7 @@ def gather(
 
 @borrowing
 def splits_with(columns: int, phrases: int, pivot: int, count: int) -> tuple[int, int]:
-    """The range of splits in which a pivot can stand. A mere tag is the first word or the last."""
+    """Return the range of splits in which a pivot can stand. A tag is the first word or last."""
     low = count - 1 if pivot >= columns else 0
     high = 1 if phrases <= pivot < columns else count
     return low, high
@@ -173,7 +173,7 @@ def _apply_binary(grammar: Strips, splits: Splits, count: int, sums: np.ndarray)
 
 @borrowing
 def _over_splits(pairs: np.ndarray, pivot: int, vector: int, low: int, high: int) -> Any:
-    """The sum, over a range of splits, of the pivot's score times a vector of the other child's.
+    """Sum, over a range of splits, the pivot's score times a vector of the other child's.
 
     Two sums take turns, since the CPU can start one step while it finishes the other.
     """

@@ -46,7 +46,7 @@ class Mask(NamedTuple):
         brackets: Sequence[RequiredBracket] = (),
         chains: Sequence[tuple[str, ...]] = (),
     ) -> "Mask":
-        """`closed` and `weights` are indexed by start and end. Weights count only for pruning.
+        """Make a mask. `closed` and `weights` are by start and end; weights only guide pruning.
 
         Each bracket gets a node of its own; of those over one span, the outer ones come first.
         `chains` has the labels that each symbol stands for, top down. Single words, the whole
@@ -72,7 +72,7 @@ class Mask(NamedTuple):
 
 
 def _spans(length: int) -> np.ndarray:
-    """By start and end, whether the start comes first."""
+    """Tell, for each start and end, whether the start comes first."""
     return ~np.tri(length + 1, dtype=bool)
 
 
@@ -81,7 +81,7 @@ _SPANS = _spans(64)  # made once, for all short sentences
 
 @borrowing
 def brackets_over(mask: Mask, start: int, end: int) -> tuple[int, int]:
-    """The first of the brackets over a span, and how many there are."""
+    """Find the first of the brackets over a span, and how many there are."""
     first = count = 0
     for bracket in range(len(mask.spans) - 1, -1, -1):
         if mask.spans[bracket, 0] == start and mask.spans[bracket, 1] == end:

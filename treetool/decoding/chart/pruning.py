@@ -37,7 +37,7 @@ class Pruner:
         self._strips = Strips.of(grammar)
 
     def inside(self, emissions: np.ndarray, mask: Mask | None = None) -> FirstPass:
-        """The inside chart of a sentence, given the (words, tags) weights of its words."""
+        """Compute the inside chart of a sentence, given the (words, tags) weights of its words."""
         (length, tags), columns = emissions.shape, len(self._strips.symbol)
         words, mask = np.ascontiguousarray(emissions, np.float32), mask or Mask.of(length)
         rows = 1 + 2 * np.count_nonzero(mask.weight) + len(mask.spans)
@@ -53,7 +53,7 @@ class Pruner:
         return FirstPass(chart, mask, splits)
 
     def forest(self, first_pass: FirstPass, threshold: float) -> Forest | None:
-        """The parses whose edges all have a posterior above the threshold.
+        """Return the parses whose edges all have a posterior above the threshold.
 
         None if there is no such parse, or if the edges overflow the largest of `CAPACITIES`.
         """

@@ -120,7 +120,7 @@ def _add(target: np.ndarray, row: int, source: np.ndarray, source_row: int, scal
 def _input(
     words: WordFeatures, first: int, length: int, gap: int, number: int
 ) -> tuple[int, float]:
-    """The row of weights and the value for one of a gap's `WINDOW * FEATURES` inputs."""
+    """Return the row of weights and the value for one of a gap's `WINDOW * FEATURES` inputs."""
     offset, rank = number // FEATURES, number % FEATURES
     word = gap + offset - WINDOW // 2
     if not 0 <= word < length:

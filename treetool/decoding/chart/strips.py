@@ -83,14 +83,14 @@ class Strips(NamedTuple):
 
 
 def _firsts(keys: np.ndarray, count: int) -> np.ndarray:
-    """Where each of `count` values begins among sorted keys, and where the last ends."""
+    """Find where each of `count` values begins among sorted keys, and where the last ends."""
     return np.searchsorted(keys, np.arange(count + 1)).astype(np.uint32)
 
 
 def _chain_sums(
     upper: np.ndarray, lower: np.ndarray, weight: np.ndarray, shape: tuple[int, int]
 ) -> np.ndarray:
-    """By lower and upper column, the summed weight of all chains of these unary rules."""
+    """Sum the weights of all chains of these unary rules, by lower and upper column."""
     involved, local = np.unique([upper, lower], return_inverse=True)
     step = np.zeros((len(involved), len(involved)))
     step[*local.reshape(2, -1)] = weight

@@ -64,7 +64,7 @@ class Inside(NamedTuple):
 
 @borrowing
 def _vectors(grammar: Runs, forest: Forest, item: int) -> range:
-    """Where each vector of an item's substates begins."""
+    """Find where each vector of an item's substates begins."""
     return range(0, grammar.states[forest.items[item, SYMBOL]], LANES)
 
 
@@ -83,7 +83,7 @@ def _empty_chart(forest: Forest, grammar: Runs) -> Inside:
 
 @kernel
 def inside(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool) -> Inside:
-    """Each item's inside scores: summed over its derivations, or with `viterbi` the best one's."""
+    """Compute each item's inside scores: sums over derivations, or with `viterbi` maxima."""
     chart = _empty_chart(forest, grammar)
     offset, scores, exponent, factor = chart
     _, first_edge, edges, _ = forest
@@ -124,7 +124,7 @@ def _children_exponent(edges: np.ndarray, edge: int, exponent: np.ndarray) -> in
 
 @borrowing
 def _given(leaves: Leaves, chart: Inside, rule: int, left: int, state: int) -> np.ndarray:
-    """The vector of scores that a WORD or SAME edge hands to its parent."""
+    """Return the vector of scores that a WORD or SAME edge hands to its parent."""
     if rule == SAME:
         return load(chart.scores, chart.offset[left] + state)
     width = leaves.table.shape[1]  # later substates are never tags
@@ -166,7 +166,7 @@ def _apply_rule(
 def outside(
     forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Outside scores, which times `chart.scores` are posteriors, and each edge's posterior.
+    """Return outside scores, which times `chart.scores` are posteriors, and edges' posteriors.
 
     Any item that no edge uses is a root, so one forest can hold many trees.
     """
@@ -238,7 +238,7 @@ def _pass_down(
 def backtrace(
     forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside, first_state: np.ndarray
 ) -> np.ndarray:
-    """The (nodes, 5) best derivation. Substate s of symbol x is numbered `first_state[x] + s`."""
+    """Find the (nodes, 5) best derivation. Symbol x's substate s is `first_state[x] + s`."""
     items, _, edges, _ = forest
     nodes, count = np.empty((len(items), 5), np.int32), 0
     pending = [(len(items) - 1, 0)]
@@ -266,7 +266,7 @@ def backtrace(
 def _best_edge(
     forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside, item: int, state: int
 ) -> tuple[int, int, int]:
-    """The edge, left substate and right substate that give an item's substate its score.
+    """Find the edge, left substate and right substate that give an item's substate its score.
 
     Ties go to the shortest left child and then to the first rule, as in exact CKY.
     """

@@ -34,15 +34,15 @@ class Rescorer:
         self._table = aligned(grammar.leaves)
 
     def leaves(self, words: Words) -> Leaves:
-        """The words in the form that the kernels take."""
+        """Return the words in the form that the kernels take."""
         return Leaves(self._table, words.rows.ravel(), words.weights.ravel())
 
     def logprob(self, forest: Forest, words: Words) -> float:
-        """The log probability of all the forest's parses together."""
+        """Compute the log probability of all the forest's parses together."""
         return _logprob(kernels.inside(forest, self.runs, self.leaves(words), False))
 
     def posteriors(self, forest: Forest, words: Words) -> Forest | None:
-        """The forest with this grammar's posteriors, or None if it allows no parse there."""
+        """Return the forest with this grammar's posteriors, or None if it allows no parse there."""
         leaves = self.leaves(words)
         inside = kernels.inside(forest, self.runs, leaves, False)
         if _logprob(inside) == -math.inf:
@@ -50,14 +50,14 @@ class Rescorer:
         return forest._replace(posterior=kernels.outside(forest, self.runs, leaves, inside)[1])
 
     def substate_posteriors(self, forest: Forest, words: Words) -> tuple[np.ndarray, np.ndarray]:
-        """Where each item's substates begin in a flat list, and that list of their posteriors."""
+        """List the posteriors of all substates, after an array of where each item's begin."""
         leaves = self.leaves(words)
         inside = kernels.inside(forest, self.runs, leaves, False)
         outer, _ = kernels.outside(forest, self.runs, leaves, inside)
         return inside.offset[:-1], outer * inside.scores
 
     def viterbi(self, forest: Forest, words: Words) -> np.ndarray | None:
-        """The best derivation in the forest, in the symbols of the flat grammar."""
+        """Find the best derivation in the forest, in the symbols of the flat grammar."""
         leaves = self.leaves(words)
         inside = kernels.inside(forest, self.runs, leaves, True)
         if _logprob(inside) == -math.inf:
@@ -94,7 +94,7 @@ def _runs(grammar: RefinedGrammar) -> Runs:
 
 
 def _in_reading_order(grammar: Runs) -> Runs:
-    """The same rules with one vector to a row, so that a rule's weights are read in one sweep."""
+    """Lay out the rules with one vector to a row, so that a rule is read in one sweep."""
     first, end, column = grammar.runs[:, [FIRST_ROW, END_ROW, FIRST_COLUMN]].astype(int).T
     sizes, width = end - first, grammar.weights.shape[1]
     ends = np.cumsum(sizes)

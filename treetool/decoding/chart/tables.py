@@ -24,7 +24,7 @@ class RuleGroups(NamedTuple):
 
     @classmethod
     def by_parent(cls, grammar: BinaryGrammar, weights: np.ndarray, unary: bool) -> "RuleGroups":
-        """The unary or the binary rules, in one group for each symbol."""
+        """Group the unary or the binary rules by their parent."""
         numbers = np.flatnonzero((grammar.rules[:, RIGHT] < 0) == unary)
         numbers = numbers[np.argsort(grammar.rules[numbers, PARENT], kind="stable")]
         first = np.searchsorted(grammar.rules[numbers, PARENT], np.arange(len(grammar.symbols) + 1))
@@ -32,7 +32,7 @@ class RuleGroups(NamedTuple):
 
     @classmethod
     def by_children(cls, grammar: BinaryGrammar, weights: np.ndarray) -> "RuleGroups":
-        """The binary rules, in one group for each pair of children, which is scored just once.
+        """Group the binary rules by their pair of children, which is then scored just once.
 
         Pairs with the same right child are neighbours: most symbols are pieces, and stand there.
         """
@@ -54,13 +54,13 @@ class RuleGroups(NamedTuple):
 
 @inline
 def cell(length: int, start: int, width: int) -> int:
-    """A span's number. Spans of one width are neighbours, so lanes can hold sixteen starts."""
+    """Number a span. Spans of one width are neighbours, so lanes can hold sixteen starts."""
     return (((width - 1) * (2 * length + 2 - width)) >> 1) + start
 
 
 @inline
 def splits(widths: np.ndarray, left: int, right: int, width: int) -> tuple[int, int]:
-    """The range of widths of the left child that can work.
+    """Return the range of widths of the left child that can work.
 
     `widths`, (symbols, 2), has the least and the greatest at which each symbol has been found.
     """
@@ -70,7 +70,7 @@ def splits(widths: np.ndarray, left: int, right: int, width: int) -> tuple[int, 
 
 @inline
 def no_widths(symbols: int, length: int) -> np.ndarray:
-    """The `widths` of an empty chart."""
+    """Return the `widths` of an empty chart."""
     widths = np.zeros((symbols, 2), np.int64)
     for symbol in range(symbols):
         widths[symbol, LEAST] = length + 1

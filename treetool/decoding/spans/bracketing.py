@@ -13,7 +13,7 @@ from treetool.compiling import borrowing, in_place, kernel
 
 
 def span_posteriors(scores: np.ndarray) -> tuple[np.ndarray, float]:
-    """The probability of each span, and the log of the total weight of all bracketings."""
+    """Compute the probability of each span, and the log of the total weight of all bracketings."""
     inside, posteriors = np.zeros(scores.shape), np.zeros(scores.shape, np.float32)
     return posteriors, _inside_outside(scores, inside, posteriors)
 
@@ -42,7 +42,7 @@ def _inside_outside(scores: np.ndarray, inside: np.ndarray, posteriors: np.ndarr
 
 @borrowing
 def _log_sum(inside: np.ndarray, start: int, end: int) -> float:
-    """The log of the summed weight of a span's children, over its splits."""
+    """Compute the log of the summed weight of a span's children, over its splits."""
     largest, total = -np.inf, 0.0
     for split in range(start + 1, end):
         children = inside[start, split] + inside[end, split]
@@ -56,7 +56,7 @@ def _log_sum(inside: np.ndarray, start: int, end: int) -> float:
 
 @kernel
 def best_bracketing(scores: np.ndarray) -> np.ndarray:
-    """The (2 * words - 1, 2) starts and ends of the best bracketing, parents first."""
+    """Return the (2 * words - 1, 2) starts and ends of the best bracketing, parents first."""
     size = len(scores)
     best, best_split = np.zeros((size, size)), np.zeros((size, size), np.int32)
     for width in range(1, size):

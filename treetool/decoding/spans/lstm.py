@@ -23,7 +23,7 @@ class Route(NamedTuple):
 
 
 def run_lstm(gates: np.ndarray, weights: Matrix, route: Route) -> tuple[np.ndarray, np.ndarray]:
-    """The (tokens, units) outputs and cells, given the `packed` recurrent weights.
+    """Compute the (tokens, units) outputs and cells, given the `packed` recurrent weights.
 
     `gates`, (tokens, 4 * units), is what the inputs give. It is left holding the gates' values.
     """
@@ -39,7 +39,7 @@ def run_lstm(gates: np.ndarray, weights: Matrix, route: Route) -> tuple[np.ndarr
 def run_lstm_back(
     of_outputs: np.ndarray, gates: np.ndarray, cells: np.ndarray, weights: Matrix, route: Route
 ) -> np.ndarray:
-    """The gradient of the gates' inputs, from that of the outputs, for sentences of one length.
+    """Pass the gradient of the outputs back to the gates' inputs, for sentences of one length.
 
     `gates` and `cells` are as `run_lstm` left them, and `weights` are packed from the transpose.
     A name such as `of_cell` stands for the gradient of that value.
@@ -110,7 +110,7 @@ def _step_back(
     of_cell: np.ndarray,
     of_gates: np.ndarray,
 ) -> None:
-    """`_step` in reverse: fill `of_gates`, and move `of_cell` back to the cell `before`.
+    """Reverse `_step`: fill `of_gates`, and move `of_cell` back to the cell `before`.
 
     `gates` and `cells` have a row for each token, and the others one for each sentence.
     """
@@ -133,7 +133,7 @@ def _step_back(
 
 @borrowing
 def _tanh(value: Any) -> Any:
-    """The tanh of each lane, right to 1e-6: Lambert's fraction for half the angle, then doubled."""
+    """Compute tanh to within 1e-6, by Lambert's fraction for half the angle, which is doubled."""
     half = minimum(maximum(value, spread(-8)), spread(8)) * spread(0.5)
     square = half * half
     above = multiply_add(square, spread(21), spread(1260))

@@ -48,7 +48,7 @@ class Matrix(NamedTuple):
     limit: int  # the largest whole number that a row is rounded to; 0 if it is not rounded
 
     def scratch(self, rows: int) -> "Scratch":
-        """The arrays that `multiply` needs for so many rows of inputs."""
+        """Return the arrays that `multiply` needs for so many rows of inputs."""
         values = np.zeros((rows + TILE_ROWS, self.values.shape[1]), self.values.dtype)
         sums = np.empty(TILE_ROWS * MOST_VECTORS * LANES, np.float32)
         return Scratch(values, np.empty(rows, np.float32), sums)
@@ -93,7 +93,7 @@ class Affine:
         self.bias = np.pad(bias, (0, -len(bias) % LANES)).astype(np.float32)[None]
 
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
-        """The (rows, outputs) results for contiguous float32 inputs."""
+        """Compute the (rows, outputs) results for contiguous float32 inputs."""
         rows, depth = inputs.shape
         if depth % LANES:
             inputs = np.pad(inputs, [(0, 0), (0, -depth % LANES)])

@@ -25,7 +25,7 @@ BYTE_OFFSET = 128  # is added to 8-bit inputs, as VNNI takes them without a sign
 
 
 def fastest_type(bits: int) -> type:
-    """The type in which this CPU best multiplies numbers of 8, 16 or 32 bits."""
+    """Return the type in which this CPU best multiplies numbers of 8, 16 or 32 bits."""
     if bits == 32 or "+avx2" not in _FEATURES:
         return np.float32
     return np.int8 if bits == 8 and HAS_VNNI else np.int16

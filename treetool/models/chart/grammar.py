@@ -65,7 +65,7 @@ class ChartGrammar:
         return Cky(self.grammar)
 
     def words(self, sentence: Sentence) -> Words:
-        """The weights of a sentence's words under the skeleton's tags, or under the tags given."""
+        """Weigh a sentence's words under each of the skeleton's tags, or under the tags given."""
         tokens = sentence.tags if sentence.tags and self.settings.get("tags") else sentence.words
         entries = [-1 if (row := self.lexicon.row(token)) is None else row for token in tokens]
         weights = self.lexicon.table[entries]
@@ -83,15 +83,15 @@ class ChartGrammar:
         return Words(weights, self.word_tree.nodes[entries])
 
     def _unseen(self, tag: Any) -> float:
-        """The weight of a word under a tag that only the user allows it."""
+        """Return the weight of a word under a tag that only the user allows it."""
         return 0.5 / self.lexicon.tag_totals[tag]
 
     def labels(self) -> Mapping[str, bool]:
-        """Each label of the treebank, and whether it is a tag."""
+        """Return each label of the treebank, and whether it is a tag."""
         return self._labels
 
     def mask(self, sentence: Sentence) -> Mask | None:
-        """A sentence's constraints, if it has any, as the decoders take them."""
+        """Return a sentence's constraints, if it has any, as the decoders take them."""
         brackets = [
             RequiredBracket(start, end, None if label == ANY else label)
             for label, start, end in sentence.constraints
@@ -105,18 +105,18 @@ class ChartGrammar:
         )
 
     def emissions(self, sentence: Sentence) -> np.ndarray:
-        """The (words, tags of `grammar`) weights of a sentence's words."""
+        """Compute the (words, tags of `grammar`) weights of a sentence's words."""
         return self.refined.flat_emissions(*self.words(sentence))
 
     def tree(self, items: np.ndarray, words: Sequence[str], whole: bool = True) -> CompactTree:
-        """The treebank tree of a parse. If that is not `whole`, its pieces stand side by side."""
+        """Build a parse's treebank tree. If it is not `whole`, its pieces stand side by side."""
         labels, length = self._bottom_up, len(words)
         nodes = [(label, start, end) for start, end, at in items.tolist() for label in labels[at]]
         root = [] if whole else [(ROOT, 0, length)]
         return CompactTree.from_brackets(words, [""] * length, nodes + root)
 
     def confidences(self, items: np.ndarray, forest: Forest) -> list[dict[str, Any]]:
-        """The posterior of each phrase and tag of a parse, in the order of the tree's text."""
+        """List the posterior of each phrase and tag of a parse, in the order of the tree's text."""
         rows, expected = forest.brackets()
         posterior = dict(zip(map(tuple, rows.tolist()), expected.tolist(), strict=True))
         brackets = [
@@ -129,6 +129,6 @@ class ChartGrammar:
 
 
 def items_of(derivation: np.ndarray, symbol_of: np.ndarray | None = None) -> np.ndarray:
-    """The items of a derivation (see `BinaryGrammar.logprob`), in the symbols of `symbol_of`."""
+    """List the items of a derivation (see `BinaryGrammar.logprob`), in `symbol_of`'s symbols."""
     symbol, _left, _right, start, end = derivation[::-1].T
     return np.column_stack([start, end, symbol if symbol_of is None else symbol_of[symbol]])

@@ -61,7 +61,7 @@ class ChartModel(ChartGrammar, Model):
         return [ChartSearch(self, sentence, options, self.words(sentence)) for sentence in batch]
 
     def forest(self, sentence: Sentence, threshold: float) -> Forest | None:
-        """For another model: the edges with a posterior above the threshold, or enough to parse."""
+        """Find for another model the edges above a posterior threshold, or enough to parse."""
         words, mask = self.words(sentence), self.mask(sentence)
         for widening in ChartSearch.widenings:
             early = min(threshold, EARLY_THRESHOLD) * widening
@@ -71,11 +71,11 @@ class ChartModel(ChartGrammar, Model):
         return None
 
     def likely_spans(self, words: Words, sentence: Sentence, preset: str) -> Mask | None:
-        """A mask that closes unlikely spans before the first pass, if the model can tell them."""
+        """Close unlikely spans before the first pass, if the model can tell them."""
         return None
 
     def stand_in(self, sentence: Sentence, note: str) -> Candidate:
-        """This model's best tree, marked as the fallback of another model that has none."""
+        """Return this model's best tree, marked as the fallback of another model that has none."""
         return self.prepare([sentence], Options())[0].stand_in(note)
 
     def tree_logprob(self, tree: Tree) -> float:
@@ -139,7 +139,7 @@ class ChartSearch(Search):
         self.enough = options.kbest or MOST_REPEATS
 
     def forest(self, preset: str, widening: float) -> Forest | None:
-        """The edges that survive pruning. A span filter gives way to constraints and widening."""
+        """Prune the chart to a forest. A span filter gives way to constraints and widening."""
         least, mask = self.model.thresholds[preset], self.mask
         if widening != 1:
             least = least._replace(
@@ -166,7 +166,7 @@ class ChartSearch(Search):
         return self._max_rule(forest) if self.by_max_rule else self._viterbi(forest)
 
     def fallback(self) -> Candidate:
-        """The exact tree if that is cheap; else the skeleton's; else its fewest and best pieces."""
+        """Take the exact tree if it is cheap, else the skeleton's, else the fewest best pieces."""
         model, tokens = self.model, self.sentence.words
         if not model.decoder.steps and (exact := self._exact()):
             return exact[0]
@@ -193,7 +193,7 @@ class ChartSearch(Search):
         return Candidate.fallback(tree, f"{reason}; joined the best pieces")
 
     def _posteriors(self, forest: Forest) -> list[np.ndarray]:
-        """The edges' posteriors under each final grammar that has a parse in the forest."""
+        """Return the edges' posteriors under each final grammar that has a parse in the forest."""
         scored = [final.posteriors(forest, self.words) for final in self.model.decoder.finals]
         return [each.posterior for each in scored if each]
 
@@ -208,7 +208,7 @@ class ChartSearch(Search):
         return [self._candidate(best.nodes(), logprob, forest, posteriors)]
 
     def _ranking(self, forest: Forest) -> list[Candidate]:
-        """The best trees by max-rule, in that order if it was asked for, or else by probability."""
+        """List the best trees by max-rule, in that order if asked, or else by probability."""
         from treetool.decoding.kbest import forest_parses, forest_with
 
         if not (posteriors := self._posteriors(forest)):

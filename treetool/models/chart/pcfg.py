@@ -1,4 +1,8 @@
-"""The treebank grammar: the relative frequencies of the rules in the trees as given."""
+"""The treebank grammar: the relative frequencies of the rules in the trees as given.
+
+If `NP` occurs ten times, and four times as `NP -> DT NN`, then that rule has the probability 0.4.
+With parent annotation (Johnson 1998), an `NP` under `S` is counted apart from an `NP` under `VP`.
+"""
 
 from __future__ import annotations
 
@@ -64,7 +68,7 @@ class Pcfg(ChartModel):
         return cls(settings, RuleCounts.from_file(file))
 
     def sections(self) -> Iterable[Section]:
-        """The counts of the rules and of the tagged words, as [rules] and [words]."""
+        """Return the counts of the rules and of the tagged words, as [rules] and [words]."""
         return self.counted.sections()
 
 

@@ -1,4 +1,8 @@
-"""The rules and tagged words of a treebank, counted, and their sections in a model file."""
+"""The rules and tagged words of a treebank, counted, and their sections in a model file.
+
+These counts are all that a `pcfg` or `annotated` file holds. The rules stay whole, as in
+`NP -> DT JJ NN`, and are binarized each time the model is loaded.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +40,7 @@ class RuleCounts(NamedTuple):
 
     @classmethod
     def from_file(cls, file: ModelFile) -> RuleCounts:
-        """What `sections` wrote."""
+        """Read what `sections` wrote."""
         rules = file.rows("rules", _rule, count)
         if _PLAIN_WORDS.fullmatch(body := file.body("words")):
             fields = body.replace("\n", "\t").split("\t")[:-1]
@@ -55,7 +59,7 @@ class RuleCounts(NamedTuple):
         return counts
 
     def sections(self) -> list[Section]:
-        """`NP -> DT NN` and its count; then a tag, a word and their count."""
+        """Write rows of a rule such as `NP -> DT NN` and its count, then of tag, word and count."""
         rules = [(f"{rule[0]} -> {' '.join(rule[1:])}", n) for rule, n in self.rules.items()]
         words = [(tag, word, n) for (tag, word), n in self.words.items()]
         return [
@@ -64,13 +68,13 @@ class RuleCounts(NamedTuple):
         ]
 
     def binary_rules(self, horizontal: int | None) -> dict[Rule, float]:
-        """The counts that the rules would have if the trees had been binarized to the right."""
+        """Count the rules as if the trees had been binarized to the right."""
         return self.factored(
             lambda parent, rest, join: factor_rule(parent, rest, rest, horizontal, join)
         )
 
     def factored(self, factor: Callable[[str, list[str], Join], list[str]]) -> dict[Rule, float]:
-        """The same for any way to reduce a parent's children to two, given how to join a pair."""
+        """Count the binary rules that `factor` makes, as it reduces a rule's children to two."""
         binary: dict[Rule, float] = defaultdict(float)
         number = 0.0
 
@@ -84,7 +88,7 @@ class RuleCounts(NamedTuple):
 
 
 def expansions(tree: CompactTree) -> list[list[str]]:
-    """For each node, its label and then those of its children."""
+    """List, for each node, its label and then those of its children."""
     labels = tree.labels
     if "(" in (text := "".join(labels)) or ")" in text:
         labels = list(map(escape_brackets, labels))

@@ -86,13 +86,13 @@ def _shards(batches: list[TreeBatch]) -> Iterator[list[TreeBatch]]:
 
 
 def _encode(trees: Iterable[CompactTree]) -> tuple[list[tuple[str, ...]], np.ndarray, np.ndarray]:
-    """The distinct rules and tagged words; each node's kind and children; where each tree ends."""
+    """Number the rules and tagged words, and list each node's kind and each tree's end."""
     kinds: dict[tuple[str, ...], int] = {}
     nodes, ends = array("i"), [0]
 
     @cache
     def factored(parent: str, *children: str) -> list[int]:
-        """The kinds of the nodes that take in a rule's children, from left to right."""
+        """Return the kinds of the nodes that take in a rule's children, from left to right."""
         found = []
 
         def join(label: str, below: Sequence[str]) -> str:
@@ -149,7 +149,7 @@ def _text(nodes: np.ndarray, ends: np.ndarray, pairs: np.ndarray) -> SpannedWord
 
 
 def _batch(nodes: np.ndarray, meanings: np.ndarray, ends: np.ndarray) -> TreeBatch:
-    """`meanings`, (kinds, 3), has each kind's symbol, rule and tagged word."""
+    """Make a batch of trees. `meanings`, (kinds, 3), has each kind's symbol, rule and word."""
     first = ends[0]
     kind, children = nodes[first : ends[-1], KIND], nodes[first : ends[-1], LEFT:]
     symbol, rule, pair = meanings[kind].T

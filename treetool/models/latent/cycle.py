@@ -30,7 +30,7 @@ class Cycle(NamedTuple):
 
 
 def run_cycle(corpus: Corpus, hierarchy: Hierarchy, seed: list[int], workers: Workers) -> Cycle:
-    """The next grammar. It is exactly what its file holds, so a run can resume from there."""
+    """Train the next grammar. It is just what its file holds, so a run can resume from there."""
     counts, paths = hierarchy.split(np.random.default_rng(seed))
     counts, _ = _fit(corpus, counts, SPLIT_STEPS, workers)
     losses = merge_losses(corpus, counts, SMOOTHING, workers)

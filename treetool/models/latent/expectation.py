@@ -37,7 +37,7 @@ class _Grammar(NamedTuple):
 def expect(
     corpus: Corpus, counts: SubstateCounts, smoothing: Smoothing, workers: Workers
 ) -> tuple[SubstateCounts, float]:
-    """One step of EM: the counts that the grammar of `counts` expects, and its log likelihood."""
+    """Take a step of EM: return the counts that a grammar expects, and its log likelihood."""
     grammar = _Grammar.of(counts, smoothing)
     shards = workers.map(_shard_counts, grammar, corpus.shards)
     gradient, words, likelihood = next(shards)
@@ -53,7 +53,7 @@ def expect(
 def merge_losses(
     corpus: Corpus, counts: SubstateCounts, smoothing: Smoothing, workers: Workers
 ) -> np.ndarray:
-    """At each even substate of a flat list, the log likelihood that its split has gained."""
+    """List, at each even substate, the log likelihood that its split has gained."""
     grammar = _Grammar.of(counts, smoothing)
     return np.sum(list(workers.map(_shard_losses, grammar, corpus.shards)), axis=0)
 

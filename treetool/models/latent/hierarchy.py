@@ -29,11 +29,11 @@ class Hierarchy(NamedTuple):
 
     @classmethod
     def unsplit(cls, counts: SubstateCounts) -> Hierarchy:
-        """The X-bar grammar."""
+        """Return the X-bar grammar."""
         return cls(counts.project(np.zeros(len(counts.states), int)), [""] * len(counts.states))
 
     def split(self, random: np.random.Generator) -> Hierarchy:
-        """Each substate but the start symbol's becomes two, which are nearly alike."""
+        """Split each substate but the start symbol's into two that are nearly alike."""
         counts = self.counts
         skeleton = counts.skeleton
         ways = np.where(np.arange(len(counts.states)) == skeleton.start, 1, 2)
@@ -67,11 +67,11 @@ class Hierarchy(NamedTuple):
         return self._grouped(paths)
 
     def at_cycle(self, cycle: int) -> Hierarchy:
-        """The projection onto the substates that an earlier cycle had."""
+        """Return the projection onto the substates that an earlier cycle had."""
         return self._grouped([path[:cycle] for path in self.paths])
 
     def grammars_at(self, cycles: Iterable[int]) -> list[RefinedGrammar]:
-        """The grammars of ever earlier cycles, each projected from the last; coarsest first."""
+        """Estimate the grammars of ever earlier cycles by projection, the coarsest first."""
         _, *projections = accumulate(cycles, Hierarchy.at_cycle, initial=self)
         return [each.counts.estimate(SMOOTHING) for each in reversed(projections)]
 
@@ -86,7 +86,7 @@ class Hierarchy(NamedTuple):
 
 
 def _halves(table: np.ndarray, ways: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Twice the columns. A row that splits two ways shares out each count unevenly."""
+    """Double the columns. A row that splits two ways shares out each count unevenly."""
     tilt = 0.5 + NOISE * (random.random(table.shape) - 0.5)
     tilt[ways == 1] = 1
     return np.stack([table * tilt, table * (1 - tilt)], 2).reshape(len(table), -1).astype("f4")

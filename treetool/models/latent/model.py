@@ -90,7 +90,7 @@ class Latent(ChartModel):
         return cls(settings, counted, members, span_filter)
 
     def sections(self) -> Iterable[Section]:
-        """The X-bar grammar's [rules] and [words], each latent grammar, and any span filter.
+        """Return the X-bar grammar's [rules] and [words], each latent grammar, and any span filter.
 
         [grammarN.substates] gives each substate's history: `/01-` took half 0, then half 1, and its
         third split was merged back. A line of [grammarN.rules] or [grammarN.words] has a row number

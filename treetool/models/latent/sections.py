@@ -30,7 +30,7 @@ def as_stored(counts: SubstateCounts, least: float = 0) -> SubstateCounts:
 
 
 def write(members: Sequence[Hierarchy], counted: RuleCounts) -> Iterator[Section]:
-    """The sections of each grammar, under its number."""
+    """Yield the sections of each grammar, under its number."""
     for number, member in enumerate(members, 1):
         yield from nested(f"grammar{number}", _write_member(member, counted))
 
@@ -44,7 +44,7 @@ def read(
 
 
 def _write_member(hierarchy: Hierarchy, counted: RuleCounts) -> list[Section]:
-    """The paths of each symbol's substates, then their counts of rules and of words."""
+    """Return the paths of each symbol's substates, then their counts of rules and of words."""
     counts, paths = hierarchy
     first, skeleton = counts.first_state, counts.skeleton
     substates = [
@@ -86,7 +86,7 @@ def _read_member(file: ModelFile, counted: RuleCounts, unsplit: SubstateCounts) 
 
 
 def _table(file: ModelFile, section: str, indices: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """A section's columns of indices, of which the first is under `size`, and its counts."""
+    """Return a section's columns of indices, of which the first is under `size`, and its counts."""
     table = file.numbers(section, indices + 1)
     if not len(table):
         raise file.damaged(section)

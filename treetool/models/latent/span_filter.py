@@ -39,7 +39,7 @@ class SpanFilter:
     """The network of `span_kernels`, for one lexicon."""
 
     def __init__(self, lexicon: Lexicon, known: Sequence[str], units: np.ndarray) -> None:
-        """`known` are lowercase words, and `units` the (rows, WIDTH) weights in `UNIT`s."""
+        """Take the `known` lowercase words, and the (rows, WIDTH) weights in `UNIT`s."""
         self.known, self.units = known, units
         self._tag_totals, self._weights = lexicon.tag_totals, aligned(units * UNIT).ravel()
         self._unknown = 1 + len(lexicon.tags)  # the feature of all other words
@@ -79,11 +79,11 @@ class SpanFilter:
         return cls(lexicon, known, units)
 
     def sections(self) -> list[Section]:
-        """The known words by number, and the weights."""
+        """Return the known words by number, and the weights."""
         return [("words", list(enumerate(self.known))), ("weights", self.units.tolist())]
 
     def span_weights(self, words: Sequence[str], emissions: np.ndarray, least: float) -> np.ndarray:
-        """For `Mask.of`: 0 for a span whose odds are under `least`, and more for a likelier one."""
+        """Weigh spans for `Mask.of`: 0 if their odds are under `least`, and more if likelier."""
         spans = np.zeros((len(words) + 1, len(words) + 1), np.float32)
         features = self._word_features(words, emissions)
         kernels.weigh_spans(self._weights, features, math.log(least), TRUST, spans)

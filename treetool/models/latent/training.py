@@ -63,7 +63,7 @@ class Training(Generic[Trained]):
         self.best_f1 = -1.0
 
     def suitable_cycles(self) -> int:
-        """One more cycle each time that the treebank triples, as a small one soon overfits."""
+        """Allow one more cycle each time that the treebank triples, as a small one overfits."""
         words = sum(self.corpus.counted.words.values())
         return min(max(round(math.log(words / 500, 3)), 3), 6)
 
@@ -119,7 +119,7 @@ class Training(Generic[Trained]):
         return evaluate(self.dev, parses).f1
 
     def _span_filter(self, workers: Workers) -> Callable[[], SpanFilter]:
-        """A function that returns the trained filter. Given several cores, it learns meanwhile."""
+        """Return a function that gives the trained filter, which other cores learn meanwhile."""
         train = partial(SpanFilter.train, self.corpus, self.settings["seed"])
         if workers.jobs == 1:
             return train

@@ -29,11 +29,11 @@ class Blend(NamedTuple):
     bias: float = 0.0
 
     def odds(self, claims: Claims) -> np.ndarray:
-        """The log odds that each claim is right."""
+        """Compute the log odds that each claim is right."""
         return claims.evidence @ self
 
     def edge_scores(self, forest: Forest, claims: Claims, tags: np.ndarray) -> np.ndarray:
-        """What each edge adds to a tree's score. `tags` has the network's probabilities."""
+        """Return what each edge adds to a tree's score. `tags` has the network's probabilities."""
         scores = np.empty(len(forest.edges))
         _score_edges(forest, claims, self.odds(claims), tags.ravel(), scores)
         return scores
@@ -52,7 +52,7 @@ class Blend(NamedTuple):
 
 
 def probability(odds: np.ndarray) -> np.ndarray:
-    """The probabilities that these log odds stand for."""
+    """Compute the probabilities that these log odds stand for."""
     return (1 + np.tanh(odds / 2)) / 2
 
 

@@ -70,18 +70,18 @@ class Correspondence:
         self._pairs = _Pairs(is_phrase, number, first, flat)
 
     def pairs(self, chain: Chain) -> set[tuple[int, int]]:
-        """Each symbol of a chain, with the one under it."""
+        """Return each symbol of a chain, with the one under it."""
         symbols = [self.phrases.get(label, self.phrases[ROOT]) for label in chain]
         return set(zip(symbols, [*symbols[1:], NOTHING], strict=False))
 
     def borne_out(self, claims: Claims, tree: CompactTree) -> list[bool]:
-        """Whether each claim is true of a tree."""
+        """Tell whether each claim is true of a tree."""
         spans = binary_spans(tree).items()
         true = {(*span, *pair) for span, chain in spans for pair in self.pairs(chain)}
         return [tuple(row) in true for row in claims.rows.tolist()]
 
     def claims(self, forest: Forest, prediction: Prediction) -> Claims:
-        """The claims of a forest that holds the grammar's posteriors. The root makes none."""
+        """List the claims of a forest that holds the grammar's posteriors. The root makes none."""
         most = len(forest.edges)
         rows, evidence = np.empty((most, 4), np.int32), np.empty((most, 3))
         found = Claims(rows, evidence, np.zeros(most, np.float32), np.empty(most, np.int32))

@@ -131,7 +131,7 @@ class Encoder:
             return list(chain.from_iterable(read))
 
     def __call__(self, sentences: Sequence[Sequence[str]]) -> list[Tensor]:
-        """For each sentence, (words + 2, width) vectors: of its start, its words and its end.
+        """Give each sentence (words + 2, width) vectors: of its start, its words and its end.
 
         A word's vector is the mean of its first and last subwords'.
         """
@@ -185,7 +185,7 @@ class Encoder:
         self.width: int = config.hidden_size
 
     def _read(self, texts: list[list[int]]) -> list[Tensor]:
-        """The (subwords + 2, width) states of each text. A long one is read in windows.
+        """Compute the (subwords + 2, width) states of each text. A long one is read in windows.
 
         Each window answers for its middle half, so that every subword sees both its sides.
         """
@@ -204,7 +204,7 @@ class Encoder:
         return [torch.cat(each) for each in parts.values()]
 
     def _read_windows(self, windows: list[list[int]]) -> list[Tensor]:
-        """For each subword, the mean of its states in the upper half of the layers."""
+        """Give each subword the mean of its states in the upper half of the layers."""
         tokenizer, device = self.tokenizer, self.model.device
         rows = [[tokenizer.cls_token_id, *window, tokenizer.sep_token_id] for window in windows]
         by_length = defaultdict(list)

@@ -43,7 +43,7 @@ class Guide:
         )
 
     def words(self, sentence: Sentence, prediction: Prediction, least_tag: float) -> Words:
-        """The grammar's weights of the words, with the network's view of any tag that is free."""
+        """Weigh the words by the lexicon, and by the network too unless their tags are given."""
         words = self._grammar.words(sentence)
         if not sentence.tags:
             # A constraint may need a tag that neither expects, so then none is ruled out.

@@ -51,7 +51,7 @@ def word_features(word: str) -> list[str]:
 
 
 def binary_spans(tree: CompactTree) -> dict[tuple[int, int], Chain]:
-    """The spans of a tree under `ROOT`, when it is binarized to the left as latent grammars are.
+    """List the spans of a tree under `ROOT`, binarized to the left as latent grammars are.
 
     A piece of a longer rule has the empty chain, and so has a word with only its tag.
     """
@@ -103,17 +103,17 @@ class Inventory:
         return cls(file.names("features"), file.names("tags"), chains)
 
     def sections(self) -> Iterator[Section]:
-        """The three lists, as sections of a model file."""
+        """Yield the three lists, as sections of a model file."""
         yield "features", enumerate(self.features)
         yield "tags", enumerate(self.tags)
         yield "chains", enumerate(map(" ".join, self.chains[1:]))
 
     def encode(self, sentences: Sequence[Sequence[str]]) -> list[np.ndarray]:
-        """For each sentence, the (words + 2, `FEATURES_OF_A_WORD`) numbers of its features."""
+        """Give each sentence the (words + 2, `FEATURES_OF_A_WORD`) numbers of its features."""
         return [self.features_of(words).copy() for words in sentences]
 
     def features_of(self, words: Iterable[str]) -> np.ndarray:
-        """The same for one sequence of words, as a read-only array."""
+        """Number the features of some words and of a sentence's two ends, in a read-only array."""
         rows = [self._encoded.get(word) or self._encode_word(word) for word in words]
         table = np.frombuffer(b"".join([_BEFORE_ROW, *rows, _AFTER_ROW]), np.int32)
         return table.reshape(-1, FEATURES_OF_A_WORD)

@@ -114,9 +114,9 @@ class Neural(Model):
         return cls(grammar, network, Blend(*blend[0].tolist()), file.arrays("encoder"))
 
     def sections(self) -> Iterable[Section]:
-        """The sections of the latent grammar, and then those of the network.
+        """Return the sections of the latent grammar, and then those of the network.
 
-        [network.sizes], [network.features], [network.tags] and [network.chains] give its shape,
+        [network.sizes], [network.features], [network.tags] and [network.chains] give its sizes,
         inputs and outputs, and [network.weights] its arrays. [encoder] is empty unless the encoder
         was fine-tuned. [blend] weighs the network's and the grammar's log odds.
         """
@@ -190,5 +190,5 @@ class Neural(Model):
 
 
 def _by_grammar(options: Options) -> bool:
-    """Whether the network stays out of it, as it must for an exact search or for all parses."""
+    """Tell whether the grammar works alone, as it must for an exact search or for all parses."""
     return options.objective == "grammar" or options.exact or options.kbest is None

@@ -59,7 +59,7 @@ class SpanModule(nn.Module):
     def forward(
         self, features: Tensor, vectors: Tensor | None, dropout: Dropout = lambda states: states
     ) -> tuple[Tensor, Tensor, Tensor]:
-        """The (sentences, gaps, gaps) scores of spans, the gaps' label vectors, and tag scores."""
+        """Return (sentences, gaps, gaps) scores of spans, gaps' label vectors and tag scores."""
         used, which = features.flatten(0, 1).unique(return_inverse=True)
         rows = self.embed(used)
         parts = which[:, :1], which[:, 1:]  # the word itself, and the features of its spelling

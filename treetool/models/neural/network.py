@@ -39,7 +39,7 @@ class Sizes(NamedTuple):
     encoder: int = 0  # of the vectors that a pretrained encoder gives
 
     def shapes(self, inventory: Inventory) -> dict[str, tuple[int, ...]]:
-        """The name and shape of each of the network's arrays."""
+        """Return the name and shape of each of the network's arrays."""
         layers = {
             "input": (self.width, 2 * self.embedding + self.encoder),
             "gaps": (4 * self.span, self.width),
@@ -105,7 +105,7 @@ class Network:
         return cls(inventory, sizes, arrays, bits)
 
     def sections(self) -> Iterator[Section]:
-        """The network as sections of a model file."""
+        """Yield the network as sections of a model file."""
         yield "sizes", [self.sizes]
         yield from self.inventory.sections()
         yield "weights", self.arrays
@@ -149,12 +149,12 @@ class Network:
     def read_all(
         self, sentences: Sequence[Sequence[str]], vectors: Sequence[np.ndarray] = ()
     ) -> Iterator[Prediction]:
-        """The predictions for any number of sentences, which are read a batch at a time."""
+        """Yield the predictions for any number of sentences, which are read a batch at a time."""
         for first in range(0, len(sentences), BATCH):
             yield from self(sentences[first : first + BATCH], vectors[first : first + BATCH])
 
     def best(self, prediction: Prediction, words: Sequence[str]) -> tuple[CompactTree, float]:
-        """The tree with the most spans that the network expects to be right, and its logprob."""
+        """Find the tree with the most spans that are expected to be right, and its logprob."""
         starts, ends = best_bracketing(prediction.posteriors)[::-1].T
         chances = prediction.chains[prediction.rows[starts, ends]]
         chances[chances[:, 0] < 0.5, 0] = 0  # likelier a phrase than not, whichever its label
@@ -174,7 +174,7 @@ class Network:
     def _inputs(
         self, sentences: Sequence[Sequence[str]], vectors: Sequence[np.ndarray]
     ) -> tuple[np.ndarray, np.ndarray | slice]:
-        """Rows for the input layer, and the row of each token. A sentence's ends are tokens too.
+        """Make rows for the input layer, and find each token's. A sentence's ends are tokens too.
 
         Without an encoder a word has the same row wherever it stands, so it gets only one.
         """
@@ -193,7 +193,7 @@ class Network:
     def _states(
         self, rows: np.ndarray, tokens: np.ndarray | slice, bounds: np.ndarray
     ) -> np.ndarray:
-        """The (tokens, width) states of all the sentences, which `bounds` marks off."""
+        """Compute the (tokens, width) states of all the sentences, which `bounds` marks off."""
         order = np.argsort(-np.diff(bounds))
         lengths = np.diff(bounds)[order]
         routes = Route(bounds[order], lengths, 1), Route(bounds[order + 1] - 1, lengths, -1)
@@ -207,7 +207,7 @@ class Network:
         return _normalized(states)
 
     def _sides(self, gaps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-        """The (2, gaps, span) vectors that score spans: of each gap as a start, and as an end."""
+        """Make the (2, gaps, span) vectors that score spans: each gap as a start and as an end."""
         size, lengths = self.sizes.span, np.diff(bounds)
         sides = gaps[:, : 2 * size] * np.float32(LEAK)
         np.maximum(gaps[:, : 2 * size], sides, out=sides)
@@ -217,7 +217,7 @@ class Network:
         return sides.reshape(len(gaps), 2, size).swapaxes(0, 1)
 
     def _chains(self, gaps: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """The (spans, chains) probabilities of the labels of the spans between these gaps."""
+        """Compute the (spans, chains) probabilities of labels for the spans between these gaps."""
         size = self.sizes.span
         hidden = gaps[starts, 2 * size : 3 * size]
         hidden += gaps[ends, 3 * size :]
@@ -226,7 +226,7 @@ class Network:
 
 @cache
 def turns(size: int, gaps: int) -> np.ndarray:
-    """(gaps, size) complex factors for the pairs of numbers in a start's and an end's vector.
+    """Return (gaps, size) complex factors for the pairs of numbers in a gap's two span vectors.
 
     Half of the pairs turn with their position (Su et al. 2021), so that a span's score can depend
     on its width. Every other pair of a start is negated, or the scores would all be positive.
@@ -237,7 +237,7 @@ def turns(size: int, gaps: int) -> np.ndarray:
 
 
 def _lstm(arrays: Mapping[str, np.ndarray], pattern: str, bits: int) -> tuple[Affine, Matrix]:
-    """One direction's layer over the inputs, and its recurrent weights."""
+    """Return one direction's layer over the inputs, and its recurrent weights."""
     names = "weight_ih", "weight_hh", "bias_ih", "bias_hh"
     weights, recurrent, bias, recurrent_bias = (arrays[pattern.format(name)] for name in names)
     gates = Affine(weights, bias.astype(np.float32) + recurrent_bias, bits)

@@ -13,7 +13,7 @@ LARGEST_WEIGHT = 63  # without VNNI, the CPU adds two products in 16 bits
 
 
 def can_quantize() -> bool:
-    """Whether torch has the integer product that `IntegerLinear` calls."""
+    """Tell whether torch has the integer product that `IntegerLinear` calls."""
     return platform.machine() in ("x86_64", "AMD64") and torch.backends.mkldnn.is_available()
 
 
@@ -70,7 +70,7 @@ class IntegerLinear(nn.Module):
 
 @kernel
 def _round_rows(rows: np.ndarray, lows: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """Each of (tokens, inputs) values as a number of its row's steps above its row's low."""
+    """Round (tokens, inputs) values to whole numbers of their row's steps above its low."""
     rounded = np.empty(rows.shape, np.uint8)
     for token in range(len(rows)):
         low, scale = lows[token] - steps[token] / np.float32(2), np.float32(1) / steps[token]

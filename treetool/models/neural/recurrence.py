@@ -12,7 +12,7 @@ from treetool.decoding.spans.products import packed
 
 
 def both_ways(lstm: nn.LSTM, inputs: Tensor) -> Tensor:
-    """What the layer gives for (longest, sentences, width) inputs."""
+    """Return what the layer gives for (longest, sentences, width) inputs."""
     if not inputs.is_cpu:
         return lstm(inputs)[0]
     longest, count, _ = inputs.shape

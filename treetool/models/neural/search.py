@@ -103,12 +103,12 @@ class EnsembleSearch(Search):
         return Candidate.fallback(tree, "the grammar has no parse; took the network's own")
 
     def claims(self) -> Claims | None:
-        """The claims of the default forest, for the blend to learn from."""
+        """Return the claims of the default forest, for the blend to learn from."""
         forest = self._forest(DEFAULT, 1.0)
         return forest and self.ensemble.correspondence.claims(forest, self.prediction)
 
     def _forest(self, preset: str, widening: float) -> Forest | None:
-        """The edges that survive pruning, each with its mean posterior under the grammars."""
+        """Prune the chart, and give each remaining edge its mean posterior under the grammars."""
         least, guide = self.ensemble.pruning[preset], self.ensemble.guide
         mask, decoder = self.grammar.mask(self.sentence), self.grammar.decoder
         if mask or widening < 1 or self.enough > 1:  # these need what the network finds unlikely

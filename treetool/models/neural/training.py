@@ -107,7 +107,7 @@ class EnsembleTraining:
 
 
 def fit_blend(searches: Searches, trees: Sequence[CompactTree]) -> Blend:
-    """The weights that best tell a model's right claims about these trees from its wrong ones."""
+    """Fit the weights that best tell a model's right claims on these trees from its wrong ones."""
     evidence, right = [np.empty((0, len(Blend._fields)))], []
     for first in range(0, len(trees), BATCH):
         golds = trees[first : first + BATCH]
@@ -131,7 +131,7 @@ def hold_out(trees: Sequence[CompactTree]) -> tuple[list[CompactTree], list[Comp
 
 
 def _usable(treebank: Treebank) -> list[CompactTree]:
-    """The trees that are short enough to parse."""
+    """Return the trees that are short enough to parse."""
     trees = [tree for tree in treebank.compact() if len(tree.words()) <= LONGEST_SENTENCE]
     if not trees:
         raise TreetoolError(f"every tree has over {LONGEST_SENTENCE} words; give shorter ones")
