@@ -6,8 +6,6 @@ import click
 
 import treetool
 from benchmarks.neural import parsed
-from benchmarks.parsers import Entrant
-from benchmarks.setting import craft_option, dev_set
 from treetool.models.registry import BUILT_IN
 
 GENRES = ("Dialogue", "Forums", "Law", "Fiction", "Reviews")  # equal parts of the file, in order
@@ -25,14 +23,12 @@ def constructions_right(name: str, table: Path) -> int:
 
 
 @click.command()
-@craft_option
 @click.option("--everyday", default="../shared/english/everyday-dev.mrg", type=TREES)
 @click.option(
     "--masc", default="out/english/masc-dev.mrg", type=TREES, help="Of make english-data."
 )
 @click.option("--constructions", default="../shared/english/constructions.tsv", type=TREES)
-@click.option("--speed", is_flag=True, help="Also time them on CRAFT's sentences.")
-def main(craft: Path, everyday: Path, masc: Path, constructions: Path, speed: bool) -> None:
+def main(everyday: Path, masc: Path, constructions: Path) -> None:
     """Print a row for each model."""
     columns = ["Model", "All", *GENRES, "MASC", "Function tags", "Empty elements", "Antecedents"]
     columns.append("Constructions")
@@ -51,9 +47,6 @@ def main(craft: Path, everyday: Path, masc: Path, constructions: Path, speed: bo
             str(constructions_right(name, constructions)),
         ]
         print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
-    for name in BUILT_IN if speed else ():
-        point, _ = Entrant(name, Path(name)).parse("", *dev_set(craft))
-        print(f"{point.name} parses {point.speed:.0f} of CRAFT's sentences a second.")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean, stdev
 from typing import NamedTuple
 
 import click
@@ -26,11 +27,14 @@ class Trial(NamedTuple):
 
 TRIALS = {
     "neural": Trial("craft"),
+    "neural-seed1": Trial("craft", "--seed 1"),
+    "neural-seed2": Trial("craft", "--seed 2"),
     "neural-roberta": Trial("craft", "--encoder FacebookAI/roberta-base"),
     "neural-small": Trial("small"),
     "neural-icelandic": Trial("icelandic"),
     "neural-xlm": Trial("icelandic", "--encoder FacebookAI/xlm-roberta-base"),
 }
+SEEDS = "neural", "neural-seed1", "neural-seed2"
 
 
 def prepared(treebank: str, craft: Path, icelandic: Path) -> tuple[Path, Path]:
@@ -77,9 +81,10 @@ def calibration(gold: Path, records: list[dict]) -> Iterator[str]:
 @click.option("--only", type=click.Choice(list(TRIALS)), multiple=True, help="Just these models.")
 @click.option("--models", default=OUT, type=FOLDER, help="Missing ones are trained into it.")
 def main(craft: Path, icelandic: Path, only: tuple[str, ...], models: Path) -> None:
-    """Print a row for each trial."""
+    """Print a row for each trial, and one for the mean and standard deviation over the seeds."""
     columns = ["Model", *DECODERS, *[f"Right at {level}" for level in LEVELS], "File, MB"]
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+    by_seed = []
     for name in only or TRIALS:
         trial, model = TRIALS[name], models / f"{name}.model"
         train, dev = prepared(trial.treebank, craft, icelandic)
@@ -91,6 +96,11 @@ def main(craft: Path, icelandic: Path, only: tuple[str, ...], models: Path) -> N
         scores = [treetool.evaluate(gold, [record["tree"] for record in each]) for each in runs]
         cells = [f"`{name}`", *[f"{each.f1:.2f}" for each in scores], *calibration(dev, runs[0])]
         print(f"| {' | '.join(cells)} | {model.stat().st_size / 1e6:.1f} |", flush=True)
+        if name in SEEDS:
+            by_seed.append([each.f1 for each in scores])
+    if len(by_seed) > 1:
+        cells = [f"{fmean(f1):.2f} ± {stdev(f1):.2f}" for f1 in zip(*by_seed, strict=True)]
+        print(f"| Mean of {len(by_seed)} seeds | {' | '.join(cells)} | | | | |")
 
 
 if __name__ == "__main__":

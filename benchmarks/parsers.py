@@ -1,4 +1,8 @@
-"""Every model's accuracy, speed and training cost, beside the Berkeley Parser's."""
+"""Every model's accuracy, speed and training cost, beside the Berkeley Parser's.
+
+A model that is already in the folder `--models` is not trained again, so delete it after a change
+to its training. `--other` times another checkout of treetool in the same turns.
+"""
 
 import json
 from collections.abc import Iterator
@@ -11,8 +15,17 @@ import click
 
 import treetool
 from benchmarks.plot import Point, plot
-from benchmarks.setting import OUT, craft_option, dev_set, model, run, timed, training
-from treetool.models.registry import MODELS
+from benchmarks.setting import (
+    OUT,
+    craft_option,
+    dev_set,
+    model,
+    run,
+    timed,
+    training,
+    training_cost,
+)
+from treetool.models.registry import BUILT_IN, MODELS, locate
 from treetool.trees.formats.corpus_reader import parse_tree
 
 _FIRST = [
@@ -25,18 +38,19 @@ _FIRST = [
     "neural",
     "neural-roberta",
 ]
-NAMES = list(dict.fromkeys([*_FIRST, *MODELS]))
+NAMES = list(dict.fromkeys([*_FIRST, *MODELS, *BUILT_IN]))
 VARIANTS = {  # the flags of `parse` that get a row of their own
     "pcfg": ["--exact"],
     "parent": ["--exact", "--objective max-rule"],
     "latent": ["--fast", "--accurate"],
     "neural": ["--fast"],
+    "english": ["--fast"],
 }
 ALL_LENGTHS = ["parent", "latent", "neural"]
-PARTS = ("training", "starting", "first-run", "parsing", "variants", "all-lengths", "small")
+PARTS = ("parsing", "variants", "all-lengths", "starting", "first-run", "small")
+FIRST_RUN = ["latent", "english"]
 FOLDER = click.Path(file_okay=False, path_type=Path)
 SMALL_TREEBANK = 3000
-SAMPLES = Path("data/samples/train.mrg")
 BERKELEY = "Berkeley Parser"
 
 
@@ -67,12 +81,16 @@ class Entrant(NamedTuple):
         """How the tables name it."""
         return f"`{' '.join([self.name, *flags.split()])}`{self.note}"
 
-    def parse(self, flags: str, gold: Path, text: Path) -> tuple[Point, str]:
-        """Its point, and the cells for its fallbacks and its memory."""
-        command, sample = ["parse", "-j1", "--json", *flags.split(), self.path], OUT / "sample.txt"
+    def compile(self, flags: str, text: Path) -> None:
+        """Parse a few sentences, so that no timed run has to compile kernels."""
+        sample = OUT / "sample.txt"
         sample.write_text("".join(text.read_text().splitlines(keepends=True)[:20]))
-        run(*command, sample, checkout=self.checkout)  # which compiles the kernels
-        cost = run(*command, text, "-o", OUT / "parses.json", checkout=self.checkout)
+        run("parse", "-j1", *flags.split(), self.path, sample, checkout=self.checkout)
+
+    def parse(self, flags: str, gold: Path, text: Path) -> tuple[Point, str]:
+        """Return its point, and the cells for its fallbacks and its memory."""
+        command = "parse", "-j1", "--json", *flags.split(), self.path, text
+        cost = run(*command, "-o", OUT / "parses.json", checkout=self.checkout)
         records = [json.loads(line) for line in (OUT / "parses.json").read_text().split("\n")[:-1]]
         trees = (parse_tree(record["tree"]) for record in records)
         scores = treetool.evaluate(treetool.read_trees(gold), trees)
@@ -92,41 +110,38 @@ def table(
         for entrant, flags in rows:
             yield entrant.parse(flags, *files)
 
+    for entrant, flags in rows:
+        entrant.compile(flags, files[1])
     turns = [list(each_once()) for _ in range(rounds)]
     best = [max(runs, key=lambda run: run[0].speed) for runs in zip(*turns, strict=True)]
     print("\n| Parser | F1 | Sentences a second | Times Berkeley | Fallbacks | Peak MB |")
     print("|---|---|---|---|---|---|")
     for point, rest in best:
         ratio = f"{point.speed / best[0][0].speed:.1f}" if peer else ""
-        print(
-            f"| {point.name} | {point.f1:.2f} | {point.speed:.0f} | {ratio} | {rest} |", flush=True
-        )
+        f1 = "" if point.name.startswith("`english") else f"{point.f1:.2f}"  # other conventions
+        print(f"| {point.name} | {f1} | {point.speed:.0f} | {ratio} | {rest} |", flush=True)
     return [point for point, _ in best]
 
 
-def training_costs(names: list[str], craft: Path, folder: Path) -> Iterator[str]:
-    """Train each model afresh."""
-    yield "| Model | Training, CPU s | Peak MB |\n|---|---|---|"
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in names:
-        run(*training(name), SAMPLES)  # which compiles the kernels
-        cost = run(*training(name), craft / "train.mrg", "-o", folder / f"{name}.model")
-        yield f"| `{name}` | {cost.cpu_seconds:.1f} | {cost.peak_megabytes:.0f} |"
-
-
 def starting_costs(entrants: list[Entrant], text: Path, first_run: bool) -> Iterator[str]:
-    """Time a run that parses one sentence, and perhaps also one that must compile its kernels."""
-    yield "\n| Model | File, MB | Load and parse one sentence, s |" + " First run, s |" * first_run
-    yield "|---|---|---|" + "---|" * first_run
+    """Give the cost of training, and time a run that parses one sentence.
+
+    The first run after an install is one whose cache of kernels is empty.
+    """
+    yield "\n| Model | Training, CPU s | Peak MB | File, MB | One sentence, s | First run, s |"
+    yield "|---|---|---|---|---|---|"
     one = OUT / "one.txt"
     one.write_text(text.read_text().split("\n")[2] + "\n")
     for entrant in entrants:
         parse = partial(run, "parse", entrant.path, one, checkout=entrant.checkout)
-        cells = f"{entrant.path.stat().st_size / 1e6:.1f} | {parse(runs=5).wall_seconds:.2f}"
-        if first_run:
+        cells = [entrant.title(), "", "", "", f"{parse(runs=2).wall_seconds:.1f}", ""]
+        if cost := training_cost(entrant.path):
+            cells[1:3] = f"{cost.cpu_seconds:.0f}", f"{cost.peak_megabytes:.0f}"
+        cells[3] = f"{Path(locate(str(entrant.path))).stat().st_size / 1e6:.1f}"
+        if first_run and entrant.name in FIRST_RUN:
             with TemporaryDirectory() as empty:
-                cells += f" | {parse(NUMBA_CACHE_DIR=empty).wall_seconds:.1f}"
-        yield f"| {entrant.title()} | {cells} |"
+                cells[5] = f"{parse(NUMBA_CACHE_DIR=empty).wall_seconds:.1f}"
+        yield f"| {' | '.join(cells)} |"
     yield f"\n`treetool --help` takes {run('--help', runs=5).wall_seconds:.2f} s."
 
 
@@ -153,14 +168,9 @@ def small_treebank(craft: Path, files: tuple[Path, Path]) -> Iterator[str]:
 @click.option("--only", type=click.Choice(NAMES), multiple=True, help="Measure just these models.")
 @click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, help="And just this.")
 @click.option("--rounds", default=3, type=click.IntRange(1), help="Turns for each parser.")
-@click.option(
-    "--models",
-    default=OUT,
-    type=FOLDER,
-    help="Where NAME.model is kept. Without the part `training`, only missing ones are trained.",
-)
+@click.option("--models", default=OUT, type=FOLDER, help="Missing ones are trained into it.")
 @click.option("--other", type=FOLDER, help="Another checkout of treetool, to time as well.")
-@click.option("--other-models", default=OUT / "other", type=FOLDER, help="The same, for that one.")
+@click.option("--other-models", type=FOLDER, help="Its own models, if it cannot read ours.")
 def main(
     craft: Path,
     berkeley_jar: Path | None,
@@ -170,36 +180,37 @@ def main(
     rounds: int,
     models: Path,
     other: Path | None,
-    other_models: Path,
+    other_models: Path | None,
 ) -> None:
     """Print tables of training costs, F1 and speed, and plot F1 against speed."""
     names, files = [*only] or NAMES, dev_set(craft)
-    parts = parts or tuple(part for part in PARTS if part != "first-run")
+    parts = parts or PARTS
     peer = Peer(berkeley_jar, berkeley_grammar) if berkeley_jar else None
-    if "training" in parts:
-        _show(training_costs(names, craft, models))
     entrants = []
     for name in names:
-        entrants.append(Entrant(name, model(name, craft, models)))
+        path = Path(name) if name in BUILT_IN else model(name, craft, models)
+        entrants.append(Entrant(name, path))
         if other:
-            theirs = model(name, craft, other_models, other)
-            entrants.append(Entrant(name, theirs, other, f", by {other.name}"))
-            if name == "latent":  # the one kind whose files differ
-                entrants.append(Entrant(name, theirs, None, f", a file of {other.name}"))
-    if "starting" in parts or "first-run" in parts:
-        _show(starting_costs(entrants, files[1], "first-run" in parts))
+            if other_models and name not in BUILT_IN:
+                path = model(name, craft, other_models, other)
+            entrants.append(Entrant(name, path, other, f", by {other.name}"))
     if "parsing" in parts or "variants" in parts:
-        variants = VARIANTS if "variants" in parts else {"latent": ["--fast"]}
-        rows = [(each, flags) for each in entrants for flags in ["", *variants.get(each.name, [])]]
+        variants = VARIANTS if "variants" in parts else {}
+        rows = [
+            (each, flags)
+            for each in entrants
+            for flags in ["", *([] if each.checkout else variants.get(each.name, []))]
+        ]
         points = table(rows, peer, files, rounds)
         if peer:
-            ours = [
-                point for point, (each, _) in zip(points[1:], rows, strict=True) if not each.note
-            ]
+            pairs = zip(points[1:], rows, strict=True)
+            ours = [p for p, (each, _) in pairs if not each.checkout and each.name not in BUILT_IN]
             plot([points[0], *ours], OUT / "speed.svg")
     if "all-lengths" in parts and (rows := [(e, "") for e in entrants if e.name in ALL_LENGTHS]):
         print("\nSentences of all lengths:")
         table(rows, None, dev_set(craft, None), rounds)
+    if "starting" in parts or "first-run" in parts:
+        _show(starting_costs(entrants, files[1], "first-run" in parts))
     if "small" in parts and "latent" in names:
         _show(small_treebank(craft, files))
 

@@ -1,5 +1,6 @@
 """What all benchmarks share: the corpus, the trained models, and the way to time a command."""
 
+import json
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from experiments.timing import Cost, measure
 
 HERE = Path(__file__).parents[1]
 OUT = Path("out/benchmark")
+SAMPLES = HERE / "data/samples/train.mrg"
 LONGEST = 40  # words, in the sentences that most figures are for
 _FLAGS = {
     "parent": "--parent --horizontal 2",
@@ -64,12 +66,22 @@ def training(name: str) -> list[str]:
 
 
 def model(name: str, craft: Path, folder: Path = OUT, checkout: Path | None = None) -> Path:
-    """A model's file. It is trained if it is missing."""
+    """Return a model's file. If it is missing, train it, and record the cost beside it."""
     path = folder / f"{name}.model"
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        run(*training(name), craft / "train.mrg", "-o", path, checkout=checkout)
+        command = *training(name), "--jobs=1"
+        if "neural" not in name:  # beside a network's training, compiling is nothing
+            run(*command, SAMPLES, checkout=checkout)
+        cost = run(*command, craft / "train.mrg", "-o", path, checkout=checkout)
+        path.with_suffix(".cost").write_text(json.dumps(cost._asdict()))
     return path
+
+
+def training_cost(path: Path) -> Cost | None:
+    """Read what it cost to train a model, if `model` trained it."""
+    record = path.with_suffix(".cost")
+    return Cost(**json.loads(record.read_text())) if record.exists() else None
 
 
 def dev_set(craft: Path, longest: int | None = LONGEST) -> tuple[Path, Path]:

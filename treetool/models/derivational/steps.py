@@ -65,9 +65,10 @@ def build_tree(
             stack[start:] = [(symbol, reduce(Siblings.before, starmap(_closed, stack[start:])))]
     # A treebank may have ROOT as a tag too, which has no children here.
     tops = [
-        nodes if label == ROOT and nodes.shape else _closed(label, nodes) for label, nodes in stack
+        nodes if label == ROOT and nodes.nesting else _closed(label, nodes)
+        for label, nodes in stack
     ]
-    read = sum(nodes.shape.count(WORD) for nodes in tops)
+    read = sum(nodes.nesting.count(WORD) for nodes in tops)
     tops += [_closed(tag, Siblings()) for tag in guesses[read:]]
     tree = reduce(Siblings.before, tops).under(ROOT).tree()
     for node, word in zip(tree.nodes(WORD), words, strict=True):
@@ -84,5 +85,5 @@ def _closed(symbol: str, children: Siblings) -> Siblings:
     return (
         children
         if label.is_piece
-        else (children if children.shape else _BLANK).under(label.category)
+        else (children if children.nesting else _BLANK).under(label.category)
     )
