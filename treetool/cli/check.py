@@ -78,7 +78,7 @@ def check_command(
     if model_path:
         from treetool.cli.loading import load_model
 
-        model = load_model(model_path, None, None, weighs=True)
+        model = load_model(model_path, None, None, needs_probabilities=True)
     findings = check(trees, model, kinds=kinds, labels=labels, workers=workers)[: top or None]
     if as_json:
         write_lines((json_line(finding._asdict()) for finding in findings), output)

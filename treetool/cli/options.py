@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from treetool.cli.output_formats import Way, heeding_the_name
+from treetool.cli.output_formats import Way, format_by_extension
 from treetool.cli.paths import INPUT, MODEL, OUTPUT
 from treetool.errors import import_extra
 from treetool.progress import track
@@ -72,7 +72,7 @@ start = click.option("--start", metavar="SYMBOL", help="Override a written gramm
 def output_as(*ways: Way) -> Callable[[Command], Command]:
     """Declare `-o FILE`, whose extension may choose among the ways in which a command writes."""
     option = click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write to this file.")
-    return lambda command: option(heeding_the_name(command, ways))
+    return lambda command: option(format_by_extension(command, ways))
 
 
 output = output_as()  # for a model, a grammar or plain text, which have no extension of their own

@@ -29,7 +29,10 @@ def _always(_arguments: Mapping[str, Any]) -> bool:
 
 
 class Way(NamedTuple):
-    """One way in which a command writes a format. For CSV it need only write tabs."""
+    """One way in which a command writes a format. For CSV it need only write tabs.
+
+    `Way("json", "as_json")` says that the command writes JSON if its argument `as_json` is true.
+    """
 
     format: str
     option: str = ""  # the argument that asks for the format, if one must
@@ -51,11 +54,13 @@ JSON = Way("json", "as_json")
 TSV = Way("tsv", "tsv"), Way("csv", "tsv")
 
 
-def heeding_the_name(command: Callable[..., None], offered: Sequence[Way]) -> Callable[..., None]:
+def format_by_extension(
+    command: Callable[..., None], offered: Sequence[Way]
+) -> Callable[..., None]:
     """Make a command write the format that the name of its `output` stands for."""
 
     @functools.wraps(command)
-    def heeding(**arguments: Any) -> None:
+    def with_format_by_name(**arguments: Any) -> None:
         given, output = click.get_current_context().params, arguments["output"]
         flagged = [way for way in offered if way.option and given[way.option] == way.value]
         possible = flagged or [way for way in offered if way.when(given)]
@@ -68,7 +73,7 @@ def heeding_the_name(command: Callable[..., None], offered: Sequence[Way]) -> Ca
         else:
             command(**arguments)
 
-    return heeding
+    return with_format_by_name
 
 
 def check_name(path: str | None, formats: Iterable[str], by_flag: bool = False) -> None:

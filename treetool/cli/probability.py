@@ -52,7 +52,8 @@ def probability_command(
     Example:
       echo "book the dinner flight" | treetool probability data/samples/flights.pcfg
     """
-    model, paths = load_model(model_path, start, encoding, weighs=True), paths or ("-",)
+    model = load_model(model_path, start, encoding, needs_probabilities=True)
+    paths = paths or ("-",)
     if trees:
         given = read_compact(*paths, encoding=encoding, format=tree_format)
         found = probabilities(model, given, workers=workers, live=True)

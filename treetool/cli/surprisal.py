@@ -63,7 +63,7 @@ def surprisal_command(
       echo "book the dinner flight" | treetool surprisal data/samples/flights.pcfg --next 2
       treetool surprisal english --raw --ids --predictors stimuli.tsv -o words.tsv
     """
-    model = load_model(model_path, start, encoding, weighs=True)
+    model = load_model(model_path, start, encoding, needs_probabilities=True)
     queries = queries_of(model, "surprisal")
     if alternatives:
         alternatives = min(alternatives, len(queries.vocabulary.words) + 1)

@@ -100,7 +100,7 @@ def _spelled(name: str) -> str:
 
     def spell(match: re.Match[str]) -> str:
         words = unicodedata.name(match[0], f"U{ord(match[0]):X}").removesuffix(" SIGN")
-        return "_" * bool(match.start()) + words.replace(" ", "_")
+        return ("_" if match.start() else "") + words.replace(" ", "_")
 
     spelled = re.sub(r"[^\w/^<>-]", spell, name.translate(_MARKS))
     return spelled if _NLTK_SYMBOL.fullmatch(spelled) else f"_{spelled}"

@@ -30,7 +30,7 @@ def lr_automaton(rules: Iterable[Sequence[int]], start: int, symbols: int) -> np
 
     @cache
     def predicted(goal: int) -> frozenset[int]:
-        """The phrases that a goal can begin with."""
+        """Find the phrases that a goal can begin with."""
         found, stack = set(), [goal]
         while stack:
             if (symbol := stack.pop()) in expansions and symbol not in found:
@@ -46,7 +46,7 @@ def lr_automaton(rules: Iterable[Sequence[int]], start: int, symbols: int) -> np
 
     @cache
     def from_closure(phrases: frozenset[int]) -> tuple[np.ndarray, dict[int, Items]]:
-        """The row that predicted items alone would give, and their unary rules by child."""
+        """Build the row that predicted items alone would give, and their unary rules by child."""
         advanced = defaultdict(list)
         for parent in sorted(phrases):
             for left, right in expansions[parent]:

@@ -71,11 +71,14 @@ class Model(MayHaveOwnSearch):
         constraints: Constraints | None = None,
         **flags: object,
     ) -> Parse:
-        """Return the best parse of a list of words, which may have a list of `tags`.
+        """Return the best `Parse` of a list of words, which may have a list of `tags`.
 
-        `constraints` are brackets that the parse must hold: a partial tree over the same words,
-        or triples such as `("VP", 2, 5)`. The label `_` is any label. Other keywords are the
-        flags of `treetool parse`, such as `function_tags=True`.
+        `constraints` are brackets that the parse must hold: a partial tree over the same words, or
+        triples such as `("VP", 2, 5)`. The label `_` is any label. Other keywords are the flags of
+        `treetool parse`, such as `function_tags=True`.
+
+        A sentence with no parse is no error: the result's `status` and `note` tell of it. Raises
+        `TreetoolError` for a flag that this model does not take, or for constraints that cross.
         """
         return next(self.parses(words, tags, constraints=constraints, **flags))
 
@@ -130,11 +133,18 @@ class Model(MayHaveOwnSearch):
         return list(best_parses(self, sentences, options, workers))
 
     def tree_logprob(self, tree: Tree) -> float:
-        """Return the log probability of a treebank tree together with its words."""
+        """Return the natural log of the probability of a treebank tree together with its words.
+
+        It is -inf if the model cannot generate the tree. Raises `TreetoolError` for a kind of model
+        that gives no such probability.
+        """
         raise UsageError(f"the {self.kind} model gives no probability to a tree with its words")
 
     def save(self, path: PathLike | None) -> None:
-        """Write the model file, gzipped if its name ends in `.gz`."""
+        """Write the model to a file for `treetool.load`, gzipped if the name ends in `.gz`.
+
+        A `path` of None is standard output. The file appears only once it is complete.
+        """
         sections = [settings_section(self.settings), *self.sections()]
         for name, part in self.parts.items():
             sections += nested(name, part.sections())
@@ -182,9 +192,14 @@ class Model(MayHaveOwnSearch):
         """Log a warning for each likely mistake in the model. Only a written grammar has any."""
 
     def labels(self) -> Mapping[str, bool]:
+        """Map each label that a constraint may name to whether it is a tag.
+
+        A model that does not override this takes no constraints, and raises `TreetoolError`.
+        """
         raise UsageError(f"the {self.kind} model does not take --constraints; leave it out")
 
     def too_long(self, sentence: Sentence) -> str:
+        """Return what to tell the user if a sentence is too long to search, or else ""."""
         length = len(sentence.words)
         over = length > LONGEST_SENTENCE
         return f"{length} words is over the limit of {LONGEST_SENTENCE}" if over else ""

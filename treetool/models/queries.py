@@ -99,9 +99,9 @@ class Queries(ABC):
     def why_not(self, sentence: Sentence) -> str:
         """Explain to the user why a sentence has no parse."""
         known = self.weights_of(sentence).any(axis=1)
-        tokens = list(
-            map("/".join, zip(sentence.words, *filter(None, [sentence.tags]), strict=True))
-        )
+        tokens = sentence.words
+        if sentence.tags:
+            tokens = [f"{word}/{tag}" for word, tag in zip(tokens, sentence.tags, strict=True)]
         unknown = dict.fromkeys(repr(tokens[at]) for at in np.flatnonzero(~known))
         if unknown:
             noun = "words" if len(unknown) > 1 else "word"

@@ -1,4 +1,9 @@
-"""Training trees, brought to the one shape that every estimator expects."""
+"""Preparing the training trees, so that every estimator gets them in the same form.
+
+A treebank may come as distributed, or cleaned, annotated or binarized. Its root may be blank, `TOP`
+or missing. `Treebank.compact` evens all that out, and remembers the root so that parses can be
+written in the same style.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +33,7 @@ class Treebank:
         return max(sorted(self._roots), key=self._roots.__getitem__)
 
     def compact(self, *, keep_marks: bool = False, **keep: bool) -> Iterator[CompactTree]:
-        """Each tree that has words: restored, cleaned, fully tagged and under `ROOT`.
+        """Yield each tree that has words: restored, cleaned, fully tagged and under `ROOT`.
 
         `keep` takes the flags of `clean`.
         """

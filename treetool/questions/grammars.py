@@ -29,6 +29,8 @@ def grammar_from_text(text: str, start: str | None = None) -> Model:
     `start` overrides the start symbol. For a grammar in a file, use `load`.
 
         model = grammar_from_text("S -> S S [0.4] | 'a' [0.6]")
+
+    Raises `TreetoolError`, with the line, if the text is no grammar.
     """
     if not isinstance(text, str):
         raise UsageError(f"a {type(text).__name__} is no text; give rules like S -> NP VP")
@@ -36,14 +38,19 @@ def grammar_from_text(text: str, start: str | None = None) -> Model:
 
 
 def check_grammar(model: Model) -> Diagnosis:
-    """Look for a grammar's faults: bad sums, useless symbols, cycles and inconsistency."""
+    """Look for a grammar's faults: bad sums, useless symbols, cycles and inconsistency.
+
+    The result is a `Diagnosis`, whose `has_faults` sums it up. Raises `TreetoolError` unless the
+    `model` is a context-free grammar, written or trained.
+    """
     return diagnose(rules_of(model))
 
 
 def chomsky_normal_form(model: Model) -> Model:
     """Convert a model's grammar to Chomsky normal form, and return that as a new model.
 
-    Every rule then has two symbols or one word, and every sentence keeps its probability.
+    Every rule then has two symbols or one word, and every sentence keeps its probability. Raises
+    `TreetoolError` unless the `model` is a context-free grammar, written or trained.
     """
     warn_about(grammar := rules_of(model))
     return Written(normal_form.chomsky_normal_form(grammar))
@@ -54,7 +61,9 @@ def generate(
 ) -> Iterator[Sample]:
     """Yield `count` random sentences with their trees, drawn by their probability under a model.
 
-    A sentence of more than `max_length` words is thrown away, and another is drawn.
+    Each is a `Sample`, and the same `seed` gives the same ones. A sentence of more than
+    `max_length` words is thrown away, and another is drawn. Raises `TreetoolError` unless the
+    `model` is a context-free grammar, written or trained.
     """
     check_integer("count", count)
     check_integer("max_length", max_length, 1)
@@ -69,6 +78,8 @@ def export_grammar(model: Model, path: PathLike | None, format: str = "nltk") ->
 
     NLTK's format is one file, and a `path` of None is standard output. The others have several
     files, whose names are `path` with an ending added.
+
+    Raises `TreetoolError` unless the `model` is a context-free grammar, written or trained.
     """
     names = export_names(path, format)
     files = FORMATS[format](rules_of(model))

@@ -21,11 +21,14 @@ from treetool.text.sentences import Sentence
 
 
 def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **options: Any) -> Parse:
-    """Return the best parse of any path through a lattice from `read_lattices`.
+    """Return the best parse of any path through a lattice from `read_lattices`, as a `Parse`.
 
     The best has the greatest path score + `lm_scale` * log probability of its tree. The parse's
-    `details` have the path's `words`, its `lattice_score`, and that weighted sum as `score`.
-    `options` are those of `Model.parse`.
+    `details` have the path's `words`, its `lattice_score`, and that weighted sum as `score`. If no
+    path has a parse, its `status` is "failed" and its `note` says why. `options` are those of
+    `Model.parse`.
+
+    Raises `TreetoolError` unless the `model` is a context-free grammar, written or trained.
     """
     queries = queries_of(model, "--lattice")
     check_number("lm_scale", lm_scale, 0, 1e6)
@@ -40,9 +43,9 @@ def parse_lattice(model: Model, lattice: Lattice, lm_scale: float = 1.0, **optio
     parse = model.parse(path, exact=True, **options)  # which a trained model never fails
     if parse.status == "failed":
         lacking = sorted({repr(arc.word) for arc in whole.arcs if _unknown(queries, arc.word)})
-        notes.append(
-            "no path has a parse" + f"; the grammar lacks {first_few(lacking)}" * bool(lacking)
-        )
+        notes.append("no path has a parse")
+        if lacking:
+            notes.append(f"the grammar lacks {first_few(lacking)}")
         return Parse(note="; ".join(notes))
     total = score + lm_scale * parse.logprob if parse.logprob > -math.inf else None
     details = {"words": path, "lattice_score": score, "score": total}

@@ -28,9 +28,9 @@ class Probability(NamedTuple):
     any.
     """
 
-    logprob: float  # natural; -inf for a probability of 0
+    logprob: float
     words: int
-    note: str = ""  # why it is 0
+    note: str = ""
     place: Place | None = None
 
 
@@ -61,8 +61,8 @@ class Likelihood:
             self.sentences += 1
             self.words += probability.words
             self.logprob += probability.logprob
-        else:
-            self.failed += bool(probability.words)
+        elif probability.words:
+            self.failed += 1
 
     @property
     def cross_entropy(self) -> float | None:
@@ -85,7 +85,12 @@ class SumsOverTrees(Protocol):
 
 
 def probability(model: Model, item: SentenceOrTree) -> Probability:
-    """Return the probability of a tree, or that of a list of words summed over all its trees."""
+    """Return the `Probability` of a tree, or of a sentence summed over all its trees.
+
+    `item` is a list of words, an `nltk.Tree`, or a tree in brackets. If the model cannot generate
+    it, `logprob` is -inf and `note` says why. Raises `TreetoolError` if the `model` is of a kind
+    that gives no such probability.
+    """
     check_model(model)
     return _probability(model, sentence_or_tree(item))
 
@@ -97,10 +102,11 @@ def probabilities(
     workers: Workers | None = None,
     live: bool = False,
 ) -> Iterator[Probability]:
-    """Yield the `probability` of each sentence or tree, in order. By default it uses all cores.
+    """Yield the `Probability` of each sentence or tree in `items`, in order.
 
-    Set `live` if the items come slowly, as from a pipe. Another thread then reads them, so that no
-    result waits for the next item.
+    Each item is as for `probability`. `workers` do the work, by default on all cores. Set `live` if
+    the items come slowly, as from a pipe. Another thread then reads them, so that no result waits
+    for the next item.
     """
     check_model(model)
     return (workers or Workers()).stream(_probability, model, sentences_or_trees(items), live=live)
@@ -141,7 +147,7 @@ def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
         if (note := model.too_long(sentence)) or not sentence.words:
             return -math.inf, note
         logprob = model.sentence_logprob(sentence.escaped())
-        return logprob, "no parse" * (logprob == -math.inf)
+        return logprob, "no parse" if logprob == -math.inf else ""
     queries = queries_of(model, "without --trees, probability")
     if note := queries.too_long(sentence):
         return -math.inf, note
@@ -151,7 +157,8 @@ def _of_sentence(model: Model, sentence: Sentence) -> tuple[float, str]:
 
 def _of_tree(model: Model, tree: CompactTree) -> tuple[float, str]:
     """Return a tree's log probability, and the reason if the probability is 0."""
-    if (logprob := model.tree_logprob(tree.to_nltk())) > -math.inf:
+    logprob = model.tree_logprob(tree.to_nltk())  # which is what a user's subclass expects
+    if logprob > -math.inf:
         return logprob, ""
     if isinstance(model, Written):
         return logprob, model.why_not(tree)

@@ -66,10 +66,12 @@ class Iteration(NamedTuple):
 def random_grammar(
     size: int, corpus: Iterable[SentenceOrTree], *, tags: bool = False, seed: int = 0
 ) -> Model:
-    """Make a random grammar from which `reestimate` can learn a corpus.
+    """Make a random grammar from which `reestimate` can learn a corpus, and return it as a model.
 
-    It has every rule in Chomsky normal form over `size` nonterminals and the words of the corpus.
-    `corpus` and `tags` are as for `reestimate`.
+    It has every rule in Chomsky normal form over `size` nonterminals and the words of the `corpus`,
+    which has lists of words, or trees. With `tags`, the trees' tags take the place of their words.
+    The start symbol is S, and the same `seed` gives the same weights. Raises `TreetoolError` if the
+    corpus has no words.
     """
     check_integer("size", size, 1, MOST_SYMBOLS)
     check_integer("seed", seed)
@@ -98,10 +100,14 @@ def reestimate(
 ) -> Model:
     """Fit a model's probabilities to a corpus by inside-outside EM, and return the new model.
 
-    The corpus has lists of words, or trees. For a tree, only the parses that cross none of its
+    The `corpus` has lists of words, or trees. For a tree, only the parses that cross none of its
     brackets count, and with `tags` its tags take the place of its words. EM stops after
-    `iterations`, or when one gains less than `tolerance` bits a word. `report` is called with the
-    log likelihood before each iteration.
+    `iterations`, or when one gains less than `tolerance` bits a word. `workers` do the work, by
+    default on all cores.
+
+    `report` is called once an iteration with a named tuple: the `iteration`, and the corpus's
+    `logprob` and `cross_entropy` before it. Raises `TreetoolError` unless the `model` is a
+    context-free grammar that can parse some of the corpus.
     """
     check_integer("iterations", iterations, 1)
     check_number("tolerance", tolerance)

@@ -40,8 +40,8 @@ class WordSurprisal(NamedTuple):
     likeliest: list[tuple[str, float]]  # empty unless `next` asked for them
     unknown: bool  # to the grammar
     depth: int | None = None  # these three are None unless `predictors` asked for them
-    opened: int | None = None  # how many of those start with it
-    closed: int | None = None  # and how many end with it
+    opened: int | None = None
+    closed: int | None = None
 
 
 def surprisal(
@@ -52,11 +52,14 @@ def surprisal(
     next: int = 0,
     predictors: bool = False,
 ) -> list[WordSurprisal]:
-    """Return the surprisal of each word under a model's grammar, and last of the sentence's end.
+    """Return a `WordSurprisal` for each of a list of `words`, and one for the sentence's end.
 
     `tags` confines each word to one tag. `next` asks for that many of the likeliest words at each
     position. `predictors` asks for each word's depth in the model's best tree, and for the number
     of phrases that it opens and closes.
+
+    Raises `TreetoolError` unless the `model` is a context-free grammar, written or trained, or if
+    the sentence is too long for its chart.
     """
     queries, sentence = queries_of(model, "surprisal"), Sentence.of(words, tags)
     check_integer("next", next, 0)

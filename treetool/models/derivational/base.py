@@ -105,7 +105,7 @@ class Derivational(Model):
         return cls(file.settings(), system, counts, following)
 
     def sections(self) -> Iterable[Section]:
-        """The transition system, its distribution over actions, and the search's look-ahead.
+        """Yield the transition system, its distribution over actions, and the search's look-ahead.
 
         The system is in [lexicon] and [steps], with [rules] for `lr`, or [classes] and [heads] for
         `history` and `spatter`. Decision trees or back-off chains are in [features], [contexts],

@@ -34,10 +34,13 @@ def commonest_fragments(
 ) -> Iterator[CountedFragment]:
     """Yield the fragments of some fully tagged trees with their counts, the commonest first.
 
-    A fragment is a connected part of a tree, such as `(NP (DT the) (NN))`. By default they are the
-    single rules, and the largest fragments that any two trees share. With `recurring=False` they
-    are all fragments, which are made only as they are asked for. `label` chooses their root, and
-    `min_rules` and `min_words` their least size.
+    A fragment is a connected part of a tree, such as `(NP (DT the) (NN))`. Each result has its
+    `text`, its number of `occurrences`, and its size in `rules` and in `words`. By default the
+    fragments are the single rules, and the largest ones that any two trees share. With
+    `recurring=False` they are all fragments, which are made only as they are asked for.
+
+    `label` chooses their root, and `min_rules` and `min_words` their least size. Raises
+    `TreetoolError` if a least size is given with `recurring=False`.
     """
     check_integer("min_rules", min_rules)
     check_integer("min_words", min_words)

@@ -101,7 +101,7 @@ class Dop(Model):
         return cls(pcfg, table)
 
     def sections(self) -> Iterable[Section]:
-        """The [rules] and [words] of the PCFG that prunes, and the nodes of the fragments.
+        """Yield the [rules] and [words] of the PCFG that prunes, and the nodes of the fragments.
 
         Open nodes are in [labels], tagged words in [leaves], and phrases, with their children and
         counts, in [fragments].

@@ -76,7 +76,7 @@ class FragmentTable(NamedTuple):
         return len(self.labels) + len(self.words)
 
     def state_labels(self) -> np.ndarray:
-        """The number of each state's label."""
+        """Give the number of each state's label."""
         tags = np.array([label for label, _ in self.words], np.int64)
         return np.concatenate([np.arange(len(self.labels)), tags, self.phrases[:, 0]])
 

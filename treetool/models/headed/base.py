@@ -135,7 +135,7 @@ class HeadDriven(Model):
         return model
 
     def sections(self) -> Iterable[Section]:
-        """The pruning grammar, the automaton, the [vocabulary] and a table of events.
+        """Yield the pruning grammar, the automaton, the [vocabulary] and a table of events.
 
         The grammar's sections begin with `pruner.`. The automaton over a phrase's children is in
         [labels], [frames], [openings] and [arcs].

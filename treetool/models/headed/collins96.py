@@ -64,7 +64,7 @@ class ChunkScheme(Scheme):
                 phrase.label = base_or_plain(phrase.category, phrase.children[phrase.head].label)
                 phrase.frame = UNARY
                 parents.add(phrase.category)
-        heads = [*categories, *[BASE_NP] * ("NP" in parents)]
+        heads = [*categories, BASE_NP] if "NP" in parents else categories
         openings = [(base_or_plain(*pair), pair[1], UNARY) for pair in product(parents, heads)]
         return Automaton.explore(categories, openings, _arcs, UNARY)
 
@@ -196,7 +196,7 @@ class WordPairs:
         self._both = level((*tags, LEFT_WORD, RIGHT_WORD))
 
     def probability(self, rows: np.ndarray) -> np.ndarray:
-        """The probability of each row's outcome."""
+        """Give the probability of each row's outcome."""
         below = self._tags.probability(rows)
         left, right = (level.probability(rows, below) for level in self._one)
         return self._both.probability(rows, (left + right) / 2)

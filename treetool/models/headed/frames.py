@@ -76,7 +76,8 @@ class CollinsScheme(Scheme):
             _mark_complements(phrase)
         left, right = (_bag(phrase.modifiers(side)) for side in (LEFT, RIGHT))
         subjectless = self.complements and phrase.category == "S" and head.category == "VP"
-        splits = [SUBJECTLESS] * (subjectless and left in ([], [GAP])) + [GAP] * phrase.gapped
+        splits = [SUBJECTLESS] if subjectless and left in ([], [GAP]) else []
+        splits += [GAP] if phrase.gapped else []
         if splits:
             phrase.label = with_mark(phrase.category, "split", tuple(splits))
         else:
@@ -180,8 +181,10 @@ def _arcs(labels: Sequence[str], frame: str) -> Iterator[Arc]:
             (at.TRACE, 1, ["NP", GAP]),
         ]
         for label in labels:
-            gap = [GAP] * has_split(label, GAP)
-            takes += [(label, 1, [_kind(category(label)), *gap])] + [(label, 0, gap)] * len(gap)
+            gap = [GAP] if has_split(label, GAP) else []
+            takes.append((label, 1, [_kind(category(label)), *gap]))
+            if gap:
+                takes.append((label, 0, gap))
         for child, role, kinds in takes:
             if following := less(side, *kinds):
                 yield side, child, role, following

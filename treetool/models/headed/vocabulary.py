@@ -53,7 +53,7 @@ class WordClasses:
         return cls(words, lexicon)
 
     def classes(self, words: Sequence[str]) -> np.ndarray:
-        """The class of each word."""
+        """Give the class of each word."""
         return self._classes[self._entries(words)]
 
     def shares(self, words: Sequence[str]) -> np.ndarray:

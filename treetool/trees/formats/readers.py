@@ -99,7 +99,7 @@ def read_file(
 
 
 def named_by_extension(file: str) -> str:
-    """The format or convention that a file's name suggests."""
+    """Name the format or convention that a file's name suggests."""
     if (named := format_named(file)) in ("export", "discbracket"):
         return named
     return _CONVENTIONS_BY_EXTENSION.get(extension_of(file), "penn")
