@@ -51,7 +51,7 @@ def table(*arguments):
 
 
 def test_an_experiment_redoes_only_what_changed(make, samples, write):
-    trees = write((samples / "train.mrg").read_text(), "my trees.mrg")
+    trees = write((samples / "train.mrg").read_text("utf-8"), "my trees.mrg")
     experiment = "experiment", f"TRAIN={trees}", f"TEST={trees}", "MAX_LENGTH=6"
 
     def stages(*changes):
@@ -107,4 +107,4 @@ def test_the_learning_curve(score, tmp_path):
     scores = score("most/pcfg", (3, 4, 4), trees=20), score("few/pcfg", (1, 4, 4), trees=5)
     rows = table("curve", "--plot", str(tmp_path / "curve.svg"), *scores)
     assert rows[1:3] == ["pcfg 5 25.00 25.00 to 25.00", "pcfg 20 75.00 75.00 to 75.00"]
-    assert "Training trees" in (tmp_path / "curve.svg").read_text()
+    assert "Training trees" in (tmp_path / "curve.svg").read_text("utf-8")

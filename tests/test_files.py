@@ -4,6 +4,7 @@ import gzip
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -57,12 +58,18 @@ def test_a_legacy_encoding_is_read_by_name(write):
 def test_folders_are_sorted_and_hold_only_data(write, tmp_path):
     for name in ["b/2.mrg", "b/1.mrg.gz", "a.mrg", "README", "b/readme.txt", ".git/x", "a.mrg~"]:
         write("", name)
-    (tmp_path / "b" / "loop").symlink_to(tmp_path)
-    (tmp_path / "c.mrg").symlink_to(tmp_path / "a.mrg")
-    found = [os.path.relpath(path, tmp_path) for path in expand([tmp_path])]
-    assert found == ["a.mrg", "b/1.mrg.gz", "b/2.mrg", "c.mrg"]
+    found = [Path(path).relative_to(tmp_path).as_posix() for path in expand([tmp_path])]
+    assert found == ["a.mrg", "b/1.mrg.gz", "b/2.mrg"]
 
 
+@pytest.mark.posix
+def test_a_link_in_a_folder_is_followed_to_a_file_but_not_in_a_loop(write, tmp_path):
+    (tmp_path / "b.mrg").symlink_to(write("", "a.mrg"))
+    (tmp_path / "loop").symlink_to(tmp_path)
+    assert [Path(path).name for path in expand([tmp_path])] == ["a.mrg", "b.mrg"]
+
+
+@pytest.mark.posix
 def test_a_pipe_is_read_by_name():
     source, sink = os.pipe()
     os.write(sink, FORMS["gzipped utf-16"])
@@ -88,15 +95,16 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(write, tmp_path):
     path = write("old\n")
     with pytest.raises(TreetoolError):
         write_lines(lines(), path)
-    assert (path.read_text(), list(tmp_path.iterdir())) == ("old\n", [path])
+    assert (path.read_text("utf-8"), list(tmp_path.iterdir())) == ("old\n", [path])
 
 
+@pytest.mark.posix
 def test_writing_keeps_links_and_permissions(write, tmp_path):
     path, link = write("old\n"), tmp_path / "link"
     path.chmod(0o640)
     link.symlink_to(path)
     write_lines(["new"], link)
-    assert (link.is_symlink(), path.read_text(), path.stat().st_mode & 0o777) == (
+    assert (link.is_symlink(), path.read_text("utf-8"), path.stat().st_mode & 0o777) == (
         True,
         "new\n",
         0o640,

@@ -60,6 +60,7 @@ def without_compiling(printed):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.posix
 def test_a_page_shows_what_its_examples_print(page, monkeypatch, tmp_path):
     os.symlink(PROJECT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)

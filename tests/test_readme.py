@@ -26,7 +26,7 @@ def shell(tmp_path_factory):
         [sys.executable, "-m", "pip", "install", *offline, "-t", site, source], check=True
     )
     (site / "torch.py").write_text("raise ImportError")
-    (home / "data").symlink_to(PROJECT / "data")
+    shutil.copytree(PROJECT / "data", home / "data")
     path = os.pathsep.join([str(site / "bin"), os.environ["PATH"]])
     environment = {**os.environ, "PATH": path, "PYTHONPATH": str(site)}
 
@@ -39,6 +39,7 @@ def shell(tmp_path_factory):
     return run
 
 
+@pytest.mark.posix
 def test_the_examples_print_what_they_show(shell):
     examples = list(EXAMPLE.finditer(README))
     assert len(examples) > 5

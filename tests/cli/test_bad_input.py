@@ -20,7 +20,7 @@ def test_bad_trees(treetool, write, tmp_path, command, fault):
     output = write("precious", "output")
     gold = [write(SOUND * 2, "gold")] if command == "eval" else []
     status, out, err = treetool(*command.split(), *gold, path, "-o", output)
-    assert (status, out, err.count("\n"), output.read_text()) == (1, "", 1, "precious")
+    assert (status, out, err.count("\n"), output.read_text("utf-8")) == (1, "", 1, "precious")
     assert err.startswith(f"{path}{message}")
 
 
@@ -36,7 +36,7 @@ def test_a_truncated_model(treetool, write):
     model = write(treetool("train", write(SOUND)).out[:-20], "model")
     output = write("precious", "output")
     status, _, err = treetool("parse", model, write("owls hunt"), "-o", output)
-    assert (status, err.count("\n"), output.read_text()) == (1, 1, "precious")
+    assert (status, err.count("\n"), output.read_text("utf-8")) == (1, 1, "precious")
     assert err.startswith(f"{model}:") and "truncated" in err
 
 
@@ -48,4 +48,4 @@ def test_a_treebank_is_not_a_model(treetool, write):
 def test_a_file_may_be_its_own_output(treetool, write):
     path = write("( (S-1 (VB go)))")
     assert treetool("clean", path, "-o", path).status == 0
-    assert path.read_text() == "( (S (VB go)))\n"
+    assert path.read_text("utf-8") == "( (S (VB go)))\n"

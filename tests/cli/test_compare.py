@@ -76,8 +76,8 @@ def test_wrong_calls(treetool, files):
     assert treetool("compare", files[0], "-", "-").status == 2
     assert treetool("compare", *files, "--html", files[0]).status == 2
     assert treetool("eval", *files[:2], "--html", files[1]).status == 2
-    assert files[0].read_text() == HIGH * 20
-    assert files[1].read_text().startswith(LOW)
+    assert files[0].read_text("utf-8") == HIGH * 20
+    assert files[1].read_text("utf-8").startswith(LOW)
 
 
 def test_the_library_refuses_scores_of_different_sentences(files):

@@ -16,7 +16,7 @@ def treebank(write):
 
 
 def lines(path):
-    return path.read_text().splitlines(keepends=True)
+    return path.read_text("utf-8").splitlines(keepends=True)
 
 
 def test_sentences(treetool, write):

@@ -1,7 +1,6 @@
 """No command destroys its input, feeds on its output, or leaves a draft behind."""
 
 import os
-import shlex
 import signal
 import subprocess
 import sys
@@ -21,7 +20,6 @@ FILES = {
     "g.gram": "S -> N V\nN -> 'owls'\nV -> 'hunt'\n",
     "h": "* left\n",
 }
-PROGRAM = f"{shlex.quote(sys.executable)} -m treetool"
 
 
 @pytest.fixture
@@ -29,7 +27,8 @@ def folder(write, tmp_path, monkeypatch, pytestconfig):
     for name, text in FILES.items():
         write(text, name)
     write(TREE, "bank/part/a")
-    (tmp_path / "link").symlink_to("t")
+    link = os.symlink if os.name == "posix" else os.link  # Windows keeps the first for its admins
+    link(tmp_path / "t", tmp_path / "link")
     monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
     monkeypatch.chdir(tmp_path)
     return tmp_path
@@ -40,7 +39,9 @@ def contents(folder):
 
 
 def shell(line):
-    done = subprocess.run(f"{PROGRAM} {line}", shell=True, capture_output=True, timeout=60)
+    done = subprocess.run(
+        f'"{sys.executable}" -m treetool {line}', shell=True, capture_output=True, timeout=60
+    )
     return done.returncode, done.stderr.decode()
 
 
@@ -104,19 +105,21 @@ def test_redirection_onto_an_input_is_refused(folder, line):
 
 def test_a_new_output_in_a_folder_is_not_read(folder):
     assert shell("sentences bank > bank/part/z") == (0, "")
-    assert (folder / "bank/part/z").read_text() == "owls hunt\n"
+    assert (folder / "bank/part/z").read_text("utf-8") == "owls hunt\n"
 
 
+@pytest.mark.posix
 def test_closed_streams(folder):
     message = "treetool: standard output is closed; name a file with -o\n"
     assert shell("sentences t >&-") == (1, message)
     assert shell("sentences t -o new >&- 2>&-") == (0, "")
-    assert (folder / "new").read_text() == "owls hunt\n"
+    assert (folder / "new").read_text("utf-8") == "owls hunt\n"
 
 
+@pytest.mark.posix
 def test_a_signal_to_end_leaves_no_draft(folder):
     before, names = contents(folder), len(os.listdir())
-    command = [*shlex.split(PROGRAM), "clean", "-o", "t"]
+    command = [sys.executable, "-m", "treetool", "clean", "-o", "t"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         while len(os.listdir()) == names and process.poll() is None:
             time.sleep(0.02)

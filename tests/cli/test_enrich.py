@@ -40,9 +40,11 @@ def test_parse_writes_as_much_as_is_asked_for(treetool, write, model, flags, tre
 
 
 def test_training_is_repeatable_and_leaves_the_parser_alone(treetool, samples, model):
-    assert treetool("train", "--full", "--parent", samples / "train.mrg").out == model.read_text()
+    assert treetool("train", "--full", "--parent", samples / "train.mrg").out == model.read_text(
+        "utf-8"
+    )
     plain = treetool("train", "--parent", samples / "train.mrg").out
-    assert model.read_text().startswith(plain.removesuffix("[end]\n"))
+    assert model.read_text("utf-8").startswith(plain.removesuffix("[end]\n"))
 
 
 def test_cleaning_gives_the_bare_parse_and_enriching_it_the_full(treetool, write, model, sentences):
@@ -116,6 +118,6 @@ def test_an_enricher_can_learn_from_other_trees_than_its_parser(samples, tmp_pat
 )
 def test_a_damaged_section_is_named(treetool, write, model, section, row):
     heading = f"[full.{section}]\n"
-    damaged = write(model.read_text().replace(heading, f"{heading}{row}\n"), "damaged")
+    damaged = write(model.read_text("utf-8").replace(heading, f"{heading}{row}\n"), "damaged")
     status, _, err = treetool("enrich", damaged, write(BARE))
     assert status == 1 and f"[full.{section}] section is damaged" in err

@@ -51,7 +51,7 @@ def test_the_textbooks_figures(ask, samples):
     assert (
         ask("parse", samples / "denver.cfg", "John called Mary from Denver", "--count").out == "2\n"
     )
-    sentence = (samples / "agency.txt").read_text()
+    sentence = (samples / "agency.txt").read_text("utf-8")
     assert ask("parse", samples / "agency.cfg", sentence, "--count").out == "83\n"
     assert len(set(ask("parse", samples / "agency.cfg", sentence, "--all").out.split("\n"))) == 84
 
@@ -144,7 +144,7 @@ def test_brackets_decide_what_em_learns(ask, treetool, write, tmp_path):
     trees, fitted = write("(X (X a b) c)\n(X d (X a b))\n" * 70, "trees"), tmp_path / "fitted"
     command = "reestimate", "--random", 8, "--brackets", trees, "--iterations", 30
     assert treetool(*command, "--jobs", 1, "-o", fitted).status == 0
-    assert treetool(*command, "--jobs", 2).out == fitted.read_text()
+    assert treetool(*command, "--jobs", 2).out == fitted.read_text("utf-8")
     left, right = map(nltk.Tree.fromstring, ask("parse", fitted, "a b c\nd a b").out.splitlines())
     assert left[0].leaves() == right[1].leaves() == ["a", "b"]
 
@@ -206,7 +206,7 @@ def test_a_trained_model_keeps_its_probabilities_as_a_grammar(
     expected = probabilities(ask("probability", trained, CLAUSE, "--json"))
     assert probabilities(ask("probability", path, CLAUSE, "--json")) == approx(expected, 1e-6, 0)
     if how == "export":
-        assert str(nltk.PCFG.fromstring(path.read_text()).start()) == "ROOT"
+        assert str(nltk.PCFG.fromstring(path.read_text("utf-8")).start()) == "ROOT"
 
 
 def test_a_latent_model_is_exported_with_its_substates(treetool, ask, write, tmp_path):

@@ -108,7 +108,7 @@ def test_csv_holds_the_cells_of_the_table(run):
 
 
 def test_a_chart_is_a_latex_table(run):
-    assert run("parse --chart G W", "chart.tex")[1].read_text().splitlines() == [
+    assert run("parse --chart G W", "chart.tex")[1].read_text("utf-8").splitlines() == [
         r"\begin{tabular}{|l|l|}",
         r"\hline",
         r"{}*50\% & hunt \\",
@@ -123,4 +123,4 @@ def test_a_chart_is_a_latex_table(run):
         "% (S (N *50%) (V hunt))",
         "",
     ]
-    assert "chart" in json.loads(run("parse --chart G W", "chart.json")[1].read_text())
+    assert "chart" in json.loads(run("parse --chart G W", "chart.json")[1].read_text("utf-8"))

@@ -133,23 +133,23 @@ def test_a_marked_label_is_not_cut_at_a_hyphen(treetool, write):
 def test_brackets_keep_their_layout(treetool, write):
     psd, penn = write(PSD, "a.psd"), write(PENN)
     treetool("edit", "NN=x", "relabel x N", "--from", "icepahc", psd, "-o", psd)
-    assert psd.read_text() == PSD.replace("NN", "N")
+    assert psd.read_text("utf-8") == PSD.replace("NN", "N")
     treetool(
         "edit", "IP-MAT > __ < (VVINF=x)", "createSubtree VP x", "--from=icepahc", psd, "-o", psd
     )
-    assert (
-        "( (IP-MAT (NP-SBJ (N Mýs-mús))\n          (VP (VVINF veiða-veiða)))\n" in psd.read_text()
+    assert "( (IP-MAT (NP-SBJ (N Mýs-mús))\n          (VP (VVINF veiða-veiða)))\n" in psd.read_text(
+        "utf-8"
     )
     treetool("edit", "S < VVINF=x", "createSubtree VP x", penn, "-o", penn)
-    assert penn.read_text() == PENN.replace("(VVINF run)", "(VP (VVINF run))")
+    assert penn.read_text("utf-8") == PENN.replace("(VVINF run)", "(VP (VVINF run))")
     treetool("select", "--max-length=1", penn, "-o", penn)
-    assert penn.read_text() == "# two\n(NE Owl) # short\n"
+    assert penn.read_text("utf-8") == "# two\n(NE Owl) # short\n"
 
 
 def test_a_skipped_tree_stays_in_its_file(treetool, write):
     path = write("(S (A a))\n(S (A b)\n(S (A c))\n")
     assert treetool("edit", "--skip-bad", "A=x", "relabel x B", path, "-o", path).status == 0
-    assert path.read_text() == "(S (B a))\n(S (A b)\n(S (B c))\n"
+    assert path.read_text("utf-8") == "(S (B a))\n(S (A b)\n(S (B c))\n"
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_cleaning_keeps_what_belongs_to_the_words(treetool, write):
 def test_split_and_the_name_of_an_output_take_a_format(treetool, write, tmp_path):
     treetool("split", write(EXPORT), "--fractions=50,50", "--to=tiger", "-o", tmp_path)
     treetool("select", tmp_path / "train.xml", "-o", copy := tmp_path / "copy.export")
-    assert "Mäuse\tMaus\tNN\tAcc.Pl\tOA\t500\tSB\t501\n" in copy.read_text()
+    assert "Mäuse\tMaus\tNN\tAcc.Pl\tOA\t500\tSB\t501\n" in copy.read_text("utf-8")
 
 
 @pytest.mark.parametrize("to", ["export", "tiger", "json", "psd"])

@@ -54,7 +54,7 @@ def test_a_folder_keeps_its_files_apart(treetool, write, model, tmp_path):
     found = records(treetool("parse", model, "--raw", "--json", tmp_path / "texts"))
     assert [each["id"] for each in found] == ["a.txt,1", "old/b (2).txt,1", "old/b (2).txt,2"]
     assert found[2]["source"] == {"file": str(second), "line": 3, "sentence": 2}
-    text = second.read_text()
+    text = second.read_text("utf-8")
     assert [text[start:end] for start, end in found[2]["offsets"]] == ["owls", "eat", "mice", "."]
     trees = write("\n".join(each["tree"] for each in found), "parsed")
     assert "a.txt,1" in treetool("search", "--tsv", "VP", trees).out
@@ -65,7 +65,7 @@ def test_each_line_of_raw_text_may_have_an_id(treetool, write):
     text = write("a\tOwls hunt. Mice\n\nb 2\thide.\n")
     assert treetool("tokenize", "--ids", text).out == "a\tOwls hunt .\na\tMice\nb 2\thide .\n"
     last = records(treetool("tokenize", "--ids", "--json", text))[-1]
-    assert [text.read_text()[start:end] for start, end in last["offsets"]] == ["hide", "."]
+    assert [text.read_text("utf-8")[start:end] for start, end in last["offsets"]] == ["hide", "."]
     assert last["source"]["line"] == last["source"]["sentence"] == 3
 
 

@@ -51,7 +51,7 @@ def test_operations_on_a_grammar(coins, tmp_path):
     normal = treetool.chomsky_normal_form(coins)
     assert treetool.probability(normal, ["h", "t"]).logprob == approx(math.log(3 / 64))
     treetool.export_grammar(normal, tmp_path / "g")
-    assert nltk.PCFG.fromstring((tmp_path / "g").read_text()).is_chomsky_normal_form()
+    assert nltk.PCFG.fromstring((tmp_path / "g").read_text("utf-8")).is_chomsky_normal_form()
     drawn = list(treetool.generate(coins, 5, max_length=2))
     assert [each.tree.leaves() for each in drawn] == [each.words for each in drawn]
     assert {len(each.words) for each in drawn} == {1, 2}

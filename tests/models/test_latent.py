@@ -211,7 +211,7 @@ def test_dev_trees_choose_the_cycle(trees, monkeypatch):
 )
 def test_an_index_out_of_range_is_refused_with_its_line(treetool, write, model, section, row):
     model.save(path := write(""))
-    before, heading, after = path.read_text().partition(f"[grammar1.{section}]\n")
+    before, heading, after = path.read_text("utf-8").partition(f"[grammar1.{section}]\n")
     status, _, err = treetool("parse", write(f"{before}{heading}{row}\n{after}"), write("a", "s"))
     assert status == 1
     assert err.startswith(f"{path}:{len(before.splitlines()) + 2}: ")

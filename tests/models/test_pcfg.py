@@ -80,7 +80,7 @@ def test_a_parse_has_the_probability_of_its_tree(trees, held_out, factor):
 def test_a_saved_model_has_the_same_probabilities(parent, held_out, tmp_path):
     parent.save(tmp_path / "model")
     loaded = api.load(tmp_path / "model")
-    assert "PP{parent=VP} -> IN NP{parent=PP}\t" in (tmp_path / "model").read_text()
+    assert "PP{parent=VP} -> IN NP{parent=PP}\t" in (tmp_path / "model").read_text("utf-8")
     assert (loaded.grammar.weights == parent.grammar.weights).all()
     assert all(loaded.parse(w) == parent.parse(w) for w in map(api.words, held_out))
 

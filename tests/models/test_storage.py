@@ -109,7 +109,7 @@ def test_plain_decimals_read_as_float_does_and_others_are_declined(odd):
 def test_a_file_has_the_lowest_version_that_holds_its_arrays(tmp_path, dtype, version):
     array = np.array([[-128, 0], [1, 127]], dtype)
     write_model(tmp_path / "model", "neural", [("weights", {"layer": array})])
-    text = (tmp_path / "model").read_text()
+    text = (tmp_path / "model").read_text("utf-8")
     assert text.startswith(f"treetool-model {version} neural\n")
     read = ModelFile.from_text(text, "model").arrays("weights")["layer"]
     assert read.dtype == dtype and (read == array).all()

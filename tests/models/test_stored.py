@@ -21,15 +21,15 @@ def each_file(folder):
 
 
 def test_every_kind_and_version_has_a_file():
-    firsts = [path.read_text().split(maxsplit=3) for path in STORED.glob("*/*.model")]
+    firsts = [path.read_text("utf-8").split(maxsplit=3) for path in STORED.glob("*/*.model")]
     assert {first[2] for first in firsts} == set(MODELS)
     assert {int(first[1]) for first in firsts} == set(range(1, VERSION + 1))
 
 
 @each_file("*")
 def test_a_stored_model_parses_as_it_did(path):
-    model, sentences = load(path), (path.parent / "sentences.txt").read_text().splitlines()
-    records = map(json.loads, path.with_suffix(".parses").read_text().splitlines())
+    model, sentences = load(path), (path.parent / "sentences.txt").read_text("utf-8").splitlines()
+    records = map(json.loads, path.with_suffix(".parses").read_text("utf-8").splitlines())
     for sentence, record in zip(sentences, records, strict=True):
         parse = model.parse(sentence.split())
         assert (parse.text, parse.status) == (record["tree"], record["status"])
@@ -39,7 +39,7 @@ def test_a_stored_model_parses_as_it_did(path):
 @each_file("*")
 def test_loading_loses_nothing(path, tmp_path):
     load(path).save(tmp_path / "again")
-    assert (tmp_path / "again").read_text() == path.read_text()
+    assert (tmp_path / "again").read_text("utf-8") == path.read_text("utf-8")
 
 
 def test_a_file_from_a_later_version_asks_for_an_upgrade(write):

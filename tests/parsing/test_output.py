@@ -41,7 +41,7 @@ def test_trees_of_several_lines_are_resumed(treetool, saved, write, tmp_path, mo
     assert treetool(*command, "-o", output).status == 1
     text.write_text("owls hunt mice\n" * 5)
     assert "after sentence 3" in treetool(*command, "-o", output, "--resume").err
-    assert output.read_text() == convert([OWLS] * 5, "psd")
+    assert output.read_text("utf-8") == convert([OWLS] * 5, "psd")
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ def test_a_resumed_run_has_the_batches_of_an_unbroken_one(treetool, saved, write
     text.write_text("owls hunt mice\n" * 70)
     monkeypatch.setattr(Pcfg, "prepare", lambda *call: sizes.append(len(call[1])) or prepare(*call))
     assert "after sentence 40" in treetool(*command).err
-    assert (sizes, text.with_name("out").read_text()) == ([32, 6], f"{OWLS}\n" * 70)
+    assert (sizes, text.with_name("out").read_text("utf-8")) == ([32, 6], f"{OWLS}\n" * 70)
 
 
 @pytest.mark.parametrize(

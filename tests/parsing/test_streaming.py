@@ -15,8 +15,6 @@ from treetool.parsing import resuming, streaming
 from treetool.parsing.streaming import Answer, stream_answers
 from treetool.workers import Workers
 
-resource = pytest.importorskip("resource")
-
 
 @pytest.fixture(scope="module")
 def model(samples, tmp_path_factory):
@@ -81,9 +79,12 @@ def test_any_number_of_jobs_gives_the_same_bytes(treetool, model, text, expected
     assert treetool("parse", "--jobs", 3, model, text).out == expected
 
 
+@pytest.mark.posix
 def test_a_line_in_gives_a_tree_out_and_ctrl_c_is_quiet(start, text, expected):
     process = start()
-    for line, tree in zip(text.read_text().splitlines()[:3], expected.splitlines(), strict=False):
+    for line, tree in zip(
+        text.read_text("utf-8").splitlines()[:3], expected.splitlines(), strict=False
+    ):
         print(line, file=process.stdin)
         assert process.stdout.readline() == tree + "\n"
     os.killpg(process.pid, signal.SIGINT)
@@ -93,7 +94,7 @@ def test_a_line_in_gives_a_tree_out_and_ctrl_c_is_quiet(start, text, expected):
 def test_a_reader_that_leaves_ends_the_run_quietly(start, text, expected):
     process = start()
     process.stdout.close()
-    process.stdin.write(text.read_text())  # and stays open
+    process.stdin.write(text.read_text("utf-8"))  # and stays open
     assert (process.wait(), process.stderr.read()) == (0, "")
 
 
@@ -112,7 +113,7 @@ def test_lines_from_a_generator_may_be_endless(capsys, monkeypatch):
 
 
 def test_resuming_after_a_kill(treetool, start, model, text, expected, tmp_path):
-    output, lines = tmp_path / "out", text.read_text().splitlines()
+    output, lines = tmp_path / "out", text.read_text("utf-8").splitlines()
     process = start("-o", output)
     print(*lines[:10], sep="\n", file=process.stdin)
     for count in (10, 11):
@@ -129,26 +130,27 @@ def test_resuming_after_a_kill(treetool, start, model, text, expected, tmp_path)
         partial.write("(ROOT (S (NP")
 
     other = tmp_path / "other"
-    other.write_text(text.read_text().replace(" ", " very ", 1))
+    other.write_text(text.read_text("utf-8").replace(" ", " very ", 1))
     assert "the input has changed" in treetool("parse", model, other, "-o", output, "--resume").err
     other.unlink()
     status, _, err = treetool("parse", model, text, "-o", output, "--resume")
-    assert (status, output.read_text()) == (0, expected)
+    assert (status, output.read_text("utf-8")) == (0, expected)
     assert "going on after sentence 1" in err
     assert sorted(tmp_path.iterdir()) == [text, output]
 
 
 def test_resuming_after_the_disk_fills(treetool, model, text, expected, write):
+    resource = pytest.importorskip("resource")
     output, limits = write("older trees\n", "out"), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (3000, limits[1]))
     try:
         status, _, err = treetool("parse", "-j2", model, text, "-o", output)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert (status, err.count("\n"), output.read_text()) == (1, 1, "older trees\n")
+    assert (status, err.count("\n"), output.read_text("utf-8")) == (1, 1, "older trees\n")
     assert err.startswith(f"{output}: cannot write") and "--resume" in err
     assert "going on after" in treetool("parse", model, text, "-o", output, "--resume").err
-    assert output.read_text() == expected
+    assert output.read_text("utf-8") == expected
 
 
 def test_resuming_a_gzipped_file(treetool, model, text, expected, broken, tmp_path):
@@ -161,8 +163,10 @@ def test_resuming_a_gzipped_file(treetool, model, text, expected, broken, tmp_pa
 
 def test_resuming_refuses_any_change_and_keeps_the_work(treetool, model, text, broken, write):
     output = broken()
-    other_model = write(model.read_text().replace("[settings]\n", "[settings]\nx\t1\n"), "model")
-    other_ending = write(text.read_text() + "one more .\n", "longer")
+    other_model = write(
+        model.read_text("utf-8").replace("[settings]\n", "[settings]\nx\t1\n"), "model"
+    )
+    other_ending = write(text.read_text("utf-8") + "one more .\n", "longer")
     for what, arguments in {
         "model": [other_model, text],
         "input": [model, other_ending],
@@ -171,7 +175,7 @@ def test_resuming_refuses_any_change_and_keeps_the_work(treetool, model, text, b
         status, _, err = treetool("parse", *arguments, "-o", output, "--resume")
         assert (status, err.count("\n")) == (1, 1)
         assert f"the {what} has changed" in err
-    renamed = write(text.read_text(), "renamed")
+    renamed = write(text.read_text("utf-8"), "renamed")
     assert "after sentence 20" in treetool("parse", model, renamed, "-o", output, "--resume").err
 
 
@@ -183,12 +187,12 @@ def test_resuming_refuses_damaged_files(treetool, model, text, expected, broken,
     output.with_suffix(f".{suffix}").write_text(content)
     assert "is damaged" in treetool("parse", model, text, "-o", output, "--resume").err
     assert treetool("parse", model, text, "-o", output).status == 0
-    assert output.read_text() == expected
+    assert output.read_text("utf-8") == expected
 
 
 def test_resuming_with_nothing_to_resume_starts_afresh(treetool, model, text, expected, tmp_path):
     assert treetool("parse", model, text, "-o", tmp_path / "out", "--resume").status == 0
-    assert (tmp_path / "out").read_text() == expected
+    assert (tmp_path / "out").read_text("utf-8") == expected
     assert treetool("parse", model, text, "--resume").status == 2
 
 
@@ -206,8 +210,8 @@ def test_a_long_run_goes_on_from_a_mended_line(treetool, model, text, expected, 
     assert treetool("parse", model, text, "-o", output).err.startswith(f"{text}:50: ")
     text.write_bytes(good)
     assert "after sentence 49" in treetool("parse", model, text, "-o", output, "--resume").err
-    assert output.read_text() == expected
+    assert output.read_text("utf-8") == expected
 
 
 def _lines(path):
-    return path.read_text().count("\n")
+    return path.read_text("utf-8").count("\n")

@@ -90,7 +90,7 @@ def test_a_table_with_a_bad_row_is_resumed(treetool, saved, write, tmp_path, mon
     monkeypatch.setattr(resuming.ResumableFile, "write", interrupted)
     assert treetool(*command, "-o", output, "-j1").status == 130
     assert "after sentence 41" in treetool(*command, "-o", output, "--resume", "-j2").err
-    assert output.read_text() == treetool(*command, "-j1").out
+    assert output.read_text("utf-8") == treetool(*command, "-j1").out
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -31,13 +31,13 @@ def test_evalbs_own_sample(treetool, shared):
     prm, gold, test, result = (
         shared / f"evalb/sample.{end}" for end in ("prm", "gld", "tst", "rsl")
     )
-    assert treetool("evalb", "-p", prm, gold, test).out == result.read_text()
+    assert treetool("evalb", "-p", prm, gold, test).out == result.read_text("utf-8")
 
 
 def test_the_berkeley_parser_on_craft(treetool, shared):
     files = shared / "craft/dev.mrg", shared / "peers/berkeley.dev.mrg"
     status, out, err = treetool("evalb", "-p", shared / "evalb/COLLINS.prm", "-e", 10000, *files)
-    assert (status, out) == (0, (shared / "peers/berkeley.dev.evalb.txt").read_text())
+    assert (status, out) == (0, (shared / "peers/berkeley.dev.evalb.txt").read_text("utf-8"))
     assert "99 of 2780 sentences are left out" in err and "blank root is being counted" in err
 
 

@@ -155,7 +155,7 @@ def test_a_damaged_word_file_is_named(treetool, tmp_path):
 def test_what_cannot_be_read_is_named_and_replaces_nothing(treetool, write, name, content, message):
     kept = write("old\n", "kept")
     outcome = treetool("tokenize", write(content, name), "-o", kept)
-    assert (outcome.status, outcome.err.count("\n"), kept.read_text()) == (1, 1, "old\n")
+    assert (outcome.status, outcome.err.count("\n"), kept.read_text("utf-8")) == (1, 1, "old\n")
     assert name in outcome.err and message in outcome.err
 
 
@@ -313,7 +313,7 @@ def test_a_quoted_cell_after_an_id(records, write):
     path = write('"a"\t"He said ""go"" twice."\n')
     (found,) = records("--ids", path)
     assert (found["id"], " ".join(found["words"])) == ("a", "He said `` go '' twice .")
-    cut = [path.read_text()[start:end] for start, end in found["offsets"]]
+    cut = [path.read_text("utf-8")[start:end] for start, end in found["offsets"]]
     assert cut == ["He", "said", '"', "go", '"', "twice", "."]
 
 

@@ -92,7 +92,7 @@ def test_the_command_takes_its_format_from_the_output_name(treetool, write, tmp_
     path = write("(S (X <a>))\n(())\n(S (X c))")
     assert treetool("draw", path, "--limit", 2).out.endswith("<a>\n\n(no parse)\n")
     treetool("draw", path, "-o", tmp_path / "trees.HTML")
-    page = (tmp_path / "trees.HTML").read_text()
+    page = (tmp_path / "trees.HTML").read_text("utf-8")
     assert re.findall("<bdi>(.*?)</bdi>", page) == ["&lt;a&gt;", "", "c"]
     assert page.count("<svg") == 3
 

@@ -172,7 +172,7 @@ def test_a_failed_edit_or_a_diff_leaves_the_treebank_alone(treetool, write):
     status, _, error = treetool("edit", "C=x", "relabel x C", path, "-o", path)
     assert (status, error.startswith(f"{path}:1: rule C=x: it would never end")) == (1, True)
     assert treetool("edit", "C=x", "delete x", "--diff", path, "-o", path).status == 2
-    assert path.read_text() == TREE
+    assert path.read_text("utf-8") == TREE
 
 
 def test_a_mistake_in_a_script_has_its_line(write):
@@ -186,7 +186,7 @@ def test_a_mistake_in_a_script_has_its_line(write):
 def test_scripts_give_the_trees_that_tsurgeon_gives(shared, name):
     script = Script.read(shared / f"tsurgeon/{name}.tsurgeon")
     edited = [format_tree(edit(tree, script)) for tree in read_trees(shared / "tsurgeon/trees.mrg")]
-    assert edited == (shared / f"tsurgeon/{name}.mrg").read_text().splitlines()
+    assert edited == (shared / f"tsurgeon/{name}.mrg").read_text("utf-8").splitlines()
 
 
 def test_a_script_can_be_pickled():

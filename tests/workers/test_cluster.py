@@ -40,7 +40,9 @@ class Servers:
         file = folder / "scheduler.json"
         flags = "--port", "0", "--scheduler-file", file, "--dashboard-address", "127.0.0.1:0"
         self.scheduler = self._start("scheduler", *flags)
-        self.address = json.loads(wait_until(lambda: file.exists() and file.read_text()))["address"]
+        self.address = json.loads(wait_until(lambda: file.exists() and file.read_text("utf-8")))[
+            "address"
+        ]
         self.onlooker = distributed.Client(self.address, set_as_default=False)
 
     def have_workers(self, count):

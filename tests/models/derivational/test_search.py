@@ -104,7 +104,7 @@ def test_decision_trees_learn_what_a_verb_takes(kind):
 
 
 def test_a_dry_beam_is_widened(trained, samples, monkeypatch):
-    model, lines = trained("lr"), (samples / "test.mrg").read_text().splitlines()
+    model, lines = trained("lr"), (samples / "test.mrg").read_text("utf-8").splitlines()
 
     def parsed():
         return sum(model.parse(parse_tree(t).leaves(), beam=1).status == "parsed" for t in lines)

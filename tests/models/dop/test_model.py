@@ -195,7 +195,7 @@ def test_copies_and_threads_parse_alike(model, gold, tmp_path):
 def test_a_damaged_row_is_named(two_trees, tmp_path, section, row):
     path = tmp_path / "model"
     textbook(two_trees, "dop1").save(path)
-    lines = path.read_text().split("\n")
+    lines = path.read_text("utf-8").split("\n")
     number = lines.index(f"[{section}]") + 1
     path.write_text("\n".join([*lines[:number], row, *lines[number + 1 :]]))
     with pytest.raises(TreetoolError, match=rf":{number + 1}: the model's \[{section}\]"):

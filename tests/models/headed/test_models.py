@@ -94,7 +94,7 @@ def test_a_saved_or_pickled_model_parses_alike(trained, kind, tmp_path):
 @pytest.mark.parametrize("kind, table", [("collins3", "steps"), ("collins96", "words")])
 def test_a_bad_number_in_the_file_is_refused(trained, kind, table, tmp_path, write):
     trained(kind).save(tmp_path / "model")
-    lines = (tmp_path / "model").read_text().split("\n")
+    lines = (tmp_path / "model").read_text("utf-8").split("\n")
     for section in ("labels", "frames", "openings", "arcs", "vocabulary", table):
         row = lines.index(f"[{section}]") + 1
         damaged = [*lines[:row], re.sub(r"^-?\d+", "99999", lines[row]), *lines[row + 1 :]]
