@@ -5,6 +5,7 @@ import pytest
 
 from treetool import Pattern, TreetoolError
 from treetool.analysis.measures import measure, measured_phrases
+from treetool.analysis.measures.definitions import bare_tree, counted_nodes, definitions
 from treetool.trees.formats.sources import read_compact
 
 OWL = "(S (NP (DT The) (NN owl)) (VP (VBZ hunts) (NP (NNS mice))) (. .))"
@@ -172,6 +173,14 @@ def test_raw_documents_are_parsed_first(treetool, write, samples, tmp_path):
     assert (rows[2]["MLS"], rows.pop()["fallbacks"]) == ("", "0")
     parsed = write(treetool("parse", model, "--json", *flags).out, "parsed.jsonl")
     assert table(treetool("measure", parsed)) == rows
+
+
+def test_an_index_of_labels_changes_no_count(samples):
+    counts = definitions([Pattern("__ !< __", title="leaves"), Pattern("!NP|VP < DT", title="x")])
+    for tree in map(bare_tree, read_compact(samples / "test.mrg")):
+        plain = [{node for each in same for node, _ in each.find(tree)} for same in counts.values()]
+        assert counted_nodes(tree, counts) == plain
+        assert len(plain[-2]) == len(tree.words())
 
 
 def test_workers_measure_what_they_parse(treetool, write, samples, tmp_path):

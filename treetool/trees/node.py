@@ -55,9 +55,12 @@ class Node:
                 continue
             labels.append(node.label)
             notes.append(node.notes)
-            shape.append(WORD if node.is_word else PHRASE)
-            if not node.is_word:
-                stack += [None, *reversed(node.children)]
+            if node.is_word:
+                shape.append(WORD)
+            else:
+                shape.append(PHRASE)
+                stack.append(None)
+                stack += node.children[::-1]
         nesting = with_tags("".join(shape))
         kept = notes if notes.count(NO_NOTES) < len(notes) else ()
         if like is None:
@@ -89,8 +92,9 @@ class Node:
         """List this node and all under it, in the order in which they are written."""
         found, stack = [], [self]
         while stack:
-            found.append(stack.pop())
-            stack += reversed(found[-1].children)
+            found.append(node := stack.pop())
+            if node.children:
+                stack += node.children[::-1]
         return found
 
     def words(self) -> list[Node]:

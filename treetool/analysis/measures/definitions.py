@@ -62,7 +62,7 @@ def bare_tree(tree: CompactTree) -> CompactTree:
 
 def counted_nodes(tree: CompactTree, counts: Definitions) -> list[set[int]]:
     """Find, for each count, the nodes of a bare tree that any of its patterns matches."""
-    memo: Memo = {}
+    memo = Memo.indexed(tree)
     return [
         set().union(*[pattern.nodes(tree, memo) for pattern in patterns])
         for patterns in counts.values()

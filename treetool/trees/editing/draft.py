@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from treetool.errors import TreetoolError
-from treetool.trees.compact import CompactTree
+from treetool.trees.compact import END, PHRASE, WORD, CompactTree
 from treetool.trees.formats.notation import DEEPEST
 from treetool.trees.node import Node
 from treetool.trees.transforms.cleaning import id_of
@@ -18,13 +18,17 @@ class Draft:
     def __init__(self, tree: CompactTree) -> None:
         self.tree, self.nodes = tree, Node.all_of(tree)
         self.root: Node | None = self.nodes[0]
-        self._had_children = {node for node in self.nodes if node.children}
-        self._wordless = {node for node in self.nodes if not node.children and not node.is_word}
+        self._first_nodes, self._first_kinds = self.nodes, tree.kinds
+        phrases = self.nodes if PHRASE + END in tree.shape else ()
+        self._wordless = {node for node in phrases if not node.children and not node.is_word}
 
     @property
     def emptied(self) -> int:
         """How many phrases and tags have lost all their children, and so are words now."""
-        return sum(node.is_word and node in self._had_children for node in self.nodes)
+        pairs = zip(self._first_nodes, self._first_kinds, strict=True)
+        return sum(
+            1 for node, kind in pairs if kind != WORD and node.is_word and node in self.nodes
+        )
 
     def position(self, node: Node) -> tuple[Node, int]:
         """Return the node's parent, and its place among the children."""
@@ -47,9 +51,9 @@ class Draft:
     def refresh(self) -> None:
         """Bring `tree` and `nodes` up to date. As in Tsurgeon, a childless node is a word."""
         assert self.root
-        if self.root.height() > DEEPEST:
-            raise TreetoolError(f"the tree gets deeper than the limit of {DEEPEST:,}")
         self.nodes = self.root.walk()
+        if len(self.nodes) > DEEPEST and self.root.height() > DEEPEST:
+            raise TreetoolError(f"the tree gets deeper than the limit of {DEEPEST:,}")
         self.root.is_word = False
         for node in self.nodes[1:]:
             node.is_word = not node.children and node not in self._wordless

@@ -11,7 +11,8 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from itertools import compress, count, islice, product
 from typing import Any
 
@@ -22,7 +23,6 @@ from treetool.trees.transforms.marks import category
 
 Bindings = dict[str, Any]  # a name to a node, and %variable to the text it captured
 Value = Callable[[CompactTree, int], Any]
-Memo = dict["Condition", set[int]]  # the possible nodes of the conditions tested on one tree
 # What a tree must have to match: for each of these sets, a label that contains one of its strings.
 Requirements = tuple[frozenset[str], ...]
 
@@ -35,6 +35,21 @@ _BASIC_CATEGORY = re.compile(r"(?:([-=|#^~_\[])(?:[^-=|#^~_\[]+\1)?)?[^-=|#^~_\[
 def basic_category(label: str) -> str:
     """Return what `@` compares: the label without function tags, indices and marks."""
     return _BASIC_CATEGORY.match(category(label))[0]  # type: ignore[index]
+
+
+class Memo(dict["Condition", set[int]]):
+    """The possible nodes of each condition that has been tested on one tree."""
+
+    by_label: Mapping[str, list[int]] | None = None
+
+    @classmethod
+    def indexed(cls, tree: CompactTree) -> Memo:
+        """Start with the nodes of each label, which pays if many patterns are to be matched."""
+        memo, by_label = cls(), defaultdict(list)
+        for node, label in enumerate(tree.labels):
+            by_label[label].append(node)
+        memo.by_label = by_label
+        return memo
 
 
 class Matcher:
@@ -92,6 +107,10 @@ class Condition(ABC):
         """Return the nodes of which it may hold. If it `uses` nothing, it holds of them all."""
         return matcher.every_node()
 
+    def occurs(self, matcher: Matcher) -> bool:
+        """Say whether it is possible at any node."""
+        return bool(matcher.possible(self))
+
     def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
         """Return those of the `nodes` that are possible.
 
@@ -107,16 +126,24 @@ class Condition(ABC):
 class Labelled(Condition):
     """`NP`, `/^V/`, `@NP`: a test of the label."""
 
-    def __init__(self, accepts: LabelTest, only: str | None, requires: Requirements) -> None:
-        """`only` is the label, if it accepts just one."""
-        self.accepts, self.only, self.requires = accepts, only, requires
+    def __init__(self, accepts: LabelTest, names: frozenset[str], requires: Requirements) -> None:
+        """Take the `names` of all the labels that it accepts, if the pattern lists them."""
+        self.accepts, self.names, self.requires = accepts, names, requires
+        self.only = next(iter(names)) if len(names) == 1 else None
 
     def possible(self, matcher: Matcher) -> set[int]:
-        labels = matcher.tree.labels
+        labels, by_label = matcher.tree.labels, matcher.memo.by_label
+        if by_label and self.names:
+            return {node for name in self.names if name in by_label for node in by_label[name]}
         if self.only is None:
             return set(compress(count(), map(self.accepts, labels)))
         node = -1
         return {node := labels.index(self.only, node + 1) for _ in range(labels.count(self.only))}
+
+    def occurs(self, matcher: Matcher) -> bool:
+        if (by_label := matcher.memo.by_label) and self.names:
+            return not by_label.keys().isdisjoint(self.names)
+        return any(map(self.accepts, matcher.tree.labels))
 
     def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
         labels, accepts = matcher.tree.labels, self.accepts
@@ -134,6 +161,26 @@ class Anything(Condition):
 
     def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
         yield bindings
+
+
+class Childless(Condition):
+    """`!< __`, which is how a pattern asks for a word. It is common enough to be made quick."""
+
+    def possible(self, matcher: Matcher) -> set[int]:
+        return self.among(matcher, matcher.every_node())
+
+    def among(self, matcher: Matcher, nodes: set[int]) -> set[int]:
+        ends = matcher.tree.ends
+        return {node for node in nodes if ends[node] == node + 1}
+
+    def ways(self, matcher: Matcher, node: int, bindings: Bindings) -> Iterator[Bindings]:
+        yield bindings
+
+
+def negation(condition: Condition) -> Condition:
+    """Make the condition that holds where another does not."""
+    is_parent = isinstance(condition, Related) and condition.relation is PLAIN["<"]
+    return Childless() if is_parent and isinstance(condition.parts[0], Anything) else Not(condition)
 
 
 class Named(Condition):
@@ -223,11 +270,18 @@ class Related(Condition):
 class Both(Condition):
     """`< B & < C`."""
 
+    def __init__(self, first: Condition, second: Condition) -> None:
+        super().__init__(first, second)
+        self._starts_from_sources = (
+            isinstance(first, Labelled) and isinstance(second, Related) and second.prefers_sources
+        )
+
     def possible(self, matcher: Matcher) -> set[int]:
         first, second = self.parts
-        if isinstance(first, Labelled) and isinstance(second, Related) and second.prefers_sources:
-            has_label = any(map(first.accepts, matcher.tree.labels))
-            return first.among(matcher, matcher.possible(second)) if has_label else set()
+        if self._starts_from_sources:
+            return (
+                first.among(matcher, matcher.possible(second)) if first.occurs(matcher) else set()
+            )
         nodes = matcher.possible(first)
         return nodes and second.among(matcher, nodes)
 

@@ -154,7 +154,7 @@ class Query:
                 yield from find(SearchedTree(tree))
 
     def _nodes(self, within: SearchedTree) -> Iterator[Hit]:
-        memo: Memo = {}
+        memo = Memo()
         for pattern in self.patterns:
             names = pattern.names
             for node, found in pattern.find(within.tree, self.all_matches, memo):

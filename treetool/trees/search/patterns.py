@@ -82,11 +82,11 @@ class Pattern:
     ) -> Iterator[tuple[int, Bindings]]:
         """Yield the number of each matching node of a compact tree, with its names and variables.
 
-        To search one tree for several patterns, give each the same `memo`, which starts as `{}`.
+        To search one tree for several patterns, give each the same `Memo`.
         """
         try:
             if tree:
-                memo = {} if memo is None else memo
+                memo = Memo() if memo is None else memo
                 yield from Matcher(self._condition, tree, all_matches, memo).matches()
         except TreetoolError as error:
             raise TreetoolError(error.message, tree.place) from None

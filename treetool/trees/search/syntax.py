@@ -24,6 +24,7 @@ from treetool.trees.search.conditions import (
     Anything,
     BackReference,
     Both,
+    Childless,
     Condition,
     Either,
     IfAny,
@@ -34,6 +35,7 @@ from treetool.trees.search.conditions import (
     Requirements,
     Variable,
     basic_category,
+    negation,
 )
 from treetool.trees.search.expressions import BadExpression, Expression
 from treetool.trees.search.relations import (
@@ -159,9 +161,9 @@ class PatternParser:
             self._negated |= sign.kind == "!"
             inner = self._nested(self._condition)
             self._negated = outer
-            if isinstance(inner, IfAny if sign.kind == "!" else Not):
+            if isinstance(inner, IfAny if sign.kind == "!" else Not | Childless):
                 raise self._error("a relation cannot be both negated and optional; keep one", sign)
-            return Not(inner) if sign.kind == "!" else IfAny(inner)
+            return negation(inner) if sign.kind == "!" else IfAny(inner)
         if opener := self._take(*_CLOSERS):
             condition = self._nested(self._relations)
             self._close(opener)
@@ -229,8 +231,8 @@ class PatternParser:
         else:
             plain = label.text.split("|") if label.kind == "name" and key is str else []
             self.plain_labels.update(plain)
-            only = plain[0] if len(plain) == 1 else None
-            condition = Labelled(self._label_test(label, False, key), only, _requirements(label))
+            test = self._label_test(label, False, key)
+            condition = Labelled(test, frozenset(plain), _requirements(label))
         while self._take("#"):
             condition = Both(condition, self._variable(label, key))
         return Not(condition) if negated else condition
