@@ -1,72 +1,57 @@
 """Learning a head table from a treebank that marks no heads.
 
-A phrase has exactly one head, but any number of other children. So the heads of a category are
-the labels of which it most reliably has just one. EM finds them: it draws a phrase's head from one
-distribution, and the number of its other children with each label from a Poisson distribution.
+The learned finishing steps guess the head of each phrase from the treebank's counts
+(`enriching/learner/heads.py`). This module writes those guesses down as a table that people can
+read and mend: under each parent, the labels are ranked by how often they are the head.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from treetool.analysis.statistics import Statistics
+from treetool.enriching.learner.heads import Affinities
 from treetool.errors import TreetoolError
 from treetool.trees.arguments import TreeLike, each_compact
-from treetool.trees.compact import ROOT_LABELS
+from treetool.trees.compact import PHRASE, ROOT_LABELS, CompactTree
 from treetool.trees.heads import HeadRules
 from treetool.trees.transforms.cleaning import clean_compact
-
-_ITERATIONS = 10
-_PHRASE_WEIGHT = 0.5  # a head is more often a word than a phrase
 
 Children = tuple[str, ...]
 
 
 def learn_head_rules(trees: TreeLike | Iterable[TreeLike]) -> HeadRules:
-    """A head table guessed from these trees. Its `lines` are what `--head-rules` reads."""
-    spelled: Counter[str] = Counter()  # for each tag, words with letters or digits less the others
+    """Guess a head table from these trees. Its `lines` are what `--head-rules` reads."""
+    phrases: dict[str, Counter[Children]] = defaultdict(Counter)
 
-    def cleaned() -> Iterable[TreeLike]:
+    def counted() -> Iterator[CompactTree]:
         for tree in map(clean_compact, each_compact(trees)):
             tree.require_tags()
-            for tag, word in zip(tree.tags(), tree.words(), strict=True):
-                spelled[tag] += 1 if word[0] != "-" and any(map(str.isalnum, word)) else -1
+            for node in tree.nodes(PHRASE):
+                phrases[tree.labels[node]][tuple(tree.labels[c] for c in tree.children(node))] += 1
             yield tree
 
-    counts = Statistics.of(cleaned())
-    phrases: dict[str, Counter[Children]] = defaultdict(Counter)
-    for (parent, *labels), count in counts.rules.items():
-        children = tuple(label for label in labels if spelled[label] >= 0)
-        if children and parent not in ROOT_LABELS and "," not in parent and parent[0] != "#":
-            phrases[parent][children] += count
-    if not phrases:
+    affinities = Affinities.train(counted())
+    parents = sorted({parent for parent, _ in affinities.pairs} - ROOT_LABELS)
+    parents = [each for each in parents if "," not in each and each[0] != "#"]  # a table's syntax
+    if not parents:
         raise TreetoolError("no phrases to learn heads from; give a treebank")
-    weights = {label: _PHRASE_WEIGHT / count for label, count in counts.labels.items()}
-    weights |= {tag: 1 / count for tag, count in counts.tags.items()}
-    return HeadRules(_line(parent, phrases[parent], weights) for parent in sorted(phrases))
+    return HeadRules(_line(parent, phrases[parent], affinities) for parent in parents)
 
 
-def _line(parent: str, phrases: Counter[Children], weights: dict[str, float]) -> str:
-    """The parent's children from the likeliest head down, from the side where heads stand."""
+def _line(parent: str, phrases: Counter[Children], affinities: Affinities) -> str:
+    """List a parent's children from the likeliest head down, after the side where heads stand."""
     seen: Counter[str] = Counter()
+    heads: Counter[str] = Counter()
+    rightward = 0
     for children, count in phrases.items():
-        for label in children:
-            seen[label] += count
-    # A head tells its phrase's category: this is the share of a label that stands under it.
-    prior = {label: count * weights.get(label, 1) for label, count in seen.items()}
-    prior[parent] = 1  # as the inner NP of (NP NP PP) does
-    odds = prior
-    for _ in range(_ITERATIONS):
-        heads, rightward = dict.fromkeys(seen, 0.0), 0.0
-        for children, count in phrases.items():
-            total = sum(odds[label] for label in children)
-            for position, label in enumerate(children):
-                heads[label] += (share := count * odds[label] / total)
-                rightward += share * (2 * position + 1 - len(children))
-        odds = {
-            label: prior[label] * (heads[label] + 0.01) / (seen[label] - heads[label] + 1)
-            for label in seen
-        }
-    ranked = sorted(seen, key=lambda label: (-odds[label], label))
+        scores = [affinities.pairs.get((parent, label), 0) for label in children]
+        # A first child with its parent's label is the head, as the inner NP of (NP NP PP) is.
+        head = parent if children[0] == parent else children[scores.index(max(scores))]
+        heads[head] += count
+        seen.update(dict.fromkeys(children, count))
+        before, after = children.index(head), children[::-1].index(head)
+        rightward += count * (before - after)
+    labels = [label for label in seen if (parent, label) in affinities.pairs or heads[label]]
+    ranked = sorted(labels, key=lambda label: (-heads[label] / (seen[label] + 1), label))
     return " ".join([parent, "right" if rightward > 0 else "left", *ranked])
