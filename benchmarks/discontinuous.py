@@ -30,7 +30,8 @@ def row(name: str, gold: Path, flattened: Path, restored: Path) -> str:
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="The folder with train.export and dev.export.",
 )
-def main(names: tuple[str, ...], dutch: Path) -> None:
+@click.option("--epochs", type=int, help="Of a network, in place of the default.")
+def main(names: tuple[str, ...], dutch: Path, epochs: int | None) -> None:
     """Score each kind of model, and then the finishing step alone on flattened gold trees."""
     gold = dutch / "dev.export"
     text, flattened, restored = (OUT / f"dutch.{name}" for name in ("txt", "mrg", "export"))
@@ -39,6 +40,7 @@ def main(names: tuple[str, ...], dutch: Path) -> None:
     for name in names or ["latent"]:
         if not (model := OUT / f"dutch.{name}.model").exists():
             flags = _FLAGS.get(name, f"--model {name}").split()
+            flags += ["--epochs", str(epochs)] if epochs and name.startswith("neural") else []
             run("train", *flags, "--discontinuous", dutch / "train.export", "-o", model)
         run("parse", model, text, "-o", flattened)
         run("parse", model, text, "--to", "export", "-o", restored)

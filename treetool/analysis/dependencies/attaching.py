@@ -3,7 +3,8 @@
 In `(NP (NP owls) (CC and) (NP hawks))` it first picks the head child, `(NP owls)`. Each other child
 then picks the sister that it depends on: `and` picks `(NP hawks)`, which picks `(NP owls)`. That
 makes its head word depend on the sister's, and a classifier names the relation. A child cannot
-pick a sister that already depends on it, so the result is always one tree with one root.
+pick a sister that already depends on it, nor reach across an earlier arc. So the result is always
+one projective tree with one root.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from treetool.analysis.dependencies.guidelines import RelationMasks
 from treetool.compiling import borrowing, kernel
 from treetool.enriching.learner.classifier import classify
 from treetool.enriching.learner.features import NOTHING, Link, Value, joined
@@ -44,12 +46,15 @@ class Answers(NamedTuple):
 
 
 class Attacher(NamedTuple):
-    """The three models that attach words, and their working memory."""
+    """The three models that attach words, the limits on their choices, and working memory."""
 
     heads: Linear
     sisters: Linear
     relations: Linear
-    allowed: np.ndarray  # (ARC_KINDS, relations)
+    seen: np.ndarray  # (ARC_KINDS, relations): the pairs that the training data had
+    masks: RelationMasks
+    kinds: np.ndarray  # of the word in each row, as `masks` has them
+    allowed: np.ndarray  # (relations,) for the arc that is being named
     candidates: Candidates
     buffers: Buffers
 
@@ -90,7 +95,7 @@ def _attach_children(model: Attacher, cells: np.ndarray, phrase: int, answers: A
     while child != NOTHING:
         if child != cells[phrase, Link.HEAD_CHILD]:
             word = cells[child, Link.CONTENT]
-            total, right = _list_sisters(model.candidates, cells, child), UNKNOWN
+            total, right = _list_sisters(model, cells, child), UNKNOWN
             for sister in model.candidates.rows[:total]:
                 if cells[sister, Link.CONTENT] == answers.governors[word]:
                     right = sister
@@ -100,32 +105,46 @@ def _attach_children(model: Attacher, cells: np.ndarray, phrase: int, answers: A
 
 
 @borrowing
-def _list_sisters(candidates: Candidates, cells: np.ndarray, child: int) -> int:
-    """List the sisters that a child may depend on, and give their number.
+def _list_sisters(model: Attacher, cells: np.ndarray, child: int) -> int:
+    """List the sisters that a child can reach without crossing an arc, and give their number.
 
-    A sister's PATH has the labels between the two. Its RANK has its side and distance, whether it
-    is the head child, and whether that stands between them.
+    A sister's PATH has the labels between the two. Its RANK has its side and distance, and whether
+    it is the head child.
     """
     head, total = cells[cells[child, Link.PARENT], Link.HEAD_CHILD], 0
+    last = head  # the furthest sister on the right, if it is on that side
     for side in (Link.LEFT, Link.RIGHT):
-        sister, distance, path, passed = cells[child, side], 0, 0, 0
-        while sister != NOTHING:
-            if sister == head or (distance < _REACH and not _depends(cells, sister, child)):
-                rank = 4 * (4 * side + min(distance, 3)) + (2 if sister == head else passed)
-                total = add_candidate(candidates, total, sister, path, rank)
-            passed |= sister == head
+        sister = uncovered = cells[child, side]  # no arc passes over an uncovered sister
+        distance, path = 0, 0
+        while uncovered != NOTHING:
+            if sister == uncovered:
+                if (distance < _REACH or sister == last) and _can_govern(
+                    model, cells, sister, child
+                ):
+                    rank = 16 * side + 4 * min(distance, 3) + 2 * (sister == head)
+                    total = add_candidate(model.candidates, total, sister, path, rank)
+                uncovered = NOTHING if sister == last else cells[sister, side]
+                if side == Link.LEFT and sister != head:
+                    picked = cells[sister, Link.CANDIDATE]
+                    if picked < sister:
+                        uncovered = picked
+                    elif picked > child:  # the child is under this arc, and cannot leave it
+                        uncovered, last = NOTHING, picked
             path = joined(path, cells[sister, Value.STEM]) if distance < 3 else 1
             sister, distance = cells[sister, side], distance + 1
     return total
 
 
 @borrowing
-def _depends(cells: np.ndarray, sister: int, child: int) -> bool:
-    """Say whether a sister already depends on a child, directly or by way of others."""
+def _can_govern(model: Attacher, cells: np.ndarray, sister: int, child: int) -> bool:
+    """Say whether a sister can have dependents, and does not itself depend on the child."""
     word = cells[sister, Link.CONTENT]
+    relation = cells[word, Value.RELATION]
+    if relation and not model.masks.governs[relation - 1]:
+        return False
     while cells[word, Link.GOVERNOR] != NOTHING:
         word = cells[word, Link.GOVERNOR]
-    return word == cells[child, Link.CONTENT]
+    return word != cells[child, Link.CONTENT]
 
 
 @borrowing
@@ -138,10 +157,37 @@ def _label(model: Attacher, cells: np.ndarray, child: int, sister: int, right: i
     cells[child, Link.CANDIDATE] = sister
     cells[child, Value.PATH] = model.candidates.paths[each]
     cells[child, Value.RANK] = model.candidates.ranks[each]
-    allowed = model.allowed[2 * (governor > word) + (cells[word, Link.DEPENDENT] != NOTHING)]
-    relation = 1 + classify(model.relations, model.buffers, cells, child, allowed, right)
+    _allow_relations(model, cells, word, governor)
+    relation = 1 + classify(model.relations, model.buffers, cells, child, model.allowed, right)
     cells[child, Value.RELATION] = cells[word, Value.RELATION] = relation
     cells[word, Link.GOVERNOR] = governor
     cells[word, Link.PREVIOUS] = cells[governor, Link.DEPENDENT]
     cells[governor, Link.DEPENDENT] = word
     cells[governor, Value.FRAME] |= 1 << (relation % 31)
+
+
+@borrowing
+def _allow_relations(model: Attacher, cells: np.ndarray, word: int, governor: int) -> None:
+    """Set `allowed` to the relations that agree with the arcs so far at both words."""
+    masks, allowed = model.masks, model.allowed
+    allowed[:] = True
+    _narrow(allowed, model.seen[2 * (governor > word) + (cells[word, Link.DEPENDENT] != NOTHING)])
+    _narrow(allowed, masks.of_kind[model.kinds[word]])
+    if cells[governor, Value.RELATION]:
+        _narrow(allowed, masks.under[cells[governor, Value.RELATION] - 1])
+    for owner, mask in ((word, masks.above), (governor, masks.beside)):
+        dependent = cells[owner, Link.DEPENDENT]
+        while dependent != NOTHING:
+            _narrow(allowed, mask[cells[dependent, Value.RELATION] - 1])
+            dependent = cells[dependent, Link.PREVIOUS]
+
+
+@borrowing
+def _narrow(allowed: np.ndarray, mask: np.ndarray) -> None:
+    """Keep only the choices that a mask has too, unless none would be left, as with tiny data."""
+    left = 0
+    for each in range(len(allowed)):
+        left += allowed[each] & mask[each]
+    if left:
+        for each in range(len(allowed)):
+            allowed[each] &= mask[each]

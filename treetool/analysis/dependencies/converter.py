@@ -1,20 +1,21 @@
 """A converter from trees to Universal Dependencies, which is learned from examples of both.
 
 It attaches the words and names their relations (`attaching.py`), then gives each word its UPOS, and
-last its lemma (`lemmas.py`). Nothing in it is English but the file `english.ud.gz`.
+last its lemma (`lemmas.py`). Its choices keep to the rules in `guidelines.py`. Nothing in it is
+English but the file `english.ud.gz`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
-from treetool.analysis.dependencies import templates
+from treetool.analysis.dependencies import guidelines, templates
 from treetool.analysis.dependencies.attaching import (
     ARC_KINDS,
     DECIDED_LINKS,
@@ -24,6 +25,7 @@ from treetool.analysis.dependencies.attaching import (
     attach_words,
 )
 from treetool.analysis.dependencies.conllu import UdWord, spelled
+from treetool.analysis.dependencies.guidelines import COPULA, ORDINARY, ROOT_RELATION, RelationMasks
 from treetool.analysis.dependencies.lemmas import Lemmatizer
 from treetool.enriching.learner.classifier import Classifier
 from treetool.enriching.learner.features import NOTHING, Link, Value
@@ -57,6 +59,7 @@ class UdConverter:
     relations: Classifier
     upos: Classifier
     lemmatizer: Lemmatizer
+    word_kinds: dict[str, int]  # of the auxiliaries and copulas, in lower case
 
     @classmethod
     def train(cls, examples: Sequence[Example], seed: int) -> UdConverter:
@@ -77,6 +80,7 @@ class UdConverter:
             Lemmatizer.train(
                 ((word.word, word.tag, word.upos), word.lemma) for word in words if word.lemma
             ),
+            guidelines.word_kinds(words),
         )
         table = Table(trees, converter.affinities)
         answers = converter._answers(table, sentences)
@@ -102,26 +106,71 @@ class UdConverter:
         governors = table.cells[rows, Link.GOVERNOR]
         heads = np.searchsorted(rows, governors) + 1 - np.repeat(starts[:-1], np.diff(starts))
         heads[governors == NOTHING] = 0
-        nodes, names = table.nodes[rows].tolist(), ["root", *self.relations.classes]
+        nodes, names = table.nodes[rows].tolist(), [ROOT_RELATION, *self.relations.classes]
         forms = [spelled(table.labels[node + 1]) for node in nodes]
         tags = [table.labels[node] for node in nodes]
         upos = [self.upos.classes[each] for each in chosen[rows].tolist()]
         relations = [names[each] for each in table.cells[rows, Value.RELATION].tolist()]
         lemmas = map(self.lemmatizer.lemma, zip(forms, tags, upos, strict=True))
         words = map(UdWord, forms, lemmas, upos, tags, heads.tolist(), relations)
-        return [list(islice(words, length)) for length in np.diff(starts).tolist()]
+        sentences = [list(islice(words, length)) for length in np.diff(starts).tolist()]
+        for sentence in sentences:
+            guidelines.mend_obliques(sentence, names)
+        return sentences
 
     def _decide(self, table: Table, order: np.ndarray, answers: Answers) -> np.ndarray:
         """Write the dependencies into the table, and give the UPOS of each row."""
+        kinds, rows = np.full(len(table.nodes), ORDINARY), np.flatnonzero(table.is_tag)
+        words = (table.labels[node + 1].lower() for node in table.nodes[rows].tolist())
+        kinds[rows] = [self.word_kinds.get(word, ORDINARY) for word in words]
+        self._attach(table, kinds, order, answers)
+        return self._choose_upos(table, kinds, order, answers.upos)
+
+    def _attach(self, table: Table, kinds: np.ndarray, order: np.ndarray, answers: Answers) -> None:
         table.cells[:, DECIDED_LINKS], table.cells[:, DECIDED_VALUES] = NOTHING, 0
         heads, sisters, relations, _ = (scorer.linear for scorer in self._scorers())
-        candidates = Candidates.for_model(max(heads, sisters, key=lambda each: len(each.steps)))
-        allowed, buffers = self.relations.allowed(ARC_KINDS), Buffers.for_model(relations)
-        model = Attacher(heads, sisters, relations, allowed, candidates, buffers)
+        model = Attacher(
+            heads,
+            sisters,
+            relations,
+            seen=self.relations.allowed(ARC_KINDS),
+            masks=self._relation_masks,
+            kinds=kinds,
+            allowed=np.empty(len(self.relations.classes), bool),
+            candidates=Candidates.for_model(max(heads, sisters, key=lambda each: len(each.steps))),
+            buffers=Buffers.for_model(relations),
+        )
         attach_words(model, table.cells, table.first_rows, order, answers)
-        contexts = np.where(table.is_tag, table.cells[: len(table.nodes), Value.RELATION], NOTHING)
-        names = ["root", *self.relations.classes]
-        return self.upos.classify_rows(table, order, names, contexts, answers.upos)
+
+    def _choose_upos(
+        self, table: Table, kinds: np.ndarray, order: np.ndarray, right: np.ndarray
+    ) -> np.ndarray:
+        relations, governors = table.cells[: len(kinds), [Value.RELATION, Link.GOVERNOR]].T
+        names = [ROOT_RELATION, *self.relations.classes]
+        is_fixed = np.array([guidelines.universal_part(name) == "fixed" for name in names])
+        heads_fixed = np.zeros(len(kinds), int)
+        heads_fixed[governors[table.is_tag & is_fixed[relations]]] = 1
+        masks = self._upos_masks
+        indices = np.minimum(kinds, 1), heads_fixed, relations
+        contexts = np.where(table.is_tag, np.ravel_multi_index(indices, masks.shape[:3]), NOTHING)
+        allowed = masks.reshape(-1, len(self.upos.classes))
+        return self.upos.classify_rows(table, order, allowed, contexts, right)
+
+    @cached_property
+    def _relation_masks(self) -> RelationMasks:
+        return RelationMasks.of(self.relations.classes)
+
+    @cached_property
+    def _upos_masks(self) -> np.ndarray:
+        """The UPOS that a word can have: (is an auxiliary, heads `fixed`, relations, UPOS)."""
+        names, upos, both = (
+            [ROOT_RELATION, *self.relations.classes],
+            self.upos.classes,
+            (False, True),
+        )
+        valid = np.array([[guidelines.upos_mask(names, upos, a, b) for b in both] for a in both])
+        seen = self.upos.allowed(names)
+        return np.where((valid & seen).any(axis=-1, keepdims=True), valid & seen, seen)
 
     def _answers(self, table: Table, sentences: Sequence[Sequence[UdWord]]) -> Answers:
         columns = np.full((4, len(table.nodes)), UNKNOWN)
@@ -148,6 +197,7 @@ class UdConverter:
             *nested("relation", self.relations.sections()),
             *nested("upos", self.upos.sections()),
             *self.lemmatizer.sections(),
+            ("auxiliaries", sorted(self.word_kinds.items())),
         ]
         write_model(path, KIND, with_row_counts(sections))
 
@@ -159,6 +209,12 @@ class UdConverter:
             message = "this is not a converter; make one with `treetool dependencies --learn`"
             raise TreetoolError(message, Place(name, 1))
         check_row_counts(file)
+        if "auxiliaries" in file:
+            word_kinds = dict(file.rows("auxiliaries", str, int))
+        else:  # the built-in converter has no such list yet
+            known = Lemmatizer.from_file(file).known
+            word_kinds = {word.lower(): COPULA for word, _, upos in known if upos == "AUX"}
+        file.check("auxiliaries", [ORDINARY < kind <= COPULA for kind in word_kinds.values()])
         return cls(
             Affinities.from_file(file),
             Scorer.from_file(file.part("head")),
@@ -166,6 +222,7 @@ class UdConverter:
             Classifier.from_file(file.part("relation")),
             Classifier.from_file(file.part("upos")),
             Lemmatizer.from_file(file),
+            word_kinds,
         )
 
 
@@ -187,7 +244,7 @@ def _arcs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
     """Give the kind of arc and the relation of each word but the root."""
     governors = {word.head for word in words}
     for position, word in enumerate(words, 1):
-        if word.head and word.relation != "root":
+        if word.head and word.relation != ROOT_RELATION:
             yield ARC_KINDS[2 * (word.head > position) + (position in governors)], word.relation
 
 

@@ -48,6 +48,9 @@ class Lemmatizer:
         self._of_tag = {
             (word.lower(), tag): lemma.lower() for (word, tag, _), lemma in known.items()
         }
+        self._auxiliaries = {
+            word.lower(): lemma for (word, _, upos), lemma in known.items() if upos == "AUX"
+        }
         self._changes: dict[TaggedWord, Counter[Respelling]] = defaultdict(Counter)
         self._keeps_case: Counter[tuple[str, str, bool]] = Counter()  # by tags and `isupper`
         changes = [Respelling.between(word, lemma) for (word, _, _), lemma in known.items()]
@@ -77,6 +80,8 @@ class Lemmatizer:
         return found
 
     def _guess(self, word: str, tag: str, upos: str) -> str:
+        if upos == "AUX" and word.lower() in self._auxiliaries:  # with a new tag, or in capitals
+            return self._auxiliaries[word.lower()]
         if self._keeps_case[tag, upos, word.isupper()] <= 0:
             word = word.lower()
             if lemma := self.known.get((word, tag, upos)) or self._of_tag.get((word, tag)):
@@ -91,7 +96,7 @@ class Lemmatizer:
         return next(known, guesses[0] if guesses else word)
 
     def sections(self) -> Iterator[Section]:
-        """One section, whose rows have a word, its tag, its UPOS and its lemma."""
+        """Give one section, whose rows have a word, its tag, its UPOS and its lemma."""
         yield "lemmas", [(*tagged, lemma) for tagged, lemma in self.known.items()]
 
     @classmethod

@@ -16,6 +16,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from treetool.analysis.dependencies.conllu import UdWord, spelled
+from treetool.analysis.dependencies.guidelines import external_upos
 from treetool.progress import log
 from treetool.trees.compact import CompactTree
 from treetool.trees.dependencies import link_words, sentence_tree
@@ -66,6 +67,7 @@ def _lines(
         form if is_joined else f"{form} " for form, is_joined in zip(forms, joined, strict=True)
     )
     yield f"# text = {''.join(spaced)[:-1]}"
+    external = external_upos(words)
     for at, (_, lemma, upos, tag, head, relation) in enumerate(words):
         features, other = "", []
         if functions and functions[at]:
@@ -78,6 +80,9 @@ def _lines(
                 features = ""
             if joined[at]:
                 other.append("SpaceAfter=No")
+        if at in external and "ExtPos=" not in features:
+            pairs = filter(None, [*features.split("|"), f"ExtPos={external[at]}"])
+            features = "|".join(sorted(pairs, key=str.lower))
         yield (
             f"{at + 1}\t{forms[at]}\t{lemma or '_'}\t{upos or '_'}\t{tag}\t{features or '_'}"
             f"\t{head}\t{relation}\t_\t{'|'.join(other) or '_'}"

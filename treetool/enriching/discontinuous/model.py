@@ -67,7 +67,7 @@ class CrossingRestorer:
         affinities = Affinities.train(map(clean_compact, given))
         table = Table(given, affinities)
         homes, seen = _homes_given(table, given), _edge_labels_given(table, given)
-        moved = np.flatnonzero(homes != table.cells[: len(homes), Link.PARENT])
+        moved = np.flatnonzero(homes != table.cells[: len(homes), Link.PARENT]).tolist()
         restorer = cls(
             affinities,
             sorted({(table.name(row), table.name(homes[row])) for row in moved}),
@@ -133,7 +133,8 @@ class CrossingRestorer:
     def _label_edges(self, table: Table, order: np.ndarray, right: np.ndarray) -> np.ndarray:
         contexts = np.where(table.is_metadata, NOTHING, table.name_of_row)
         contexts[table.first_rows[:-1]] = NOTHING
-        return self.edge_labels.classify_rows(table, order, table.names, contexts, right)
+        allowed = self.edge_labels.allowed(table.names)
+        return self.edge_labels.classify_rows(table, order, allowed, contexts, right)
 
     def _with_edge_labels(
         self, table: Table, trees: Sequence[CompactTree], chosen: np.ndarray
@@ -152,7 +153,7 @@ class CrossingRestorer:
         ]
 
     def sections(self) -> Iterator[Section]:
-        """Everything that was learned, as sections of a model file."""
+        """Give everything that was learned, as sections of a model file."""
         return with_row_counts(
             [
                 *self.affinities.sections(),

@@ -74,7 +74,7 @@ class Conventions:
         return cls(kinds, binders)
 
     def sections(self) -> Iterator[Section]:
-        """The kinds, with 0 or 1 for each answer, and the binders."""
+        """Give the kinds, with 0 or 1 for each answer, and the binders."""
         kinds = self.kinds.items()
         yield (
             "kinds",
@@ -140,7 +140,7 @@ class Linker:
         return dangling
 
     def _traces(self, table: Table) -> np.ndarray:
-        """(traces, 3): the row, the kind and `UNKNOWN`, of the elements that may be linked."""
+        """List the elements that may be linked, as (traces, 3): row, kind and `UNKNOWN`."""
         rows = np.flatnonzero(table.is_empty)
         table.cells[rows, Link.PHRASE] = _phrases_over(table, rows)
         kinds = [self._kind_numbers.get(_kind(table, row), NOTHING) for row in rows.tolist()]
@@ -154,7 +154,7 @@ class Linker:
         return _link_traces(*model, table.cells, labels, traces, firsts, order)
 
     def sections(self) -> Iterator[Section]:
-        """The conventions and the scorer."""
+        """Give the conventions and the weights, as sections of a model file."""
         yield from self.conventions.sections()
         yield from self.scorer.sections()
 
@@ -173,14 +173,14 @@ def _kind(table: Table, row: int) -> str:
 
 
 def _phrases_over(table: Table, rows: np.ndarray) -> np.ndarray:
-    """The parent of each empty element that is an only child, or else the element itself."""
+    """Give the parent of each empty element that is an only child, or else the element itself."""
     cells = table.cells
     alone = (cells[rows, Link.LEFT] == NOTHING) & (cells[rows, Link.RIGHT] == NOTHING)
     return np.where(alone, cells[rows, Link.PARENT], rows)
 
 
 def _links_given(table: Table) -> dict[int, int]:
-    """The row of each empty element's antecedent, as the treebank's indices give it."""
+    """Find the row of each empty element's antecedent, by the treebank's indices."""
     trees = np.searchsorted(table.first_rows, np.arange(len(table.nodes)), "right").tolist()
     indexed: dict[tuple[int, str], list[int]] = {}
     for row, node in enumerate(table.nodes.tolist()):
@@ -208,7 +208,7 @@ def _links_given(table: Table) -> dict[int, int]:
 
 
 def _top(shares: dict[int, int], row: int) -> int:
-    """The row at the top of a chain."""
+    """Give the row at the top of a chain."""
     while row in shares:
         row = shares[row]
     return row
@@ -236,7 +236,7 @@ def _link_traces(
     firsts: np.ndarray,
     order: np.ndarray,
 ) -> np.ndarray:
-    """Each trace's antecedent or NOTHING, for the trees in `order`. It learns from known ones."""
+    """Pick each trace's antecedent or NOTHING, for the trees in `order`. Learn from known ones."""
     chosen = np.full(len(traces), NOTHING, np.int64)
     cells[:, Value.BOUND] = 0
     for tree in order:

@@ -119,7 +119,7 @@ class GapFiller:
         return _fill_gaps(*model, table.cells, contexts, is_binder, gaps, order, right)
 
     def sections(self) -> Iterator[Section]:
-        """The outcomes and the weights, as sections of a model file."""
+        """Give the outcomes and the weights, as sections of a model file."""
         yield "outcomes", self.outcomes.pairs
         yield from self.scorer.sections()
 
@@ -133,7 +133,7 @@ class GapFiller:
 
 @lru_cache(maxsize=1 << 12)
 def _elements(outcome: str) -> CompactTree:
-    """An outcome's elements, as the children of a root."""
+    """Give an outcome's elements, as the children of a root."""
     return parse_compact(f"({ROOT} {outcome})") if outcome else CompactTree.over(ROOT, [])
 
 
@@ -149,7 +149,7 @@ def _outcome(field: str) -> str:
 
 
 def _components(outcome: str) -> list[str]:
-    """The outcome's elements, each without its function tags."""
+    """Give an outcome's elements, each without its function tags."""
     elements = _elements(outcome)
     components = map(elements.subtree, elements.children(0))
     return [
@@ -158,7 +158,7 @@ def _components(outcome: str) -> list[str]:
 
 
 def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
-    """The outcome of each gap that holds something, by its offset in the bare table's nesting."""
+    """Give the outcome of each gap that holds something, by its offset in `bare.nesting`."""
     has_words, parents = full.cells[:-2, Value.SIZE] > 0, full.cells[:-2, Link.PARENT]
     bare_rows = np.cumsum(has_words) - 1
     held: dict[int, str] = {}
@@ -181,7 +181,7 @@ def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
 
 
 def _with_elements(tree: CompactTree, insertions: list[tuple[int, CompactTree]]) -> CompactTree:
-    """The tree with `_elements` at offsets in its shape."""
+    """Insert elements into a tree, at offsets in its shape."""
     labels: list[str] = []
     shape, done, node = "", 0, 0
     for offset, elements in insertions:
@@ -206,7 +206,7 @@ def _fill_gaps(
     order: np.ndarray,
     right_outcomes: np.ndarray,
 ) -> np.ndarray:
-    """The outcome of each gap that gets elements, or else NOTHING, for the trees in `order`.
+    """Choose the outcome of each gap, or NOTHING if it stays empty, for the trees in `order`.
 
     A binder is known by the gap that follows it, or that holds it. Its OPERATOR and BOUND are
     kept in the row after that gap, and each row's BINDER is such a row.

@@ -68,7 +68,7 @@ class FunctionTagger:
         return _tag_phrases(*model, table.cells, table.first_rows, order, contexts, right)
 
     def sections(self) -> Iterator[Section]:
-        """The outcomes and the weights, as sections of a model file."""
+        """Give the outcomes and the weights, as sections of a model file."""
         yield "outcomes", self.outcomes.pairs
         yield from self.scorer.sections()
 
@@ -85,7 +85,7 @@ def _tags(field: str) -> str:
 
 
 def _phrases(table: Table) -> np.ndarray:
-    """The rows of the phrases, without root wrappers and metadata."""
+    """Give the rows of the phrases, without root wrappers and metadata."""
     cells = table.cells[: len(table.nodes)]
     return np.flatnonzero((cells[:, Link.FIRST] != NOTHING) & (cells[:, Link.PARENT] != NOTHING))
 
@@ -103,7 +103,7 @@ def _tag_phrases(
     contexts: np.ndarray,
     right: np.ndarray,
 ) -> np.ndarray:
-    """The outcome of each row that has a context, for the trees in `order`.
+    """Choose the outcome of each row that has a context, for the trees in `order`.
 
     Later choices see the earlier ones, in training too, and so learn how far to trust them.
     """

@@ -56,21 +56,21 @@ class Classifier:
         self,
         table: Table,
         order: np.ndarray,
-        names: Sequence[str],
+        allowed: np.ndarray,
         contexts: np.ndarray,
         right: np.ndarray,
     ) -> np.ndarray:
         """Give the number of each row's class, for the trees in `order`.
 
-        `contexts` has for each row an index into `names`, or NOTHING to pass it over. It learns
-        from the rows whose `right` class is not negative.
+        `contexts` has for each row an index into the mask `allowed`, or NOTHING to pass it over. It
+        learns from the rows whose `right` class is not negative.
         """
         linear = self.scorer.linear
-        model = linear, Buffers.for_model(linear), self.allowed(names)
+        model = linear, Buffers.for_model(linear), allowed
         return _classify_rows(*model, table.cells, table.first_rows, order, contexts, right)
 
     def sections(self) -> Iterator[Section]:
-        """The pairs and the weights, as sections of a model file."""
+        """Give the pairs and the weights, as sections of a model file."""
         yield "classes", self.pairs
         yield from self.scorer.sections()
 

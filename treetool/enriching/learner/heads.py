@@ -54,7 +54,7 @@ class Affinities:
         return cls({pair: affinity for pair, affinity in affinities.items() if affinity})
 
     def sections(self) -> Iterator[Section]:
-        """One section, whose rows have a parent, a child and their affinity."""
+        """Give one section, whose rows have a parent, a child and their affinity."""
         yield "heads", [(*pair, affinity) for pair, affinity in self.pairs.items()]
 
     @classmethod

@@ -79,7 +79,7 @@ class Scorer:
         self.linear = self.linear._replace(weights=weights, sums=self.linear.sums[:0].copy())
 
     def sections(self) -> Iterator[Section]:
-        """The templates, and the weights but for zeros, each after its distance from the last."""
+        """Give the templates, and each weight that is not zero with its distance from the last."""
         yield "templates", enumerate(self.templates)
         yield "table", [("bits", self.linear.mask.bit_length())]
         slots = np.flatnonzero(self.linear.weights)
