@@ -9,10 +9,12 @@ import pytest
 import treetool as api
 from recipes.ud.train import in_classic_tokens
 from treetool.analysis.dependencies.conllu import read_conllu
+from treetool.analysis.dependencies.guidelines import mend_obliques
 from treetool.analysis.dependencies.lemmas import Lemmatizer
-from treetool.trees.compact import PHRASE
+from treetool.trees.compact import PHRASE, TAG, CompactTree
 from treetool.trees.formats.sources import read_compact
 
+AUXILIARIES = "be have do get will would can could may might shall should must ought need"
 OWLS = (
     "(ROOT (S (NP (DT The) (NNS owls)) (VP (VBD were) (VP (VBN seen) (PP (IN in)"
     " (NP (NNS barns) (CC and) (NNS fields))))) (. .)))"
@@ -187,3 +189,42 @@ def test_the_built_in_converter_on_the_development_set(shared):
     folder = shared / "english" / "ud"
     las, upos, lemmas = accuracy(folder / "dev.conllu", read_compact(folder / "dev.mrg"))
     assert las > 88.5 and upos > 99 and lemmas > 98.5
+
+
+def test_the_rules_of_ud_hold_even_for_nonsense(samples):
+    chance, trees = random.Random(1), []
+    for tree in read_compact(samples / "train.mrg"):
+        labels, tags = tree.labels.copy(), list(tree.nodes(TAG))
+        for node in chance.sample(tags, len(tags) // 3):
+            labels[node] = chance.choice(["MD", "VBZ", "IN", "CC", "DT", "NN", "RB", ","])
+        trees += [tree.remade(labels), CompactTree.over("S", [tree.subtree(tag) for tag in tags])]
+    for words in api.universal_dependencies(trees):
+        arcs = [sorted((at, word.head)) for at, word in enumerate(words, 1)]
+        assert not any(a < c < b < d for a, b in arcs for c, d in arcs)
+        for at, word in enumerate(words, 1):
+            relation = word.relation.split(":")[0]
+            under = [each.relation for each in words if each.head == at]
+            assert sum("subj" in each and "outer" not in each for each in under) < 2
+            assert under.count("obj") < 2
+            assert relation == "root" or (relation == "punct") == (word.upos == "PUNCT")
+            if relation in ("aux", "cop"):
+                assert {*under} <= {"fixed", "reparandum", "conj", "cc", "punct"}
+                assert word.lemma in AUXILIARIES.split()
+
+
+def test_a_fixed_expression_says_what_it_counts_as(treetool, write):
+    tree = "(NP (NP (NNS birds)) (PP (JJ such) (IN as) (NP (NNS owls))))"
+    assert columns(treetool("dependencies", "--ud", write(tree)).out, "deprel", "feats")[1:3] == [
+        ("case", {"ExtPos": "ADP"}),
+        ("fixed", None),
+    ]
+
+
+@pytest.mark.parametrize("relation, mended", [("obj", "nmod"), ("root", "obl:agent")])
+def test_a_nominal_that_is_no_predicate_has_no_oblique(relation, mended):
+    words = [
+        api.UdWord("attack", "attack", "NOUN", "NN", 0, relation),
+        api.UdWord("owls", "owl", "NOUN", "NNS", 1, "obl:agent"),
+    ]
+    mend_obliques(words, ["nmod", "obl:agent"])
+    assert words[1].relation == mended
