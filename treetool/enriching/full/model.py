@@ -101,7 +101,7 @@ class Enricher:
         return again
 
     def sections(self) -> Iterator[Section]:
-        """Everything that was learned, as sections of a model file.
+        """Give everything that was learned, as sections of a model file.
 
         [heads] scores each child as its parent's head. [tags.outcomes] and [empty.outcomes] list
         each label's function tags and empty elements. [indices.kinds] and [indices.binders] say how
