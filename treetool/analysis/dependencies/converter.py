@@ -45,6 +45,7 @@ ENGLISH = Path(__file__).with_name("english.ud.gz")
 _RANKING = Schedule(bits=20, passes=5, rate=0.1, penalty=0.8)
 _RELATIONS = Schedule(bits=22, passes=5, rate=0.1, penalty=0.8)
 _UPOS = Schedule(bits=19, passes=5, rate=0.1, penalty=0.8)
+_FIXED = "+fixed"
 
 Example = tuple[CompactTree, Sequence[UdWord]]  # a bare tree and its words
 
@@ -75,7 +76,7 @@ class UdConverter:
                 chain.from_iterable(map(_arcs, sentences)), Scorer(templates.RELATIONS, _RELATIONS)
             ),
             Classifier.untrained(
-                [(word.relation, word.upos) for word in words], Scorer(templates.UPOS, _UPOS)
+                chain.from_iterable(map(_upos_pairs, sentences)), Scorer(templates.UPOS, _UPOS)
             ),
             Lemmatizer.train(
                 ((word.word, word.tag, word.upos), word.lemma) for word in words if word.lemma
@@ -169,8 +170,9 @@ class UdConverter:
             (False, True),
         )
         valid = np.array([[guidelines.upos_mask(names, upos, a, b) for b in both] for a in both])
-        seen = self.upos.allowed(names)
-        return np.where((valid & seen).any(axis=-1, keepdims=True), valid & seen, seen)
+        anywhere = self.upos.allowed(names)
+        seen = np.array([anywhere, anywhere & self.upos.allowed([n + _FIXED for n in names])])
+        return np.where((valid & seen).any(axis=-1, keepdims=True), valid & seen, anywhere)
 
     def _answers(self, table: Table, sentences: Sequence[Sequence[UdWord]]) -> Answers:
         columns = np.full((4, len(table.nodes)), UNKNOWN)
@@ -246,6 +248,14 @@ def _arcs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
     for position, word in enumerate(words, 1):
         if word.head and word.relation != ROOT_RELATION:
             yield ARC_KINDS[2 * (word.head > position) + (position in governors)], word.relation
+
+
+def _upos_pairs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
+    """Give each word's relation and UPOS, and again with a mark if it heads a fixed expression."""
+    yield from ((word.relation, word.upos) for word in words)
+    yield from (
+        (words[at].relation + _FIXED, words[at].upos) for at in guidelines.fixed_heads(words)
+    )
 
 
 def _subtree_sizes(words: Sequence[UdWord]) -> list[int]:

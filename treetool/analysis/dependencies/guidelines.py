@@ -30,7 +30,7 @@ _DEPENDENTS = {
     "fixed": "reparandum conj punct",
     "punct": "",
 }
-# The only UPOS that can have a relation. The first is what a fixed expression with it counts as.
+# The only UPOS that can have a relation.
 _UPOS = {
     "det": "DET PRON",
     "nummod": "NUM NOUN SYM",
@@ -43,6 +43,8 @@ _UPOS = {
     "cc": "CCONJ ADP ADV PART SCONJ SYM X",
     "punct": "PUNCT",
 }
+# What a fixed expression counts as, whatever the UPOS of its first word.
+_EXTERNAL_UPOS = {"advmod": "ADV", "case": "ADP", "mark": "SCONJ", "cc": "CCONJ"}
 _NOMINALS = ("NOUN", "PROPN", "PRON")
 _NOMINAL_RELATIONS = ("nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl", "nmod")
 
@@ -77,16 +79,21 @@ def upos_mask(
             return name in ("punct", ROOT_RELATION)
         if tag == "PROPN" and (heads_fixed or name == "fixed"):
             return False
-        return heads_fixed or name not in _UPOS or tag in _UPOS[name].split()
+        is_free = name not in _UPOS or (heads_fixed and name in _EXTERNAL_UPOS)
+        return is_free or tag in _UPOS[name].split()
 
     return _mask(fits, relations, upos)
 
 
 def external_upos(words: Sequence[UdWord]) -> dict[int, str]:
     """Give the feature ExtPos by the index of a word: "of" in "of course" counts as an ADV."""
-    heads = {word.head - 1 for word in words if word.relation.startswith("fixed")}
-    names = {at: universal_part(words[at].relation) for at in heads}
-    return {at: _UPOS[name].split()[0] for at, name in names.items() if name in _UPOS}
+    names = {at: universal_part(words[at].relation) for at in fixed_heads(words)}
+    return {at: _EXTERNAL_UPOS[name] for at, name in names.items() if name in _EXTERNAL_UPOS}
+
+
+def fixed_heads(words: Sequence[UdWord]) -> set[int]:
+    """Give the index of each word that heads a fixed expression."""
+    return {word.head - 1 for word in words if word.relation.startswith("fixed")}
 
 
 def mend_obliques(words: list[UdWord], relations: Sequence[str]) -> None:
