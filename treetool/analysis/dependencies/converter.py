@@ -1,15 +1,15 @@
 """A converter from trees to Universal Dependencies, which is learned from examples of both.
 
-It attaches the words and names their relations (`attaching.py`), then gives each word its UPOS, and
-last its lemma (`lemmas.py`). Its choices keep to the rules in `guidelines.py`. Nothing in it is
-English but the file `english.ud.gz`.
+It attaches the words and names their relations (`attaching.py`), then gives each word its UPOS
+(`tagging.py`), and last its lemma (`lemmas.py`). Its choices keep to the rules in `guidelines.py`.
+Nothing in it is English but the file `english.ud.gz`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 
@@ -27,6 +27,7 @@ from treetool.analysis.dependencies.attaching import (
 from treetool.analysis.dependencies.conllu import UdWord, spelled
 from treetool.analysis.dependencies.guidelines import COPULA, ORDINARY, ROOT_RELATION, RelationMasks
 from treetool.analysis.dependencies.lemmas import Lemmatizer
+from treetool.analysis.dependencies.tagging import UposTagger, upos_pairs
 from treetool.enriching.learner.classifier import Classifier
 from treetool.enriching.learner.features import NOTHING, Link, Value
 from treetool.enriching.learner.heads import Affinities
@@ -45,8 +46,6 @@ ENGLISH = Path(__file__).with_name("english.ud.gz")
 _RANKING = Schedule(bits=20, passes=5, rate=0.1, penalty=0.8)
 _RELATIONS = Schedule(bits=22, passes=5, rate=0.1, penalty=0.8)
 _UPOS = Schedule(bits=19, passes=5, rate=0.1, penalty=0.8)
-_FIXED = "+fixed"
-
 Example = tuple[CompactTree, Sequence[UdWord]]  # a bare tree and its words
 
 
@@ -62,6 +61,11 @@ class UdConverter:
     lemmatizer: Lemmatizer
     word_kinds: dict[str, int]  # of the auxiliaries and copulas, in lower case
 
+    def __post_init__(self) -> None:
+        self._relation_names = [ROOT_RELATION, *self.relations.classes]  # by a table's RELATION
+        self._relation_masks = RelationMasks.of(self.relations.classes)
+        self._tagger = UposTagger(self.upos, self._relation_names)
+
     @classmethod
     def train(cls, examples: Sequence[Example], seed: int) -> UdConverter:
         """Learn from bare trees, each with its words."""
@@ -75,9 +79,7 @@ class UdConverter:
             Classifier.untrained(
                 chain.from_iterable(map(_arcs, sentences)), Scorer(templates.RELATIONS, _RELATIONS)
             ),
-            Classifier.untrained(
-                chain.from_iterable(map(_upos_pairs, sentences)), Scorer(templates.UPOS, _UPOS)
-            ),
+            Classifier.untrained(upos_pairs(sentences), Scorer(templates.UPOS, _UPOS)),
             Lemmatizer.train(
                 ((word.word, word.tag, word.upos), word.lemma) for word in words if word.lemma
             ),
@@ -107,7 +109,7 @@ class UdConverter:
         governors = table.cells[rows, Link.GOVERNOR]
         heads = np.searchsorted(rows, governors) + 1 - np.repeat(starts[:-1], np.diff(starts))
         heads[governors == NOTHING] = 0
-        nodes, names = table.nodes[rows].tolist(), [ROOT_RELATION, *self.relations.classes]
+        nodes, names = table.nodes[rows].tolist(), self._relation_names
         forms = [spelled(table.labels[node + 1]) for node in nodes]
         tags = [table.labels[node] for node in nodes]
         upos = [self.upos.classes[each] for each in chosen[rows].tolist()]
@@ -125,7 +127,7 @@ class UdConverter:
         words = (table.labels[node + 1].lower() for node in table.nodes[rows].tolist())
         kinds[rows] = [self.word_kinds.get(word, ORDINARY) for word in words]
         self._attach(table, kinds, order, answers)
-        return self._choose_upos(table, kinds, order, answers.upos)
+        return self._tagger.tag(table, kinds != ORDINARY, order, answers.upos)
 
     def _attach(self, table: Table, kinds: np.ndarray, order: np.ndarray, answers: Answers) -> None:
         table.cells[:, DECIDED_LINKS], table.cells[:, DECIDED_VALUES] = NOTHING, 0
@@ -142,37 +144,6 @@ class UdConverter:
             buffers=Buffers.for_model(relations),
         )
         attach_words(model, table.cells, table.first_rows, order, answers)
-
-    def _choose_upos(
-        self, table: Table, kinds: np.ndarray, order: np.ndarray, right: np.ndarray
-    ) -> np.ndarray:
-        relations, governors = table.cells[: len(kinds), [Value.RELATION, Link.GOVERNOR]].T
-        names = [ROOT_RELATION, *self.relations.classes]
-        is_fixed = np.array([guidelines.universal_part(name) == "fixed" for name in names])
-        heads_fixed = np.zeros(len(kinds), int)
-        heads_fixed[governors[table.is_tag & is_fixed[relations]]] = 1
-        masks = self._upos_masks
-        indices = np.minimum(kinds, 1), heads_fixed, relations
-        contexts = np.where(table.is_tag, np.ravel_multi_index(indices, masks.shape[:3]), NOTHING)
-        allowed = masks.reshape(-1, len(self.upos.classes))
-        return self.upos.classify_rows(table, order, allowed, contexts, right)
-
-    @cached_property
-    def _relation_masks(self) -> RelationMasks:
-        return RelationMasks.of(self.relations.classes)
-
-    @cached_property
-    def _upos_masks(self) -> np.ndarray:
-        """The UPOS that a word can have: (is an auxiliary, heads `fixed`, relations, UPOS)."""
-        names, upos, both = (
-            [ROOT_RELATION, *self.relations.classes],
-            self.upos.classes,
-            (False, True),
-        )
-        valid = np.array([[guidelines.upos_mask(names, upos, a, b) for b in both] for a in both])
-        anywhere = self.upos.allowed(names)
-        seen = np.array([anywhere, anywhere & self.upos.allowed([n + _FIXED for n in names])])
-        return np.where((valid & seen).any(axis=-1, keepdims=True), valid & seen, anywhere)
 
     def _answers(self, table: Table, sentences: Sequence[Sequence[UdWord]]) -> Answers:
         columns = np.full((4, len(table.nodes)), UNKNOWN)
@@ -248,14 +219,6 @@ def _arcs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
     for position, word in enumerate(words, 1):
         if word.head and word.relation != ROOT_RELATION:
             yield ARC_KINDS[2 * (word.head > position) + (position in governors)], word.relation
-
-
-def _upos_pairs(words: Sequence[UdWord]) -> Iterable[tuple[str, str]]:
-    """Give each word's relation and UPOS, and again with a mark if it heads a fixed expression."""
-    yield from ((word.relation, word.upos) for word in words)
-    yield from (
-        (words[at].relation + _FIXED, words[at].upos) for at in guidelines.fixed_heads(words)
-    )
 
 
 def _subtree_sizes(words: Sequence[UdWord]) -> list[int]:
