@@ -1,5 +1,8 @@
 """Accuracy and speed of `dependencies --ud`: `python -m benchmarks.dependencies`."""
 
+import re
+import subprocess
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -26,6 +29,16 @@ def accuracy(gold: Path, trees: Iterable) -> tuple[float, float, float]:
     return tuple(100 * sum(each) / len(each) for each in (attached, upos, lemmas))
 
 
+def invalid(validator: Path, trees: Path) -> int:
+    """Convert a file of trees, and count the errors that UD's `validate.py` finds at any level."""
+    run("dependencies", "--ud", trees, "-o", converted := OUT / "ud.conllu")
+    command = [sys.executable, validator, "--lang", "en", "--max-err", "1", converted]
+    report = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    if not (verdict := re.search(r"PASSED|FAILED \*+ with (\d+)", report)):
+        raise click.ClickException(report)
+    return int(verdict[1] or 0)
+
+
 @click.command()
 @click.option(
     "--ud",
@@ -34,15 +47,21 @@ def accuracy(gold: Path, trees: Iterable) -> tuple[float, float, float]:
     help="The folder with dev.mrg and dev.conllu.",
 )
 @click.option("--runs", default=3, help="Time each command so often, and take the best.")
-def main(ud: Path, runs: int) -> None:
+@click.option(
+    "--validator",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="validate.py, from the repository UniversalDependencies/tools.",
+)
+def main(ud: Path, runs: int, validator: Path | None) -> None:
     """Score the given trees and `english`'s parses of their words, and time both conversions."""
     text, parses, many = (OUT / f"ud.{name}" for name in ("txt", "parses", "many"))
     run("sentences", ud / "dev.mrg", "-o", text)
     run("parse", "english", text, "-o", parses)
-    print("| Trees | LAS | UPOS | Lemmas |\n|---|---|---|---|")
+    print("| Trees | LAS | UPOS | Lemmas | Errors by the validator |\n|---|---|---|---|---|")
     for name, path in ("Given", ud / "dev.mrg"), ("`english`'s", parses):
         figures = accuracy(ud / "dev.conllu", treetool.read_trees(path))
-        print(f"| {name} | {' | '.join(f'{each:.1f}' for each in figures)} |")
+        errors = invalid(validator, path) if validator else ""
+        print(f"| {name} | {' | '.join(f'{each:.1f}' for each in figures)} | {errors} |")
     many.write_bytes((ud / "dev.mrg").read_bytes() * COPIES)
     trees = COPIES * len(text.read_bytes().splitlines())
     for flags in ["--ud"], []:
