@@ -63,7 +63,7 @@ class RelationMasks(NamedTuple):
         """Apply the rules to a treebank's relations, which may have subtypes."""
         of_kind = _mask(_fits_kind, (ORDINARY, AUXILIARY, COPULA), relations)
         under, beside = (_mask(test, relations, relations) for test in (_may_govern, _may_share))
-        return cls(of_kind, under, under.T.copy(), beside, under.any(axis=1))
+        return cls(of_kind, under, under.T.copy(), beside, under.sum(axis=1) > 0)
 
 
 def upos_mask(
