@@ -167,10 +167,10 @@ def run(arguments: list[str] | None = None) -> int:
     except TreetoolError as error:
         message = str(error) if error.place else f"treetool: {error}"
         return _fail(message, 2 if isinstance(error, UsageError) else 1)
-    except BrokenPipeError:
-        _drop_output()
-        return 0
     except OSError as error:
+        if process.is_broken_pipe(error):
+            _drop_output()
+            return 0
         if error.errno == errno.EBADF:
             _drop_output()
             return _fail("treetool: standard output is closed; name a file with -o", 1)

@@ -1,5 +1,6 @@
 """Coping with what a shell can do to the program: closing its streams, and sending it signals."""
 
+import errno
 import os
 import signal
 import sys
@@ -15,6 +16,12 @@ def fill_closed_streams() -> None:
         sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     if sys.stderr is None:
         sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+
+
+def is_broken_pipe(error: OSError) -> bool:
+    """Tell whether a write failed because its reader has left. Windows calls that EINVAL."""
+    on_windows = os.name == "nt" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ import json
 import os
 import pickle
 import shutil
+import sys
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -98,9 +99,9 @@ class ResumableFile:
                 self._save()
                 self._file.truncate(self._progress.size)
             except BaseException:
+                self._file.close()
                 if not os.path.exists(self._checkpoint):
                     os.remove(self._partial)
-                self._file.close()
                 raise
         return self
 
@@ -154,8 +155,14 @@ class ResumableFile:
                 os.remove(name)
 
     def _lock(self) -> None:
+        """Refuse a file that another run is writing."""
         try:
-            if hasattr(os, "lockf"):
+            if sys.platform == "win32":
+                import msvcrt
+
+                self._file.seek(1 << 40)  # a lock here keeps readers out too, so take a far byte
+                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
                 os.lockf(self._file.fileno(), os.F_TLOCK, 0)
         except OSError as error:
             if error.errno in (errno.EACCES, errno.EAGAIN):  # not a file system without locks
