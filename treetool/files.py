@@ -62,17 +62,17 @@ _ADVICE = {
 
 
 def display_name(path: PathLike) -> str:
-    """What messages and reports call the file. Bytes that are not text are escaped."""
+    """Return what messages call a file. Bytes of its name that are not text are escaped."""
     return "<stdin>" if path == "-" else os.fspath(path).encode(errors="backslashreplace").decode()
 
 
 def counted(count: int, noun: str) -> str:
-    """A number with its noun, as in "1 file" and "2 files"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Write a number with its noun, as in "1 file" and "2 files"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def expand(paths: Iterable[PathLike]) -> Iterator[str]:
-    """The named files, with each folder replaced by the data files under it, in sorted order.
+    """Yield the named files, with each folder replaced by the data files under it, sorted.
 
     A message counts the files that are not data. A folder's file is also left out if standard
     output goes to it, as in `treetool stats . > stats`.
@@ -83,7 +83,7 @@ def expand(paths: Iterable[PathLike]) -> Iterator[str]:
         files = list(files_under(path, passed_over))
         if passed_over:
             names = [display_name(os.path.relpath(file, path)) for file in passed_over]
-            listed = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
+            listed = ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
             message = f"passed over {counted(len(names), 'file')} as not data: {listed}"
             log.info(f"{display_name(path)}: {message}", extra={"last": bool(files)})
         yield from (
@@ -94,7 +94,7 @@ def expand(paths: Iterable[PathLike]) -> Iterator[str]:
 def files_under(
     path: str, passed_over: list[str] | None = None, _inside: tuple[str, ...] = ()
 ) -> Iterator[str]:
-    """The data files under a folder, in sorted order, or else the path itself.
+    """Yield the data files under a folder, in sorted order, or the path itself if it is none.
 
     What is not data is added to `passed_over`.
     """
@@ -113,7 +113,7 @@ def files_under(
 
 
 def file_behind(name: str | int) -> os.stat_result | None:
-    """The regular file that a name or a descriptor stands for, if any."""
+    """Return the status of the regular file that a name or a descriptor stands for, or None."""
     with suppress(OSError):
         if stat.S_ISREG((found := os.stat(name)).st_mode):
             return found
@@ -121,7 +121,7 @@ def file_behind(name: str | int) -> os.stat_result | None:
 
 
 def is_file(path: str, file: os.stat_result) -> bool:
-    """Whether a path, or standard input for `-`, leads to this file, by whatever links."""
+    """Tell whether a path, or standard input for `-`, leads to this file, by whatever links."""
     found = file_behind(0 if path == "-" else path)
     return found is not None and os.path.samestat(found, file)
 
@@ -129,11 +129,11 @@ def is_file(path: str, file: os.stat_result) -> bool:
 def read_lines(
     path: PathLike, encoding: str | None = None, *, keep_bytes: bool = False
 ) -> Iterator[str]:
-    """The lines of a file or of standard input (`-`), without line ends, as they arrive.
+    """Yield the lines of a file or of standard input (`-`) as they arrive, without line ends.
 
-    Gzip, UTF-16 and UTF-32 are known by their first bytes. Anything else is in `encoding`,
-    by default UTF-8. LF, CRLF and CR all end a line. Bytes that the encoding lacks are an error,
-    or with `keep_bytes` become lone surrogates.
+    Gzip, UTF-16 and UTF-32 are known by their first bytes. Anything else is in `encoding`, by
+    default UTF-8. LF, CRLF and CR all end a line. Bytes that the encoding lacks are an error, or
+    with `keep_bytes` become lone surrogates.
     """
     name = display_name(path)
     with reporting(name, "read"), open_binary(path) as binary:
@@ -143,7 +143,7 @@ def read_lines(
 def decode_lines(
     binary: Any, name: str, encoding: str | None = None, keep_bytes: bool = False
 ) -> Iterator[str]:
-    """The lines of a buffered binary stream that is already open, decoded as by `read_lines`."""
+    """Do as `read_lines` does, for a buffered binary stream that is already open."""
     with _decoded(binary, name, encoding) as stream:
         if keep_bytes:
             stream.reconfigure(errors="surrogateescape")
@@ -156,22 +156,17 @@ def decode_lines(
 def read_exact_lines(
     path: PathLike, encoding: str | None = None, *, keep_line_ends: bool = False
 ) -> Iterator[str]:
-    """The lines of a file with every character that an offset counts.
+    """Yield the lines of a file with every character that an offset into it must count.
 
-    They are decoded as by `read_lines`, but only a byte-order mark at the very start is dropped.
-    A line ends in a line feed, or with `keep_line_ends` in whatever the file has.
+    They are decoded as by `read_lines`, but only a byte-order mark at the very start is dropped. A
+    line ends in a line feed, or with `keep_line_ends` in whatever the file has.
     """
-    name = display_name(path)
-    with (
-        reporting(name, "read"),
-        open_binary(path) as binary,
-        _decoded(binary, name, encoding) as file,
-    ):
+    with _open_text(path, encoding) as file:
         if keep_line_ends:
             file.reconfigure(newline="")
         for number, line in enumerate(file, 1):
             if "\0" in line or (not line.isascii() and _SURROGATE.search(line)):
-                raise _not_text(line, file.encoding, Place(name, number))
+                raise _not_text(line, file.encoding, Place(display_name(path), number))
             yield line.removeprefix(_BYTE_ORDER_MARK) if number == 1 else line
 
 
@@ -184,34 +179,28 @@ class SavedAs(NamedTuple):
 
 
 def how_saved(path: PathLike, encoding: str | None = None) -> SavedAs:
-    """Find that out from the first line, so that the file can be written back in the same way."""
-    name = display_name(path)
-    with (
-        reporting(name, "read"),
-        open_binary(path) as binary,
-        _decoded(binary, name, encoding) as file,
-    ):
+    """Find out from its first line how a file was saved, so as to write it back the same way."""
+    with _open_text(path, encoding) as file:
         file.reconfigure(newline="")
         line = file.readline()
-        mark = _BYTE_ORDER_MARK * line.startswith(_BYTE_ORDER_MARK)
+        mark = _BYTE_ORDER_MARK if line.startswith(_BYTE_ORDER_MARK) else ""
         return SavedAs(file.encoding, mark, line[len(line.rstrip("\r\n")) :] or "\n")
 
 
 def first_bytes(path: PathLike) -> bytes:
-    """Enough of the start of a file to show what kind of file it is."""
+    """Read enough of the start of a file to show what kind of file it is."""
     with reporting(display_name(path), "read"), open(path, "rb") as file:
         return file.read(8)
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The bytes of a whole file, unpacked if it is gzipped."""
-    name = display_name(path)
-    with reporting(name, "read"), open_binary(path) as binary, _decoded(binary, name, None) as file:
-        return file.buffer.read()
+    """Read the bytes of a whole file, and unpack them if it is gzipped."""
+    with _open_text(path, None) as file:
+        return bytes(file.buffer.read())
 
 
 def read_text(path: PathLike, encoding: str | None = None, *, keep_bytes: bool = False) -> str:
-    """A whole file, decoded as `read_lines` does, with a line feed after each line."""
+    """Read a whole file, decoded as by `read_lines`, with a line feed after each line."""
     name = display_name(path)
     with reporting(name, "read"), open_binary(path) as binary:
         return decode_text(binary, name, encoding, keep_bytes)
@@ -220,15 +209,14 @@ def read_text(path: PathLike, encoding: str | None = None, *, keep_bytes: bool =
 def decode_text(
     binary: Any, name: str, encoding: str | None = None, keep_bytes: bool = False
 ) -> str:
-    """The whole of a buffered binary stream that is already open, decoded as by `read_text`."""
+    """Do as `read_text` does, for a buffered binary stream that is already open."""
     with _decoded(binary, name, encoding) as file:
         if keep_bytes:
             file.reconfigure(errors="surrogateescape")
         text = file.read()
         undecoded = None if keep_bytes or text.isascii() else _SURROGATE.search(text)
-        if bad := [
-            at for at in (text.find("\0"), undecoded.start() if undecoded else -1) if at >= 0
-        ]:
+        bad = [at for at in (text.find("\0"), undecoded.start() if undecoded else -1) if at >= 0]
+        if bad:
             raise _not_text(text, file.encoding, Place(name, text.count("\n", 0, min(bad)) + 1))
     if _BYTE_ORDER_MARK in text:
         text = re.sub(f"(?m)^{_BYTE_ORDER_MARK}+", "", text)
@@ -237,7 +225,7 @@ def decode_text(
 
 @contextmanager
 def write_whole(path: PathLike | None) -> Iterator[TextIO]:
-    """A UTF-8 stream to standard output, or to a file that appears only if the block succeeds.
+    """Open a UTF-8 stream to standard output, or to a file that appears if the block succeeds.
 
     A name that ends in `.gz` is gzipped. Devices and pipes are written as the text comes.
     """
@@ -275,15 +263,22 @@ def open_binary(path: PathLike) -> io.BufferedReader:
 
 
 @contextmanager
+def _open_text(path: PathLike, encoding: str | None) -> Iterator[io.TextIOWrapper]:
+    name = display_name(path)
+    with reporting(name, "read"), open_binary(path) as raw, _decoded(raw, name, encoding) as file:
+        yield file
+
+
+@contextmanager
 def _decoded(binary: Any, name: str, encoding: str | None) -> Iterator[io.TextIOWrapper]:
-    """The text in a stream. It waits for no more bytes than the next line needs."""
+    """Unpack and decode a binary stream. It waits for no more bytes than the next line needs."""
     try:
         if binary.peek(2).startswith(b"\x1f\x8b"):
             binary = gzip.GzipFile(fileobj=binary)
         start = binary.peek(4)
-        signed = (codec for codec, pattern in _SIGNATURES.items() if re.match(pattern, start))
+        by_signature = (codec for codec, pattern in _SIGNATURES.items() if re.match(pattern, start))
         try:
-            stream = io.TextIOWrapper(binary, next(signed, encoding or "utf-8"), "treetool")
+            stream = io.TextIOWrapper(binary, next(by_signature, encoding or "utf-8"), "treetool")
         except LookupError:
             message = f"unknown encoding {encoding!r}; give a name such as cp1252 or gb18030"
             raise UsageError(message) from None
@@ -306,7 +301,7 @@ def _not_text(text: str, encoding: str, place: Place) -> TreetoolError:
 
 
 def is_stream(name: str) -> bool:
-    """Whether the name stands for a device, a pipe or a descriptor, which cannot be replaced."""
+    """Tell whether the name stands for a device, a pipe or a descriptor, and cannot be replaced."""
     descriptor = os.path.abspath(name).startswith(("/dev/std", "/dev/fd/", "/proc/"))
     return (
         descriptor or name.endswith(os.sep) or (os.path.exists(name) and not os.path.isfile(name))
@@ -317,7 +312,8 @@ def check_output(path: PathLike | None) -> None:
     """Refuse an output that could not be written, so that long work is not done in vain."""
     if path is None or path == "-":
         return
-    with reporting(name := os.fspath(path), "write"):
+    name = os.fspath(path)
+    with reporting(name, "write"):
         if os.path.isdir(name) or name.endswith(os.sep):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         if not is_stream(name):
@@ -333,7 +329,7 @@ def check_writable(name: str) -> None:
 
 @contextmanager
 def _draft(name: str) -> Iterator[io.BufferedWriter]:
-    """A new file that takes the place of the named one, or of the one it links to, at the end."""
+    """Open a new file that at the end replaces the named one, or the one that it links to."""
     target = os.path.realpath(name)
     check_writable(target)
     draft = os.path.join(os.path.dirname(target), f".treetool-{os.urandom(6).hex()}.tmp")

@@ -80,7 +80,7 @@ def edit_command(
         if diff:
             stage.write_lines(run.diff_lines())
         elif stage.target_or(default) == "penn":
-            stage.write_lines(run.penn_lines(stage.untold))
+            stage.write_lines(run.penn_lines(stage.quiet_layers))
         else:
             stage.write(run.trees(), default)
     _report(script, run.counts, diff, quiet)

@@ -8,7 +8,7 @@ from treetool.columns import cell, flush_right, width
 from treetool.tables import tsv_lines
 from treetool.trees.compact import CompactTree
 from treetool.trees.crossing import flattened
-from treetool.trees.formats.notation import Doubt
+from treetool.trees.formats.notation import InputWarning
 from treetool.trees.search.carried import Row, as_cell, carried_columns, left_out_of_table
 from treetool.trees.search.hits import Hit, Query
 
@@ -65,8 +65,8 @@ class HitWriter(NamedTuple):
             header[at : at + 1] = "left", "words", "right"
         return [*header, *carried_columns(first, self.query.reserved)]
 
-    def table_rows(self, header: list[str], trees: Trees) -> Iterator[str | Doubt]:
-        """Give a line of that table for each hit, and a doubt if a hit has other columns too."""
+    def table_rows(self, header: list[str], trees: Trees) -> Iterator[str | InputWarning]:
+        """Give a line of that table for each hit, and a warning if a hit has other columns too."""
         known = {*header, "pattern", "node"}
         left_out: list[str] = []
 
@@ -80,7 +80,7 @@ class HitWriter(NamedTuple):
 
         yield from tsv_lines(rows())
         if left_out:
-            yield Doubt(left_out_of_table(left_out[0]), None, "columns")
+            yield InputWarning(left_out_of_table(left_out[0]), None, "columns")
 
     def concordance_rows(self, trees: Trees) -> Iterator[ConcordanceRow]:
         """Give each hit between the words on either side."""

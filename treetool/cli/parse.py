@@ -220,7 +220,9 @@ def parse_command(
         stream_batches(answer, job, items, size, workers, output, run)
         return
     with closing(answers(answer, job, items, size, workers, run.reads_a_pipe())) as trees:
-        write_lines(converted_lines(chain.from_iterable(trees), job.to, untold=LAYERS), output)
+        write_lines(
+            converted_lines(chain.from_iterable(trees), job.to, quiet_layers=LAYERS), output
+        )
 
 
 def _check_flags(model: Model, given: Mapping[str, Any]) -> None:

@@ -114,7 +114,7 @@ def _written(job: ParseJob, parse: Parse, shown: Mapping[str, list[str]]) -> lis
     tree = parse.compact
     if job.to == "psd":
         tree.notes = ()  # the command has warned of flattening once
-    return list(converted_lines([tree], job.to, untold=LAYERS))
+    return list(converted_lines([tree], job.to, quiet_layers=LAYERS))
 
 
 def _count(job: ParseJob, sentence: Sentence) -> Answer:

@@ -15,16 +15,16 @@ from click.core import ParameterSource
 
 from treetool.cli import options
 from treetool.cli.paths import is_input, protect_inputs
-from treetool.cli.stages import UNTOLD, to
+from treetool.cli.stages import QUIET_LAYERS, to
 from treetool.errors import Place, TreetoolError, UsageError
 from treetool.extensions import usual_extension
 from treetool.files import read_lines, write_whole
 from treetool.progress import log, track
 from treetool.trees import splitting
 from treetool.trees.compact import CompactTree
-from treetool.trees.formats.notation import Doubt
+from treetool.trees.formats.notation import InputWarning
 from treetool.trees.formats.readers import read_file
-from treetool.trees.formats.writers import telling_losses, written_lines
+from treetool.trees.formats.writers import watch_losses, written_lines
 
 _PART = re.compile(r"(?:fold[1-9][0-9]*/)?(?:train|test)|dev")
 Held = CompactTree | str  # for Penn output a tree is held as its line, which needs far less memory
@@ -93,8 +93,8 @@ def split_command(
         raise UsageError("--folds and --fractions are two ways to split; give one")
     context, root = click.get_current_context(), Path(folder)
     shuffle |= context.get_parameter_source("seed") != ParameterSource.DEFAULT
-    untold, target = () if target else UNTOLD, target or "penn"
-    read = telling_losses(options.trees_in(*paths or ["-"], crossing=True), target, untold)
+    quiet_layers, target = () if target else QUIET_LAYERS, target or "penn"
+    read = watch_losses(options.trees_in(*paths or ["-"], crossing=True), target, quiet_layers)
     trees = [str(tree) if target == "penn" else tree for tree in track(read, "trees")]
     shuffle_seed, extension = seed if shuffle else None, usual_extension(target) or target
     splits: Iterable[Iterable[list[Held]]]
@@ -133,7 +133,7 @@ def _check_removable(paths: list[Path], trees: list[Held]) -> None:
     new = set(map(str, trees)) if paths else set()
     for path in paths:
         found = read_file(read_lines(path), str(path), None, skip_bad=False)
-        if not new.issuperset(str(each) for each in found if not isinstance(each, Doubt)):
+        if not new.issuperset(str(each) for each in found if not isinstance(each, InputWarning)):
             message = "this holds other trees, but would pass for a part of this split"
             raise TreetoolError(f"{message}; remove it, or name another folder", Place(str(path)))
 

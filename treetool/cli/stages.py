@@ -40,7 +40,7 @@ to = click.option(
     help="The format to write (default: penn, or the one that the name of -o FILE suggests).",
 )
 # Unless the user chose a format, it is no news that one tree a line has no place for these.
-UNTOLD = ("comments", "IDs")
+QUIET_LAYERS = ("comments", "IDs")
 
 
 @dataclass
@@ -91,7 +91,7 @@ class Stage:
         if self.is_in_place:
             self._replace_input(iter(trees), has_lemmas)
             return
-        lines = converted_lines(trees, self.target_or(default), has_lemmas, self.untold)
+        lines = converted_lines(trees, self.target_or(default), has_lemmas, self.quiet_layers)
         self.write_lines(lines)
 
     def target_or(self, default: str) -> str:
@@ -99,9 +99,9 @@ class Stage:
         return self.target or target_by_extension(self.output) or default
 
     @property
-    def untold(self) -> tuple[str, ...]:
+    def quiet_layers(self) -> tuple[str, ...]:
         """The layers that the output may drop without a warning."""
-        return () if self.target else UNTOLD
+        return () if self.target else QUIET_LAYERS
 
     def write_lines(self, lines: Iterable[str]) -> None:
         """Write finished lines, each at once if the input is a pipe."""

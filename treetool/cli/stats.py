@@ -1,4 +1,7 @@
-"""`treetool stats`."""
+"""The command `treetool stats`, which writes a treebank's counts as tables or as JSON.
+
+With `--expand` it writes one table instead: the rules of a label, with a column for each context.
+"""
 
 from __future__ import annotations
 
@@ -123,7 +126,7 @@ def _known(path: str, as_is: bool) -> Statistics:
 def _report(
     counts: Statistics, summary: dict[str, float], names: Iterable[str], top: int | None
 ) -> tuple[dict[str, Any], list[Table]]:
-    """The named tables, as one record for JSON and as rows."""
+    """Make the named tables, both as one record for JSON and as rows."""
     record: dict[str, Any] = {}
     tables: list[Table] = []
     for name in names:
@@ -153,7 +156,7 @@ def _rows(counts: Statistics, name: str, top: int | None) -> dict[Any, int]:
 
 
 def _pooled(contexts: dict[str, Counter[Rule]], columns: Iterable[str]) -> dict[str, Counter[Rule]]:
-    """The columns that were asked for, or else the commonest contexts."""
+    """Add up the contexts of each column that was asked for, or else take the commonest ones."""
     return {
         column: contexts.get(column)
         or sum((contexts.get(name, Counter()) for name in column.split(",")), Counter())
@@ -164,7 +167,7 @@ def _pooled(contexts: dict[str, Counter[Rule]], columns: Iterable[str]) -> dict[
 def _expansion_report(
     columns: dict[str, Counter[Rule]], top: int | None
 ) -> tuple[dict[str, Any], list[Table]]:
-    """The rules that take the largest shares of the columns, so that a small column counts too."""
+    """Tabulate the rules, ranked by their shares of the columns so that a small one counts too."""
     totals = [column.total() for column in columns.values()]
     shares = [
         Counter({rule: 100 * count / total for rule, count in column.items()})

@@ -52,12 +52,18 @@ PARTS = {
 def train(
     trees: Iterable[TreeLike], model: str = "pcfg", *, full: bool = False, **settings: Any
 ) -> Model:
-    """Train a model of the named kind on a treebank's trees, and return it.
+    """Train a model on a treebank's trees, and return the `Model`.
+
+    `model` names the kind: "neural" is the most accurate and "latent" is fast. "pcfg", "annotated",
+    "collins1", "collins2", "collins3", "collins96", "charniak", "dop", "left-corner", "lr",
+    "history" and "spatter" are for study.
 
     The trees may be as distributed, or as `clean`, `annotate` and `binarize` left them. With
     `full`, the model also learns their function tags, empty elements and indices. The other
-    keywords are the flags of `treetool train`, such as `cycles=4` or `discontinuous=True`. One that
-    this kind of model does not take raises `TreetoolError`.
+    keywords are the flags of `treetool train`, such as `cycles=4` or `discontinuous=True`.
+
+    Raises `TreetoolError` for a keyword that this kind of model does not take, if a word has no
+    tag, or if no tree has words.
     """
     from treetool.models.treebank import Treebank
     from treetool.text.tokenization.learned import LanguageSurvey
@@ -80,10 +86,12 @@ def train(
 
 
 def load(path: PathLike, start: str | None = None, encoding: str | None = None) -> Model:
-    """Load a model file, a grammar written as text, or a built-in model such as "english".
+    """Load a model file, a grammar written as text, or a built-in model, as a `Model`.
 
-    Two arguments are for written grammars: `start` overrides the start symbol, and `encoding`
-    is used if the file is not UTF-8.
+    `path` is a file, which may be gzipped, or the name "english" or "english-large". Two arguments
+    are for written grammars: `start` overrides the start symbol, and `encoding` is used if the file
+    is not UTF-8. Raises `TreetoolError`, which names the file, if that cannot be read or is neither
+    a model nor a grammar.
     """
     from treetool.models.storage.file import MAGIC, ModelFile
 

@@ -58,9 +58,10 @@ class ParsedWord(NamedTuple):
 class Parse:
     """One analysis of a sentence.
 
-    `text` is its tree on one line, and `tree` the same as an `nltk.Tree`. `status` is "parsed",
-    "fallback" if the tree was pieced together, or "failed" if there is none; `note` then says why.
-    `details` has the further keys of `parse --json`, such as the sentence's original "text".
+    `text` is its tree on one line, and `tree` the same as an `nltk.Tree`. `logprob` is the natural
+    log of its probability or score under the model. `status` is "parsed", "fallback" if the tree
+    was pieced together, or "failed" if there is none; `note` then says why. `details` has the
+    further keys of `parse --json`, such as the sentence's original "text".
     """
 
     text: str = NO_PARSE

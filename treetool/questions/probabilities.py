@@ -12,7 +12,7 @@ from treetool.models.base import Model
 from treetool.models.queries import check_model, queries_of
 from treetool.models.written.model import Written
 from treetool.text.sentences import Sentence
-from treetool.trees.arguments import TreeLike, as_compact
+from treetool.trees.arguments import TreeLike, as_compact, is_single
 from treetool.trees.compact import CompactTree
 from treetool.trees.transforms import cleaning
 from treetool.workers import Workers
@@ -128,7 +128,7 @@ def sentence_or_tree(item: SentenceOrTree) -> Sentence | CompactTree:
 
 def sentences_or_trees(items: Iterable[SentenceOrTree]) -> Iterator[Sentence | CompactTree]:
     """Convert each item as `sentence_or_tree` does, and refuse a single item."""
-    if isinstance(items, str) or hasattr(items, "label") or not isinstance(items, Iterable):
+    if is_single(items):
         raise UsageError("this takes many sentences or trees; put a single one in a list")
     return map(sentence_or_tree, items)
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from treetool.errors import TreetoolError
 from treetool.progress import log
 from treetool.scoring.scored_trees import ScoredTree, extra_in_parse, scored_tree, unmarked
-from treetool.trees.arguments import as_compact
+from treetool.trees.arguments import as_compact, each_compact, is_single
 from treetool.trees.compact import NO_PARSE, CompactTree
 
 if TYPE_CHECKING:
@@ -86,9 +86,9 @@ def pair_shared_ids(gold: Trees, test: Trees) -> list[Pair]:
 
 def each_tree(trees: Trees) -> Iterator[CompactTree]:
     """Iterate over several trees, or over a single one. None stands for a failed parse."""
-    if not isinstance(trees, Iterable) or isinstance(trees, str) or hasattr(trees, "label"):
-        return iter([as_compact(trees)])
-    return (as_compact(NO_PARSE if tree is None else tree) for tree in trees)
+    if is_single(trees):
+        return each_compact(trees)
+    return (as_compact(NO_PARSE if tree is None else tree) for tree in trees)  # type: ignore[union-attr]
 
 
 def _pair_rest(

@@ -32,8 +32,13 @@ if TYPE_CHECKING:
 class Sentence(NamedTuple):
     """The words to parse, with what the user knows of them and where they came from.
 
-    A sentence that was cut from raw text has its `document`, its original `text`, and for each
-    word the `offsets` of its first character and of the one after its last.
+    `words` is a list of strings, and `tags` may give a tag for each. `id` becomes the ID of the
+    parse, and `constraints` are (label, start, end) triples that the parse must hold. `place` is
+    the file and line that the sentence was read from.
+
+    A sentence that was cut from raw text has its `document`, its original `text`, and for each word
+    the `offsets` of its first character and of the one after its last. `columns` has the other
+    cells of its row, if the document came from a table.
     """
 
     words: list[str]
@@ -113,15 +118,19 @@ def read_sentences(
     skip_bad: bool = False,
     keep_empty: bool = False,
 ) -> Iterator[Sentence]:
-    """Read one tokenized sentence from each line, blank ones too, as soon as the line arrives.
+    """Yield a `Sentence` for each line of some files, blank ones too, as soon as it arrives.
 
-    With `ids`, a line begins with an ID and a tab. With `constraints`, it is a partial tree,
-    which may go on in indented lines. `skip_bad` goes on without files that cannot be read.
+    By default a line is words with spaces between them, or with `tagged` word/TAG tokens. With
+    `ids`, it begins with an ID and a tab. With `constraints`, it is a partial tree, which may go on
+    in indented lines.
 
     With `raw`, the files are documents (text, Markdown, HTML or Word), which are split and
     tokenized in the `style` of a model. With `text_column` they are tables (CSV, TSV or JSON
     lines), and each row is a document, named by its `id_column`. With `lines`, each line of a
     document is one sentence. With `keep_empty`, a document with no text gives one with no words.
+
+    The path `-` is standard input, and `encoding` is by default UTF-8. A file that cannot be read
+    raises `TreetoolError`, unless `skip_bad` says to go on without it.
     """
     kinds = list(compress(("tagged", "raw", "constraints"), (tagged, raw, constraints)))
     if len(kinds) > 1:

@@ -60,8 +60,12 @@ def in_class_of(given: TreeLike, result: CompactTree) -> Tree:
 
 def each_compact(trees: TreeLike | Iterable[TreeLike]) -> Iterator[CompactTree]:
     """Give each of a caller's trees as a compact one. A single tree may stand for a list of one."""
-    one = hasattr(trees, "label") or isinstance(trees, str) or not isinstance(trees, Iterable)
-    return map(as_compact, [trees] if one else trees)  # type: ignore[arg-type]
+    return map(as_compact, [trees] if is_single(trees) else trees)  # type: ignore[arg-type]
+
+
+def is_single(given: object) -> bool:
+    """Tell one tree from an iterable of them. A string and an `nltk.Tree` are iterable too."""
+    return hasattr(given, "label") or isinstance(given, str) or not isinstance(given, Iterable)
 
 
 def format_tree(tree: TreeLike | None) -> str:

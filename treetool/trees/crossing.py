@@ -122,7 +122,7 @@ def flattened(tree: CompactTree) -> CompactTree:
     return root.compact(tree)
 
 
-def telling_of_flattening(trees: Iterable[CompactTree]) -> Iterator[CompactTree]:
+def watch_flattening(trees: Iterable[CompactTree]) -> Iterator[CompactTree]:
     """Pass on trees whose crossing branches will be ignored, and then warn how many there were."""
     moves: Counter[int] = Counter()
     yield from counting_moves(trees, moves)

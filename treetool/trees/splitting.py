@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from treetool.arguments import check_integer
 from treetool.errors import TreetoolError, UsageError
+from treetool.trees.arguments import is_single
 
 Item = TypeVar("Item")
 
@@ -58,7 +59,7 @@ def check_fractions(fractions: Sequence[float]) -> None:
 
 
 def _listed(trees: Iterable[Item]) -> list[Item]:
-    if isinstance(trees, str) or hasattr(trees, "label") or not isinstance(trees, Iterable):
+    if is_single(trees):
         raise UsageError("a treebank is several trees; give a list, or what read_trees gives")
     return list(trees)
 

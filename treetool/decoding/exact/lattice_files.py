@@ -58,6 +58,8 @@ def read_lattices(
     `kind` is "slf" for HTK's format, or "fst" for the text of OpenFst and Kaldi. `own_lm_scale`
     weighs the lattice's own language model: it overrides HTK's `lmscale=`, and scales Kaldi's graph
     costs.
+
+    `encoding` is by default UTF-8. Raises `TreetoolError` if a file is malformed or has no lattice.
     """
     check_choice("kind of lattice", kind, ("slf", "fst"))
     check_number("own_lm_scale", own_lm_scale or 0, 0, 1e6)

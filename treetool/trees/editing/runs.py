@@ -47,13 +47,13 @@ class EditRun:
         """Yield the edited trees, without those that the script deletes."""
         return self._results(_as_tree, crossing=True)
 
-    def penn_lines(self, untold: Iterable[str] = ()) -> Iterator[str]:
+    def penn_lines(self, quiet_layers: Iterable[str] = ()) -> Iterator[str]:
         """Yield the same trees in brackets, which workers send far faster than trees.
 
-        A last warning names the layers that brackets cannot hold, except the `untold` ones.
+        A last warning names the layers that brackets cannot hold, except the `quiet_layers`.
         """
         yield from self._results(_as_line, crossing=False)
-        warn_of_losses(self.counts.layers.difference(untold), "penn")
+        warn_of_losses(self.counts.layers.difference(quiet_layers), "penn")
 
     def diff_lines(self) -> Iterator[str]:
         """Yield, for each tree that would change, its place and what would change in it."""

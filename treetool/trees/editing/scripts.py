@@ -155,6 +155,8 @@ def edit(tree: TreeLike, script: Script | str, operations: str | None = None) ->
     """Return a copy of a tree as a Tsurgeon script leaves it, or None if the script deletes it.
 
     Give a `Script`, the text of one, or a pattern and its `operations`.
+
+    Raises `TreetoolError` if the text is no valid script.
     """
     if not isinstance(script, Script) or operations is not None:
         script = Script(script, operations)  # type: ignore[arg-type]

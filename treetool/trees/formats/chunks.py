@@ -27,7 +27,7 @@ from treetool.files import decode_lines, display_name, expand
 from treetool.progress import track
 from treetool.trees.crossing import counting_moves, warn_of_flattening
 from treetool.trees.formats.conventions import HAS_LEMMAS
-from treetool.trees.formats.notation import Doubt
+from treetool.trees.formats.notation import InputWarning
 from treetool.trees.formats.readers import FORMATS, named_by_extension
 from treetool.trees.formats.skimming import Wanted, skim
 from treetool.trees.formats.sources import InputReader
@@ -67,7 +67,7 @@ class _ChunkJob(NamedTuple):
 
 
 class _Done(NamedTuple):
-    results: list[Any]  # with the reader's doubts among them
+    results: list[Any]  # with the reader's warnings among them
     trees: int
     moves: Counter[int]
 
@@ -87,22 +87,22 @@ class ChunkedTrees(TreeStream):
         super().__init__(self._read_head())
 
     def map(
-        self, work: Work[Result | Doubt], crossing: bool = False, wanted: Wanted = ()
+        self, work: Work[Result | InputWarning], crossing: bool = False, wanted: Wanted = ()
     ) -> Iterator[Result]:
         """Yield, in order, all that `work` yields for each stretch of the trees.
 
-        It may run in another process, so a `Doubt` that it yields is logged here, once for each
-        kind. It may not be shown the trees that lack the strings that are `wanted`. Unless it
+        It may run in another process, so an `InputWarning` that it yields is logged here, once for
+        each kind. It may not be shown the trees that lack the strings that are `wanted`. Unless it
         heeds `crossing` branches, a last warning says that they were flattened.
         """
         job = self._job(work, wanted)
-        yield from self._without_doubts(work(self._head))
+        yield from self._without_warnings(work(self._head))
         if self._about_so_many:
             from treetool.workers import Workers
 
             outcomes = Workers(self._jobs).stream(_work_on, job, self._chunks, live=False)
             for chunk, done in track(outcomes, "chunks", self._about_so_many):
-                yield from self._without_doubts(self._take(job, chunk, done))
+                yield from self._without_warnings(self._take(job, chunk, done))
         self._reader.finish(self._paths)
         if not crossing:
             warn_of_flattening(self._moves)
@@ -110,10 +110,10 @@ class ChunkedTrees(TreeStream):
     def _job(self, work: Work[Any], wanted: Wanted = ()) -> _ChunkJob:
         return _ChunkJob(work, wanted, self._reader.encoding, self._reader.format)
 
-    def _without_doubts(self, results: Iterable[Result | Doubt]) -> Iterator[Result]:
+    def _without_warnings(self, results: Iterable[Result | InputWarning]) -> Iterator[Result]:
         for result in results:
-            if isinstance(result, Doubt):
-                self._reader.doubt(result)
+            if isinstance(result, InputWarning):
+                self._reader.warn_once(result)
             else:
                 yield result
 
@@ -129,7 +129,7 @@ class ChunkedTrees(TreeStream):
         self._about_so_many = sum(1 + size // CHUNK for size in sizes)
         job, size = self._job(iter), 0
         while size < HEAD and (chunk := next(self._chunks, None)):
-            yield from self._without_doubts(self._take(job, *_work_on(job, chunk)))
+            yield from self._without_warnings(self._take(job, *_work_on(job, chunk)))
             size += chunk.size
 
     def _all_chunks(self, files: list[str]) -> Iterator[Chunk]:
@@ -203,7 +203,7 @@ def _work_on(job: _ChunkJob, chunk: Chunk) -> tuple[Chunk, _Done | None]:
     if not chunk.is_too_large:
         try:
             for result in job.work(counting_moves(_trees(job, chunk, reader), moves)):
-                results.append(result)  # one at a time, since the reader adds its doubts
+                results.append(result)  # one at a time, since the reader adds its warnings
             done = _Done(results, reader.read, moves)
         except (TreetoolError, OSError, UnicodeError):
             pass

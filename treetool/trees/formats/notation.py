@@ -51,7 +51,7 @@ _NOT_PHRASE_STRUCTURE = {
 }
 
 
-class Doubt(TreetoolError):
+class InputWarning(TreetoolError):
     """A warning of something that a tree may hold, but that is more often a mistake.
 
     Only the first of each `kind` is shown to the user.
@@ -71,7 +71,7 @@ def parse_compact(text: str) -> CompactTree:
         except TreetoolError as error:
             raise square.reworded(error) from None
     block = Block([text], Place("<string>", 1), text.count("(") - text.count(")"))
-    found = [item for item in build_trees(block) if not isinstance(item, Doubt)]
+    found = [item for item in build_trees(block) if not isinstance(item, InputWarning)]
     if len(found) != 1:
         raise TreetoolError(f"the text holds {len(found)} trees; give one")
     if isinstance(found[0], TreetoolError):
@@ -146,7 +146,7 @@ def _scan(text: str, block: Block) -> list[CompactTree | TreetoolError]:
                 if message := _inside_word(shape, text, token.start()):
                     fault = TreetoolError(message, places.at(token.start()))
                 else:
-                    found.append(Doubt(_wordless(name), places.at(token.start())))
+                    found.append(InputWarning(_wordless(name), places.at(token.start())))
             shape.append(END)
         elif other:
             labels.append(other)

@@ -113,7 +113,7 @@ def _net_opened(opened: np.ndarray, closed: np.ndarray) -> np.ndarray:
 
 @cache
 def _lowest_depths() -> np.ndarray:
-    """For eight bytes that start at depth 0, give the lowest depth at which a bracket opens.
+    """Tabulate the lowest depth at which a bracket opens in eight bytes that start at depth 0.
 
     The index is their opening brackets times 256, plus their closing ones. A byte that counts as
     both is the bracket of a root, which adds to the depth but may open at any.

@@ -26,7 +26,7 @@ from treetool.trees.formats.conventions import (
     with_penn_escapes,
 )
 from treetool.trees.formats.discbracket import has_positions, with_words_inside
-from treetool.trees.formats.notation import Doubt, build_trees, regular_tree
+from treetool.trees.formats.notation import InputWarning, build_trees, regular_tree
 from treetool.trees.formats.signs import first_sign
 from treetool.trees.notes import NO_ORIGIN, Origin
 from treetool.trees.transforms.cleaning import id_of
@@ -139,15 +139,15 @@ def read_brackets(
     convention = convention_named(name)
     count = 0 if first_line == 1 else _FIRST_TREES
     origin = NO_ORIGIN if convention == _PENN else Origin(name)
-    doubt: Doubt | None = None  # about the coming tree; a convention may settle it
+    warning: InputWarning | None = None  # about the coming tree; a convention may settle it
     if convention.positions:
         lines = map(with_words_inside, lines)
     if convention.escapes:
         lines = (with_penn_escapes(line, convention) for line in lines)
     for item in _penn_trees(iter(lines), Place(file, first_line), skip_bad):
         if isinstance(item, TreetoolError):
-            if isinstance(item, Doubt):
-                doubt = doubt or item
+            if isinstance(item, InputWarning):
+                warning = warning or item
             else:
                 yield item
             continue
@@ -167,10 +167,10 @@ def read_brackets(
             if sign.is_fatal:
                 yield TreetoolError(str(sign), tree.place)
                 continue
-            yield Doubt(str(sign), tree.place, sign.convention)
-        elif doubt and "()" in tree.shape:
-            yield doubt
-        doubt = None
+            yield InputWarning(str(sign), tree.place, sign.convention)
+        elif warning and "()" in tree.shape:
+            yield warning
+        warning = None
         yield tree
 
 
@@ -203,5 +203,5 @@ def read_square(lines: Iterable[str], file: str) -> Found:
     for item in _penn_trees(map(square.with_round_brackets, lines), Place(file, 1), skip_bad=True):
         if isinstance(item, CompactTree):
             yield square.interpreted(item)
-        elif not isinstance(item, Doubt):
+        elif not isinstance(item, InputWarning):
             yield square.reworded(item)

@@ -22,7 +22,7 @@ from treetool.trees.formats.discbracket import with_positions
 from treetool.trees.formats.layouts import aligned, indented
 from treetool.trees.formats.negra import export_rows
 from treetool.trees.formats.node_lists import NodeList
-from treetool.trees.formats.notation import Doubt
+from treetool.trees.formats.notation import InputWarning
 from treetool.trees.formats.psd import with_lemmas
 from treetool.trees.formats.readers import FORMATS, convention_named, read_file
 from treetool.trees.formats.records import BRACKETED, NESTED, bracketed_record, json_line
@@ -65,7 +65,7 @@ class FileStyle(ABC):
 
     def _read(self, text: str) -> CompactTree:
         found = read_file(iter(text.split("\n")), "", self.name, skip_bad=False)
-        items = [each for each in found if not isinstance(each, Doubt)]
+        items = [each for each in found if not isinstance(each, InputWarning)]
         if len(items) != 1 or not isinstance(items[0], CompactTree):
             raise TreetoolError(f"{self.name} cannot hold the changed tree")
         return items[0]

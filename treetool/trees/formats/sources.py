@@ -16,8 +16,8 @@ from treetool.errors import Place, TreetoolError, UsageError
 from treetool.files import PathLike, counted, decode_lines, display_name, expand, read_lines
 from treetool.progress import log
 from treetool.trees.compact import CompactTree
-from treetool.trees.crossing import telling_of_flattening
-from treetool.trees.formats.notation import Doubt
+from treetool.trees.crossing import watch_flattening
+from treetool.trees.formats.notation import InputWarning
 from treetool.trees.formats.readers import convention_named, read_file
 
 # nltk knows a corpus's reader and encoding. These tell the format from the reader's class, or,
@@ -40,7 +40,7 @@ def read_compact(
 ) -> Iterator[CompactTree]:
     """Read trees for a caller that ignores crossing branches, and warn at the end of any."""
     trees = read_as_written(*paths, encoding=encoding, skip_bad=skip_bad, format=format)
-    return telling_of_flattening(trees)
+    return watch_flattening(trees)
 
 
 def read_as_written(
@@ -61,13 +61,13 @@ class InputReader:
         encoding: str | None = None,
         skip_bad: bool = False,
         format: str | None = None,
-        warn: Callable[[Doubt], None] = lambda doubt: log.warning(str(doubt)),
+        warn: Callable[[InputWarning], None] = lambda warning: log.warning(str(warning)),
     ) -> None:
         if format is not None:
             convention_named(str(format))
         self.encoding, self.skip_bad, self.format, self._warn = encoding, skip_bad, format, warn
         self.read = self._skipped = self._skipped_files = 0
-        self._doubted: set[str] = set()
+        self._warned_of: set[str] = set()
 
     def trees(self, path: str, first_line: int = 1) -> Iterator[CompactTree]:
         """Give the trees of a file, a folder or a corpus, perhaps from a line between two trees."""
@@ -84,8 +84,8 @@ class InputReader:
                 if not isinstance(item, TreetoolError):
                     self.read += 1
                     yield item
-                elif isinstance(item, Doubt):
-                    self.doubt(item)
+                elif isinstance(item, InputWarning):
+                    self.warn_once(item)
                 elif self.skip_bad:
                     self._skipped += 1
                     log.warning(f"{item.place}: skipped: {item.message}")
@@ -98,11 +98,11 @@ class InputReader:
             self._skipped_files += 1
             log.warning(f"{error.place}: skipped the file: {error.message}")
 
-    def doubt(self, doubt: Doubt) -> None:
-        """Warn of a doubt, if it is the first of its kind."""
-        if doubt.kind not in self._doubted:
-            self._doubted.add(doubt.kind)
-            self._warn(doubt)
+    def warn_once(self, warning: InputWarning) -> None:
+        """Pass a warning on to the user, if it is the first of its kind."""
+        if warning.kind not in self._warned_of:
+            self._warned_of.add(warning.kind)
+            self._warn(warning)
 
     def finish(self, names: Sequence[str]) -> None:
         """Say what was skipped in the input with these names, and refuse it if it had no trees."""

@@ -9,7 +9,7 @@ from treetool.extensions import format_named
 from treetool.progress import log
 from treetool.trees.arguments import TreeLike, each_compact
 from treetool.trees.compact import TAG, CompactTree
-from treetool.trees.crossing import telling_of_flattening
+from treetool.trees.crossing import watch_flattening
 from treetool.trees.formats.discbracket import with_positions
 from treetool.trees.formats.ids import SERIAL_NUMBER
 from treetool.trees.formats.negra import export_lines
@@ -60,16 +60,19 @@ def convert(trees: TreeLike | Iterable[TreeLike], to: str = "penn") -> str:
 
 
 def converted_lines(
-    trees: Iterable[CompactTree], to: str, hyphen_lemmas: bool = False, untold: Iterable[str] = ()
+    trees: Iterable[CompactTree],
+    to: str,
+    hyphen_lemmas: bool = False,
+    quiet_layers: Iterable[str] = (),
 ) -> Iterator[str]:
-    """Give the lines of such a file as the trees come, and then warn of what it does not hold.
+    """Give the lines of a file in the format `to` as the trees come, and then warn of any loss.
 
-    `hyphen_lemmas` says that the trees were read in that convention. `untold` names the `LAYERS`
-    that may be dropped without a warning.
+    `hyphen_lemmas` says that the trees were read in that convention. `quiet_layers` names the
+    `LAYERS` that may be dropped without a warning.
     """
     if to not in TARGETS:
         raise UsageError(f"there is no format {to!r} to write; choose from {', '.join(TARGETS)}")
-    return written_lines(telling_losses(trees, to, untold), to, hyphen_lemmas)
+    return written_lines(watch_losses(trees, to, quiet_layers), to, hyphen_lemmas)
 
 
 def written_lines(
@@ -101,15 +104,15 @@ def lost_layers(tree: CompactTree, to: str) -> list[str]:
     return [name for name, has in LAYERS.items() if name in _NOT_HELD[to] and has(tree)]
 
 
-def telling_losses(
-    trees: Iterable[CompactTree], to: str, untold: Iterable[str] = ()
+def watch_losses(
+    trees: Iterable[CompactTree], to: str, quiet_layers: Iterable[str] = ()
 ) -> Iterator[CompactTree]:
     """Pass on the trees, and then warn of what they have that a format does not hold."""
-    trees = _telling_layers(trees, to, _NOT_HELD[to].difference(untold))
-    return trees if to in CROSSING_TARGETS else telling_of_flattening(trees)
+    trees = _watch_layers(trees, to, _NOT_HELD[to].difference(quiet_layers))
+    return trees if to in CROSSING_TARGETS else watch_flattening(trees)
 
 
-def _telling_layers(
+def _watch_layers(
     trees: Iterable[CompactTree], to: str, watched: set[str]
 ) -> Iterator[CompactTree]:
     unseen = set(watched)

@@ -49,6 +49,9 @@ def search(
     node comes once for each way in which it matches. `whole_trees` gives the root of each tree that
     has a match, and `invert` that of each tree that has none. `bare` searches the trees as `clean`
     would leave them, and `discontinuous` with the crossing branches that their treebank has.
+
+    `patterns` is a `Pattern`, its text, or a list of those, and `trees` is one tree or many. Raises
+    `TreetoolError` if a text is no valid pattern.
     """
     query = Query(compiled(patterns), nodes, all_matches, whole_trees, invert, bare, discontinuous)
     return query.hits(each_compact(trees))

@@ -58,6 +58,9 @@ def read_patterns(
 
     A line is a pattern, perhaps after a `[title]`, or a macro, as in `VERB := /^VB/`. A line that
     is indented further than the one before goes on with it. Comments begin with # or %.
+
+    The result is a list of `Pattern`, which find heads by `head_rules`. `encoding` is by default
+    UTF-8. Raises `TreetoolError`, with the line, for a pattern that is not valid.
     """
     expand = read_macros(macros, encoding)
     defined: dict[str, str] = {}
