@@ -5,7 +5,6 @@ gives "function_tag" the item SBJ on its first NP, "empty" the item (*, position
 "antecedent" that item together with the bracket of the first NP.
 """
 
-import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import accumulate, compress
 from typing import NamedTuple
@@ -13,11 +12,10 @@ from typing import NamedTuple
 from treetool.scoring.brackets import AnyBracket, Bracket, GoldAndTest, bracket_over
 from treetool.scoring.scored_trees import positions_under, scored_label
 from treetool.trees.compact import PHRASE, WORD, CompactTree
-from treetool.trees.transforms.cleaning import empty_words, metadata_nodes, suffixes_of
+from treetool.trees.transforms.cleaning import WORD_INDEX, empty_words, suffixes_of, within_metadata
 
 FULL_MEASURES = ("function_tag", "empty", "antecedent")
 
-_WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
 _NO_PHRASE = Bracket("", -1, -1)  # the antecedent of an index that no phrase has
 
 
@@ -82,10 +80,9 @@ def annotation_of(
     # Of several phrases with one index, the antecedent is the first with words, or else the first.
     indexed = [at for at, kind in enumerate(tree.kinds) if kind != WORD and _index(labels[at])]
     antecedents = {_index(labels[node]): node for node in sorted(indexed, key=is_wordless)[::-1]}
-    metadata = {inside for node in metadata_nodes(tree) for inside in range(node, ends[node])}
     empties = []
-    for word in sorted(extra.intersection(empty_words(tree)) - metadata):
-        kind = _WORD_INDEX.sub("", labels[word])
+    for word in sorted(extra.intersection(empty_words(tree)) - within_metadata(tree)):
+        kind = WORD_INDEX.sub("", labels[word])
         index, top = labels[word][len(kind) :], word
         while is_wordless(parents[top]):
             top = parents[top]

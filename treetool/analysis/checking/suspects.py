@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from treetool.trees.compact import WORD, CompactTree
 from treetool.trees.search.hits import SearchedTree
-from treetool.trees.transforms.cleaning import empty_words, metadata_nodes
+from treetool.trees.transforms.cleaning import empty_words, within_metadata
 
 INDEX = re.compile(r"(?<=.)[-=]([0-9]+)(?=[-=;]|$)")
 
@@ -24,7 +24,7 @@ class CheckedTree(SearchedTree):
     def __init__(self, tree: CompactTree) -> None:
         super().__init__(tree.remade(list(map(sys.intern, tree.labels))))
         tree, kinds = self.tree, tree.kinds
-        metadata = {at for node in metadata_nodes(tree) for at in range(node, tree.ends[node])}
+        metadata = within_metadata(tree)
         self.nodes = [at for at, kind in enumerate(kinds) if kind != WORD and at not in metadata]
         self.empty = empty_words(tree)
         self.labels = list(tree.labels)

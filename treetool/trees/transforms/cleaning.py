@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _LABEL = re.compile(r"(-.*|.?.*?)((?:[-=].*?)??)((?:;.+|##.*)?)", re.DOTALL)
 _SUFFIX = re.compile(r"[-=][^-=]*")
 _INDEX = re.compile(r"[-=][0-9]+")
-_WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")
+WORD_INDEX = re.compile(r"(?<=.)-[0-9]+$")  # of an empty element, as in *T*-1
 _PHRASE_WITH_SUFFIX = re.compile(r"(?:WH?)?(?:NP|PP|VP|QP|IP|CP|ADJP|ADVP)[-=;]")
 # Each suffix, note and mark has a byte that is not among these.
 _UNMARKED = bytes(byte for byte in range(256) if byte not in b"\0-=;#{")
@@ -81,7 +81,7 @@ def clean_compact(
             labels[node] = (clean_tag if kinds[node] == TAG else clean_label)(given[node], *keep)
     for word in empty if keep_empty else ():
         labels[word - 1] = clean_label(given[word - 1], *keep)
-        labels[word] = given[word] if keep_indices else _WORD_INDEX.sub("", given[word])
+        labels[word] = given[word] if keep_indices else WORD_INDEX.sub("", given[word])
     dropped = set(() if keep_empty else empty)
     for node in metadata:
         end = tree.ends[node]
@@ -184,6 +184,11 @@ def metadata_nodes(tree: CompactTree) -> list[int]:
     if METADATA.isdisjoint(tree.labels):
         return []
     return _empty_and_metadata(tree, _joined_labels(tree))[1]
+
+
+def within_metadata(tree: CompactTree) -> set[int]:
+    """Find the `metadata_nodes` and all the nodes under them."""
+    return {at for node in metadata_nodes(tree) for at in range(node, tree.ends[node])}
 
 
 def _empty_and_metadata(tree: CompactTree, joined: str) -> tuple[list[int], list[int]]:
