@@ -21,7 +21,7 @@ MEANS = ("yngve", "frazier", "depth", "dependency_length")
 
 
 def phrases(trees: list[CompactTree], gold: list[CompactTree]) -> dict[str, Counter]:
-    """For each count, the sentence and the span of each phrase that it counts."""
+    """Find, for each count, the sentence and the span of each phrase that it counts."""
     counts = definitions()
     found = {name: Counter() for name in counts}
     for sentence, (tree, right) in enumerate(zip(trees, gold, strict=True)):
@@ -33,12 +33,12 @@ def phrases(trees: list[CompactTree], gold: list[CompactTree]) -> dict[str, Coun
 
 
 def by_sentence(phrases: Counter) -> Counter:
-    """The same phrases, without their spans."""
+    """Keep the sentence of each phrase, and drop its span."""
     return Counter(sentence for sentence, _ in phrases.elements())
 
 
 def precision_and_recall(test: Counter, gold: Counter) -> str:
-    """Two cells of the table."""
+    """Write two cells of the table."""
     right = (test & gold).total()
     return " | ".join(f"{100 * right / max(each.total(), 1):.1f}" for each in (test, gold))
 
@@ -62,12 +62,12 @@ def main(folder: Path, model: str, jobs: int) -> None:
     run("parse", model, text, "--jobs", jobs, "-o", parsed)
     test = list(map(bare_tree, read_compact(parsed)))
     ours, right = phrases(test, gold), phrases(gold, gold)
-    print("| Count | Gold | Parses | Precision | Recall | By sentence: precision | Recall |")
-    print(f"{'|---' * 7}|")
-    for name in right:
+    columns = "Count, In gold trees, Precision, Recall, Precision by sentence, Recall by sentence"
+    print(f"| {columns.replace(', ', ' | ')} |\n{'|---' * 6}|")
+    for name in (name for name in right if name != "S"):
         exact = precision_and_recall(ours[name], right[name])
         loose = precision_and_recall(by_sentence(ours[name]), by_sentence(right[name]))
-        print(f"| `{name}` | {right[name].total()} | {ours[name].total()} | {exact} | {loose} |")
+        print(f"| `{name}` | {right[name].total():,} | {exact} | {loose} |")
     print("\n| Mean | In gold trees | In parses | Correlation over sentences |\n|---|---|---|---|")
     rows = [measure(trees, "sentence") for trees in (gold, test)]
     for name in MEANS:
