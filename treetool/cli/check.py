@@ -21,28 +21,14 @@ _WORDS_SHOWN = 8
 
 
 @click.command("check")
-@click.option(
-    "--top",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    help="How many findings to list (default: 0, for all).",
-)
+@options.number("--top", default=0, help="How many findings to list (default: 0, for all).")
 @click.option(
     "--kind", "kinds", multiple=True, type=click.Choice(KINDS), help="Look only for this."
 )
-@click.option(
-    "--model",
-    "model_path",
-    type=options.MODEL,
-    metavar="MODEL",
-    help="Also list the trees that this model disputes.",
-)
-@click.option(
+@options.model_option(help="Also list the trees that this model disputes.")
+@options.file(
     "--labels",
     "labels_path",
-    type=options.INPUT,
-    metavar="FILE",
     help="The project's categories, tags and function tags; report any other label.",
 )
 @click.option("--tsv", is_flag=True, help="Write a table.")

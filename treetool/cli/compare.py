@@ -28,18 +28,13 @@ from treetool.scoring.tables import Row
 @options.as_json
 @scoring.html
 @scoring.rules
-@click.option(
-    "--top",
-    type=click.IntRange(0),
-    default=10,
-    metavar="N",
-    help="Rows in a table of labels or tags (default: 10; 0 for all).",
+@options.number(
+    "--top", default=10, help="Rows in a table of labels or tags (default: 10; 0 for all)."
 )
-@click.option(
+@options.number(
     "--trials",
-    type=click.IntRange(1, MOST_TRIALS),
+    within=(1, MOST_TRIALS),
     default=TRIALS,
-    metavar="N",
     help=f"Trials for the test and the intervals (default: {TRIALS}).",
 )
 @options.seed

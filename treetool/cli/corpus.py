@@ -40,14 +40,11 @@ def sentences_command(
 
 
 @click.command("select")
-@click.option("--min-length", type=click.IntRange(0), metavar="N", help="At least N words.")
-@click.option("--max-length", type=click.IntRange(0), metavar="N", help="At most N words.")
-@click.option("--sample", type=click.IntRange(0), metavar="N", help="N trees, chosen at random.")
-@click.option(
-    "--least-confident",
-    type=click.IntRange(0),
-    metavar="N",
-    help="The N trees of `parse --confidence` that most need correcting.",
+@options.number("--min-length", help="At least N words.")
+@options.number("--max-length", help="At most N words.")
+@options.number("--sample", help="N trees, chosen at random.")
+@options.number(
+    "--least-confident", help="The N trees of `parse --confidence` that most need correcting."
 )
 @options.seed
 @stage

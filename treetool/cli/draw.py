@@ -34,11 +34,8 @@ from treetool.trees.drawing.figures import DrawingOptions
 @click.option(
     "--fold", multiple=True, metavar="LABELS", help="Draw these phrases as triangles, as in NP,PP."
 )
-@click.option(
-    "--fold-below",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Draw N levels of labels, and triangles for all below.",
+@options.number(
+    "--fold-below", within=(1,), help="Draw N levels of labels, and triangles for all below."
 )
 @click.option("--discontinuous", is_flag=True, help="Draw crossing branches; do not flatten them.")
 @options.limit

@@ -19,13 +19,11 @@ from treetool.trees.heads import HeadRules
 @click.command("edit", cls=PatternCommand)
 @click.argument("pattern")
 @click.argument("operations")
-@click.option(
+@options.file(
     "-f",
     "--script",
     "scripts",
     multiple=True,
-    type=options.INPUT,
-    metavar="FILE",
     help="A Tsurgeon script, in place of PATTERN and OPERATIONS.",
 )
 @macros_option

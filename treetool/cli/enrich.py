@@ -14,12 +14,7 @@ from treetool.workers import Workers
 @click.option("--function-tags", is_flag=True, help="Add function tags alone.")
 @options.workers
 @stage
-def enrich_command(
-    model_path: str,
-    stage: Stage,
-    function_tags: bool,
-    workers: Workers,
-) -> None:
+def enrich_command(model_path: str, stage: Stage, function_tags: bool, workers: Workers) -> None:
     """Add function tags, empty elements and indices to bare trees, from any parser.
 
     The model must have been trained with --full. Any that the trees already have are replaced.

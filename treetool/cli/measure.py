@@ -32,13 +32,11 @@ from treetool.trees.streams import TreeStream
     metavar="COLUMN",
     help="A row for each sentence, file or value of a carried column (default: document).",
 )
-@click.option(
+@options.file(
     "-f",
     "--patterns",
     "files",
     multiple=True,
-    type=options.INPUT,
-    metavar="FILE",
     help="Count these patterns too. A built-in count's name redefines it.",
 )
 @click.option("--print-patterns", is_flag=True, help="Write the built-in definitions, and stop.")

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from treetool.workers import Workers
 
 Command = Callable[..., None]
+Decorator = Callable[[Any], Any]
 
 
 class NumberRange(click.FloatRange):
@@ -38,17 +39,35 @@ class NumberRange(click.FloatRange):
         return number
 
 
+def number(*names: str, help: str, within: tuple[Any, ...] = (0,), **rest: Any) -> Decorator:
+    """Declare an option that takes a whole number `within` a least and perhaps a greatest.
+
+    Any default is added to the `help`, unless that speaks of it already.
+    """
+    allowed, shown = click.IntRange(*within), "(default" not in help
+    return click.option(*names, type=allowed, metavar="N", help=help, show_default=shown, **rest)
+
+
+def file(*names: str, **rest: Any) -> Decorator:
+    """Declare an option that names an input file."""
+    return click.option(*names, type=INPUT, metavar="FILE", **rest)
+
+
+def model_option(help: str) -> Decorator:
+    """Declare `--model`, for a command that also works without one."""
+    return click.option("--model", "model_path", type=MODEL, metavar="MODEL", help=help)
+
+
 model = click.argument("model_path", type=MODEL, metavar="MODEL")
 as_json = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
 encoding = click.option("--encoding", metavar="NAME", help="The input's encoding, if not Unicode.")
 tagged = click.option("--tagged", is_flag=True, help="The input is word/TAG tokens.")
 raw = click.option("--raw", is_flag=True, help="The input is running text, not yet tokenized.")
 ids = click.option("--ids", is_flag=True, help="Each line is an ID, a tab and a sentence.")
-limit = click.option(
+limit = number(
     "-m",
     "--limit",
-    type=click.IntRange(1),
-    metavar="N",
+    within=(1,),
     callback=lambda _context, _option, count: count and min(count, sys.maxsize),  # for islice
     help="Stop after N trees.",
 )
@@ -62,9 +81,7 @@ tree_format = click.option(
 seed = click.option(
     "--seed", type=click.IntRange(0), default=0, metavar="N", help="Seed for random choices."
 )
-jobs = click.option(
-    "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Cores to use (default: all)."
-)
+jobs = number("-j", "--jobs", within=(1,), help="Cores to use (default: all).")
 resume = click.option("--resume", is_flag=True, help="Finish the -o FILE of a run that broke off.")
 start = click.option("--start", metavar="SYMBOL", help="Override a written grammar's start symbol.")
 
@@ -78,24 +95,14 @@ def output_as(*ways: Way) -> Callable[[Command], Command]:
 output = output_as()  # for a model, a grammar or plain text, which have no extension of their own
 
 
-def number(*names: str, within: tuple[Any, ...] = (0,), **rest: Any) -> Callable[..., Any]:
-    """Declare an option that takes a whole number `within` a least and perhaps a greatest."""
-    allowed = click.IntRange(*within)
-    return click.option(*names, type=allowed, metavar="N", show_default=True, **rest)
-
-
 def _read_head_rules(_context: click.Context, _option: Any, path: str | None) -> HeadRules | None:
     from treetool.trees.heads import HeadRules
 
     return HeadRules.read(path) if path else None
 
 
-head_rules = click.option(
-    "--head-rules",
-    type=INPUT,
-    metavar="FILE",
-    callback=_read_head_rules,
-    help="A head table to use in place of Collins's.",
+head_rules = file(
+    "--head-rules", callback=_read_head_rules, help="A head table to use in place of Collins's."
 )
 
 

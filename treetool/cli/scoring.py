@@ -65,12 +65,7 @@ def rules(command: options.Command) -> options.Command:
         "(default: the first if both sides can have crossing branches).",
     )
     @click.option("--unlabeled", is_flag=True, help="Compare spans, whatever their labels.")
-    @click.option(
-        "--max-length",
-        type=click.IntRange(0),
-        metavar="N",
-        help="Score sentences of up to N words.",
-    )
+    @options.number("--max-length", help="Score sentences of up to N words.")
     @click.option("--keep-punctuation", is_flag=True, help="Count punctuation as words.")
     @click.option(
         "--punctuation",

@@ -25,9 +25,7 @@ from treetool.trees.search.carried import Row
 from treetool.trees.search.hints import suggesting_bare
 from treetool.trees.search.hits import COUNT_COLUMNS, Query
 
-macros_option = click.option(
-    "--macros", type=options.INPUT, metavar="FILE", help="Expand these macros, as Tregex does."
-)
+macros_option = options.file("--macros", help="Expand these macros, as Tregex does.")
 
 
 class PatternCommand(click.Command):
@@ -56,15 +54,7 @@ _OUTPUTS = [
 @click.option(
     "-e", "--pattern", "texts", multiple=True, metavar="PATTERN", help="One of several patterns."
 )
-@click.option(
-    "-f",
-    "--patterns",
-    "files",
-    multiple=True,
-    type=options.INPUT,
-    metavar="FILE",
-    help="Take the patterns from this file.",
-)
+@options.file("-f", "--patterns", "files", multiple=True, help="Take the patterns from this file.")
 @macros_option
 @click.option("--bare", is_flag=True, help="Ignore function tags, empty elements and ID nodes.")
 @click.option(
@@ -75,13 +65,7 @@ _OUTPUTS = [
 @click.option("-v", "--invert", is_flag=True, help="Write each tree that has no match.")
 @click.option("--node", "names", multiple=True, metavar="NAME", help="Write the node named so.")
 @click.option("-t", "--words", "as_words", is_flag=True, help="Write words in place of brackets.")
-@click.option(
-    "-C",
-    "--context",
-    type=click.IntRange(0),
-    metavar="N",
-    help="Write a concordance, with N words on either side.",
-)
+@options.number("-C", "--context", help="Write a concordance, with N words on either side.")
 @click.option("-c", "--count", is_flag=True, help="Write only the number of results.")
 @click.option(
     "--by", multiple=True, metavar="COLUMN", help="Count by document, file or any column of --tsv."
@@ -92,7 +76,7 @@ _OUTPUTS = [
     default=None,
     help="Begin each line with file:line: (default: on a terminal).",
 )
-@click.option("-m", "--limit", type=click.IntRange(1), metavar="N", help="Stop after N results.")
+@options.number("-m", "--limit", within=(1,), help="Stop after N results.")
 @options.head_rules
 @click.option("--tsv", is_flag=True, help="Write a table, with a row for each result.")
 @options.as_json

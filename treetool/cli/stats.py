@@ -36,12 +36,8 @@ _COLUMNS = 6
 @click.option(
     "--table", "names", multiple=True, type=click.Choice(_TABLES), help="Write only this table."
 )
-@click.option(
-    "--top",
-    type=click.IntRange(0),
-    default=20,
-    metavar="N",
-    help="How many rules or words to list (default: 20; 0 for all).",
+@options.number(
+    "--top", default=20, help="How many rules or words to list (default: 20; 0 for all)."
 )
 @click.option(
     "--against", type=options.INPUT, metavar="TREES", help="Rate the words and rules unseen there."

@@ -17,13 +17,7 @@ from treetool.text.sentences import Sentence, read_sentences
 @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[TEXT]...")
 @options.output_as(JSON, Way("tsv"))
 @options.as_json
-@click.option(
-    "--model",
-    "model_path",
-    type=options.MODEL,
-    metavar="MODEL",
-    help="Write words as this model's treebank does.",
-)
+@options.model_option(help="Write words as this model's treebank does.")
 @click.option("--ids", is_flag=True, help="Each line is an ID, a tab and text. Keep the IDs.")
 @document_options
 @click.option("--prose", is_flag=True, help="Write the text that offsets count in, untokenized.")

@@ -35,9 +35,7 @@ def clean_command(stage: Stage, **keep: Any) -> None:
 
 @click.command("annotate")
 @click.option("--parent", is_flag=True, help="Mark each phrase with its parent: --vertical 2.")
-@click.option(
-    "--vertical", type=click.IntRange(1), metavar="N", help="Mark each phrase with N-1 ancestors."
-)
+@options.number("--vertical", within=(1,), help="Mark each phrase with N-1 ancestors.")
 @click.option("--split-tags", is_flag=True, help="Add Klein and Manning's linguistic splits.")
 @click.option("--heads", is_flag=True, help="Mark each phrase with its head word and tag.")
 @options.head_rules
@@ -63,12 +61,7 @@ def annotate_command(
 
 
 @click.command("binarize")
-@click.option(
-    "--horizontal",
-    type=click.IntRange(0),
-    metavar="N",
-    help="How many siblings a new node remembers (default: all).",
-)
+@options.number("--horizontal", help="How many siblings a new node remembers (default: all).")
 @click.option("--factor", type=click.Choice(FACTORS), default="right", show_default=True)
 @click.option("--collapse-unary", is_flag=True, help="Merge each chain of only children.")
 @options.head_rules

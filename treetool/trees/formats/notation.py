@@ -6,6 +6,7 @@ slower but can name the line of a fault.
 """
 
 import re
+from collections.abc import Iterator
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import (
@@ -22,6 +23,8 @@ from treetool.trees.compact import (
 )
 from treetool.trees.formats import square
 from treetool.trees.formats.blocks import Block
+
+Found = Iterator[CompactTree | TreetoolError]  # what a reader yields: each tree, or its error
 
 # The limits on a tree in a file.
 DEEPEST = 2_000

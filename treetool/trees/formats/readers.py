@@ -26,12 +26,10 @@ from treetool.trees.formats.conventions import (
     with_penn_escapes,
 )
 from treetool.trees.formats.discbracket import has_positions, with_words_inside
-from treetool.trees.formats.notation import InputWarning, build_trees, regular_tree
+from treetool.trees.formats.notation import Found, InputWarning, build_trees, regular_tree
 from treetool.trees.formats.signs import first_sign
 from treetool.trees.notes import NO_ORIGIN, Origin
 from treetool.trees.transforms.cleaning import id_of
-
-Found = Iterator[CompactTree | TreetoolError]
 
 
 class Format(NamedTuple):

@@ -30,7 +30,8 @@ from treetool.trees.formats.node_lists import (
     secondary_edges,
     written_label,
 )
-from treetool.trees.formats.xml_readers import Found, read_elements
+from treetool.trees.formats.notation import Found
+from treetool.trees.formats.xml_readers import read_elements
 from treetool.trees.node import Node
 from treetool.trees.notes import Notes, Origin
 

@@ -5,7 +5,7 @@ The parser keeps only the element that it is in, so a corpus of any size needs l
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from xml.parsers.expat import ErrorString
 
@@ -15,11 +15,9 @@ from defusedxml.ElementTree import DefusedXMLParser
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import ROOT, CompactTree
 from treetool.trees.formats.node_lists import field_value, finished_tree
-from treetool.trees.formats.notation import parse_compact
+from treetool.trees.formats.notation import Found, parse_compact
 from treetool.trees.node import Node
 from treetool.trees.notes import Notes, Origin
-
-Found = Iterator[CompactTree | TreetoolError]
 
 _FED_AT_ONCE = 1 << 16  # characters; a whole corpus may stand on one line
 
