@@ -106,13 +106,16 @@ head_rules = file(
 )
 
 
+def tree_files(command: Command) -> Command:
+    """Declare `[TREES]…` and the reader's options: `--from`, `--encoding` and `--skip-bad`."""
+    paths = click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
+    return paths(tree_format(encoding(skip_bad(command))))
+
+
 def compact_input(command: Command) -> Command:
     """Give a command `[TREES]…` with the reader's options; it gets compact trees as `trees`."""
 
-    @click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
-    @tree_format
-    @encoding
-    @skip_bad
+    @tree_files
     @functools.wraps(command)
     def reading(paths: tuple[str, ...], **rest: Any) -> None:
         del rest["tree_format"], rest["encoding"], rest["skip_bad"]
@@ -125,10 +128,7 @@ def compact_input(command: Command) -> Command:
 def chunked_input(command: Command) -> Command:
     """Do as `compact_input` does, but add `--jobs` and give the trees as `ChunkedTrees`."""
 
-    @click.argument("paths", nargs=-1, type=INPUT, metavar="[TREES]...")
-    @tree_format
-    @encoding
-    @skip_bad
+    @tree_files
     @jobs
     @functools.wraps(command)
     def reading(paths: tuple[str, ...], jobs: int | None, **rest: Any) -> None:

@@ -65,10 +65,7 @@ def _read_fractions(_context: click.Context, _option: Any, text: str | None) -> 
 @click.option("--shuffle", is_flag=True, help="Deal the trees at random; --seed implies it.")
 @options.seed
 @to
-@click.argument("paths", nargs=-1, type=options.INPUT, metavar="[TREES]...")
-@options.tree_format
-@options.encoding
-@options.skip_bad
+@options.tree_files
 def split_command(
     paths: tuple[str, ...],
     target: str | None,

@@ -123,12 +123,9 @@ class Stage:
 def stage(command: options.Command) -> options.Command:
     """Give a command `[TREES]…`, the reader's options, `-o` and `--to`, all as a `stage`."""
 
-    @click.argument("paths", nargs=-1, type=options.INPUT, metavar="[TREES]...")
     @options.output_as(*ways(*TARGETS), *ways(*TARGETS, option="target"))
     @to
-    @options.tree_format
-    @options.encoding
-    @options.skip_bad
+    @options.tree_files
     @functools.wraps(command)
     def staged(paths: tuple[str, ...], **rest: Any) -> None:
         names = "tree_format", "encoding", "skip_bad", "output", "target"

@@ -173,10 +173,6 @@ class HeadRules:
             return 0
         return _position(self, _parent_category(label), tuple(starmap(bare_category, children)))
 
-    def head_position(self, label: str, children: Sequence[Tree | str]) -> int:
-        """Return the index of the head among the `children` of an nltk node with this `label`."""
-        return self.head_among(label, [_label_and_kind(child) for child in children])
-
     def head(self, tree: CompactTree, node: int) -> int:
         """Find the child that heads a phrase or a tag of a compact tree."""
         children, labels, kinds = tree.children(node), tree.labels, tree.kinds
@@ -235,7 +231,7 @@ class HeadRules:
                 children.append(child)
             else:
                 stack += child[::-1]
-        return children[self.head_position(tree.label(), children)]
+        return children[self.head_among(tree.label(), list(map(_label_and_kind, children)))]
 
     def head_tag(self, tree: Tree) -> Tree:
         """Return the tag over the head word of a node of an `nltk.Tree`, as a subtree."""

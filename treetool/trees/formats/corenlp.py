@@ -15,14 +15,14 @@ from collections.abc import Iterable, Iterator
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.blocks import Block
-from treetool.trees.formats.notation import build_trees
+from treetool.trees.formats.notation import Found, build_trees
 from treetool.trees.notes import Origin
 
 _SENTENCE = re.compile(r"Sentence #\d+ \(\d+ tokens")
 _TREE = re.compile(r"\((?:ROOT|X)(?:\s+\(|\s*$)")
 
 
-def read_corenlp(lines: Iterable[str], file: str) -> Iterator[CompactTree | TreetoolError]:
+def read_corenlp(lines: Iterable[str], file: str) -> Found:
     """Give the first tree of each sentence. A sentence with no tree is an error."""
     for start, body in _sentences(lines):
         first = next((at for at, line in enumerate(body) if _TREE.match(line)), None)

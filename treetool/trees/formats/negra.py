@@ -28,6 +28,7 @@ from treetool.trees.formats.node_lists import (
     secondary_edges,
     written_label,
 )
+from treetool.trees.formats.notation import Found
 from treetool.trees.node import Node
 from treetool.trees.notes import Notes, Origin
 
@@ -40,7 +41,7 @@ _HEADER = "export_header"  # the detail that holds #BOS's numbers for annotator,
 _Row = tuple[list[str], str, Place]  # a line's fields, its comment and its location
 
 
-def read_export(lines: Iterable[str], file: str) -> Iterator[CompactTree | TreetoolError]:
+def read_export(lines: Iterable[str], file: str) -> Found:
     """Give each sentence, or the first thing that is wrong with it."""
     rows: list[_Row] = []  # from #BOS on
     comments: list[str] = []

@@ -9,7 +9,7 @@ its category. `finished_tree` turns that into a compact tree, whose notes keep t
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from treetool.errors import Place, TreetoolError
@@ -23,7 +23,7 @@ from treetool.trees.compact import (
 )
 from treetool.trees.crossing import crossed_nodes
 from treetool.trees.flattening import flatten
-from treetool.trees.formats.notation import DEEPEST, past_limits
+from treetool.trees.formats.notation import DEEPEST, Found, past_limits
 from treetool.trees.node import Node
 from treetool.trees.transforms.marks import parse_label
 
@@ -46,7 +46,7 @@ def field_value(value: str | None) -> str:
 
 def by_line(
     lines: Iterable[str], file: str, build: Callable[[str, Place], CompactTree], first_line: int = 1
-) -> Iterator[CompactTree | TreetoolError]:
+) -> Found:
     """Give the tree that `build` makes of each line that is not blank, or what is wrong with it."""
     for number, line in enumerate(lines, first_line):
         try:

@@ -9,16 +9,16 @@ The later columns, on senses, speakers, names, roles and coreference, are not re
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import groupby
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import WORD, CompactTree, escape_brackets
-from treetool.trees.formats.notation import parse_compact
+from treetool.trees.formats.notation import Found, parse_compact
 from treetool.trees.notes import NO_NOTES, Notes, Origin
 
 
-def read_ontonotes(lines: Iterable[str], file: str) -> Iterator[CompactTree | TreetoolError]:
+def read_ontonotes(lines: Iterable[str], file: str) -> Found:
     """Give each sentence, named `DOCUMENT,NUMBER`, or what is wrong with it."""
     sentences = Counter[str]()
     numbered = ((number, line.split()) for number, line in enumerate(lines, 1))

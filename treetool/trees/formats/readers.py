@@ -172,9 +172,7 @@ def read_brackets(
         yield tree
 
 
-def _penn_trees(
-    lines: Iterator[str], start: Place, skip_bad: bool
-) -> Iterator[CompactTree | TreetoolError]:
+def _penn_trees(lines: Iterator[str], start: Place, skip_bad: bool) -> Found:
     """Yield trees and errors, taking the text as Penn's.
 
     For as long as each line is one regular tree, there is no need to cut the text into blocks.

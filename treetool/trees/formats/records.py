@@ -9,7 +9,7 @@ it. Both kinds are read, and keys that mean nothing here are kept as the origin'
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from treetool.errors import Place, TreetoolError
@@ -22,7 +22,7 @@ from treetool.trees.formats.node_lists import (
     secondary_edges,
     written_label,
 )
-from treetool.trees.formats.notation import parse_compact
+from treetool.trees.formats.notation import Found, parse_compact
 from treetool.trees.node import Node
 from treetool.trees.notes import NO_NOTES, Notes, Origin
 from treetool.trees.transforms.cleaning import id_of, real_words
@@ -96,9 +96,7 @@ def _without_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
-def read_json(
-    lines: Iterable[str], file: str, first_line: int = 1
-) -> Iterator[CompactTree | TreetoolError]:
+def read_json(lines: Iterable[str], file: str, first_line: int = 1) -> Found:
     """Give the tree of each line, or what is wrong with it."""
     return by_line(lines, file, from_json, first_line)
 

@@ -6,18 +6,19 @@ The punctuation after the tree is no part of it, and is kept as a comment.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from treetool.errors import Place, TreetoolError
 from treetool.trees.compact import CompactTree
 from treetool.trees.formats.node_lists import by_line, finished_tree
+from treetool.trees.formats.notation import Found
 from treetool.trees.node import Node
 from treetool.trees.notes import Notes, Origin
 
 _LINE = re.compile(r"(?:#(\S+)\s+)?(.*?\))(?:#(.*))?")
 
 
-def read_sinica(lines: Iterable[str], file: str) -> Iterator[CompactTree | TreetoolError]:
+def read_sinica(lines: Iterable[str], file: str) -> Found:
     """Give the tree of each line, or what is wrong with it."""
     return by_line(lines, file, _tree)
 
