@@ -1,7 +1,7 @@
 """How the network guides the grammar's search: it closes spans and labels, and reweights tags.
 
 If the network gives "the owl" the chain `("NP",)` with a probability of 0.999, then the grammar
-tries no other phrase over those two words, and no span that crosses them.
+tries no other phrase over those two words.
 """
 
 from __future__ import annotations

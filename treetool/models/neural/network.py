@@ -83,6 +83,8 @@ class Network:
     ) -> None:
         """`bits` is the precision of the layers' products: 32 for floats, or 16 or 8."""
         self.inventory, self.sizes, self.arrays = inventory, sizes, arrays
+        embedding = arrays["embedding.weight"]  # numpy is slow to convert float16, but not int8
+        self._embedding = embedding if embedding.dtype == np.int8 else embedding.astype(np.float32)
         self._layers = {
             name: Affine(arrays[f"{name}.weight"], arrays[f"{name}.bias"], bits)
             for name in ("input", "gaps", "chains", "tags")
@@ -183,7 +185,7 @@ class Network:
         for words in sentences:
             tokens += [0, *[numbers.setdefault(word, len(numbers) + 1) for word in words], -1]
         features = self.inventory.features_of(numbers)
-        word, *spelling = self.arrays["embedding.weight"][features.T].astype(np.float32)
+        word, *spelling = self._embedding[features.T].astype(np.float32, copy=False)
         inputs = _normalized(np.hstack([word, sum(spelling[1:], spelling[0])]))
         if not self.sizes.encoder:
             return inputs, np.array(tokens)
