@@ -11,36 +11,34 @@ import argparse
 from pathlib import Path
 
 import treetool
-from recipes.english.student import read
-from treetool.files import read_text
+from recipes.english.networks import ENCODER, load_network, read_bare
 from treetool.models.neural import Neural
-from treetool.models.neural.network import Network
+from treetool.models.neural.encoder import Encoder
 from treetool.models.neural.training import fit_blend
-from treetool.models.storage.file import ModelFile
 from treetool.models.versions import BUILT_IN_VERSIONS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("student")
-    parser.add_argument("teacher")
+    parser.add_argument("student", type=Path)
+    parser.add_argument("teacher", type=Path)
     parser.add_argument("--grammar", required=True)
     parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("--annotated", nargs="+", required=True)
     parser.add_argument("--into", type=Path, required=True)
     arguments = parser.parse_args()
-    teacher = treetool.load(arguments.teacher)
-    student = Network.from_file(ModelFile.from_text(read_text(arguments.student), "student"))
-    treetool.train_enricher(teacher, treetool.read_trees(*arguments.annotated))
-    for name, network, settings in [
-        ("english", student, {}),
-        ("english-large", teacher.ensemble.network, teacher.encoder.settings()),
+    annotated, dev = treetool.read_trees(*arguments.annotated), read_bare(arguments.dev)
+    enriched = treetool.load(arguments.grammar)
+    treetool.train_enricher(enriched, annotated)
+    for name, file, settings in [
+        ("english", arguments.student, {}),
+        ("english-large", arguments.teacher, Encoder(*ENCODER).settings()),
     ]:
-        model = Neural.assembled(treetool.load(arguments.grammar), network, {})
+        model = Neural.assembled(treetool.load(arguments.grammar), load_network(file), {})
         # The respelled trees would suggest another style of tokens.
         model.settings |= {**settings, "tokens": "wsj", "version": BUILT_IN_VERSIONS[name]}
-        model.ensemble.blend = fit_blend(model.searches, read(arguments.dev))
-        model.parts = teacher.parts
+        model.ensemble.blend = fit_blend(model.searches, dev)
+        model.parts = enriched.parts
         model.save(arguments.into / f"{name}.model.gz")
 
 

@@ -1,6 +1,6 @@
-"""Parse unlabelled text with the teacher's network, and keep its probabilities.
+"""Parse text, or the words of trees, with the teacher's network, and keep its probabilities.
 
-    python -m recipes.english.label TEACHER text.txt -o taught.mrg
+    python -m recipes.english.label teacher.network text.txt -o taught.mrg
 
 This writes the best trees, which are model-labelled, and beside them `taught.npz`. That holds the
 probabilities of the likely spans, labels and tags. The student learns from these soft targets,
@@ -13,7 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-import treetool
+from recipes.english.held_out import sentences_in
+from recipes.english.networks import frozen_encoder, load_network
 from treetool.files import write_lines
 from treetool.models.neural.batches import Example
 from treetool.models.neural.inventory import Inventory
@@ -72,18 +73,17 @@ def load_examples(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("teacher")
+    parser.add_argument("teacher", type=Path)
     parser.add_argument("text", type=Path)
     parser.add_argument("-o", "--output", type=Path, required=True)
     arguments = parser.parse_args()
-    teacher = treetool.load(arguments.teacher)
-    network, trees, examples = teacher.ensemble.network, [], []
-    sentences = [line.split(" ") for line in arguments.text.read_text("utf-8").splitlines()]
-    sentences.sort(key=len)  # so that the batches are full
+    network, encoder = load_network(arguments.teacher), frozen_encoder()
+    sentences = sorted(sentences_in(arguments.text), key=len)  # so that the batches are full
+    trees, examples = [], []
     firsts = range(0, len(sentences), SENTENCES_AT_ONCE)
     for first in track(firsts, "labelling", len(firsts)):
         part = sentences[first : first + SENTENCES_AT_ONCE]
-        vectors = teacher.encoder.read_all(part, Workers().jobs)
+        vectors = encoder.read_all(part, Workers().jobs)
         for words, prediction in zip(part, network.read_all(part, vectors), strict=True):
             trees.append(str(network.best(prediction, words)[0]))
             examples.append(soft_example(words, prediction))

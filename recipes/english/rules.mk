@@ -19,26 +19,31 @@ recipe = $(python) -m recipes.english.$1
 english-files = $(addprefix $(ENGLISH)/,$1)
 masc-first = $(SOURCES)/masc/1/original-annotations/Penn_Treebank
 masc-dev = $(MASC_DEV:%=$(masc-first)/%.mrg)
-masc-rest = $(SOURCES)/masc-rest/masc/annotations/Penn_Treebank/MASC2and3
-scored = $(ENGLISH)/masc-dev.mrg $(HELD_OUT)
-treebanks = $(call english-files,masc.mrg gum.mrg craft.mrg)
-respelled = $(treebanks:.mrg=.respelled.mrg)
-taught = $(PARTS:%=$(ENGLISH)/taught-%.mrg)
-guard = $(call recipe,held_out) $(filter-out $(scored) %.model,$^) --scored $(scored)
+dev = $(ENGLISH)/masc-dev.mrg
+scored = $(dev) $(HELD_OUT)
+# The trees whose conventions the models follow. The rest of MASC has some of its own.
+treebanks = $(call english-files,masc.respelled.mrg gum.respelled.mrg craft.respelled.mrg)
+masc-rest = $(ENGLISH)/masc-rest.respelled.mrg
+taught = $(PARTS:%=$(ENGLISH)/taught-%.mrg) $(ENGLISH)/taught-masc.mrg
+guard = $(call recipe,held_out) $^ --scored $(scored)
 
 .PHONY: english english-data
-english-data: $(respelled) $(call english-files,teacher-variants.mrg text.txt)
+english-data: $(treebanks) $(masc-rest) $(call english-files,teacher-variants.mrg text.txt)
 
 $(SOURCES)/fetched: recipes/english/sources.py | $(call needs,base)
 	$(call recipe,sources) $(SOURCES)
 	touch $@
 
-$(ENGLISH)/masc-dev.mrg: $(SOURCES)/fetched
+$(dev): $(SOURCES)/fetched
 	$(call recipe,classic) $(masc-dev) -o $@
 
 $(ENGLISH)/masc.mrg: $(scored)
 	$(call recipe,classic) $(filter-out $(masc-dev),$(sort $(wildcard $(masc-first)/*))) \
-		$(masc-rest)/*.mrg --scored $(scored) -o $@
+		--scored $(scored) -o $@
+
+$(ENGLISH)/masc-rest.mrg: $(scored)
+	$(call recipe,classic) $(SOURCES)/masc-rest/masc/annotations/Penn_Treebank/MASC2and3/*.mrg \
+		--scored $(scored) -o $@
 
 $(ENGLISH)/gum.mrg: $(scored)
 	$(call recipe,classic) $(SOURCES)/gum/const/*.ptb --scored $(scored) -o $@
@@ -52,38 +57,38 @@ $(ENGLISH)/%.respelled.mrg: $(ENGLISH)/%.mrg
 	$(call recipe,respelling) $< -o $@
 
 $(ENGLISH)/teacher-variants.mrg: $(call english-files,masc.mrg gum.mrg)
-	$(call recipe,variants) $(SOURCES) $^ --words 70000 --scored $(scored) -o $@
+	$(call recipe,variants) $(SOURCES) $^ --words 50000 --scored $(scored) -o $@
 
 $(ENGLISH)/text.txt: $(scored)
 	$(call recipe,unlabelled) $(SOURCES) --scored $(scored) -o $@
 
-# Only its network is kept, so its own grammar is the simplest.
-$(ENGLISH)/teacher.model: $(respelled) $(ENGLISH)/teacher-variants.mrg | $(call needs,neural)
+$(ENGLISH)/teacher.network: $(treebanks) $(ENGLISH)/teacher-variants.mrg $(masc-rest) \
+		| $(call needs,neural)
 	$(guard)
-	$(python) -m treetool train --model neural --encoder FacebookAI/roberta-base --epochs 5 \
-		--cycles 0 --resume --dev $(ENGLISH)/masc-dev.mrg $^ -o $@
+	$(call recipe,teacher) $(filter-out $(masc-rest),$^) --foreign $(masc-rest) --dev $(dev) -o $@
 
 # The text is labelled in parts, so that a run that was stopped loses one part at most.
-$(ENGLISH)/taught-%.mrg: $(call english-files,teacher.model text.txt)
+$(ENGLISH)/taught-%.mrg: $(call english-files,teacher.network text.txt)
 	awk 'int((NR - 1) / $(PART_SENTENCES)) + 1 == $*' $(ENGLISH)/text.txt > $(@:.mrg=.txt)
 	$(call recipe,label) $< $(@:.mrg=.txt) -o $@
 
+# The teacher has learned these trees, and writes them again in the models' own conventions.
+$(ENGLISH)/taught-masc.mrg: $(ENGLISH)/teacher.network $(masc-rest)
+	$(call recipe,label) $^ -o $@
+
 $(ENGLISH)/variants.mrg: $(call english-files,masc.mrg gum.mrg taught-1.mrg)
-	$(call recipe,variants) $(SOURCES) $^ --words 400000 --seed 1 --scored $(scored) -o $@
+	$(call recipe,variants) $(SOURCES) $^ --words 300000 --seed 1 --scored $(scored) -o $@
 
-$(ENGLISH)/student.network: $(respelled) $(ENGLISH)/variants.mrg $(taught)
+$(ENGLISH)/student.network: $(treebanks) $(ENGLISH)/variants.mrg $(taught)
 	$(guard)
-	$(call recipe,student) $(filter-out $(taught),$^) --taught $(taught) \
-		--dev $(ENGLISH)/masc-dev.mrg -o $@
+	$(call recipe,student) $(filter-out $(taught),$^) --taught $(taught) --dev $(dev) -o $@
 
-$(ENGLISH)/variants-sample.mrg: $(ENGLISH)/variants.mrg
-	head -n 20000 $< > $@
-
-$(ENGLISH)/grammar.model: $(respelled) $(call english-files,taught-1.mrg variants-sample.mrg)
+$(ENGLISH)/grammar.model: $(treebanks) \
+		$(call english-files,taught-masc.mrg taught-1.mrg teacher-variants.mrg)
 	$(guard)
 	$(call recipe,grammar) $^ -o $@
 
-english: $(call english-files,student.network teacher.model grammar.model)
+english: $(call english-files,student.network teacher.network grammar.model)
 	$(call recipe,finish) $(wordlist 1,2,$^) --grammar $(ENGLISH)/grammar.model \
 		--annotated $(call english-files,masc.respelled.mrg craft.respelled.mrg) \
-		--dev $(ENGLISH)/masc-dev.mrg --into treetool/models/built_in
+		--dev $(dev) --into treetool/models/built_in

@@ -9,7 +9,6 @@ parsing needs no encoder. A run that was stopped goes on from its checkpoint.
 """
 
 import argparse
-import logging
 import random
 from collections import Counter
 from collections.abc import Sequence
@@ -21,8 +20,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-import treetool
 from recipes.english.label import load_examples
+from recipes.english.networks import ENCODER, read_bare, train_network
 from recipes.english.respelling import SHARE, TITLE_SHARE, is_respelled, respell
 from treetool.models.neural.batches import Example
 from treetool.models.neural.encoder import Encoder
@@ -31,12 +30,8 @@ from treetool.models.neural.inventory import FIRST_FEATURE, Inventory, word_feat
 from treetool.models.neural.module import SpanModule
 from treetool.models.neural.network import Network, Sizes
 from treetool.models.neural.trainer import Hyperparameters
-from treetool.models.storage.file import write_model
-from treetool.models.treebank import Treebank
 from treetool.trees.compact import CompactTree
-from treetool.workers import Workers
 
-ENCODER = "FacebookAI/roberta-base", "e2da8e2f811d1448a5b465c236feacd80ffbac7b"
 SIZES = Sizes(width=256, layers=3, embedding=128, span=128)
 HYPER = Hyperparameters(epochs=6, batch_words=900, dropout=0.12, fine_tune=False, seed=0)
 MOST_WORDS = 40_000  # of the trees; the encoder's whole words are added to them
@@ -70,12 +65,10 @@ class StudentModule(SpanModule):
 class Distillation(Epochs):
     """The student's run of epochs. It learns the teacher's probabilities, and some whole trees."""
 
-    def __init__(
-        self, trees: list[CompactTree], taught: list[Path], dev: Path, output: Path
-    ) -> None:
-        self.taught = {file: read(file) for file in taught}
-        everything = [*chain.from_iterable(self.taught.values()), *trees]
-        super().__init__(everything, read(dev), SIZES, HYPER, None, f"{output}.checkpoint")
+    def __init__(self, trees: list[Path], taught: list[Path], dev: Path, output: Path) -> None:
+        self.taught = {file: read_bare(file) for file in taught}
+        everything = [*chain.from_iterable(self.taught.values()), *read_bare(*trees)]
+        super().__init__(everything, read_bare(dev), SIZES, HYPER, None, f"{output}.checkpoint")
 
     def start(self) -> tuple[SpanModule, list[Example]]:
         inventory, pretrained = with_pretrained_words(self.trees, Encoder(*ENCODER))
@@ -124,23 +117,14 @@ def with_pretrained_words(
     return Inventory(features, seen.tags, seen.chains), pretrained
 
 
-def read(*files: Path) -> list[CompactTree]:
-    """Read trees as a parser learns them, without function tags or empty elements."""
-    return list(Treebank(treetool.read_trees(*files)).compact())
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="+", type=Path)
     parser.add_argument("--taught", nargs="+", type=Path, required=True, help="what label.py wrote")
     parser.add_argument("--dev", type=Path, required=True)
     parser.add_argument("-o", "--output", type=Path, required=True)
-    arguments = parser.parse_args()
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
-    run = Distillation(read(*arguments.trees), arguments.taught, arguments.dev, arguments.output)
-    run.resume()
-    run.run(Workers().jobs)
-    write_model(arguments.output, "network", run.best.sections())
+    given = parser.parse_args()
+    train_network(Distillation(given.trees, given.taught, given.dev, given.output), given.output)
 
 
 if __name__ == "__main__":

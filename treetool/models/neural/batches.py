@@ -31,6 +31,7 @@ class Example(NamedTuple):
     spans: np.ndarray  # start and end of a node of the binarized tree
     chains: np.ndarray  # start, end and the number of the chain of labels over that span
     tags: np.ndarray  # position and the number of the tag
+    marker: int = ABSENT  # a further feature of each word, which may say what treebank this is
 
     @classmethod
     def of(cls, tree: CompactTree, inventory: Inventory) -> Self:
@@ -90,9 +91,11 @@ class TrainingSet:
         words, spellings = features.numpy()[:, :, 0], features.numpy()[:, :, 1:]
         words[draws[:, :, 0] < self._word_dropout[words]] = UNKNOWN
         spellings[draws[:, :, 1:] < FEATURE_DROPOUT] = ABSENT
-        _, *kinds = zip(*[self.examples[number] for number in numbers], strict=True)
+        _, *kinds, markers = zip(*[self.examples[number] for number in numbers], strict=True)
+        marked = torch.tensor(markers).expand(len(features), -1)
+        features = torch.cat([features, marked[:, :, None]], dim=2)
         targets = [Targets.of(kind, device) for kind in kinds]
-        return Batch(self.lengths[numbers].tolist(), features.long().to(device), *targets)
+        return Batch(self.lengths[numbers].tolist(), features.to(device), *targets)
 
 
 def padded(sentences: Sequence[Tensor]) -> Tensor:
