@@ -8,12 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
-from torch.optim import AdamW, Muon, Optimizer
 
 from treetool.models.neural.batches import Example, TrainingSet, padded
 from treetool.models.neural.hardware import best_device, mixed_precision, torch_threads
@@ -26,10 +25,10 @@ if TYPE_CHECKING:
 # A step adds the gradients of two batches, and a batch has one thread. So two cores can share the
 # work, and the sums are the same however many there are.
 BATCHES_A_STEP = 2
-RATE, MUON_RATE, EMBEDDING_RATE, ENCODER_RATE = 3e-3, 3e-3, 2e-2, 3e-5
+RATE, EMBEDDING_RATE, ENCODER_RATE = 3e-3, 2e-2, 3e-5
 WEIGHT_DECAY = 3e-4  # what a weight loses in a step at the full rate
 WARM_UP, COOL_DOWN = 0.03, 0.8  # the shares of the run in which the rates rise and fall
-HIDDEN_MATRICES = "input", "lstms", "gaps"
+ADAM_STATE = ("step", "exp_avg", "exp_avg_sq")
 
 
 class Hyperparameters(NamedTuple):
@@ -40,7 +39,6 @@ class Hyperparameters(NamedTuple):
     dropout: float
     fine_tune: bool
     seed: int
-    muon: bool = False  # whether Muon (Jordan et al. 2024) moves the hidden layers' matrices
 
 
 class Trainer:
@@ -61,9 +59,16 @@ class Trainer:
         if encoder:
             self._measure(encoder)
         self.module.to(self.device)
-        tuned = list(encoder.tunable().values()) if encoder and hyper.fine_tune else []
-        self.optimizers = _optimizers(module, tuned, hyper.muon)
-        self.weights = [*module.parameters(), *tuned]
+        embedding, *layers = self.module.parameters()
+        tuned = encoder.tunable() if encoder and hyper.fine_tune else {}
+        self.rates = EMBEDDING_RATE, RATE, ENCODER_RATE
+        groups = [
+            {"params": [embedding], "weight_decay": WEIGHT_DECAY / EMBEDDING_RATE},
+            {"params": layers, "weight_decay": WEIGHT_DECAY / RATE},
+            {"params": list(tuned.values()), "weight_decay": 0},
+        ]
+        self.optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
+        self.weights = [embedding, *layers, *tuned.values()]
         for weight in self.weights:  # made once, as the embedding is large
             weight.grad = torch.zeros_like(weight)
 
@@ -82,31 +87,23 @@ class Trainer:
 
     def state(self) -> dict[str, np.ndarray]:
         """Return all that `restore` needs to go on from the end of an epoch."""
-        arrays = {}
+        tensors = {}
         for number, weight in enumerate(self.weights):
-            for key, tensor in {"weight": weight, **self._averages(weight)}.items():
-                arrays[f"{number}.{key}"] = tensor.detach().cpu().numpy().ravel()
-        return arrays
+            tensors[f"{number}.weight"] = weight
+            tensors |= {f"{number}.{key}": self.optimizer.state[weight][key] for key in ADAM_STATE}
+        return {name: tensor.detach().cpu().numpy().ravel() for name, tensor in tensors.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        """Take up the weights and the optimizers' averages that `state` returned."""
-        for name, array in state.items():
-            number, key = name.split(".")
-            weight = self.weights[int(number)]
-            saved = torch.tensor(array, device=self.device)
-            if key == "weight":
-                weight.detach().copy_(saved.view_as(weight))
-            else:
-                self._averages(weight)[key] = saved.view(() if key == "step" else weight.shape)
-
-    def _averages(self, weight: Tensor) -> dict[str, Tensor]:
-        """Return the running averages that a weight's optimizer keeps for it."""
-        return next(
-            optimizer.state[weight]
-            for optimizer in self.optimizers
-            for group in optimizer.param_groups
-            if any(weight is each for each in group["params"])
-        )
+        """Take up the weights and the optimizer's averages that `state` returned."""
+        for number, weight in enumerate(self.weights):
+            saved = {
+                key: torch.tensor(state[f"{number}.{key}"], device=self.device).view(
+                    () if key == "step" else weight.shape
+                )
+                for key in ("weight", *ADAM_STATE)
+            }
+            weight.detach().copy_(saved.pop("weight"))
+            self.optimizer.state[weight] = saved
 
     def _measure(self, encoder: Encoder) -> None:
         """Read the trees once, if the encoder is frozen, and find the scale of its vectors."""
@@ -136,31 +133,11 @@ class Trainer:
 
     def _step(self, progress: float) -> None:
         """Move the weights, at the rates for this share of the run."""
-        torch.nn.utils.clip_grad_norm_(self.weights[1:], 1.0, foreach=True)  # not the embedding
-        share = min(progress / WARM_UP, 1, (1 - progress) / COOL_DOWN)
-        for optimizer in self.optimizers:
-            for group in optimizer.param_groups:
-                group["lr"] = group["full_rate"] * share
-            optimizer.step()
-            optimizer.zero_grad(set_to_none=False)
-
-
-def _optimizers(module: SpanModule, tuned: list[Tensor], muon: bool) -> list[Optimizer]:
-    """Share out the module's weights, and the `tuned` weights of an encoder, among optimizers."""
-
-    def group(weights: list[Tensor], rate: float, decay: float = WEIGHT_DECAY) -> dict[str, Any]:
-        return {"params": weights, "full_rate": rate, "weight_decay": decay / rate}
-
-    (_, embedding), *layers = module.named_parameters()
-    hidden = {name: weight for name, weight in layers if muon and name.startswith(HIDDEN_MATRICES)}
-    hidden = {name: weight for name, weight in hidden.items() if weight.ndim == 2}
-    rest = [weight for name, weight in layers if name not in hidden]
-    groups = [group([embedding], EMBEDDING_RATE), group(rest, RATE), group(tuned, ENCODER_RATE, 0)]
-    optimizers: list[Optimizer] = [AdamW(groups, betas=(0.9, 0.98), fused=True)]
-    if hidden:
-        groups = [group([*hidden.values()], MUON_RATE)]
-        optimizers.append(Muon(groups, momentum=0.9, adjust_lr_fn="match_rms_adamw"))
-    return optimizers
+        for group, rate in zip(self.optimizer.param_groups, self.rates, strict=True):
+            group["lr"] = rate * min(progress / WARM_UP, 1, (1 - progress) / COOL_DOWN)
+        torch.nn.utils.clip_grad_norm_(self.weights[1:], 1.0, foreach=True)
+        self.optimizer.step()
+        self.optimizer.zero_grad(set_to_none=False)
 
 
 def _dropout(rate: float, random: np.random.Generator, states: Tensor) -> Tensor:
