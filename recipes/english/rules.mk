@@ -12,8 +12,8 @@ HELD_OUT =
 
 MASC_DEV = 110CYL069 116CUL034 118CWL050 Article247_327 Article247_500 HistoryGreek ReidSandra \
 	chZ enron-thread-159550 lw1
-PARTS = 1 2 3 4 5 6
-PART_SENTENCES = 36000
+PARTS = 1 2 3 4
+PART_SENTENCES = 30000
 
 recipe = $(python) -m recipes.english.$1
 english-files = $(addprefix $(ENGLISH)/,$1)

@@ -20,7 +20,7 @@ from treetool.models.neural.network import Sizes
 from treetool.models.neural.trainer import Hyperparameters
 
 SIZES = Sizes(width=256, layers=2, embedding=128, span=128, encoder=768)
-HYPER = Hyperparameters(epochs=5, batch_words=900, dropout=0.25, fine_tune=False, seed=0)
+HYPER = Hyperparameters(epochs=5, batch_words=600, dropout=0.25, fine_tune=False, seed=0)
 MARKER = "foreign conventions"
 
 
