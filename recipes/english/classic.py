@@ -41,7 +41,7 @@ TAG_OF_WORD = {"to": "TO", ";": ":", "--": ":", "...": ":", ",": ",", "?": ".", 
 
 
 def classic(tree: Tree) -> Tree | None:
-    """The tree in the classic style, or None if it has no words or cannot be converted."""
+    """Return the tree in the classic style, or None if it is empty or cannot be converted."""
     root = Tree("ROOT", Tree.convert(tree))
     if len(tags(root, empty=True)) != len(root.leaves()):
         return None
@@ -65,7 +65,7 @@ def classic(tree: Tree) -> Tree | None:
 
 
 def _is_markup(node: Tree) -> bool:
-    """Speaker turns, and the slashes that end a unit of speech."""
+    """Say whether the node is a speaker's turn, or a slash that ends a unit of speech."""
     ends_unit = node.label() in (".", "XX") and node[0] in ("/", "/-", "-/")
     return ends_unit or node.label() in ("CODE", "SU")
 

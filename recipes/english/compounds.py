@@ -17,7 +17,7 @@ def join_compounds(root: Tree) -> bool:
 
 
 def _compounds(words: list[Tree]) -> list[list[Tree]]:
-    """The runs of words that the text wrote without spaces."""
+    """Find the runs of words that the text wrote without spaces."""
     runs = [[words[0]]]
     for at in range(1, len(words)):
         before, word = words[at - 1], words[at]
@@ -34,7 +34,7 @@ def _compounds(words: list[Tree]) -> list[list[Tree]]:
 
 
 def _links(words: list[Tree], at: int) -> bool:
-    """Whether the word is a hyphen, a slash or the dash in a range."""
+    """Say whether the word is a hyphen, a slash or the dash in a range."""
     if not 0 < at < len(words) - 1:
         return False
     if words[at].label() != "SYM":
@@ -77,7 +77,7 @@ def _join(root: Tree, parts: list[Tree]) -> bool:
 
 
 def _ancestors(node: Tree, tag: Tree) -> list[Tree]:
-    """The phrases from a tag's parent up to `node`; none if the tag is not under it."""
+    """List the phrases from a tag's parent up to `node`; none if the tag is not under it."""
     for child in node:
         if child is tag:
             return [node]
@@ -87,7 +87,7 @@ def _ancestors(node: Tree, tag: Tree) -> list[Tree]:
 
 
 def _tag(parts: list[Tree], phrase: str) -> str:
-    """The tag of a compound, from those of its parts and the phrase that it is in."""
+    """Choose the tag of a compound, from those of its parts and the phrase that it is in."""
     labels = [part.label() for part in parts if part.label() not in ("HYPH", "SYM")] or ["SYM"]
     first, last = labels[0], labels[-1]
     if len(set(labels)) == 1 and last in ("CD", "CC", "UH", "FW", "SYM", "NNP"):

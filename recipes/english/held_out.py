@@ -36,12 +36,12 @@ class HeldOut:
 
 
 def plain_words(sentence: Sequence[str]) -> list[str]:
-    """The runs of letters and digits, in lower case."""
+    """List the runs of letters and digits, in lower case."""
     return re.findall(r"[^\W_]+", re.sub(r"-[lr][rsc]b-|['’]", "", " ".join(sentence).lower()))
 
 
 def sentences_in(*files: Path) -> Iterator[list[str]]:
-    """The words of each sentence in the files."""
+    """Yield the words of each sentence in the files."""
     for file in files:
         if file.suffix not in (".txt", ".tsv"):
             yield from map(treetool.words, treetool.read_trees(file))

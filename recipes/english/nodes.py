@@ -12,7 +12,7 @@ PUNCTUATION = {",", ".", ":", "``", "''", "-LRB-", "-RRB-"}
 
 
 def category(node: Tree) -> str:
-    """The label without function tags and indices."""
+    """Return the label without function tags and indices."""
     return re.split("[-=]", node.label())[0] or node.label()
 
 
@@ -22,7 +22,7 @@ def phrases(root: Tree) -> list[Tree]:
 
 
 def tags(root: Tree, empty: bool = False) -> list[Tree]:
-    """The nodes over the words, left to right; with `empty`, over empty elements too."""
+    """List the preterminals, left to right. With `empty`, include those of empty elements."""
     return [node for node in root.subtrees() if is_tag(node) and (empty or node.label() != EMPTY)]
 
 

@@ -39,17 +39,17 @@ def lines(text: str) -> Iterable[str]:
 
 
 def column(number: int) -> Callable[[str], Iterable[str]]:
-    """A reader of one column of a table with tabs."""
+    """Make a reader of one column of a table with tabs."""
     return lambda text: (line.split("\t")[number] for line in text.strip().split("\n"))
 
 
 def field(key: str) -> Callable[[str], Iterable[str]]:
-    """A reader of the strings that have this key in JSON, at any depth."""
+    """Make a reader of the strings that have this key in JSON, at any depth."""
     return lambda text: map(json.loads, re.findall(rf'"{key}": ("(?:[^"\\]|\\.)*")', text))
 
 
 def stories(text: str) -> Iterator[str]:
-    """The paragraphs of SQuALITY's stories, without the front matter."""
+    """Yield the paragraphs of SQuALITY's stories, without the front matter."""
     for story in field("document")(text):
         yield from re.split(r"\n\s*\n", story)[8:]
 
@@ -76,7 +76,7 @@ def judgment(text: str) -> Iterator[str]:
 
 
 def markdown(text: str) -> Iterator[str]:
-    """The lines of prose, without list marks, emphasis or the targets of links."""
+    """Yield the lines of prose, without list marks, emphasis or the targets of links."""
     for line in text.split("---", 2)[-1].splitlines():
         if not line.startswith(("#", "!", "|")):
             plain = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", line).replace("*", "")
@@ -84,12 +84,12 @@ def markdown(text: str) -> Iterator[str]:
 
 
 def directions(text: str) -> Iterable[str]:
-    """The steps of a recipe."""
+    """Read the steps of a recipe."""
     return markdown(text.partition("## Directions")[2])
 
 
 def examples_of_use(text: str) -> Iterable[str]:
-    """What each example on a tldr page does, such as "Extract an archive"."""
+    """Read what each example on a tldr page does, such as "Extract an archive"."""
     return re.findall(r"(?m)^- ([^`\n]*):$", text)
 
 
@@ -99,14 +99,14 @@ def last_sentences(text: str) -> Iterator[str]:
 
 
 def requests(text: str) -> Iterator[str]:
-    """What people ask of an assistant, in lower case and with no stop."""
+    """Yield what people ask of an assistant, in lower case and with no stop."""
     for request, _ in (row for rows in json.loads(text).values() for row in rows):
         asks = re.match(r"(?:wh|how|(?:is|are|do|does|did|can|could|will|would|should) )", request)
         yield request.rstrip("?.") + ("?" if asks else ".")
 
 
 def glosses(text: str) -> Iterator[str]:
-    """WordNet's examples of a word in use, as sentences."""
+    """Yield WordNet's examples of a word in use, as sentences."""
     for example in re.findall(r'"([^"\n]+)"', text):
         yield example[0].upper() + example[1:] + "." * example[-1].isalnum()
 
@@ -163,7 +163,7 @@ class Sampler:
         self.pairs: set[tuple[str, str]] = set()
 
     def sample(self, text: Text) -> list[list[str]]:
-        """Random sentences of a text, up to its share of words."""
+        """Take random sentences of a text, up to its share of words."""
         passages = [part for file in _files(self.sources, text.files) for part in text.read(file)]
         self.chance.shuffle(passages)
         taken, room = [], text.most_words
@@ -189,7 +189,7 @@ class Sampler:
                     yield list(words)
 
     def _recased(self, words: list[str]) -> list[str]:
-        """Each word in its commonest case, unless the sentence has ordinary capitals already."""
+        """Give each word its commonest case, unless the sentence has ordinary capitals."""
         long_words = [word for word in words if len(word) > 4 and word.isalpha()]
         if words[0][0].isupper() and any(map(str.islower, long_words)):
             return list(words)

@@ -41,7 +41,7 @@ ASKING_FOR_AN_OBJECT = ["(WHNP (WP what))"] * 3 + [
 
 
 class Variants:
-    """Random new trees. Each method that makes one may give None, if its draw does not suit."""
+    """Makes random new trees. A method that makes one returns None if its draw does not suit."""
 
     def __init__(self, trees: list[Tree], sources: Path, seed: int) -> None:
         self.chance, self.verbs = random.Random(seed), Verbs(sources / "wordnet", trees)
@@ -59,7 +59,7 @@ class Variants:
         ]
 
     def __iter__(self) -> Iterator[Tree]:
-        """Trees of all the kinds, without end."""
+        """Yield trees of all the kinds, without end."""
         kinds: dict[Callable[[], Tree | None], int] = {
             self.order: 4,
             self.question: 8,
@@ -74,7 +74,7 @@ class Variants:
                 yield tree
 
     def order(self) -> Tree | None:
-        """An imperative, as in a recipe, in a manual or on a sign."""
+        """Make an imperative, as in a recipe, in a manual or on a sign."""
         action = self._action()
         if self._happens(0.35):
             action = Tree("VP", [action, _word("CC", "and"), self._action()])
@@ -90,7 +90,7 @@ class Variants:
         return self._cased(tree, title=0.04, capitals=0.06)
 
     def question(self) -> Tree | None:
-        """A direct question. Many end in their verb, where it is hardest to tell from a noun."""
+        """Make a direct question. Many end in their verb, where it looks most like a noun."""
         subject, predicate = self._clause()
         if subject[0].label() in ("PRP", "EX", "DT") and len(subject) == 1 and self._happens(0.8):
             return None
@@ -115,7 +115,7 @@ class Variants:
         return _sentence("SQ", [*clause, *mark])
 
     def headline(self) -> Tree | None:
-        """A clause in the present tense and without articles, perhaps with a second one."""
+        """Make a clause in the present tense and without articles, perhaps with a second one."""
         if not (clause := self._news()):
             return None
         subject, predicate = clause
@@ -131,7 +131,7 @@ class Variants:
         return self._cased(tree, title=0.42, capitals=0.14)
 
     def heading(self) -> Tree | None:
-        """A noun phrase alone, lest a model take every short line for a clause."""
+        """Make a noun phrase alone, lest a model take every short line for a clause."""
         nodes = phrases(self.chance.choice(self.sentences))
         phrase = self.chance.choice(nodes).copy(deep=True)
         if phrase.label() != "NP" or not 1 < len(phrase.leaves()) < 10:
@@ -140,13 +140,13 @@ class Variants:
         return self._cased(_sentence("NP", list(phrase)), 0.5, 0.1) if len(tree) else None
 
     def recased(self) -> Tree:
-        """A headline or a heading in title case, or any sentence in capitals."""
+        """Put a headline or a heading in title case, or any sentence in capitals."""
         if self._happens(0.75):
             return self._cased(self.chance.choice(self.unstopped).copy(deep=True), 0.85, 0.15)
         return self._cased(self.chance.choice(self.sentences).copy(deep=True), 0.1, 0.9)
 
     def chat(self) -> Tree | None:
-        """A sentence, an order or a question as it is typed in chat."""
+        """Write a sentence, an order or a question as it is typed in chat."""
         tree: Tree | None = self.chance.choice(self.personal).copy(deep=True)
         if self._happens(0.15):
             tree = self.chance.choice([self.order, self.question])()
@@ -164,7 +164,7 @@ class Variants:
         return action
 
     def _is_plain(self, predicate: Tree) -> bool:
-        """Whether it is a short phrase of one main verb and its complements."""
+        """Say whether it is a short phrase of one main verb and its complements."""
         return (
             is_tag(predicate[0])
             and self.verbs.base(predicate[0]) not in (None, *AUXILIARIES)
@@ -180,7 +180,7 @@ class Variants:
             predicate[0][0] = verb or predicate[0][0]
 
     def _asked(self, predicate: Tree) -> str | None:
-        """The wh-phrase for a question, if it is to have one. What it asks for is taken out."""
+        """Choose a wh-phrase or none, and take what it asks for out of the predicate."""
         asked = None
         if [child.label() for child in predicate[1:2]] == ["NP"] and self._happens(0.4):
             self._swap_verb(predicate, 0.4)
@@ -194,7 +194,7 @@ class Variants:
         return asked
 
     def _news(self, subject: Tree | None = None) -> list[Tree] | None:
-        """A subject and a predicate as a headline has them. The subject is drawn if not given."""
+        """Draw a predicate as a headline has it, and a subject too if none is given."""
         own, predicate = self._clause()
         subject = subject or own
         head = tags(subject[0] if subject[0].label() == "NP" else subject)[-1].label()
@@ -216,7 +216,7 @@ class Variants:
         return [subject, predicate]
 
     def _cased(self, tree: Tree, title: float, capitals: float) -> Tree:
-        """The tree as it is, or with these probabilities in title case or in capitals."""
+        """Put the tree in title case or in capitals, with these probabilities."""
         draw, small = self.chance.random(), SMALL_WORDS if self._happens(0.6) else ()
         for position, tag in enumerate(tags(tree)):
             if draw < capitals:
@@ -238,7 +238,7 @@ def _sentence(label: str, children: list[Tree]) -> Tree:
 
 
 def _lowered(phrase: Tree) -> Tree:
-    """A copy, without the capital that it had at the start of a sentence."""
+    """Copy a phrase, without the capital that it had at the start of a sentence."""
     first = tags(phrase := phrase.copy(deep=True))[0]
     if not first.label().startswith("NNP") and first[0] != "I":
         first[0] = first[0].lower()
@@ -253,7 +253,7 @@ def _drop_articles(tree: Tree) -> None:
 
 
 def _without_gaps(node: Tree) -> Iterator[Tree]:
-    """The phrases outside questions and relative clauses, from which nothing has been moved."""
+    """Yield the phrases outside questions and relative clauses, as those have no gaps."""
     for child in node:
         moved = child.label() == "SBAR" and (node.label() != "VP" or child[0].label()[0] == "W")
         if not is_tag(child) and not moved and child.label() not in ("SBARQ", "SINV", "PRN"):
@@ -262,7 +262,7 @@ def _without_gaps(node: Tree) -> Iterator[Tree]:
 
 
 def _shortened(predicate: Tree) -> Tree:
-    """A verb phrase up to its first comma, less the last modifiers if it is long."""
+    """Cut a verb phrase at its first comma, and drop its last modifiers if it is long."""
     kept: list[Tree] = []
     for child in predicate:
         child = _shortened(child) if child.label() == "VP" else child
@@ -274,7 +274,7 @@ def _shortened(predicate: Tree) -> Tree:
 
 
 def _simple_clause(phrase: Tree) -> tuple[Tree, Tree] | None:
-    """The subject and the predicate of a short finite clause with no punctuation."""
+    """Return the subject and the predicate of a short finite clause with no punctuation."""
     labels = " ".join(child.label() for child in phrase)
     if phrase.label() != "S" or not re.search(r"(?<!NP , )\bNP VP(?: \.)?$", labels):
         return None
@@ -291,7 +291,7 @@ def _simple_clause(phrase: Tree) -> tuple[Tree, Tree] | None:
 
 
 def made(trees: list[Tree], sources: Path, words: int, held_out: HeldOut, seed: int) -> list[Tree]:
-    """New trees with so many words in all. `trees` have no function tags or empty elements."""
+    """Make new trees with so many words in all, from trees without empty elements."""
     found = []
     for tree in Variants(trees, sources, seed):
         if words <= 0:

@@ -40,7 +40,7 @@ class Verbs:
                 self._noun_like[transitive].append(base)
 
     def base(self, verb: Tree) -> str | None:
-        """The base form of a tagged verb, if WordNet knows it."""
+        """Return the base form of a tagged verb, if WordNet knows it."""
         word = verb[0].lower()
         if verb.label() in ("VB", "VBP") and word in self._bases:
             return word
@@ -49,17 +49,17 @@ class Verbs:
         return next((form for form in forms if form in self._bases), None)
 
     def noun_like(self, transitive: bool, chance: random.Random) -> str | None:
-        """A random verb that is also a noun or an adjective, such as "book" or "cool"."""
+        """Draw a random verb that is also a noun or an adjective, such as "book" or "cool"."""
         return chance.choice(self._noun_like[transitive] or [None])
 
 
 def has_object(verb_phrase: Tree) -> bool:
-    """Whether a noun phrase follows the verb."""
+    """Say whether a noun phrase follows the verb."""
     return any(child.label() == "NP" for child in verb_phrase[1:3])
 
 
 def third_person(base: str) -> str:
-    """The present tense after "she": "runs", "passes", "tries"."""
+    """Inflect a verb for the present tense after "she": "runs", "passes", "tries"."""
     if re.search("(?:[sxz]|[cs]h|[^o]o)$", base):
         return f"{base}es"
     return re.sub("(?<=[^aeiou])y$", "ie", base) + "s"
