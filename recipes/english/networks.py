@@ -38,4 +38,4 @@ def train_network(run: Epochs, output: Path) -> None:
 
 def load_network(file: Path) -> Network:
     """Read a network that `train_network` wrote."""
-    return Network.from_file(ModelFile.from_text(read_text(file), str(file)), integers=True)
+    return Network.from_file(ModelFile.from_text(read_text(file), str(file)), bits=16)
