@@ -12,7 +12,7 @@ HELD_OUT =
 
 MASC_DEV = 110CYL069 116CUL034 118CWL050 Article247_327 Article247_500 HistoryGreek ReidSandra \
 	chZ enron-thread-159550 lw1
-PARTS = 1 2 3 4
+PARTS = 1 2 3
 PART_SENTENCES = 30000
 
 recipe = $(python) -m recipes.english.$1
@@ -77,7 +77,7 @@ $(ENGLISH)/taught-masc.mrg: $(ENGLISH)/teacher.network $(masc-rest)
 	$(call recipe,label) $^ -o $@
 
 $(ENGLISH)/variants.mrg: $(call english-files,masc.mrg gum.mrg taught-1.mrg)
-	$(call recipe,variants) $(SOURCES) $^ --words 300000 --seed 1 --scored $(scored) -o $@
+	$(call recipe,variants) $(SOURCES) $^ --words 220000 --seed 1 --scored $(scored) -o $@
 
 $(ENGLISH)/student.network: $(treebanks) $(ENGLISH)/variants.mrg $(taught)
 	$(guard)

@@ -33,7 +33,7 @@ from treetool.models.neural.trainer import Hyperparameters
 from treetool.trees.compact import CompactTree
 
 SIZES = Sizes(width=256, layers=3, embedding=128, span=128)
-HYPER = Hyperparameters(epochs=6, batch_words=900, dropout=0.12, fine_tune=False, seed=0)
+HYPER = Hyperparameters(epochs=5, batch_words=700, dropout=0.08, fine_tune=False, seed=0)
 MOST_WORDS = 40_000  # of the trees; the encoder's whole words are added to them
 COMPONENTS = 256  # the principal components of the encoder's embeddings that are kept
 
