@@ -62,6 +62,17 @@ def test_a_prediction_does_not_depend_on_the_batch(tiny, attachments):
         assert all(map(np.array_equal, alone, prediction))
 
 
+def test_a_marker_is_a_feature_of_each_word_of_its_own_sentence():
+    from treetool.models.neural.batches import Example, TrainingSet
+
+    tree = as_compact("(ROOT (S (T a) (T b)))")
+    inventory = Inventory.of([tree])
+    plain = Example.of(tree, inventory)
+    data = TrainingSet([plain, plain._replace(marker=99)], inventory)
+    features = data.batch(np.array([1, 0]), np.random.default_rng(0), "cpu").features
+    assert (features == 99).any(dim=2).tolist() == [[True, False]] * 4
+
+
 def saved(model, path):
     model.save(path)
     return path.read_bytes()
