@@ -60,7 +60,6 @@ def without_compiling(printed):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-@pytest.mark.posix
 def test_a_page_shows_what_its_examples_print(page, monkeypatch, tmp_path):
     os.symlink(PROJECT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
@@ -71,3 +70,19 @@ def test_a_page_shows_what_its_examples_print(page, monkeypatch, tmp_path):
         page.write_text(printed, encoding="utf-8")
     else:
         assert printed == written
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in [PAGES[0], *PROJECT.glob("docs/**/*.md"), *PROJECT.glob("data/**/README.md")]:
+        text = re.sub(r"(?s)```.*?```", "", page.read_text(encoding="utf-8"))
+        for path, anchor in re.findall(r"\]\((?!http)([\w./-]*)#?([\w-]*)\)", text):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert not broken
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
