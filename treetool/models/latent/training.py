@@ -116,7 +116,7 @@ class Training(Generic[Trained]):
 
     def _dev_f1(self, workers: Workers) -> float:
         parses = workers.stream(_parse, self._model(self.members), (t.words() for t in self.dev))
-        return evaluate(self.dev, parses).f1
+        return evaluate(self.dev, parses, discontinuous=False).f1
 
     def _span_filter(self, workers: Workers) -> Callable[[], SpanFilter]:
         """Return a function that gives the trained filter, which other cores learn meanwhile."""

@@ -82,7 +82,7 @@ class Epochs:
             network = trainer.module.network()
             predictions = network.read_all(sentences, vectors)
             parses = [tree for tree, _ in map(network.best, predictions, sentences)]
-            if (f1 := evaluate(self.held_out, parses).f1) >= self.best_f1:
+            if (f1 := evaluate(self.held_out, parses, discontinuous=False).f1) >= self.best_f1:
                 self.best, self.best_f1 = network, f1
                 if self.encoder and self.hyper.fine_tune:
                     self.best_encoder = self.encoder.tuned()
