@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any
 
-from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree, with_tags
+from treetool.trees.compact import END, PHRASE, TAG, WORD, CompactTree
 from treetool.trees.notes import NO_NOTES, Notes
 
 
@@ -57,11 +57,15 @@ class Node:
             notes.append(node.notes)
             if node.is_word:
                 shape.append(WORD)
+            elif len(node.children) == 1 and (word := node.children[0]).is_word:
+                labels.append(word.label)
+                notes.append(word.notes)
+                shape.append(TAG + WORD)
             else:
                 shape.append(PHRASE)
                 stack.append(None)
                 stack += node.children[::-1]
-        nesting = with_tags("".join(shape))
+        nesting = "".join(shape)
         kept = notes if notes.count(NO_NOTES) < len(notes) else ()
         if like is None:
             return CompactTree(labels, nesting, notes=kept)
@@ -93,8 +97,11 @@ class Node:
         found, stack = [], [self]
         while stack:
             found.append(node := stack.pop())
-            if node.children:
-                stack += node.children[::-1]
+            children = node.children
+            if len(children) == 1 and not children[0].children:  # most nodes are tags
+                found += children
+            else:
+                stack += children[::-1]
         return found
 
     def words(self) -> list[Node]:
