@@ -152,6 +152,14 @@ def test_a_closed_phrase_is_in_no_parse_of_the_first_pass(seed):
     assert {*map(tuple, forest.items.tolist())} <= {*map(tuple, whole)} - {(start, end, symbol)}
 
 
+def test_ignoring_unlikely_substates_lowers_posteriors_a_little():
+    decoder, _, words = case(0, length=4)
+    forest, (final,) = decoder.forest(words, NO_PRUNING), decoder.finals
+    exact, rough = (final.posteriors(forest, words, least).posterior for least in (0.0, 0.01))
+    assert (rough <= exact + 1e-6).all() and rough.sum() < exact.sum()
+    assert rough == pytest.approx(exact, abs=0.1)
+
+
 def test_crossing_brackets_leave_no_parse():
     decoder, grammar, words = case(1, length=4)
     chains = [(name,) for name in grammar.skeleton.symbols]

@@ -6,13 +6,14 @@ which is by far the most costly, sees only a few edges for each word.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from treetool.decoding.chart.mask import Mask
 from treetool.decoding.chart.pruning import Pruner
+from treetool.decoding.chart.substate_kernels import NEGLIGIBLE
 from treetool.decoding.chart.substates import Rescorer, Words
 from treetool.decoding.forest import RULE, SAME, Forest
 from treetool.grammar.logarithms import quiet_log
@@ -24,6 +25,7 @@ class Thresholds(NamedTuple):
 
     skeleton: float
     refined: float  # under each grammar between the skeleton and the last; 0 leaves them out
+    substate: float = NEGLIGIBLE  # not of an edge: see `Rescorer.posteriors`
 
 
 class CoarseToFine:
@@ -52,7 +54,7 @@ class CoarseToFine:
         first_pass = self.pruner.inside(words.weights * self.word_shares, mask)
         forest = self.pruner.forest(first_pass, thresholds.skeleton)
         for step in self.steps if thresholds.refined else ():
-            forest = forest and step.posteriors(forest, words)
+            forest = forest and step.posteriors(forest, words, thresholds.substate)
             forest = forest and forest.pruned(thresholds.refined)
         return forest
 
@@ -64,6 +66,6 @@ def max_rule_parse(forest: Forest, posteriors: Sequence[np.ndarray]) -> Forest |
 
 def max_rule_scores(forest: Forest, posteriors: Sequence[np.ndarray]) -> np.ndarray:
     """Score each edge by the log of the product of its posteriors, or by 0 if it uses no rule."""
-    scores = quiet_log(np.array(posteriors)).sum(axis=0)
+    scores = reduce(np.add, map(quiet_log, posteriors))
     scores[forest.edges[:, RULE] == SAME] = 0
     return scores

@@ -15,6 +15,7 @@ from treetool.decoding.chart.substate_kernels import (
     FIRST_PARENT,
     FIRST_ROW,
     LEFT_STATE,
+    NEGLIGIBLE,
     Inside,
     Leaves,
     Runs,
@@ -39,7 +40,8 @@ def add_expectations(
     `roots` has the (trees,) top items. As one call, this takes the GIL only once a batch.
     """
     chart = inside(trees, grammar, leaves, False)
-    _add_counts(trees, grammar, chart, outside(trees, grammar, leaves, chart)[0], gradient, words)
+    outer, _ = outside(trees, grammar, leaves, chart, NEGLIGIBLE)
+    _add_counts(trees, grammar, chart, outer, gradient, words)
     likelihood = 0.0
     for root in roots:
         score = np.float64(chart.scores[chart.offset[root]])
@@ -96,7 +98,7 @@ def add_merge_losses(
     frequency, and a pair's loss goes to its first member.
     """
     chart = inside(trees, grammar, leaves, False)
-    outer, _ = outside(trees, grammar, leaves, chart)
+    outer, _ = outside(trees, grammar, leaves, chart, NEGLIGIBLE)
     for item in range(len(trees.items)):
         symbol = trees.items[item, SYMBOL]
         for state in range(first_state[symbol], first_state[symbol + 1] - 1, 2):

@@ -164,11 +164,12 @@ def _apply_rule(
 
 @kernel
 def outside(
-    forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside
+    forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside, least: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return outside scores, which times `chart.scores` are posteriors, and edges' posteriors.
 
-    Any item that no edge uses is a root, so one forest can hold many trees.
+    Any item that no edge uses is a root, so one forest can hold many trees. A substate whose
+    posterior is not above `least` passes nothing down.
     """
     offset, scores, _, factor = chart
     _, first_edge, edges, _ = forest
@@ -180,7 +181,7 @@ def outside(
             outer[here] = 1 / scores[here]
         for state in _vectors(grammar, forest, item):
             outsides = load(outer, here + state)
-            likely = above(outsides * load(scores, here + state), spread(NEGLIGIBLE))
+            likely = above(outsides * load(scores, here + state), spread(least))
             store(outer, here + state, only(likely, outsides, 0))
             wanted |= likely
         for edge in range(first_edge[item], first_edge[item + 1]):

@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.chart import substate_kernels as kernels
-from treetool.decoding.chart.substate_kernels import END_ROW, FIRST_COLUMN, FIRST_ROW, Leaves, Runs
+from treetool.decoding.chart.substate_kernels import (
+    END_ROW,
+    FIRST_COLUMN,
+    FIRST_ROW,
+    NEGLIGIBLE,
+    Leaves,
+    Runs,
+)
 from treetool.decoding.forest import Forest
 from treetool.decoding.lanes import LANES, aligned, zeros
 from treetool.grammar.refined import RefinedGrammar
@@ -41,19 +48,22 @@ class Rescorer:
         """Compute the log probability of all the forest's parses together."""
         return _logprob(kernels.inside(forest, self.runs, self.leaves(words), False))
 
-    def posteriors(self, forest: Forest, words: Words) -> Forest | None:
-        """Return the forest with this grammar's posteriors, or None if it allows no parse there."""
+    def posteriors(self, forest: Forest, words: Words, least: float = NEGLIGIBLE) -> Forest | None:
+        """Give the forest this grammar's posteriors, or return None if it allows no parse there.
+
+        To save time, substates with a posterior of at most `least` count for nothing below them.
+        """
         leaves = self.leaves(words)
         inside = kernels.inside(forest, self.runs, leaves, False)
         if _logprob(inside) == -math.inf:
             return None
-        return forest._replace(posterior=kernels.outside(forest, self.runs, leaves, inside)[1])
+        return Forest(*forest[:-1], kernels.outside(forest, self.runs, leaves, inside, least)[1])
 
     def substate_posteriors(self, forest: Forest, words: Words) -> tuple[np.ndarray, np.ndarray]:
         """List the posteriors of all substates, after an array of where each item's begin."""
         leaves = self.leaves(words)
         inside = kernels.inside(forest, self.runs, leaves, False)
-        outer, _ = kernels.outside(forest, self.runs, leaves, inside)
+        outer, _ = kernels.outside(forest, self.runs, leaves, inside, NEGLIGIBLE)
         return inside.offset[:-1], outer * inside.scores
 
     def viterbi(self, forest: Forest, words: Words) -> np.ndarray | None:

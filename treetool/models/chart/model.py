@@ -18,6 +18,7 @@ import numpy as np
 from treetool.decoding.chart.cky import Cky
 from treetool.decoding.chart.coarse_to_fine import Thresholds, max_rule_parse, max_rule_scores
 from treetool.decoding.chart.mask import Mask
+from treetool.decoding.chart.substate_kernels import NEGLIGIBLE
 from treetool.decoding.chart.substates import Words
 from treetool.decoding.forest import Forest
 from treetool.decoding.tree_forest import TreeForests, exact_logprob
@@ -142,9 +143,7 @@ class ChartSearch(Search):
         """Prune the chart to a forest. A span filter gives way to constraints and widening."""
         least, mask = self.model.thresholds[preset], self.mask
         if widening != 1:
-            least = least._replace(
-                skeleton=least.skeleton * widening, refined=least.refined * widening
-            )
+            least = Thresholds(*[each * widening for each in least])
         elif not mask:
             mask = self.model.likely_spans(self.words, self.sentence, preset)
         return self.model.decoder.forest(self.words, least, mask)
@@ -163,7 +162,9 @@ class ChartSearch(Search):
             return ()
         if not self.one_tree:
             return self._ranking(forest) or self._viterbi(forest)
-        return self._max_rule(forest) if self.by_max_rule else self._viterbi(forest)
+        if not self.by_max_rule:
+            return self._viterbi(forest)
+        return self._max_rule(forest, self.model.thresholds[preset].substate * widening)
 
     def fallback(self) -> Candidate:
         """Take the exact tree if it is cheap, else the skeleton's, else the fewest best pieces."""
@@ -192,13 +193,15 @@ class ChartSearch(Search):
         tree = model.tree(pieces, tokens, whole=False)
         return Candidate.fallback(tree, f"{reason}; joined the best pieces")
 
-    def _posteriors(self, forest: Forest) -> list[np.ndarray]:
+    def _posteriors(self, forest: Forest, least: float = NEGLIGIBLE) -> list[np.ndarray]:
         """Return the edges' posteriors under each final grammar that has a parse in the forest."""
-        scored = [final.posteriors(forest, self.words) for final in self.model.decoder.finals]
+        scored = [
+            final.posteriors(forest, self.words, least) for final in self.model.decoder.finals
+        ]
         return [each.posterior for each in scored if each]
 
-    def _max_rule(self, forest: Forest) -> list[Candidate]:
-        if not (posteriors := self._posteriors(forest)):
+    def _max_rule(self, forest: Forest, least: float) -> list[Candidate]:
+        if not (posteriors := self._posteriors(forest, least)):
             return []
         if not (best := forest.best(max_rule_scores(forest, posteriors))):
             return []

@@ -29,6 +29,9 @@ from treetool.workers import Workers
 
 # A span filter sharpens the first pass, which can then prune harder, with fewer grammars after it.
 FILTERED = {"fast": Thresholds(5e-4, 1e-2), "default": Thresholds(3e-5, 3e-4)}
+# With the setting "shortcuts", which training now adds, a later cycle's grammar prunes harder
+# still. A file without it keeps its trees.
+SHORTCUTS = {"fast": Thresholds(5e-4, 5e-2, 1e-3), "default": Thresholds(3e-5, 1.5e-2, 1e-3)}
 LEAST_ODDS = {"fast": 1e-2, "default": 3e-4}  # of a span that stays open
 
 
@@ -55,9 +58,11 @@ class Latent(ChartModel):
         cycles = len(first.paths[0])
         pruning_cycles: Iterable[int] = range(cycles - 2, 0, -2)
         if span_filter:
-            pruning_cycles = [cycles // 2] * (cycles > 2)
+            shortcuts = settings.get("shortcuts")
+            pruning_cycles = [cycles - 2 if shortcuts else cycles // 2] * (cycles > 2)
             if len(members) == 1:  # in a product, the others need edges that the first doubts
-                self.thresholds = self.thresholds | FILTERED  # type: ignore[misc]
+                harder = SHORTCUTS if shortcuts else FILTERED
+                self.thresholds = self.thresholds | harder  # type: ignore[misc]
         finals = [member.counts.estimate(SMOOTHING) for member in members]
         super().__init__(settings, first.counts, finals, partial(first.grammars_at, pruning_cycles))
 

@@ -90,9 +90,8 @@ class SpanFilter:
         return spans
 
     def _word_features(self, words: Sequence[str], emissions: np.ndarray) -> WordFeatures:
-        shape = len(words), FEATURES
-        numbers = np.zeros(shape, np.int32)
-        features = WordFeatures(numbers, np.zeros(shape, np.float32))
+        numbers = np.zeros((len(words), FEATURES), np.int32)
+        features = WordFeatures(numbers, np.zeros(numbers.shape, np.float32))
         numbers[:, 0] = [self._numbers.get(w.lower(), self._unknown) for w in words]
         kernels.describe(emissions, self._tag_totals, features)
         return features

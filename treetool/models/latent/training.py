@@ -130,6 +130,8 @@ class Training(Generic[Trained]):
 
     def _model(self, members: list[Hierarchy], span_filter: SpanFilter | None = None) -> Trained:
         settings = {**self.settings, "cycles": _cycles(members)}
+        if span_filter and len(members) == 1:
+            settings["shortcuts"] = True
         return self._make(settings, self.corpus.counted, members, span_filter)
 
     @property
