@@ -61,7 +61,9 @@ def test_a_parse_has_the_treebanks_branches_and_edge_labels(treetool, write, gol
 def test_enrich_restores_flattened_trees_and_keeps_their_ids(treetool, write, gold, full):
     model = api.train(api.read_trees(gold), discontinuous=True, full=full)
     trees = list(read_as_written(gold))
-    flat = [clean_compact(CompactTree(tree.labels, tree.shape)).with_id_node("a") for tree in trees]
+    flat = [
+        clean_compact(CompactTree(tree.labels, tree.nesting)).with_id_node("a") for tree in trees
+    ]
     for tree, result in zip(
         trees, map(CompactTree.from_nltk, api.enrich(model, flat)), strict=True
     ):

@@ -21,7 +21,7 @@ OWL = "(S (NP (DT the) (NN owl)) hunts)"
 
 def test_the_example():
     tree = as_compact(OWL)
-    assert (" ".join(tree.labels), tree.shape) == ("S NP DT the NN owl hunts", "((twtw)w)")
+    assert (" ".join(tree.labels), tree.nesting) == ("S NP DT the NN owl hunts", "((twtw)w)")
     assert (tree.tags(), tree.brackets()) == (["DT", "NN", ""], [("NP", 0, 2), ("S", 0, 3)])
 
 

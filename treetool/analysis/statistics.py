@@ -57,14 +57,17 @@ class Statistics:
         """Count the trees as they are. Ties keep the order in which levels are met from the top."""
         counts = cls()
         for tree in each_compact(trees):
-            labels, shape = tree.labels, tree.shape
+            labels, nesting = tree.labels, tree.nesting
             if labels[0] in ROOT_LABELS or not tree:
-                labels, shape = labels[1:], shape[1:-1] if tree.has_wrapper or not tree else WORD
-            rules, tags, words = _by_level(labels, shape)
+                labels, nesting = (
+                    labels[1:],
+                    nesting[1:-1] if tree.has_wrapper or not tree else WORD,
+                )
+            rules, tags, words = _by_level(labels, nesting)
             counts.rules.update(chain.from_iterable(rules))
             counts.tags.update(chain.from_iterable(tags))
             counts.words.update(chain.from_iterable(words))
-            counts.lengths[shape.count(WORD)] += 1
+            counts.lengths[nesting.count(WORD)] += 1
             counts.depths[len(tags) if tags[-1] else len(tags) - 1] += 1
         for rule, count in counts.rules.items():
             counts.labels[rule[0]] += count
@@ -123,7 +126,7 @@ def _median(counts: Counter[int]) -> float:
 
 
 def _by_level(
-    labels: list[str], shape: str
+    labels: list[str], nesting: str
 ) -> tuple[list[list[Rule]], list[list[str]], list[list[str]]]:
     """List the rules, the tags and the words at each depth of some sister trees."""
     unread = labels[::-1]
@@ -133,7 +136,7 @@ def _by_level(
     rule: list[str] = []  # of the open phrase, so far
     above = []
     level = deepest = 0
-    for kind in shape.replace(TAG + WORD, TAG):
+    for kind in nesting.replace(TAG + WORD, TAG):
         if kind == TAG:
             tag = unread.pop()
             rule.append(tag)

@@ -80,7 +80,7 @@ def distinct(
     for candidate in candidates:
         tree = candidate.tree
         assert tree is not None
-        key = (tree.shape, *tree.labels)
+        key = (tree.nesting, *tree.labels)
         if key not in seen and (not constraints or holds(tree, constraints)):
             seen.add(key)
             repeats = 0

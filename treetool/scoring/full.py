@@ -56,7 +56,7 @@ def annotation_of(
     `extra` holds the leaves that are no words of the sentence: empty elements and metadata.
     `scored` says of each other leaf whether it counts.
     """
-    if not tree or tree.shape.count(WORD) == len(extra):
+    if not tree or tree.nesting.count(WORD) == len(extra):
         return Annotation([], [])
     labels, ends, parents = tree.labels, tree.ends, tree.parents
     words = [node for node in tree.nodes(WORD) if node not in extra]

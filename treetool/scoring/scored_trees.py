@@ -49,7 +49,7 @@ class ScoredTree(NamedTuple):
         """Read what is scored off an `unmarked` tree, leaving out its `extra` word nodes."""
         words, tags, labels = tree.words(), tree.tags(), tree.labels_of(PHRASE)
         wrappers = _count_wrappers(tree)
-        nesting = tree.shape[wrappers : len(tree.shape) - wrappers].replace(TAG, "")
+        nesting = tree.nesting[wrappers : len(tree.nesting) - wrappers].replace(TAG, "")
         runs_of_words = nesting.replace(END, PHRASE).split(PHRASE)[:-1]
         positions: Iterable[int] = accumulate(map(len, runs_of_words))
         if extra:
@@ -142,7 +142,7 @@ def _discontinuous_phrases(tree: CompactTree, extra: set[int], wrappers: int) ->
 def _count_wrappers(tree: CompactTree) -> int:
     """Count the root wrappers that stand one over the other, as two do in ( (TOP …))."""
     count = 0
-    while tree.shape[count] == PHRASE and tree.labels[count] in ROOT_LABELS:
+    while tree.nesting[count] == PHRASE and tree.labels[count] in ROOT_LABELS:
         if count and tree.ends[count] < len(tree.labels):
             break
         count += 1
@@ -159,7 +159,7 @@ def extra_in_parse(parse: CompactTree, words: Sequence[str]) -> set[int]:
 
     A parser may tag a real word, such as 0, so that it looks like a trace. That word is kept.
     """
-    surplus = parse.shape.count(WORD) - len(words)
+    surplus = parse.nesting.count(WORD) - len(words)
     if not surplus and parse.words() == words:
         return set()
     extra, labels, position = extra_words(parse), parse.labels, 0

@@ -33,14 +33,14 @@ _MASKS = {kind: bytes(byte == ord(kind) for byte in range(256)) for kind in (PHR
 class CompactTree:
     """A tree as the labels of its nodes, in the order they are written, and their nesting.
 
-    `(S (NP (DT the) (NN owl)) hunts)` has the labels `S NP DT the NN owl hunts` and, as its
-    `shape`, the nesting `((twtw)w)`. A node is an index into `labels`: the root is 0, words are
+    `(S (NP (DT the) (NN owl)) hunts)` has the labels `S NP DT the NN owl hunts` and the
+    `nesting` `((twtw)w)`. A node is an index into `labels`: the root is 0, words are
     nodes too, and a tag's word is the node after it. Never change a tree; make a new one with
     `remade`, or rearrange it as `Node`s.
     """
 
     labels: list[str]
-    shape: str
+    nesting: str
     place: Place | None = field(default=None, compare=False)  # where the reader found it
     id: str | None = field(default=None, compare=False)  # its name in its treebank
     notes: Sequence[Notes] = field(default=(), compare=False)  # one for each node, or none at all
@@ -66,36 +66,36 @@ class CompactTree:
             opening[start].append(label)
             closing[end - 1] += 1
         labels: list[str] = []
-        shape = []
+        nesting = []
         for above, tag, word, ends in zip(opening, tags, words, closing, strict=True):
             labels += [*reversed(above), tag, word] if tag else [*reversed(above), word]
-            shape.append(PHRASE * len(above) + (TAG + WORD if tag else WORD) + END * ends)
-        return cls(labels, with_tags("".join(shape)))
+            nesting.append(PHRASE * len(above) + (TAG + WORD if tag else WORD) + END * ends)
+        return cls(labels, with_tags("".join(nesting)))
 
     @classmethod
     def over(cls, label: str, children: Iterable[CompactTree | str]) -> CompactTree:
         """Make a tree with a new root over some trees and words. It has no notes."""
-        labels, shape = [label], [PHRASE]
+        labels, nesting = [label], [PHRASE]
         for child in children:
             labels += [child] if isinstance(child, str) else child.labels
-            shape.append(WORD if isinstance(child, str) else child.shape)
-        return cls(labels, with_tags("".join(shape) + END))
+            nesting.append(WORD if isinstance(child, str) else child.nesting)
+        return cls(labels, with_tags("".join(nesting) + END))
 
     def to_nltk(self, make: type[Tree] | None = None) -> Tree:
         """Copy the tree, with all that is known about it, as an `nltk.Tree` or a `make`."""
         return nltk_trees.to_nltk(self, make)
 
     def remade(
-        self, labels: list[str], shape: str | None = None, notes: Sequence[Notes] | None = None
+        self, labels: list[str], nesting: str | None = None, notes: Sequence[Notes] | None = None
     ) -> CompactTree:
         """Make a tree of the same sentence with other labels, and perhaps another nesting.
 
         The notes stay if the nesting does. With a new one, give the `notes` of the new nodes.
         """
         if notes is None:
-            notes = self.notes if shape in (None, self.shape) else ()
+            notes = self.notes if nesting in (None, self.nesting) else ()
         return CompactTree(
-            labels, shape or self.shape, self.place, self.id, notes, self.comments, self.origin
+            labels, nesting or self.nesting, self.place, self.id, notes, self.comments, self.origin
         )
 
     def under_root(self) -> CompactTree:
@@ -103,14 +103,14 @@ class CompactTree:
         if self.has_wrapper:
             return self
         notes = self.notes and [NO_NOTES, *self.notes]
-        return self.remade([ROOT, *self.labels], PHRASE + self.shape + END, notes)
+        return self.remade([ROOT, *self.labels], PHRASE + self.nesting + END, notes)
 
     def with_id_node(self, name: str) -> CompactTree:
         """Name the tree, in an `ID` node last under its wrapper, as CorpusSearch has it."""
         tree = self.under_root()
         labels = [*tree.labels, "ID", escape_brackets("_".join(name.split()))]
         notes = tree.notes and [*tree.notes, NO_NOTES, NO_NOTES]
-        named = tree.remade(labels, tree.shape[:-1] + TAG + WORD + END, notes)
+        named = tree.remade(labels, tree.nesting[:-1] + TAG + WORD + END, notes)
         named.id = name
         return named
 
@@ -122,7 +122,7 @@ class CompactTree:
         """Write the tree in Penn's brackets, on one line. A failed parse is `(())`."""
         if not self:
             return NO_PARSE
-        form = self.shape.replace("(", " (%s").replace("tw", " (%s %s)").replace("w", " %s")[1:]
+        form = self.nesting.replace("(", " (%s").replace("tw", " (%s %s)").replace("w", " %s")[1:]
         labels = self.labels
         text = "".join(labels)
         if "(" in text or ")" in text:
@@ -143,12 +143,12 @@ class CompactTree:
     @property
     def kinds(self) -> str:
         """For each node, `PHRASE`, `TAG` or `WORD`."""
-        return self.shape.encode().translate(None, b")").decode()  # quicker than `replace`
+        return self.nesting.encode().translate(None, b")").decode()  # quicker than `replace`
 
     @property
     def has_wrapper(self) -> bool:
         """Whether the top node is a root wrapper, not a phrase or a tag."""
-        return self.labels[0] in ROOT_LABELS and self.shape[0] == PHRASE
+        return self.labels[0] in ROOT_LABELS and self.nesting[0] == PHRASE
 
     def nodes(self, kind: str) -> Iterator[int]:
         """Give the nodes of one kind, such as `TAG`, in order."""
@@ -160,7 +160,7 @@ class CompactTree:
 
     def mask(self, kind: str) -> bytes:
         """Give a byte for each node: 1 if it is of this kind, and 0 if not."""
-        return self.shape.encode().translate(_MASKS[kind], b")")
+        return self.nesting.encode().translate(_MASKS[kind], b")")
 
     def words(self) -> list[str]:
         """List all the leaves. `cleaning.words` leaves out empty elements and metadata."""
@@ -169,7 +169,7 @@ class CompactTree:
     def word_notes(self) -> list[Notes]:
         """List the notes on each leaf. They are empty if nothing is known."""
         if not self.notes:
-            return [NO_NOTES] * self.shape.count(WORD)
+            return [NO_NOTES] * self.nesting.count(WORD)
         return list(compress(self.notes, self.mask(WORD)))
 
     def excerpt(self, node: int = 0) -> Excerpt | None:
@@ -185,7 +185,7 @@ class CompactTree:
 
     def tags(self) -> list[str]:
         """List each leaf's tag, or "" if it has none of its own."""
-        if self.shape.count(TAG) == self.shape.count(WORD):
+        if self.nesting.count(TAG) == self.nesting.count(WORD):
             return self.labels_of(TAG)
         kinds = self.kinds
         return [self.labels[at - 1] if kinds[at - 1] == TAG else "" for at in self.nodes(WORD)]
@@ -194,7 +194,7 @@ class CompactTree:
         """List the label, start and end of each phrase. Children come before their parents."""
         label = iter(self.labels_of(PHRASE)).__next__
         found, above, position = [], [], 0
-        for kind in self.shape.replace(TAG, ""):
+        for kind in self.nesting.replace(TAG, ""):
             if kind == WORD:
                 position += 1
             elif kind == PHRASE:
@@ -215,7 +215,7 @@ class CompactTree:
         ends: list[int] = []
         above: list[int] = []
         node = 0
-        for kind in self.shape.replace(TAG + WORD, TAG):
+        for kind in self.nesting.replace(TAG + WORD, TAG):
             if kind == TAG:
                 node += 2
                 ends += node, node
@@ -233,7 +233,7 @@ class CompactTree:
         """For each node its parent, and -1 for the root."""
         parents: list[int] = []
         parent, node = -1, 0
-        for kind in self.shape.replace(TAG + WORD, TAG):
+        for kind in self.nesting.replace(TAG + WORD, TAG):
             if kind == TAG:
                 parents.append(parent)
                 parents.append(node)
@@ -258,43 +258,43 @@ class CompactTree:
     def subtree(self, node: int) -> CompactTree:
         """Make a tree of its own from a phrase or a tag."""
         # Counting brackets in strides is far quicker than working out `ends` for one node.
-        shape = self.shape
-        start = offset_of(node, shape)
-        depth = 1 if shape[start] == PHRASE else 0
-        end = start + (2 if shape[start] == TAG else 1)
+        nesting = self.nesting
+        start = offset_of(node, nesting)
+        depth = 1 if nesting[start] == PHRASE else 0
+        end = start + (2 if nesting[start] == TAG else 1)
         while depth:
-            stop = shape.index(END, end + depth - 1) + 1
-            depth += shape.count(PHRASE, end, stop) - shape.count(END, end, stop)
+            stop = nesting.index(END, end + depth - 1) + 1
+            depth += nesting.count(PHRASE, end, stop) - nesting.count(END, end, stop)
             end = stop
-        size = end - start - shape.count(END, start, end)
+        size = end - start - nesting.count(END, start, end)
         own = slice(node, node + size)
-        return self.remade(self.labels[own], shape[start:end], self.notes[own])
+        return self.remade(self.labels[own], nesting[start:end], self.notes[own])
 
     def without(self, words: Iterable[int]) -> CompactTree:
         """Remove some word nodes, and then every node but the root that is left with no words."""
         gone = set(words)
-        if PHRASE + END in self.shape:
+        if PHRASE + END in self.nesting:
             gone.update(node for node in self.nodes(PHRASE) if self.ends[node] == node + 1)
         if not gone:
             return self
-        labels, notes, shape = list(self.labels), list(self.notes), self.shape
+        labels, notes, nesting = list(self.labels), list(self.notes), self.nesting
         for last in sorted(gone, reverse=True):
-            start = offset = offset_of(last, shape)
-            end = start + (2 if shape[start] == PHRASE else 1)  # an empty phrase is `()`
-            if start and shape[start - 1] == TAG:
+            start = offset = offset_of(last, nesting)
+            end = start + (2 if nesting[start] == PHRASE else 1)  # an empty phrase is `()`
+            if start and nesting[start - 1] == TAG:
                 start -= 1
-            while start and shape[start - 1] == PHRASE and shape[end] == END:
+            while start and nesting[start - 1] == PHRASE and nesting[end] == END:
                 start, end = start - 1, end + 1
             removed = slice(last - offset + start, last + 1)
             del labels[removed], notes[removed]
-            shape = shape[:start] + shape[end:]
+            nesting = nesting[:start] + nesting[end:]
         if not labels:
             return self.remade(self.labels[:1], PHRASE + END)
-        return self.remade(labels, with_tags(shape), notes)
+        return self.remade(labels, with_tags(nesting), notes)
 
     def require_tags(self) -> None:
         """Refuse a tree in which some word has no tag of its own."""
-        if self.shape.count(TAG) < self.shape.count(WORD):
+        if self.nesting.count(TAG) < self.nesting.count(WORD):
             node = self.kinds.replace(TAG + WORD, TAG + TAG).index(WORD)
             word, parent = self.labels[node], self.labels[self.parents[node]]
             raise TreetoolError(

@@ -20,7 +20,7 @@ def inherit(new: CompactTree, old: CompactTree) -> CompactTree:
     """
     known = dict(zip(_identities(old), old.notes, strict=True)) if old.notes else {}
     notes = [known.get(each, NO_NOTES) for each in _identities(new)] if known else ()
-    return old.remade(new.labels, new.shape, notes)
+    return old.remade(new.labels, new.nesting, notes)
 
 
 def _identities(tree: CompactTree) -> Iterator[tuple[object, ...]]:

@@ -27,7 +27,7 @@ def to_nltk(tree: Any, make: type[Tree] | None) -> Tree:
     label = iter(tree.labels).__next__
     children: list[Tree | str] = []
     above = []
-    for kind in tree.shape.replace(TAG + WORD, TAG):
+    for kind in tree.nesting.replace(TAG + WORD, TAG):
         if kind == TAG:
             children.append(make(label(), [label()]))
         elif kind == PHRASE:
@@ -70,7 +70,7 @@ def fields_of(root: Tree) -> dict[str, Any]:
     known = vars(root)
     fields = {name: known[name] for name in _TREE_FIELDS if name in known}
     notes = _notes_on(root) if "node_notes" in known else ()
-    return {"labels": labels, "shape": with_tags("".join(nesting[:-1])), "notes": notes, **fields}
+    return {"labels": labels, "nesting": with_tags("".join(nesting[:-1])), "notes": notes, **fields}
 
 
 def is_tag(node: Tree | str) -> bool:

@@ -47,25 +47,25 @@ class Node:
 
     def compact(self, like: CompactTree | None = None) -> CompactTree:
         """Make a compact tree, with the location, ID, comments and origin of `like`."""
-        labels, shape, notes = [], [], []
+        labels, kinds, notes = [], [], []
         stack: list[Node | None] = [self]
         while stack:
             if (node := stack.pop()) is None:
-                shape.append(END)
+                kinds.append(END)
                 continue
             labels.append(node.label)
             notes.append(node.notes)
             if node.is_word:
-                shape.append(WORD)
+                kinds.append(WORD)
             elif len(node.children) == 1 and (word := node.children[0]).is_word:
                 labels.append(word.label)
                 notes.append(word.notes)
-                shape.append(TAG + WORD)
+                kinds.append(TAG + WORD)
             else:
-                shape.append(PHRASE)
+                kinds.append(PHRASE)
                 stack.append(None)
                 stack += node.children[::-1]
-        nesting = "".join(shape)
+        nesting = "".join(kinds)
         kept = notes if notes.count(NO_NOTES) < len(notes) else ()
         if like is None:
             return CompactTree(labels, nesting, notes=kept)

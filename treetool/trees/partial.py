@@ -109,7 +109,7 @@ def with_details(
         if (label := constraints[index].label) != bare_label(label, known):
             node.label = label + (suffixes_of(node.label)[1] or "")  # the model's trace needs it
             node.note(function="")
-    root = nodes[0] if tree.shape[0] == PHRASE else Node("ROOT", [nodes[0]])
+    root = nodes[0] if tree.nesting[0] == PHRASE else Node("ROOT", [nodes[0]])
     for text, position, parent in reversed(insertions):
         above = root if parent is None else matched.get(parent, root)
         _insert(Node.of(parse_compact(text)), position, root if above.is_tag else above, spans)

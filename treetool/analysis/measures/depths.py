@@ -60,7 +60,7 @@ def depth_sums(tree: CompactTree) -> DepthSums:
     children: list[str] = []
     heads: list[int | None] = []
     above: list[tuple[str, int, list[str], list[int | None]]] = []
-    for kind in tree.shape.replace(TAG + WORD, TAG):
+    for kind in tree.nesting.replace(TAG + WORD, TAG):
         if kind == TAG:
             children.append(tag := next_label())
             next_label()

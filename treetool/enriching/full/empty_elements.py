@@ -170,26 +170,26 @@ def _held_in_gaps(full: Table, bare: Table) -> dict[int, str]:
             offset = bare.extents[bare_rows[parents[row]], 1] - 1
         else:
             offset = bare.extents[bare_rows[right], 0]
-        shape = full.nesting[slice(*full.extents[row])]
+        nesting = full.nesting[slice(*full.extents[row])]
         labels = [
             WORD_INDEX.sub("", label) if kind == WORD else clean_label(label) + function_tags(label)
-            for node, kind in enumerate(shape.replace(END, ""), full.nodes[row])
+            for node, kind in enumerate(nesting.replace(END, ""), full.nodes[row])
             for label in [full.labels[node]]
         ]
-        held[offset] = f"{held.get(offset, '')} {CompactTree(labels, shape)}".lstrip()
+        held[offset] = f"{held.get(offset, '')} {CompactTree(labels, nesting)}".lstrip()
     return held
 
 
 def _with_elements(tree: CompactTree, insertions: list[tuple[int, CompactTree]]) -> CompactTree:
-    """Insert elements into a tree, at offsets in its shape."""
+    """Insert elements into a tree, at offsets in its nesting."""
     labels: list[str] = []
-    shape, done, node = "", 0, 0
+    nesting, done, node = "", 0, 0
     for offset, elements in insertions:
-        piece = tree.shape[done:offset]
+        piece = tree.nesting[done:offset]
         labels += tree.labels[node : (node := node + len(piece) - piece.count(END))]
         labels += elements.labels[1:]
-        shape, done = shape + piece + elements.shape[1:-1], offset
-    return inherit(CompactTree(labels + tree.labels[node:], shape + tree.shape[done:]), tree)
+        nesting, done = nesting + piece + elements.nesting[1:-1], offset
+    return inherit(CompactTree(labels + tree.labels[node:], nesting + tree.nesting[done:]), tree)
 
 
 @kernel

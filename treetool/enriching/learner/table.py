@@ -40,7 +40,7 @@ class Table:
     ) -> None:
         """`empty_words` has the word nodes of each tree's empty elements."""
         self.labels = list(chain.from_iterable(tree.labels for tree in trees))  # of all nodes
-        self.nesting = "".join(tree.shape for tree in trees)
+        self.nesting = "".join(tree.nesting for tree in trees)
         self.roots = np.cumsum([0, *(len(tree.labels) for tree in trees)])  # nodes, and the end
         nesting = np.frombuffer(self.nesting.encode(), np.uint8)
         kinds = nesting[nesting != _END]
@@ -123,7 +123,7 @@ def with_wrapper_of(tree: CompactTree, like: CompactTree) -> CompactTree:
     """Undo `under_root`, which was applied to `like`."""
     if like.has_wrapper:
         return tree.remade([like.labels[0], *tree.labels[1:]])
-    return tree.remade(tree.labels[1:], tree.shape[1:-1], tree.notes[1:])
+    return tree.remade(tree.labels[1:], tree.nesting[1:-1], tree.notes[1:])
 
 
 def function_tags(label: str) -> str:

@@ -111,7 +111,7 @@ def _encode(trees: Iterable[CompactTree]) -> tuple[list[tuple[str, ...]], np.nda
         rule: list[str] = []  # the open phrase's label, and those of its children so far
         children: list[int] = []
         above = []
-        for mark in tree.shape.replace(TAG + LEAF, TAG):
+        for mark in tree.nesting.replace(TAG + LEAF, TAG):
             if mark == PHRASE:
                 above.append((rule, children))
                 rule, children = [label()], []

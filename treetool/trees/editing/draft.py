@@ -19,7 +19,7 @@ class Draft:
         self.tree, self.nodes = tree, Node.all_of(tree)
         self.root: Node | None = self.nodes[0]
         self._first_nodes, self._first_kinds = self.nodes, tree.kinds
-        phrases = self.nodes if PHRASE + END in tree.shape else ()
+        phrases = self.nodes if PHRASE + END in tree.nesting else ()
         self._wordless = {node for node in phrases if not node.children and not node.is_word}
 
     @property

@@ -57,7 +57,7 @@ class EditRule:
             tree = draft.tree
             if not draft.root or not (match := next(self.pattern.find(tree), None)):
                 break
-            if (state := hash((tree.shape, *tree.labels))) in seen:
+            if (state := hash((tree.nesting, *tree.labels))) in seen:
                 raise _endless("the pattern still matches, and the edit leads to no new tree")
             if edits > EDITS_A_NODE * size + SPARE or len(draft.nodes) > GROWTH * size + SPARE:
                 raise _endless(f"the pattern still matches after {edits:,} edits")

@@ -159,4 +159,4 @@ def refusal(reason: str, place: Place | None) -> TreetoolError:
 
 
 def _fingerprint(tree: CompactTree) -> int:
-    return hash((tree.shape, *tree.labels, *tree.notes))
+    return hash((tree.nesting, *tree.labels, *tree.notes))

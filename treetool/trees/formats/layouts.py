@@ -19,7 +19,7 @@ def _laid_out(tree: CompactTree, blank_root: bool = True, *, align: bool) -> str
     if not tree:
         return str(tree)
     label = iter(tree.labels).__next__
-    nesting = tree.shape.replace(TAG + WORD, TAG)
+    nesting = tree.nesting.replace(TAG + WORD, TAG)
     pieces: list[str] = []
     gaps = [""]  # for each open phrase, what goes between its children
     column = 0

@@ -136,37 +136,37 @@ def _scan(text: str, block: Block) -> list[CompactTree | TreetoolError]:
         label, word, other = token.groups()
         if not above:
             labels: list[str] = []
-            shape: list[str] = []
+            nesting: list[str] = []
             place, fault = places.at(token.start()), None
             if other:
                 return [TreetoolError(_outside(other), place)]
         if word:
             labels += label, word
-            shape.append(TAG + WORD)
+            nesting.append(TAG + WORD)
         elif other == ")":
             name = above.pop()
-            if shape[-1] == PHRASE and name and above and not fault:
-                if message := _inside_word(shape, text, token.start()):
+            if nesting[-1] == PHRASE and name and above and not fault:
+                if message := _inside_word(nesting, text, token.start()):
                     fault = TreetoolError(message, places.at(token.start()))
                 else:
                     found.append(InputWarning(_wordless(name), places.at(token.start())))
-            shape.append(END)
+            nesting.append(END)
         elif other:
             labels.append(other)
-            shape.append(WORD)
+            nesting.append(WORD)
         else:
             if above and not label and not fault:
                 fault = TreetoolError(_UNLABELLED, places.at(token.start()))
             above.append(label)
             labels.append(label)
-            shape.append(PHRASE)
+            nesting.append(PHRASE)
             if len(above) > DEEPEST:
                 break
         if not above:
-            if "".join(shape) == NO_PARSE and labels[0] in ROOT_LABELS and not labels[1]:
-                labels, shape, fault = labels[:1], [PHRASE, END], None
+            if "".join(nesting) == NO_PARSE and labels[0] in ROOT_LABELS and not labels[1]:
+                labels, nesting, fault = labels[:1], [PHRASE, END], None
             labels[0] = labels[0] or ROOT
-            tree = CompactTree(labels, with_tags("".join(shape)), place)
+            tree = CompactTree(labels, with_tags("".join(nesting)), place)
             found.append(fault or past_limits(tree) or tree)
     return [TreetoolError(_unclosed(block.depth), place)] if above else found
 
@@ -184,17 +184,17 @@ class _Places:
         return self._place
 
 
-def _inside_word(shape: list[str], text: str, end: int) -> str:
+def _inside_word(nesting: list[str], text: str, end: int) -> str:
     """Return a message if the childless bracket that closes at `end` touches a word, or else ""."""
     start = text.rindex("(", 0, end)
-    if (shape[-2] == WORD and text[start - 1] not in BLANKS) or _WORD.match(text, end + 1):
+    if (nesting[-2] == WORD and text[start - 1] not in BLANKS) or _WORD.match(text, end + 1):
         return f"the brackets of {_shown(text[start : end + 1])} stand inside a word; {_ESCAPE}"
     return ""
 
 
 def past_limits(tree: CompactTree) -> TreetoolError | None:
     """Make the error for a tree with too many words or too long a token, or return None."""
-    if (words := tree.shape.count(WORD)) > MOST_WORDS:
+    if (words := tree.nesting.count(WORD)) > MOST_WORDS:
         message = f"the tree has {words} words, over the limit of {MOST_WORDS}; split it"
     elif (longest := max(map(len, tree.labels))) > LONGEST_TOKEN:
         message = f"a token has {longest} characters, over the limit of {LONGEST_TOKEN}; shorten it"

@@ -166,7 +166,7 @@ def read_brackets(
                 yield TreetoolError(str(sign), tree.place)
                 continue
             yield InputWarning(str(sign), tree.place, sign.convention)
-        elif warning and "()" in tree.shape:
+        elif warning and "()" in tree.nesting:
             yield warning
         warning = None
         yield tree

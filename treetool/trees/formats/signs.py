@@ -56,7 +56,7 @@ def first_sign(tree: CompactTree, thorough: bool) -> Sign | None:
     Only a `thorough` look finds the conventions that leave one word under each tag. They show in
     many trees, so a sample will do.
     """
-    irregular = tree.shape.count(TAG) < tree.shape.count(WORD) or "()" in tree.shape
+    irregular = tree.nesting.count(TAG) < tree.nesting.count(WORD) or "()" in tree.nesting
     if irregular and (sign := next(_of_leaves(tree), None)):
         return sign
     return next(_of_tokens(tree), None) if thorough else None

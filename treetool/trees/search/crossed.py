@@ -21,7 +21,7 @@ class CrossedTree(CompactTree):
         """Put back the nodes that were moved when the tree was flattened."""
         true = as_crossed(tree)
         return cls(
-            true.labels, true.shape, true.place, true.id, true.notes, true.comments, true.origin
+            true.labels, true.nesting, true.place, true.id, true.notes, true.comments, true.origin
         )
 
     @cached_property

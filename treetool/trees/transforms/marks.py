@@ -164,10 +164,10 @@ def restore_compact(tree: CompactTree) -> CompactTree:
     labels: list[str] = []
     closing: list[int] = []  # how many nodes each open one stands for
     notes: list[Notes] = []
-    shape, given = [], zip(tree.labels, tree.notes or repeat(NO_NOTES), strict=False)
-    for kind in tree.shape.replace(TAG + WORD, PHRASE + WORD + END):
+    nesting, given = [], zip(tree.labels, tree.notes or repeat(NO_NOTES), strict=False)
+    for kind in tree.nesting.replace(TAG + WORD, PHRASE + WORD + END):
         if kind == END:
-            shape.append(END * closing.pop())
+            nesting.append(END * closing.pop())
             continue
         label, own = next(given)
         chain = (label,) if kind == WORD else chain_of(label)
@@ -176,10 +176,10 @@ def restore_compact(tree: CompactTree) -> CompactTree:
         labels += chain
         if chain:
             notes += [own, *[NO_NOTES] * (len(chain) - 1)]
-        shape.append(kind * len(chain))
+        nesting.append(kind * len(chain))
         if kind == PHRASE:
             closing.append(len(chain))
-    return flattened(tree.remade(labels, with_tags("".join(shape)), tree.notes and notes))
+    return flattened(tree.remade(labels, with_tags("".join(nesting)), tree.notes and notes))
 
 
 def ready_for_marks(tree: CompactTree) -> CompactTree:
@@ -214,13 +214,13 @@ def _fits(tree: CompactTree, node: int, kind: str, key: str, values: tuple[str, 
     if key == "split":  # a tag's begins with its parent, and a latent grammar's is a number
         if kind == TAG and node:
             return bool(re.match(r"\^|[0-9]+$", "".join(values[:1])))
-        return "".join(values).isdigit() or TAG not in tree.shape[1:]
+        return "".join(values).isdigit() or TAG not in tree.nesting[1:]
     if kind == TAG:
         return False
     if key == "head":
         if len(values) == 2:
             return escape_brackets(values[0]) in map(escape_brackets, tree.words())
-        return len(values) == 1 and PHRASE + END in tree.shape  # an empty phrase is the head
+        return len(values) == 1 and PHRASE + END in tree.nesting  # an empty phrase is the head
     if node == 0:
         return False
     parent = tree.parents[node]
