@@ -93,7 +93,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """Read sixteen values of a contiguous float32 array, from a flat index that is not checked."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.load(pointer_at(context, builder, array, *values, FLOATS), align=4)
+        data, at = values
+        return builder.load(pointer_at(context, builder, array, data, at, FLOATS), align=4)
 
     return (_lanes(array, types.intp), emit) if array.dtype == types.float32 else None
 
@@ -118,7 +119,8 @@ def nonzero(_: Any, array: Any, index: Any) -> Any:
     """Read sixteen int32 values from a flat index, and set a bit for each that is not 0."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        numbers = builder.load(pointer_at(context, builder, array, *values, INTS), align=4)
+        data, at = values
+        numbers = builder.load(pointer_at(context, builder, array, data, at, INTS), align=4)
         return _bits(builder, builder.icmp_signed("!=", numbers, _all(0, INTS)))
 
     return (types.int64(array, types.intp), emit) if array.dtype == types.int32 else None
