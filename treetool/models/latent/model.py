@@ -31,7 +31,8 @@ from treetool.workers import Workers
 FILTERED = {"fast": Thresholds(5e-4, 1e-2), "default": Thresholds(3e-5, 3e-4)}
 # With the setting "shortcuts", which training now adds, a later cycle's grammar prunes harder
 # still. A file without it keeps its trees.
-SHORTCUTS = {"fast": Thresholds(5e-4, 5e-2, 1e-3), "default": Thresholds(3e-5, 1.5e-2, 1e-3)}
+SHORTCUTS = {"fast": Thresholds(5e-4, 5e-2, 3e-3), "default": Thresholds(3e-5, 1.5e-2, 3e-3)}
+LEAST_COUNT = 0.05  # in such a model's file
 LEAST_ODDS = {"fast": 1e-2, "default": 3e-4}  # of a span that stays open
 
 
@@ -78,7 +79,8 @@ class Latent(ChartModel):
         cycles = usual if options.cycles is None else options.cycles
         if options.resume:
             training.resume(cycles)
-        return training.run(cycles, options.workers or Workers(), options.span_filter)
+        model = training.run(cycles, options.workers or Workers(), options.span_filter)
+        return model.thinned(LEAST_COUNT) if model.settings.get("shortcuts") else model
 
     @classmethod
     def from_file(cls, file: ModelFile) -> Self:
