@@ -107,7 +107,7 @@ def _cached(function: Function, **options: bool) -> Function:
 
 
 class _Cache(FunctionCache):
-    """numba's own cache, but for two things.
+    """This is numba's own cache, with two changes.
 
     It is named for all the source that can be compiled into a kernel, where numba watches only the
     kernel's own file. And it loads machine code without first loading the whole compiler.
@@ -131,7 +131,7 @@ class _Cache(FunctionCache):
 
 @cache
 def _digest(module: str) -> str:
-    """A hash of a module's source, and of all that it imports from this package, at any remove."""
+    """Hash a module's source, and all that it imports from this package, at any remove."""
     return hashlib.sha256(b"".join(_source(name)[0] for name in _imported(module))).hexdigest()[:12]
 
 
@@ -144,7 +144,7 @@ def _imported(module: str) -> list[str]:
 
 @cache
 def _source(module: str) -> tuple[bytes, list[str]]:
-    """A loaded module's text, and the modules that its top level imports from this package."""
+    """Read a loaded module's text, and list what its top level imports from this package."""
     path = getattr(sys.modules.get(module), "__file__", None)
     text = Path(path).read_bytes() if path else b""
     names = []

@@ -12,6 +12,6 @@ bar: ContextVar[Callable[..., Iterable[Any]] | None] = ContextVar("bar", default
 
 
 def track(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
-    """The same items, counted on a progress bar if the program has set `bar`."""
+    """Return the same items, counted on a progress bar if the program has set `bar`."""
     show = bar.get()
     return show(items, desc=label, total=total) if show else items
