@@ -186,13 +186,15 @@ def test_split_and_the_name_of_an_output_take_a_format(treetool, write, tmp_path
     assert "Mäuse\tMaus\tNN\tAcc.Pl\tOA\t500\tSB\t501\n" in copy.read_text("utf-8")
 
 
-@pytest.mark.parametrize("to", ["export", "tiger", "json", "psd"])
+@pytest.mark.parametrize("to", TARGETS)
 def test_ids_survive_even_if_they_repeat(write, to):
     trees = [
         f"(ROOT (S ($-LRB- a)) (ID {name}))" for name in ("ch1.4", "1042", "s7", "s7", "ch1.4")
     ]
     text = api.convert(trees, to)
-    assert list(map(api.format_tree, api.read_trees(write(text)))) == trees
+    read = list(api.read_trees(write(text)))
+    assert list(map(api.format_tree, read)) == trees
+    assert [tree.id for tree in read[:3]] == ["ch1.4", "1042", "s7"]
     opening = [line.split()[1] for line in text.splitlines() if line.startswith(("#BOS", "<s "))]
     assert len(set(opening)) == len(opening) and ("$(" in text) == bool(opening)
 

@@ -47,11 +47,11 @@ COMMANDS = {
         "annotate": ("transform", "Mark labels with ancestors, heads or linguistic splits."),
         "binarize": ("transform", "Factor long rules into binary ones."),
         "restore": ("transform", "Undo annotate and binarize."),
-        "convert": ("convert", "Write trees as Penn, psd, JSON, NEGRA export or TIGER-XML."),
+        "convert": ("convert", "Write trees in another format, such as JSON or TIGER-XML."),
         "select": ("corpus", "Filter or sample trees."),
         "split": ("split", "Divide a treebank into train, dev and test files."),
         "sentences": ("corpus", "Write the words of each tree."),
-        "dependencies": ("dependencies", "Convert trees to CoNLL-U by head rules."),
+        "dependencies": ("dependencies", "Convert trees to CoNLL-U: by head rules, or as UD."),
         "heads": ("heads", "Learn head rules from a treebank."),
     },
     "Scoring": {

@@ -15,6 +15,7 @@ from treetool.trees.crossing import crossed_nodes
 from treetool.trees.flattening import flatten
 from treetool.trees.formats.node_lists import in_order
 from treetool.trees.node import Node
+from treetool.trees.transforms.cleaning import id_of
 
 NUMBERED_WORD = re.compile(r"([0-9]{1,9})=(.+)")
 _SECOND_TREE = re.compile(r"\s*\(\S+ .*\b0=\S+\)")
@@ -49,7 +50,9 @@ def by_positions(tree: CompactTree) -> CompactTree:
         words.append((int(match[1]), word))
         word.label = match[2]
     flatten(root, in_order(words, tree.place))
-    return root.compact(tree)
+    flat = root.compact(tree)
+    flat.id = id_of(flat) or tree.id  # the word of an ID node had a position too
+    return flat
 
 
 def with_positions(tree: CompactTree) -> CompactTree:
