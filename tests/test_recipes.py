@@ -135,6 +135,17 @@ def test_chat_keeps_the_tags_of_the_words_that_it_respells():
     assert len({tag for word, tag in tagged if word == "u"}) == 1
 
 
+def test_a_network_that_loses_a_tag_keeps_its_odds_for_the_others():
+    pytest.importorskip("torch")
+    from recipes.english.finish import with_tags
+    from treetool.models.neural.network import Network
+
+    trained = train(COUNCIL, "neural", width=32, epochs=1, cycles=0).ensemble.network
+    network = Network(trained.inventory, trained.sizes, trained.arrays)
+    (before,), (after,) = network([["a"]]), with_tags(network, network.inventory.tags[1:])([["a"]])
+    assert after.tags[0] == pytest.approx(before.tags[0, 1:] / before.tags[0, 1:].sum(), abs=1e-5)
+
+
 def test_the_teachers_probabilities_reach_a_student_with_other_numbers(tmp_path):
     pytest.importorskip("torch")
     from recipes.english.label import load_examples, save_examples, soft_example

@@ -14,8 +14,18 @@ import treetool
 from recipes.english.networks import ENCODER, load_network, read_bare
 from treetool.models.neural import Neural
 from treetool.models.neural.encoder import Encoder
+from treetool.models.neural.inventory import Inventory
+from treetool.models.neural.network import Network
 from treetool.models.neural.training import fit_blend
 from treetool.models.versions import BUILT_IN_VERSIONS
+
+
+def with_tags(network: Network, tags: list[str]) -> Network:
+    """Keep only these of a network's tags. A few of the teacher's foreign trees have stray ones."""
+    inventory, arrays = network.inventory, dict(network.arrays)
+    rows = [inventory.tag_numbers[tag] for tag in tags]
+    arrays |= {name: arrays[name][rows] for name in ("tags.weight", "tags.bias")}
+    return Network(Inventory(inventory.features, tags, inventory.chains), network.sizes, arrays)
 
 
 def main() -> None:
@@ -34,7 +44,8 @@ def main() -> None:
         ("english", arguments.student, {}),
         ("english-large", arguments.teacher, Encoder(*ENCODER).settings()),
     ]:
-        model = Neural.assembled(treetool.load(arguments.grammar), load_network(file), {})
+        grammar = treetool.load(arguments.grammar)
+        model = Neural.assembled(grammar, with_tags(load_network(file), grammar.lexicon.tags), {})
         # The respelled trees would suggest another style of tokens.
         model.settings |= {**settings, "tokens": "wsj", "version": BUILT_IN_VERSIONS[name]}
         model.ensemble.blend = fit_blend(model.searches, dev)
