@@ -90,5 +90,5 @@ $(ENGLISH)/grammar.model: $(treebanks) \
 
 english: $(call english-files,student.network teacher.network grammar.model)
 	$(call recipe,finish) $(wordlist 1,2,$^) --grammar $(ENGLISH)/grammar.model \
-		--annotated $(call english-files,masc.respelled.mrg craft.respelled.mrg) \
+		--annotated $(call english-files,masc.respelled.mrg craft.respelled.mrg) $(masc-rest) \
 		--dev $(dev) --into treetool/models/built_in
