@@ -13,7 +13,8 @@ _CAN_DO_WITHOUT = frozenset({"nltk", "numba", "numba.np.arraymath"})
 
 def prepare() -> None:
     """Make the interpreter fit for deep trees, millions of nodes and a quick start."""
-    sys.setrecursionlimit(50_000)
+    # On Windows the main thread's stack is small, and deeply nested JSON would overflow it.
+    sys.setrecursionlimit(10_000 if os.name == "nt" else 50_000)
     threading.stack_size(64 << 20)
     gc.set_threshold(200_000)  # trees hold no cycles, so collecting often finds nothing
     bytes(30 << 20)  # once it has freed a block, glibc keeps smaller ones for use again
