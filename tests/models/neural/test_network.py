@@ -1,6 +1,7 @@
 """The network in torch and without it, and its training."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -88,6 +89,19 @@ def test_training_depends_on_the_seed_and_not_on_the_jobs(attachments, tmp_path)
     )
     assert first == second
     assert first.partition(b"[network.weights]")[2] != other.partition(b"[network.weights]")[2]
+
+
+@pytest.mark.parametrize(("last_f1", "kept"), [(89.0, 2), (60.0, 1)])
+def test_an_earlier_epoch_is_kept_only_if_clearly_better(attachments, monkeypatch, last_f1, kept):
+    from treetool.models.neural import epochs
+
+    trees, scores = [as_compact(tree) for tree in attachments(20, 0)], [80.0, 90.0, last_f1]
+    hyper = epochs.Hyperparameters(3, 100, 0.1, False, 0)
+    run, seen = epochs.Epochs(trees, trees, Sizes(32, 1, 16, 16), hyper, None, None), []
+    monkeypatch.setattr(epochs, "evaluate", lambda *_, **__: SimpleNamespace(f1=scores.pop(0)))
+    monkeypatch.setattr(epochs.log, "info", lambda line: "epoch" in line and seen.append(run.best))
+    run.run(1)
+    assert seen.index(run.best) == kept
 
 
 def test_a_run_that_was_stopped_goes_on_to_the_same_model(attachments, tmp_path, monkeypatch):

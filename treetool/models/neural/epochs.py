@@ -26,10 +26,13 @@ if TYPE_CHECKING:
     from treetool.models.neural.encoder import Encoder
 
 KIND = "neural"
+# From epoch to epoch, held-out F1 wanders by up to this over the root of the number of trees. To
+# follow such noise would often mean to keep a network from before its learning rate had fallen.
+F1_NOISE = 15
 
 
 class Epochs:
-    """Trains a network, and keeps as `best` the epoch that parses the held-out trees best."""
+    """Trains a network. `best` is the last epoch that is not clearly worse than an earlier one."""
 
     best: Network
 
@@ -82,8 +85,9 @@ class Epochs:
             network = trainer.module.network()
             predictions = network.read_all(sentences, vectors)
             parses = [tree for tree, _ in map(network.best, predictions, sentences)]
-            if (f1 := evaluate(self.held_out, parses, discontinuous=False).f1) >= self.best_f1:
-                self.best, self.best_f1 = network, f1
+            f1 = evaluate(self.held_out, parses, discontinuous=False).f1
+            if f1 >= self.best_f1 - F1_NOISE / len(self.held_out) ** 0.5:
+                self.best, self.best_f1 = network, max(f1, self.best_f1)
                 if self.encoder and self.hyper.fine_tune:
                     self.best_encoder = self.encoder.tuned()
             if self.checkpoint:
