@@ -95,7 +95,13 @@ def test_every_file_argument_is_guarded():
 
 
 @pytest.mark.parametrize(
-    "line", ["clean t >> t", "clean < t >> link", "clean bank >> bank/part/a", "train -o t < t"]
+    "line",
+    [
+        "clean t >> t",
+        pytest.param("clean < t >> link", marks=pytest.mark.posix),
+        "clean bank >> bank/part/a",
+        "train -o t < t",
+    ],
 )
 def test_redirection_onto_an_input_is_refused(folder, line):
     before = contents(folder)

@@ -50,7 +50,8 @@ def report(treetool, write, tmp_path):
     """Writes the page of `eval` for two texts, or of `compare` for three."""
 
     def make(*texts, flags=()):
-        paths = [write(text, f"<b>{number}") for number, text in enumerate(texts)]
+        markup = "<b>" if os.name == "posix" else "&lt;"  # Windows allows no < in a file's name
+        paths = [write(text, f"{markup}{number}") for number, text in enumerate(texts)]
         command = ["eval"] if len(texts) == 2 else ["compare", "--trials", 100]
         page = tmp_path / "report.html"
         assert treetool(*command, *paths, "--html", page, *flags).status == 0
