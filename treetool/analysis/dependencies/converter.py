@@ -182,11 +182,7 @@ class UdConverter:
             message = "this is not a converter; make one with `treetool dependencies --learn`"
             raise TreetoolError(message, Place(name, 1))
         check_row_counts(file)
-        if "auxiliaries" in file:
-            word_kinds = dict(file.rows("auxiliaries", str, int))
-        else:  # the built-in converter has no such list yet
-            known = Lemmatizer.from_file(file).known
-            word_kinds = {word.lower(): COPULA for word, _, upos in known if upos == "AUX"}
+        word_kinds = dict(file.rows("auxiliaries", str, int))
         file.check("auxiliaries", [ORDINARY < kind <= COPULA for kind in word_kinds.values()])
         return cls(
             Affinities.from_file(file),
