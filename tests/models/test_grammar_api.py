@@ -95,7 +95,7 @@ def test_splitting_deriving_and_drawing():
         lambda _: treetool.folds(TREES, 1),
         lambda _: treetool.folds(TREES, 11),
         lambda _: treetool.derive(TREE, "rightmost"),
-        lambda _: treetool.draw(TREE, "png"),
+        lambda _: treetool.draw(TREE, "gif"),
         lambda _: treetool.annotate(TREE, vertical=0),
         lambda _: treetool.annotate(None),
         lambda _: treetool.binarize(TREE, horizontal=-1),
