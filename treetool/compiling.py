@@ -47,6 +47,7 @@ unsigned: Any = np.uint64
 signed: Any = np.int64
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS = {**_OPTIONS, "nogil": True, "pipeline_class": KernelCompiler}
 _HELPER_OPTIONS = {**_OPTIONS, "forceinline": True, "pipeline_class": HelperCompiler}
 _helpers: dict[str, Popen] = {}  # by module, the process that was started to compile its kernels
 _IMPORT = re.compile(r"^(?:from|import) (treetool[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
@@ -103,9 +104,7 @@ def _end(helper: Popen) -> None:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS, **options)(
-        function
-    )
+    compiled = numba.njit(**_KERNEL_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # no folder can be written
         compiled._cache = _Cache(function)
     return compiled

@@ -98,8 +98,8 @@ def test_held_out_sentences_parse_well(model, samples, options):
 
 @pytest.mark.parametrize("objective", ["max-rule", "viterbi"])
 def test_fast_prunes_a_list_of_trees_too(model, trees, objective, monkeypatch):
-    used, forest = [], model.decoder.forest
-    monkeypatch.setattr(model.decoder, "forest", lambda *a: used.append(a[1]) or forest(*a))
+    used, forests = [], model.decoder.forests
+    monkeypatch.setattr(model.decoder, "forests", lambda *a: used.append(a[1]) or forests(*a))
     parses = list(model.parses(api.words(trees[0]), kbest=3, fast=True, objective=objective))
     assert len({parse.text for parse in parses}) == 3
     assert used[0] == model.thresholds["fast"]

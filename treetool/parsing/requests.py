@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from treetool.errors import Place
 from treetool.files import display_name, expand, open_binary, read_lines, reporting
-from treetool.text.documents.rows import json_object
 
 _FORM = 'send one object a line, such as {"text": "Owls hunt."}'
 
@@ -42,6 +41,8 @@ def _lines(path: str) -> Iterator[bytes]:
 
 
 def _request(line: bytes, place: Place) -> Request:
+    from treetool.text.documents.rows import json_object  # slow to load, for a plain `parse`
+
     try:
         given = json_object(line.decode())
     except UnicodeDecodeError:

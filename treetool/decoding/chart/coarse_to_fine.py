@@ -51,12 +51,23 @@ class CoarseToFine:
         self, words: Words, thresholds: Thresholds, mask: Mask | None = None
     ) -> Forest | None:
         """Return the forest for the final grammars to score, if a parse survives."""
-        first_pass = self.pruner.inside(words.weights * self.word_shares, mask)
-        forest = self.pruner.forest(first_pass, thresholds.skeleton)
+        return self.forests([words], thresholds, [mask])[0]
+
+    def forests(
+        self, batch: Sequence[Words], thresholds: Thresholds, masks: Sequence[Mask | None]
+    ) -> list[Forest | None]:
+        """Return the `forest` of each sentence.
+
+        One grammar takes all the sentences before the next begins, and so stays in the CPU's cache.
+        """
+        weights = (words.weights * self.word_shares for words in batch)
+        first_passes = map(self.pruner.inside, weights, masks)
+        forests = [self.pruner.forest(each, thresholds.skeleton) for each in first_passes]
         for step in self.steps if thresholds.refined else ():
-            forest = forest and step.posteriors(forest, words, thresholds.substate)
-            forest = forest and forest.pruned(thresholds.refined)
-        return forest
+            for at, (forest, words) in enumerate(zip(forests, batch, strict=True)):
+                scored = forest and step.posteriors(forest, words, thresholds.substate)
+                forests[at] = scored and scored.pruned(thresholds.refined)
+        return forests
 
 
 def max_rule_parse(forest: Forest, posteriors: Sequence[np.ndarray]) -> Forest | None:

@@ -8,40 +8,23 @@ import math
 
 import numpy as np
 
-from treetool.compiling import kernel
+from treetool.compiling import in_place
 from treetool.decoding.chart.substate_kernels import (
     END_ROW,
     FIRST_COLUMN,
     FIRST_PARENT,
     FIRST_ROW,
-    NEGLIGIBLE,
     Inside,
-    Leaves,
     Runs,
     child_scores,
-    inside,
-    outside,
 )
 from treetool.decoding.forest import LEFT, RIGHT, RULE, SYMBOL, WORD, Forest
 from treetool.decoding.lanes import load, multiply_add, spread, store
 
 
-@kernel
-def add_expectations(
-    trees: Forest,
-    roots: np.ndarray,
-    grammar: Runs,
-    leaves: Leaves,
-    gradient: np.ndarray,
-    words: np.ndarray,
-) -> float:
-    """Add the trees' expected counts, as `_add_counts` does, and return their log likelihood.
-
-    `roots` has the (trees,) top items. As one call, this takes the GIL only once a batch.
-    """
-    chart = inside(trees, grammar, leaves, False)
-    outer, _ = outside(trees, grammar, leaves, chart, NEGLIGIBLE)
-    _add_counts(trees, grammar, chart, outer, gradient, words)
+@in_place
+def log_likelihood(chart: Inside, roots: np.ndarray) -> float:
+    """Sum the log probabilities of the trees that have these (trees,) top items."""
     likelihood = 0.0
     for root in roots:
         score = np.float64(chart.scores[chart.offset[root]])
@@ -50,8 +33,8 @@ def add_expectations(
     return likelihood
 
 
-@kernel
-def _add_counts(
+@in_place
+def add_counts(
     trees: Forest,
     grammar: Runs,
     chart: Inside,
@@ -81,11 +64,11 @@ def _add_counts(
                 store(gradient, at, multiply_add(around, both, load(gradient, at)))
 
 
-@kernel
+@in_place
 def add_merge_losses(
     trees: Forest,
-    grammar: Runs,
-    leaves: Leaves,
+    chart: Inside,
+    outer: np.ndarray,
     first_state: np.ndarray,
     shares: np.ndarray,
     losses: np.ndarray,
@@ -95,8 +78,6 @@ def add_merge_losses(
     `shares` and `losses` are flat lists of substates. A share is a substate's part of its pair's
     frequency, and a pair's loss goes to its first member.
     """
-    chart = inside(trees, grammar, leaves, False)
-    outer, _ = outside(trees, grammar, leaves, chart, NEGLIGIBLE)
     for item in range(len(trees.items)):
         symbol = trees.items[item, SYMBOL]
         for state in range(first_state[symbol], first_state[symbol + 1] - 1, 2):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, in_place, kernel
+from treetool.compiling import borrowing, in_place, inline, kernel
 from treetool.decoding.lanes import (
     LANES,
     above,
@@ -68,13 +68,23 @@ def describe(weights: np.ndarray, tag_totals: np.ndarray, words: WordFeatures) -
             values[word, rank] /= whole
 
 
-@kernel
+@inline
+def no_gaps(length: int) -> np.ndarray:
+    """Make zeros for the four vectors of each gap of a sentence."""
+    return zeros((length + 1) * 4 * WIDTH)
+
+
+@in_place
 def weigh_spans(
-    weights: np.ndarray, words: WordFeatures, least: float, power: float, spans: np.ndarray
+    weights: np.ndarray,
+    words: WordFeatures,
+    least: float,
+    power: float,
+    gaps: np.ndarray,
+    spans: np.ndarray,
 ) -> None:
     """Give each span whose log odds pass `least` a power of its odds, by start and end."""
     length = len(words.features)
-    gaps = zeros((length + 1) * 4 * WIDTH)
     _fill_gaps(weights, words, 0, length, gaps)
     for start in range(length):
         for end in range(start + 2, length + 1):
@@ -94,7 +104,7 @@ def learn(
     """
     for sentence in range(len(sentences)):
         first, length = sentences[sentence, 0], sentences[sentence, 1] - sentences[sentence, 0]
-        gaps, steps = zeros((length + 1) * 4 * WIDTH), zeros((length + 1) * 4 * WIDTH)
+        gaps, steps = no_gaps(length), no_gaps(length)
         _fill_gaps(weights, words, first, length, gaps)
         is_node = np.zeros((length + 1, length + 1), np.float32)
         for word in range(first + 1, first + length):

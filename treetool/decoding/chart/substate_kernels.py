@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treetool.compiling import borrowing, inline, kernel, unsigned
+from treetool.compiling import borrowing, in_place, kernel, unsigned
 from treetool.decoding.forest import END, LEFT, RIGHT, RULE, SAME, START, SYMBOL, WORD, Forest
 from treetool.decoding.lanes import (
     LANES,
@@ -62,6 +62,28 @@ class Inside(NamedTuple):
     exponent: np.ndarray  # (items + 1,) int64
     factor: np.ndarray  # (edges,) float32: brings the children's product to the parent's scale
 
+    @classmethod
+    def empty(cls, forest: Forest, grammar: Runs) -> "Inside":
+        """Make the chart for `inside` to fill."""
+        offset, exponent = np.zeros((2, len(forest.items) + 1), np.int64)
+        scores = zeros(_place_items(forest.items, grammar.states, offset))
+        scores[0] = 1
+        return cls(offset, scores, exponent, np.empty(len(forest.edges), np.float32))
+
+
+class Outside(NamedTuple):
+    """A substate's outside score times its inside score is its posterior."""
+
+    scores: np.ndarray  # laid out like the inside scores
+    posterior: np.ndarray  # (edges,) float32
+    used: np.ndarray  # (items + 1,) bool: whether the item is a child of any edge
+
+    @classmethod
+    def empty(cls, chart: Inside) -> "Outside":
+        """Make the zeros for `outside` to fill."""
+        posterior, used = np.zeros(len(chart.factor), np.float32), np.zeros(len(chart.offset), bool)
+        return cls(zeros(len(chart.scores)), posterior, used)
+
 
 @borrowing
 def _vectors(grammar: Runs, forest: Forest, item: int) -> range:
@@ -69,23 +91,19 @@ def _vectors(grammar: Runs, forest: Forest, item: int) -> range:
     return range(0, grammar.states[forest.items[item, SYMBOL]], LANES)
 
 
-@inline
-def _empty_chart(forest: Forest, grammar: Runs) -> Inside:
-    items = len(forest.items)
-    offset = np.zeros(items + 1, np.int64)
+@in_place
+def _place_items(items: np.ndarray, states: np.ndarray, offset: np.ndarray) -> int:
+    """Give each item whole vectors for its substates, and return the size of all together."""
     size = LANES
-    for item in range(items):
+    for item in range(len(items)):
         offset[item] = size
-        size += (grammar.states[forest.items[item, SYMBOL]] + LANES - 1) // LANES * LANES
-    scores = zeros(size)
-    scores[0] = 1
-    return Inside(offset, scores, np.zeros(items + 1, np.int64), zeros(len(forest.edges)))
+        size += (states[items[item, SYMBOL]] + LANES - 1) // LANES * LANES
+    return size
 
 
-@kernel
-def inside(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool) -> Inside:
-    """Compute each item's inside scores: sums over derivations, or with `viterbi` maxima."""
-    chart = _empty_chart(forest, grammar)
+@in_place
+def inside(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool, chart: Inside) -> None:
+    """Fill an empty chart with each item's sums over derivations, or with `viterbi` maxima."""
     offset, scores, exponent, factor = chart
     _, first_edge, edges, _ = forest
     for item in range(len(forest.items)):
@@ -113,7 +131,6 @@ def inside(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool) -> Insi
             store(scores, here + state, only(above(new, spread(NEGLIGIBLE)), new, 0))
         for edge in range(first_edge[item], first_edge[item + 1]):
             factor[edge] *= power_of_two(-shift)
-    return chart
 
 
 @borrowing
@@ -163,19 +180,18 @@ def _apply_rule(
         store(scores, parent + runs[run, FIRST_PARENT], maximum(new, old) if viterbi else new + old)
 
 
-@kernel
+@in_place
 def outside(
-    forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside, least: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return outside scores, which times `chart.scores` are posteriors, and edges' posteriors.
+    forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside, least: float, result: Outside
+) -> None:
+    """Fill an empty `result` with the outside scores of substates and the posteriors of edges.
 
     Any item that no edge uses is a root, so one forest can hold many trees. A substate whose
     posterior is not above `least` passes nothing down.
     """
     offset, scores, _, factor = chart
     _, first_edge, edges, _ = forest
-    outer, posterior = zeros(len(scores)), zeros(len(edges))
-    used = np.zeros(len(offset), np.bool_)
+    outer, posterior, used = result
     for item in range(len(forest.items) - 1, -1, -1):
         here, wanted = offset[item], 0
         if not used[item] and scores[here] > 0:
@@ -201,7 +217,6 @@ def outside(
                 posterior[edge] += total(outsides * _given(leaves, chart, rule, left, state))
                 if rule == SAME:
                     store(outer, offset[left] + state, load(outer, offset[left] + state) + outsides)
-    return outer, posterior
 
 
 @borrowing

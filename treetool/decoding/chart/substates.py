@@ -16,7 +16,9 @@ from treetool.decoding.chart.substate_kernels import (
     FIRST_COLUMN,
     FIRST_ROW,
     NEGLIGIBLE,
+    Inside,
     Leaves,
+    Outside,
     Runs,
 )
 from treetool.decoding.forest import Forest
@@ -46,7 +48,7 @@ class Rescorer:
 
     def logprob(self, forest: Forest, words: Words) -> float:
         """Compute the log probability of all the forest's parses together."""
-        return _logprob(kernels.inside(forest, self.runs, self.leaves(words), False))
+        return _logprob(inside_of(forest, self.runs, self.leaves(words)))
 
     def posteriors(self, forest: Forest, words: Words, least: float = NEGLIGIBLE) -> Forest | None:
         """Give the forest this grammar's posteriors, or return None if it allows no parse there.
@@ -54,28 +56,44 @@ class Rescorer:
         To save time, substates with a posterior of at most `least` count for nothing below them.
         """
         leaves = self.leaves(words)
-        inside = kernels.inside(forest, self.runs, leaves, False)
+        inside = inside_of(forest, self.runs, leaves)
         if _logprob(inside) == -math.inf:
             return None
-        return Forest(*forest[:-1], kernels.outside(forest, self.runs, leaves, inside, least)[1])
+        return Forest(*forest[:-1], outside_of(forest, self.runs, leaves, inside, least).posterior)
 
     def substate_posteriors(self, forest: Forest, words: Words) -> tuple[np.ndarray, np.ndarray]:
         """List the posteriors of all substates, after an array of where each item's begin."""
         leaves = self.leaves(words)
-        inside = kernels.inside(forest, self.runs, leaves, False)
-        outer, _ = kernels.outside(forest, self.runs, leaves, inside, NEGLIGIBLE)
-        return inside.offset[:-1], outer * inside.scores
+        inside = inside_of(forest, self.runs, leaves)
+        outside = outside_of(forest, self.runs, leaves, inside)
+        return inside.offset[:-1], outside.scores * inside.scores
 
     def viterbi(self, forest: Forest, words: Words) -> np.ndarray | None:
         """Find the best derivation in the forest, in the symbols of the flat grammar."""
         leaves = self.leaves(words)
-        inside = kernels.inside(forest, self.runs, leaves, True)
+        inside = inside_of(forest, self.runs, leaves, viterbi=True)
         if _logprob(inside) == -math.inf:
             return None
         return kernels.backtrace(forest, self.runs, leaves, inside, self.grammar.first_state)
 
 
-def _logprob(inside: kernels.Inside) -> float:
+def inside_of(forest: Forest, grammar: Runs, leaves: Leaves, viterbi: bool = False) -> Inside:
+    """Make a chart, and run `substate_kernels.inside` on it."""
+    chart = Inside.empty(forest, grammar)
+    kernels.inside(forest, grammar, leaves, viterbi, chart)
+    return chart
+
+
+def outside_of(
+    forest: Forest, grammar: Runs, leaves: Leaves, chart: Inside, least: float = NEGLIGIBLE
+) -> Outside:
+    """Make the arrays for `substate_kernels.outside`, and run it."""
+    result = Outside.empty(chart)
+    kernels.outside(forest, grammar, leaves, chart, least, result)
+    return result
+
+
+def _logprob(inside: Inside) -> float:
     root = len(inside.exponent) - 2
     score = float(inside.scores[inside.offset[root]])
     return math.log(score) + int(inside.exponent[root]) * math.log(2) if score else -math.inf

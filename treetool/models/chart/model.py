@@ -29,7 +29,7 @@ from treetool.models.chart.rule_counts import RuleCounts
 from treetool.models.treebank import Treebank
 from treetool.parsing.options import CHART_ALGORITHMS, Options
 from treetool.parsing.parses import Candidate
-from treetool.parsing.search import ACCURATE, DEFAULT, EXACT, MOST_REPEATS, Search, distinct
+from treetool.parsing.search import ACCURATE, DEFAULT, EXACT, FAST, MOST_REPEATS, Search, distinct
 from treetool.text.sentences import Sentence
 from treetool.trees.compact import ROOT, escape_brackets
 from treetool.trees.constraints import ANY, Constraint
@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 LARGEST_CHART = 900 << 20  # bytes, for one sentence
 EARLY_THRESHOLD = 1e-4  # for the coarse passes behind a forest that another model will search
 SURPLUS = 3  # times k: how many trees max-rule offers to be sorted by probability
+SHORT_SENTENCE = 60  # words; the forests of a batch of these are small enough to make together
 
 
 class ChartModel(ChartGrammar, Model):
@@ -59,7 +60,14 @@ class ChartModel(ChartGrammar, Model):
         return checked
 
     def prepare(self, batch: Sequence[Sentence], options: Options) -> Sequence[Search]:
-        return [ChartSearch(self, sentence, options, self.words(sentence)) for sentence in batch]
+        searches = [ChartSearch(self, each, options, self.words(each)) for each in batch]
+        short = [each for each in searches if len(each.sentence.words) <= SHORT_SENTENCE]
+        if short and (preset := short[0].presets()[0]) in (FAST, DEFAULT):
+            words, masks = [each.words for each in short], [each.spans(preset) for each in short]
+            forests = self.decoder.forests(words, self.thresholds[preset], masks)
+            for search, forest in zip(short, forests, strict=True):
+                search.prepared[preset] = forest
+        return searches
 
     def forest(self, sentence: Sentence, threshold: float) -> Forest | None:
         """Find for another model the edges above a posterior threshold, or enough to parse."""
@@ -138,15 +146,21 @@ class ChartSearch(Search):
         self.by_max_rule = objective == "max-rule" and options.by_cky and not options.exact
         self.one_tree = options.kbest == 1 and options.by_cky
         self.enough = options.kbest or MOST_REPEATS
+        self.prepared: dict[str, Forest | None] = {}  # by preset, what was pruned with the batch
+
+    def spans(self, preset: str) -> Mask | None:
+        """Return the constraints' mask or, if there are none, that of the model's span filter."""
+        return self.mask or self.model.likely_spans(self.words, self.sentence, preset)
 
     def forest(self, preset: str, widening: float) -> Forest | None:
-        """Prune the chart to a forest. A span filter gives way to constraints and widening."""
-        least, mask = self.model.thresholds[preset], self.mask
+        """Prune the chart to a forest. A widened search does without the span filter."""
+        least, decoder = self.model.thresholds[preset], self.model.decoder
         if widening != 1:
-            least = Thresholds(*[each * widening for each in least])
-        elif not mask:
-            mask = self.model.likely_spans(self.words, self.sentence, preset)
-        return self.model.decoder.forest(self.words, least, mask)
+            wider = Thresholds(*[each * widening for each in least])
+            return decoder.forest(self.words, wider, self.mask)
+        if preset in self.prepared:
+            return self.prepared.pop(preset)
+        return decoder.forest(self.words, least, self.spans(preset))
 
     def presets(self) -> Sequence[str]:
         """A list of trees needs more edges than one tree, so only `--fast` prunes it as hard."""

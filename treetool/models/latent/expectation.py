@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from treetool.decoding.chart import expectation_kernels as kernels
-from treetool.decoding.chart.substate_kernels import Leaves, Runs
-from treetool.decoding.chart.substates import Rescorer, Words
+from treetool.decoding.chart.substate_kernels import Inside, Leaves, Runs
+from treetool.decoding.chart.substates import Rescorer, Words, inside_of, outside_of
+from treetool.decoding.forest import Forest
 from treetool.decoding.lanes import zeros
 from treetool.grammar.counts import Smoothing, SubstateCounts
 from treetool.models.latent.corpus import Corpus, TreeBatch
@@ -32,6 +33,11 @@ class _Grammar(NamedTuple):
         rows = np.arange(tree.first_pair, len(tree.tag), dtype=np.int32)
         leaves = rescorer.leaves(Words(tree.pair_weight, rows))
         return cls(rescorer.runs, leaves, counts.totals, counts.first_state)
+
+    def scores(self, trees: Forest) -> tuple[Inside, np.ndarray]:
+        """Return the inside chart of some trees, and the outside scores of their substates."""
+        chart = inside_of(trees, self.runs, self.leaves)
+        return chart, outside_of(trees, self.runs, self.leaves, chart).scores
 
 
 def expect(
@@ -65,7 +71,9 @@ def _shard_counts(
     gradient = zeros(runs.weights.size).reshape(runs.weights.shape)
     words = np.zeros((len(leaves.row), leaves.table.shape[1]), np.float32)
     for trees, roots in shard:
-        likelihood += kernels.add_expectations(trees, roots, runs, leaves, gradient, words)
+        chart, outer = grammar.scores(trees)
+        kernels.add_counts(trees, runs, chart, outer, gradient, words)
+        likelihood += kernels.log_likelihood(chart, roots)
     return gradient, words, likelihood
 
 
@@ -76,5 +84,5 @@ def _shard_losses(grammar: _Grammar, shard: list[TreeBatch]) -> np.ndarray:
     twins = starts + ((np.arange(len(totals)) - starts) ^ 1) % np.repeat(sizes, sizes)
     shares, losses = totals / (totals + totals[twins]), np.zeros(len(totals))
     for trees, _ in shard:
-        kernels.add_merge_losses(trees, grammar.runs, grammar.leaves, first, shares, losses)
+        kernels.add_merge_losses(trees, *grammar.scores(trees), first, shares, losses)
     return losses

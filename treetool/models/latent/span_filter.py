@@ -85,8 +85,8 @@ class SpanFilter:
     def span_weights(self, words: Sequence[str], emissions: np.ndarray, least: float) -> np.ndarray:
         """Weigh spans for `Mask.of`: 0 if their odds are under `least`, and more if likelier."""
         spans = np.zeros((len(words) + 1, len(words) + 1), np.float32)
-        features = self._word_features(words, emissions)
-        kernels.weigh_spans(self._weights, features, math.log(least), TRUST, spans)
+        features, gaps = self._word_features(words, emissions), kernels.no_gaps(len(words))
+        kernels.weigh_spans(self._weights, features, math.log(least), TRUST, gaps, spans)
         return spans
 
     def _word_features(self, words: Sequence[str], emissions: np.ndarray) -> WordFeatures:
