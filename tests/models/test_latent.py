@@ -11,6 +11,7 @@ from treetool.models.latent.corpus import Corpus
 from treetool.models.latent.expectation import expect, merge_losses
 from treetool.models.latent.hierarchy import SMOOTHING, Hierarchy
 from treetool.models.treebank import Treebank
+from treetool.parsing.options import Options
 from treetool.text.sentences import Sentence
 from treetool.trees.formats.corpus_reader import parse_tree
 from treetool.workers import Workers
@@ -155,6 +156,24 @@ def test_a_span_filter_closes_spans_but_keeps_the_trees(trees, samples, tmp_path
         for options in ({}, {"accurate": True})
     )
     assert filtered > whole - 2
+
+
+@pytest.mark.parametrize("options", [{}, {"fast": True}, {"objective": "viterbi"}])
+def test_a_batch_gets_the_trees_of_its_sentences_alone(model, trees, options, monkeypatch):
+    sentences = [Sentence(api.words(tree)) for tree in trees[:20]]
+
+    def best():
+        searches = model.prepare(sentences, Options(**options))
+        prepared = sum(bool(each.prepared) for each in searches)
+        found = [next(each.candidates()) for each in searches]
+        return prepared, [(str(each.tree), each.logprob) for each in found]
+
+    monkeypatch.setattr("treetool.models.chart.model.SHORT_SENTENCE", 0)
+    _, alone = best()
+    monkeypatch.setattr("treetool.models.chart.model.SHORT_SENTENCE", 8)
+    prepared, together = best()
+    assert 1 < prepared < len(sentences)
+    assert together == alone
 
 
 def test_confidence_names_each_node_of_the_tree(treetool, write, model, tmp_path):

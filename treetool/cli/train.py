@@ -59,7 +59,7 @@ def _flag(name: str, text: str) -> Callable[..., Any]:
 @click.option("--dev", type=options.INPUT, help="Choose the cycle or epoch on these trees.")
 @_flag("resume", "Go on from the checkpoint.")
 @_number("epochs", "Passes over the trees (default: up to 40, by the treebank's size).")
-@_number("width", "The width of a layer (default: 256).")
+@_number("width", "The width of a layer (default: 384).")
 @click.option(
     "--encoder", metavar="NAME", help="A transformer on the Hugging Face hub, or a folder."
 )

@@ -123,7 +123,7 @@ class NeuralOptions(GrammarOptions):
     encoder: PathLike | None = None  # a transformer on the Hugging Face hub, or a folder
     fine_tune: bool = False
     epochs: int | None = None  # by default, a smaller treebank gets more
-    width: int = 256
+    width: int = 384
 
     def __post_init__(self) -> None:
         super().__post_init__()

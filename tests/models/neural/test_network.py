@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import treetool
-from treetool.models.neural.inventory import Inventory, binary_spans
+from treetool.models.neural.inventory import ABSENT, UNKNOWN, Inventory, binary_spans
 from treetool.models.neural.network import Sizes
 from treetool.trees.arguments import as_compact
 from treetool.workers import Workers
@@ -35,9 +35,8 @@ def test_both_runtimes_give_the_same_scores(attachments, encoder):
     encoded = network.inventory.encode(sentences)
     for features, given, prediction in zip(encoded, vectors, predictions, strict=True):
         with torch.no_grad():
-            scores, labels, tags = module(
-                torch.tensor(features)[:, None], given[:, None] if encoder else None
-            )
+            inputs = torch.tensor(features)[:, None], given[:, None] if encoder else None
+            scores, labels, tags = module(module.states(*inputs))
             chains = module.chains((labels[0, 0, :32] + labels[-1, 0, 32:]).relu()).softmax(0)
         assert prediction.scores == pytest.approx(scores[0].numpy(), abs=1e-4)
         assert prediction.tags == pytest.approx(tags[:, 0].softmax(1).numpy(), abs=1e-5)
@@ -78,6 +77,24 @@ def test_a_marker_is_a_feature_of_each_word_of_its_own_sentence():
     data = TrainingSet([plain, plain._replace(marker=99)], inventory)
     features = data.batch(np.array([1, 0]), np.random.default_rng(0), "cpu").features
     assert (features == 99).any(dim=2).tolist() == [[True, False]] * 4
+
+
+@pytest.mark.parametrize("from_scratch", [False, True])
+def test_from_scratch_a_word_of_one_passage_is_often_hidden_and_some_are_blank(from_scratch):
+    from treetool.models.neural.batches import Example, TrainingSet
+
+    names = ["owl"] * 30 + ["cat"] * 2970
+    trees = [as_compact(f"(ROOT (S (T the) (T {name})))") for name in names]
+    inventory = Inventory.of(trees)
+    data = TrainingSet([Example.of(tree, inventory) for tree in trees], inventory, 0, from_scratch)
+    batch = data.batch(np.zeros(2000, int), np.random.default_rng(0), "cpu")
+    the, owl = (batch.features[1:3, :, 0] == UNKNOWN).float().mean(dim=1).tolist()
+    assert the < 0.03
+    assert owl == pytest.approx(1 / 2 if from_scratch else 1 / 31, abs=0.03)
+    position, sentence, word = batch.blanks
+    assert len(word) == pytest.approx(0.08 * 4000 * from_scratch, rel=0.2)
+    assert (batch.features[position, sentence] == ABSENT).all()
+    assert word.tolist() == inventory.features_of(["the", "owl"])[position.numpy(), 0].tolist()
 
 
 def saved(model, path):

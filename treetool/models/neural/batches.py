@@ -2,6 +2,9 @@
 
 An `Example` says what the network should predict for one sentence. Each target has a probability,
 which is 1 for a treebank's tree and may be less when the network learns from another parser.
+
+A batch hides some features of its words, so that the network learns to do without them. A network
+that starts from scratch is also given *blanks*: words with no features left, which it must guess.
 """
 
 from collections.abc import Sequence
@@ -21,6 +24,8 @@ from treetool.models.neural.inventory import (
 from treetool.trees.compact import CompactTree
 
 FEATURE_DROPOUT = 0.1  # a word seen n times is also hidden once in n + 1, like an unknown one
+PASSAGES = 70  # into which the examples are cut, to tell how widely a feature is used
+BLANKS = 0.08  # of the words
 LENGTH_SPREAD = 2  # by how many words the sentences of a batch may differ
 
 
@@ -64,21 +69,28 @@ class Batch(NamedTuple):
     spans: Targets
     chains: Targets
     tags: Targets
+    blanks: Tensor  # (3, blanks): the row of `features`, the sentence, and the word that was there
 
 
 class TrainingSet:
     """The examples, with their words' features in the numbers of an inventory."""
 
     def __init__(
-        self, examples: Sequence[Example], inventory: Inventory, dropout: float = FEATURE_DROPOUT
+        self,
+        examples: Sequence[Example],
+        inventory: Inventory,
+        dropout: float = FEATURE_DROPOUT,
+        from_scratch: bool = False,
     ) -> None:
         """`dropout` is the share of the features that a batch hides."""
         self.examples, self.sentences = examples, [example.words for example in examples]
         self.lengths = np.array([len(words) for words in self.sentences])
         self._features = inventory.encode(self.sentences)
-        counts = np.bincount(np.concatenate([features[:, 0] for features in self._features]))
-        self._dropout, self._word_dropout = dropout, dropout + 1 / (1 + counts)
-        self._word_dropout[:FIRST_FEATURE] = 0
+        seen = _passages_with(self._features) if from_scratch else _word_uses(self._features)
+        counts = np.bincount(seen, minlength=inventory.feature_count)
+        self._dropout = dropout + (counts > 0) / (1 + counts)  # for each feature
+        self._dropout[:FIRST_FEATURE] = 0
+        self._blanks = BLANKS if from_scratch else 0
 
     def shuffled(self, words: int, random: np.random.Generator) -> list[np.ndarray]:
         """Deal the examples' numbers into batches of about so many words, in a random order."""
@@ -90,15 +102,38 @@ class TrainingSet:
     def batch(self, numbers: np.ndarray, random: np.random.Generator, device: str) -> Batch:
         """Make a batch of these examples, with some of their features hidden at random."""
         features = padded([torch.from_numpy(self._features[number]) for number in numbers])
-        draws = random.random(features.shape)
-        words, spellings = features.numpy()[:, :, 0], features.numpy()[:, :, 1:]
-        words[draws[:, :, 0] < self._word_dropout[words]] = UNKNOWN
-        spellings[draws[:, :, 1:] < self._dropout] = ABSENT
+        blanks = torch.from_numpy(self._hide(features.numpy(), random)).to(device)
         _, *kinds, markers = zip(*[self.examples[number] for number in numbers], strict=True)
         marked = torch.tensor(markers).expand(len(features), -1)
         features = torch.cat([features, marked[:, :, None]], dim=2)
-        targets = [Targets.of(kind, device) for kind in kinds]
-        return Batch(self.lengths[numbers].tolist(), features.to(device), *targets)
+        spans, chains, tags = (Targets.of(kind, device) for kind in kinds)
+        lengths = self.lengths[numbers].tolist()
+        return Batch(lengths, features.to(device), spans, chains, tags, blanks)
+
+    def _hide(self, features: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """Hide features in place, and return the blanks as a `Batch` has them."""
+        words, draws = features[:, :, 0], random.random(features.shape)
+        is_blank = (draws[:, :, 0] > 1 - self._blanks) & (words >= FIRST_FEATURE)
+        blanks = np.array([*is_blank.nonzero(), words[is_blank]])
+        hidden = draws < self._dropout[features]
+        features[hidden | is_blank[:, :, None]] = ABSENT
+        words[hidden[:, :, 0]] = UNKNOWN
+        return blanks
+
+
+def _word_uses(sentences: Sequence[np.ndarray]) -> np.ndarray:
+    """List each word as often as it occurs."""
+    return np.concatenate([features[:, 0] for features in sentences])
+
+
+def _passages_with(sentences: Sequence[np.ndarray]) -> np.ndarray:
+    """List each feature once for every passage that has it.
+
+    The name of a gene may be in one article a hundred times. It is still unknown in the next.
+    """
+    size = len(sentences) // PASSAGES + 1
+    passages = (sentences[first : first + size] for first in range(0, len(sentences), size))
+    return np.concatenate([np.unique(np.vstack(passage)) for passage in passages])
 
 
 def padded(sentences: Sequence[Tensor]) -> Tensor:

@@ -58,7 +58,7 @@ class Epochs:
         if not (file := read_checkpoint(self.checkpoint, {"run": self._run})):
             return
         saved = file.settings()
-        self.done, self.best_f1 = saved.get("epochs", 0), saved.get("best_f1", 0.0)
+        self.done, self.best_f1 = saved.get("epochs", 0), saved.get("best_f1", -1.0)
         self.best, self.best_encoder = Network.from_file(file.part("best")), file.arrays("encoder")
         self._state = file.arrays("state")
         if saved.get("checksum") != self._checksum():
@@ -99,7 +99,7 @@ class Epochs:
         """Make the untrained network, and the examples that it will learn from."""
         inventory = Inventory.of(self.trees)
         examples = [Example.of(tree, inventory) for tree in self.trees]
-        return SpanModule(inventory, self.sizes), examples
+        return SpanModule(inventory, self.sizes, self.hyper.from_scratch), examples
 
     def _save(self, path: PathLike) -> None:
         settings = {"run": self._run, "epochs": self.done, "best_f1": self.best_f1}

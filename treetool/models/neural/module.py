@@ -19,6 +19,7 @@ from treetool.models.neural.network import INPUT_SCALE, LEAK, Network, Sizes, tu
 from treetool.models.neural.recurrence import both_ways
 
 TAG_WEIGHT = 0.5  # of the tags' loss, beside those of the spans and their labels
+GUESSES = 1024  # a blank is guessed among the commonest words, and the last stands for all others
 
 Dropout = Callable[[Tensor], Tensor]
 
@@ -29,7 +30,8 @@ class SpanModule(nn.Module):
     centre: Tensor
     spread: Tensor
 
-    def __init__(self, inventory: Inventory, sizes: Sizes) -> None:
+    def __init__(self, inventory: Inventory, sizes: Sizes, guesses: bool = False) -> None:
+        """With `guesses`, a further layer learns to fill blanks. Parsing does not need it."""
         super().__init__()
         self.inventory, self.sizes = inventory, sizes
         width = sizes.width
@@ -44,23 +46,25 @@ class SpanModule(nn.Module):
         self.gaps = PaddedLinear(width, 4 * sizes.span)
         self.chains = PaddedLinear(sizes.span, len(inventory.chains))
         self.tags = PaddedLinear(width, len(inventory.tags))
+        self.guesses = PaddedLinear(width, GUESSES) if guesses else None
         if sizes.encoder:  # these bring each column of the encoder's vectors to one scale
             self.register_buffer("centre", torch.zeros(sizes.encoder))
             self.register_buffer("spread", torch.ones(sizes.encoder))
 
     def network(self) -> Network:
         """Copy the weights into a network for parsing, rounded as they will be saved."""
-        arrays = {name: table.cpu().half().numpy() for name, table in self.state_dict().items()}
+        tables = self.state_dict().items()
+        arrays = {name: each.cpu().half().numpy() for name, each in tables if "guesses" not in name}
         return Network(self.inventory, self.sizes, arrays)
 
     def embed(self, features: Tensor) -> Tensor:
         """Look up the vector of each of these features."""
         return self.embedding(features)
 
-    def forward(
+    def states(
         self, features: Tensor, vectors: Tensor | None, dropout: Dropout = lambda states: states
-    ) -> tuple[Tensor, Tensor, Tensor]:
-        """Return (sentences, gaps, gaps) scores of spans, gaps' label vectors and tag scores."""
+    ) -> Tensor:
+        """Compute the (longest + 2, sentences, width) states of the words."""
         used, which = features.flatten(0, 1).unique(return_inverse=True)
         rows = self.embed(used)
         parts = which[:, :1], which[:, 1:]  # the word itself, and the features of its spelling
@@ -71,7 +75,10 @@ class SpanModule(nn.Module):
         states = _normalized(self.input(dropout(inputs)).float()) * INPUT_SCALE
         for lstm in self.lstms:
             states = states + both_ways(lstm, dropout(_normalized(states)))
-        states = dropout(_normalized(states))
+        return dropout(_normalized(states))
+
+    def forward(self, states: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """Return (sentences, gaps, gaps) scores of spans, gaps' label vectors and tag scores."""
         forward, backward = states.chunk(2, dim=2)
         sides, labels = self.gaps(torch.cat([forward[:-1], backward[1:]], dim=2)).chunk(2, dim=2)
         sides = functional.leaky_relu(sides.float(), LEAK)
@@ -87,7 +94,8 @@ class SpanModule(nn.Module):
 
         For a span's score, that gradient is the span's posterior less its target probability.
         """
-        scores, labels, tags = self(batch.features, vectors, dropout)
+        states = self.states(batch.features, vectors, dropout)
+        scores, labels, tags = self(states)
         excess = _posteriors(scores.detach().cpu().numpy(), batch.lengths).to(scores.device)
         excess[tuple(batch.spans.columns)] -= batch.spans.probabilities
         sentence, start, end, _ = batch.chains.columns
@@ -95,9 +103,16 @@ class SpanModule(nn.Module):
         chains = self.chains(functional.relu(as_start[start, sentence] + as_end[end, sentence]))
         sentence, position, _ = batch.tags.columns
         tag_loss = _cross_entropy(tags[position, sentence], batch.tags)
-        return (
-            (scores * excess).sum() + _cross_entropy(chains, batch.chains) + TAG_WEIGHT * tag_loss
-        )
+        tree_loss = (scores * excess).sum() + _cross_entropy(chains, batch.chains)
+        return tree_loss + TAG_WEIGHT * tag_loss + self._guessing_loss(states, batch.blanks)
+
+    def _guessing_loss(self, states: Tensor, blanks: Tensor) -> Tensor | float:
+        """Return the cross-entropy of the guesses at blanks, as in BERT (Devlin et al. 2019)."""
+        if self.guesses is None:
+            return 0.0
+        position, sentence, word = blanks
+        scores = self.guesses(states[position, sentence])
+        return functional.cross_entropy(scores, word.clamp(max=GUESSES - 1), reduction="sum")
 
 
 def _cross_entropy(scores: Tensor, targets: Targets) -> Tensor:

@@ -39,6 +39,8 @@ class Hyperparameters(NamedTuple):
     dropout: float
     fine_tune: bool
     seed: int
+    # With no encoder or teacher, a network soon knows its trees by heart, so more is hidden.
+    from_scratch: bool = False
 
 
 class Trainer:
@@ -55,7 +57,8 @@ class Trainer:
         self.hyper, self.encoder, self.jobs = hyper, encoder, jobs
         self.device = best_device()
         self.module = module
-        self.data = TrainingSet(examples, module.inventory, min(hyper.dropout, FEATURE_DROPOUT))
+        hidden = min(hyper.dropout, FEATURE_DROPOUT)
+        self.data = TrainingSet(examples, module.inventory, hidden, hyper.from_scratch)
         self.frozen: list[np.ndarray] = []  # a frozen encoder's vectors for each example
         if encoder:
             self._measure(encoder)
@@ -128,7 +131,7 @@ class Trainer:
         elif self.encoder:
             vectors = padded(self.encoder([self.data.sentences[number] for number in numbers]))
         with mixed_precision():
-            loss = self.module.loss(batch, vectors, partial(_dropout, self.hyper.dropout, random))
+            loss = self.module.loss(batch, vectors, partial(_dropout, self.hyper, random))
         words = self.hyper.batch_words * BATCHES_A_STEP
         return torch.autograd.grad(loss / words, self.weights, materialize_grads=True)
 
@@ -141,7 +144,8 @@ class Trainer:
         self.optimizer.zero_grad(set_to_none=False)
 
 
-def _dropout(rate: float, random: np.random.Generator, states: Tensor) -> Tensor:
-    """Dropout with one mask for all the words of a sentence (Gal and Ghahramani 2016)."""
-    mask = (random.random(states.shape[1:], np.float32) >= rate) / np.float32(1 - rate)
+def _dropout(hyper: Hyperparameters, random: np.random.Generator, states: Tensor) -> Tensor:
+    """Drop units of each word if from scratch, else of each sentence (Gal and Ghahramani 2016)."""
+    shape = states.shape if hyper.from_scratch else states.shape[1:]
+    mask = (random.random(shape, np.float32) >= hyper.dropout) / np.float32(1 - hyper.dropout)
     return states * torch.from_numpy(mask).to(states.device)

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 MOST_HELD_OUT, HELD_OUT_RUNS = 400, 4
 MOST_EPOCHS, BATCH_WORDS = 40, 600
+LONGEST_VECTOR = 128  # for a word, or for one end of a span
 USUAL_WORDS = 480_000  # the size of treebank for which the numbers of epochs below are meant
 
 Searches = Callable[[Sequence[Sentence], Options], Sequence[Any]]  # a model's `searches`
@@ -74,10 +75,11 @@ class EnsembleTraining:
         # An encoder has done most of the work, so it needs fewer layers above it and fewer epochs.
         layers, usual_epochs = (2, 10) if encoder else (3, 15)
         epochs = epochs or min(round(usual_epochs * (USUAL_WORDS / words) ** 0.5) or 1, MOST_EPOCHS)
-        dropout = 0.3 if encoder else min(round(0.11 + epochs / 128, 2), 0.35)
-        sizes = Sizes(width, layers, width // 2, width // 2, encoder.width if encoder else 0)
+        dropout = 0.3 if encoder else min(round(epochs / 150, 2), 0.3)
+        vector = min(width // 2, LONGEST_VECTOR)
+        sizes = Sizes(width, layers, vector, vector, encoder.width if encoder else 0)
         batch_words = min(words // 30 + 1, BATCH_WORDS)
-        hyper = Hyperparameters(epochs, batch_words, dropout, fine_tune, self.seed)
+        hyper = Hyperparameters(epochs, batch_words, dropout, fine_tune, self.seed, not encoder)
         run = Epochs(self.trees, self.held_out, sizes, hyper, encoder, checkpoint)
         if resume:
             run.resume()
