@@ -46,9 +46,11 @@ test: | $(call needs,dev)
 	$(python) -m pytest $(PYTEST_FLAGS)
 
 # PYTHON should be the oldest that setup.cfg allows, for which those versions have wheels.
+# Of two bounds on one package, the later counts.
 test-lowest:
 	mkdir -p .venv-lowest
-	sed -nE 's/^(.*[ =])?([a-z][a-z0-9_-]*)(\[.*\])?>=([0-9.]+).*/\2==\4/p' setup.cfg > .venv-lowest/pins
+	sed -nE 's/^(.*[ =])?([a-z][a-z0-9_-]*)(\[.*\])?>=([0-9.]+).*/\2==\4/p' setup.cfg \
+		| awk -F== '{pin[$$1] = $$0} END {for (name in pin) print pin[name]}' > .venv-lowest/pins
 	PIP_CONSTRAINT=.venv-lowest/pins $(MAKE) test VENV=.venv-lowest
 
 guides: | $(call needs,dev)
