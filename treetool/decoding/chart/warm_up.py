@@ -32,10 +32,15 @@ def rescoring_example() -> None:
     """Give a forest the posteriors of a refined grammar, and find its best parse."""
     ones = np.ones((1, 1))
     refined = RefinedGrammar(_grammar(), np.ones(2, int), np.zeros((1, 4), int), ones, ones)
-    items, edges = np.array([[0, 1, 0]], np.int32), np.array([[0, 0, -1, WORD]], np.int32)
-    forest = Forest(items, np.arange(2, dtype=np.int32), edges, np.ones(1, np.float32))
+    forest = one_word_forest()
     Rescorer(refined).posteriors(forest, Words(ones, np.zeros((1, 1), np.int32)))
-    forest.best_edges(np.zeros(1))
+    forest.best(np.zeros(1))
+
+
+def one_word_forest() -> Forest:
+    """Make the smallest forest: the first tag, over a single word."""
+    items, edges = np.array([[0, 1, 0]], np.int32), np.array([[0, 0, -1, WORD]], np.int32)
+    return Forest(items, np.arange(2, dtype=np.int32), edges, np.ones(1, np.float32))
 
 
 def _grammar() -> BinaryGrammar:

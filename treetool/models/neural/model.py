@@ -148,6 +148,8 @@ class Neural(Model):
             [mask and mask.weight == 0 for mask in masks],
             self.ensemble.unlikely,
         )
+        if predictions and not options.fast:
+            self.ensemble.warm_up(predictions[0])
         return [
             EnsembleSearch(self.ensemble, sentence, options, prediction)
             for sentence, prediction in zip(batch, predictions, strict=True)

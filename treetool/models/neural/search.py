@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds
+from treetool.decoding.chart.warm_up import one_word_forest
 from treetool.decoding.forest import Forest
 from treetool.decoding.ranking import forest_total, ranked_items
 from treetool.models.chart.model import ChartModel, ChartSearch
@@ -64,6 +65,15 @@ class Ensemble:
         self.unlikely = self.pruning[ACCURATE].span if shortcuts else UNLIKELY
         self.guide = Guide(grammar, network.inventory.chains)
         self.correspondence = Correspondence(grammar, network.inventory.chains)
+
+    def warm_up(self, prediction: Prediction) -> None:
+        """Run the blend's kernels on a tiny forest, which takes a few microseconds.
+
+        After an install, they are thus compiled while other processes compile the grammar's.
+        """
+        forest = one_word_forest()
+        claims = self.correspondence.claims(forest, prediction)
+        forest_total(forest, self.blend.edge_scores(forest, claims, prediction.tags))
 
 
 class EnsembleSearch(Search):
