@@ -54,7 +54,6 @@ class StudentModule(SpanModule):
         table = self.embed(everything).detach().cpu().numpy()
         steps = table * (127 / np.quantile(abs(table), 0.99999))
         arrays["embedding.weight"] = steps.round().clip(-127, 127).astype(np.int8)
-        del arrays["projection.weight"]
         return Network(self.inventory, SIZES, arrays)
 
 

@@ -52,9 +52,9 @@ class SpanModule(nn.Module):
             self.register_buffer("spread", torch.ones(sizes.encoder))
 
     def network(self) -> Network:
-        """Copy the weights into a network for parsing, rounded as they will be saved."""
-        tables = self.state_dict().items()
-        arrays = {name: each.cpu().half().numpy() for name, each in tables if "guesses" not in name}
+        """Copy the weights that parsing needs into a network, rounded as they will be saved."""
+        tables, needed = self.state_dict().items(), self.sizes.shapes(self.inventory)
+        arrays = {name: table.cpu().half().numpy() for name, table in tables if name in needed}
         return Network(self.inventory, self.sizes, arrays)
 
     def embed(self, features: Tensor) -> Tensor:

@@ -67,7 +67,7 @@ class Ensemble:
         self.correspondence = Correspondence(grammar, network.inventory.chains)
 
     def warm_up(self, prediction: Prediction) -> None:
-        """Run the blend's kernels on a tiny forest, which takes a few microseconds.
+        """Run the blend's kernels on a tiny forest.
 
         After an install, they are thus compiled while other processes compile the grammar's.
         """
