@@ -98,6 +98,7 @@ def test_a_saved_pipeline_has_the_users_model(tmp_path):
     nlp.to_disk(tmp_path / "saved")
     model.unlink()
     empty = type(nlp).from_config(nlp.config)
+    assert empty.get_pipe("treetool").model is None  # spaCy asks too, under some hash seeds
     with pytest.raises(treetool.TreetoolError, match="cannot read"):
         empty("Go home")
     for loaded in (spacy.load(tmp_path / "saved"), empty.from_bytes(nlp.to_bytes())):

@@ -11,7 +11,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
@@ -47,18 +46,13 @@ class SpacyParser:
         self.is_built_in = locate(model) != model
         # A pipeline that is being loaded names the file that it was made with, which may be gone,
         # and calls `from_disk` next. So a missing file is an error only when the model is needed.
-        if os.path.exists(locate(model)):
-            self.model = self._load(model)
+        # spaCy looks at `model` before that, so it cannot be a property that loads the file.
+        self.model = self._load(model) if os.path.exists(locate(model)) else None
         register()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         register()  # this may be a new process
-
-    @cached_property
-    def model(self) -> Model:
-        """The model that parses."""
-        return self._load(self.path)
 
     def __call__(self, doc: Doc) -> Doc:
         return next(self.pipe([doc]))
@@ -68,7 +62,7 @@ class SpacyParser:
         for batch in minibatch(docs, batch_size):
             found = [pair for doc in batch for pair in self._sentences(doc)]
             sentences = [Sentence.of(words) for _, words in found]
-            parses = best_parses(self.model, sentences, self.options, Workers(1))
+            parses = best_parses(self._loaded(), sentences, self.options, Workers(1))
             for doc in batch:
                 doc.user_data[KEY] = {}
             for (span, _), parse in zip(found, parses, strict=True):
@@ -81,7 +75,7 @@ class SpacyParser:
         if self.is_built_in:
             Path(path, MODEL_FILE).unlink(missing_ok=True)
         else:
-            self.model.save(Path(path, MODEL_FILE))
+            self._loaded().save(Path(path, MODEL_FILE))
 
     def from_disk(self, path: PathLike, *, exclude: Iterable[str] = ()) -> Self:
         """Take the model that `to_disk` saved, if it saved one."""
@@ -102,6 +96,12 @@ class SpacyParser:
                 Path(folder, MODEL_FILE).write_bytes(data)
             return self.from_disk(folder)
 
+    def _loaded(self) -> Model:
+        """Return the model. If its file was missing, try again, and raise if it still is."""
+        if self.model is None:
+            self.model = self._load(self.path)
+        return self.model
+
     def _load(self, path: PathLike) -> Model:
         model = load(path)
         self.options = model.check_options(self.options)
@@ -109,7 +109,7 @@ class SpacyParser:
 
     def _sentences(self, doc: Doc) -> Iterator[tuple[Span, list[str]]]:
         """Yield each sentence with its words, spelled as the model's treebank would spell them."""
-        ours = tokenize(doc.text, self.model)
+        ours = tokenize(doc.text, self._loaded())
         if not doc.has_annotation("SENT_START"):
             starts = {sentence.offsets[0][0] for sentence in ours[1:]}
             for token in doc:
