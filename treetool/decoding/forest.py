@@ -57,7 +57,8 @@ class Forest(NamedTuple):
 
     def nodes(self, chosen: np.ndarray | bool = True) -> np.ndarray:
         """List the items of the only parse, or of the `chosen` edges, children first."""
-        return self.items[self.edges[(self.edges[:, RULE] != SAME) & chosen, PARENT]]
+        parents = self.edges[:, PARENT][(self.edges[:, RULE] != SAME) & chosen]
+        return self.items.take(parents, axis=0)
 
     def brackets(self) -> tuple[np.ndarray, np.ndarray]:
         """List the distinct rows of `items`, and how often a parse is expected to hold each."""

@@ -17,7 +17,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from treetool.compiling import inline
 
@@ -215,8 +215,11 @@ def power_of_two(builder: Any, exponent: Any) -> Any:
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
-    apply = _operation(_lanes, _lanes, _lanes)(lambda b, x, y: getattr(b, instruction)(x, y))
-    overload(symbol)(lambda x, y: (lambda x, y: apply(x, y)) if x == y == _lanes else None)
+    """Let kernels use an operator on two vectors. An `overload` would be compiled at each start."""
+    type_callable(symbol)(lambda _: lambda x, y: _lanes if x == y == _lanes else None)
+    lower_builtin(symbol, _lanes, _lanes)(
+        lambda _c, builder, _s, values: getattr(builder, instruction)(*values)
+    )
 
 
 _define_operator(operator.add, "fadd")

@@ -23,39 +23,45 @@ class Route(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """What a pass leaves for each token. Gates and outputs may be bfloat16; see `lanes.load`."""
+    """What a pass reads and leaves. Gates and outputs may be bfloat16; see `lanes.load`."""
 
-    gates: np.ndarray  # (tokens, 4 * units)
-    cells: np.ndarray  # (tokens, units) float32
+    gates: np.ndarray  # (rows, 4 * units): what the inputs add to the gates
+    gate_row: np.ndarray  # (tokens,) int64: each token's row of `gates`
+    cells: np.ndarray  # (tokens, units) float32; empty unless the pass will be reversed
     outputs: np.ndarray  # (tokens, units)
 
     @classmethod
-    def starting(cls, gates: np.ndarray) -> "Trace":
-        """Make the trace of a pass to come, from what the inputs add to the gates."""
-        shape = len(gates), gates.shape[1] // 4
-        return cls(gates, np.empty(shape, np.float32), np.empty(shape, gates.dtype))
+    def for_parsing(cls, gates: np.ndarray, gate_row: np.ndarray) -> "Trace":
+        """Make a trace that keeps only the outputs. Tokens may share a row of `gates`."""
+        outputs = np.empty((len(gate_row), gates.shape[1] // 4), gates.dtype)
+        return cls(gates, gate_row, np.empty((0, 0), np.float32), outputs)
+
+    @classmethod
+    def for_training(cls, gates: np.ndarray) -> "Trace":
+        """Make a trace that keeps the cells too, and in which the gates' values replace `gates`."""
+        trace = cls.for_parsing(gates, np.arange(len(gates)))
+        return trace._replace(cells=np.empty(trace.outputs.shape, np.float32))
 
 
 class _StepState(NamedTuple):
     """The values of one step, or their gradients, with a row for each sentence."""
 
-    tokens: np.ndarray  # (sentences,) int64: the rows of the trace that this step is at
+    tokens: np.ndarray  # (sentences,) int64: the tokens that this step is at
+    gate_row: np.ndarray  # (sentences,) int64: their rows of the trace's gates
     sums: np.ndarray  # (sentences, 4 * units): the gates before their activations
     cell: np.ndarray  # (sentences, units)
     output: np.ndarray  # (sentences, units)
 
     @classmethod
     def zero(cls, route: Route, trace: Trace) -> "_StepState":
-        count, units = len(route.lengths), trace.cells.shape[1]
-        sums = np.zeros((count, 4 * units), np.float32)
-        return cls(np.empty(count, np.int64), sums, *np.zeros((2, count, units), np.float32))
+        count, units = len(route.lengths), trace.outputs.shape[1]
+        tokens, gate_row = np.empty((2, count), np.int64)
+        cell, output = np.zeros((2, count, units), np.float32)
+        return cls(tokens, gate_row, np.zeros((count, 4 * units), np.float32), cell, output)
 
 
 def run_lstm(trace: Trace, weights: Matrix, route: Route) -> np.ndarray:
-    """Fill the route's rows of a trace, given the `packed` recurrent weights. Return its outputs.
-
-    The gates' values take the place of what the inputs added to them.
-    """
+    """Fill a trace along the route, given the `packed` recurrent weights. Return its outputs."""
     _run(trace, weights, route, weights.scratch(len(route.lengths)), _StepState.zero(route, trace))
     return trace.outputs
 
@@ -78,7 +84,8 @@ def _run(trace: Trace, weights: Matrix, route: Route, scratch: Scratch, state: _
             active -= 1
         for sentence in range(active):
             tokens[sentence] = route.firsts[sentence] + time * route.stride
-        multiply(state.output, weights, trace.gates, tokens[:active], scratch, state.sums)
+            state.gate_row[sentence] = trace.gate_row[tokens[sentence]]
+        multiply(state.output, weights, trace.gates, state.gate_row[:active], scratch, state.sums)
         for sentence in range(active):
             _step(trace, state, sentence)
 
@@ -96,9 +103,10 @@ def _step(trace: Trace, state: _StepState, sentence: int) -> None:
         output = emit * _tanh(cell)
         store(state.cell, here, cell)
         store(state.output, here, output)
-        _store_gates(trace.gates, token, unit, (admit, keep, new, emit))
-        store(trace.cells, token * units + unit, cell)
         store(trace.outputs, token * units + unit, output)
+        if len(trace.cells):
+            _store_gates(trace.gates, token, unit, (admit, keep, new, emit))
+            store(trace.cells, token * units + unit, cell)
 
 
 @in_place

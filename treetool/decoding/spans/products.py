@@ -74,7 +74,8 @@ def packed(weights: np.ndarray, bits: int = 32) -> Matrix:
     # No sum of products may overflow 32 bits.
     limit = 0 if bits == 32 else min(2 ** (bits - 1) - 1, math.isqrt((2**31 - 1) // inputs))
     if limit:
-        scales = abs(rows).max(axis=1) / limit + np.float32(TINY)
+        steps = _byte_steps(rows, limit) if bits == 8 else limit
+        scales = abs(rows).max(axis=1) / steps + np.float32(TINY)
         rows = np.rint(rows / scales[:, None]).astype(fastest_type(bits))
     starts = np.zeros(len(rows), np.int32)
     if rows.itemsize == 1:
@@ -83,6 +84,16 @@ def packed(weights: np.ndarray, bits: int = 32) -> Matrix:
     memory = zeros(vectors.size)
     memory.view(np.int32).reshape(vectors.shape)[:] = vectors
     return Matrix(memory.view(rows.dtype).reshape(len(vectors), -1, LANES), scales, starts, limit)
+
+
+def _byte_steps(rows: np.ndarray, limit: int) -> np.ndarray:
+    """Choose the whole number that each row's largest weight is rounded to.
+
+    AVX2 adds the products of two neighbours in 16 bits, so their sum must keep to the limit too.
+    """
+    singles = abs(rows).max(axis=1) + np.float32(TINY)
+    pairs = abs(rows[:, ::2] + rows[:, 1::2]).max(axis=1)
+    return np.floor(limit * (singles / np.maximum(singles, pairs)))
 
 
 class Affine:

@@ -2,7 +2,8 @@
 
 A *tile* is the dot products of `TILE_ROWS` rows of inputs with `TILE_VECTORS` vectors of outputs.
 Its sums stay in registers for the whole loop. Each step takes 32 bits of every row: one float32,
-two int16 or four int8. A CPU with VNNI multiplies and adds all four of the last in one instruction.
+two int16 or four int8. A CPU with VNNI multiplies and adds all four of the last in one instruction,
+and one with AVX2 in three.
 """
 
 from itertools import product
@@ -19,16 +20,16 @@ from treetool.decoding.lanes import FLOATS, INTS, LANES, broadcast, call_llvm, p
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 MOST_VECTORS = 4
-TILE_ROWS, TILE_VECTORS = 6, MOST_VECTORS if "+avx512bw" in _FEATURES else 1
-HAS_VNNI = "+avx512vnni" in _FEATURES
-BYTE_OFFSET = 128  # is added to 8-bit inputs, as VNNI takes them without a sign
+HAS_AVX2, HAS_AVX512, HAS_VNNI = (f"+avx{name}" in _FEATURES for name in ("2", "512bw", "512vnni"))
+TILE_ROWS, TILE_VECTORS = (6, MOST_VECTORS) if HAS_AVX512 else (4, 1)
+BYTE_OFFSET = 128  # is added to 8-bit inputs, as the CPU takes them without a sign
 
 
 def fastest_type(bits: int) -> type:
     """Return the type in which this CPU best multiplies numbers of 8, 16 or 32 bits."""
-    if bits == 32 or "+avx2" not in _FEATURES:
+    if bits == 32 or not HAS_AVX2:
         return np.float32
-    return np.int8 if bits == 8 and HAS_VNNI else np.int16
+    return np.int8 if bits == 8 and (HAS_VNNI or not HAS_AVX512) else np.int16
 
 
 @intrinsic
@@ -79,9 +80,9 @@ def _add_products(builder: Any, bits: int, sums: Any, inputs: Any, weights: Any)
     if bits == 32:
         return call_llvm(builder, "fmuladd", inputs, weights, sums)
     if bits == 8 and HAS_VNNI:
-        kind, name = ir.FunctionType(INTS, [INTS] * 3), "llvm.x86.avx512.vpdpbusd.512"
-        instruction = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(instruction, [sums, inputs, weights])
+        return _call_x86(builder, "avx512.vpdpbusd.512", INTS, sums, inputs, weights)
+    if bits == 8 and HAS_AVX2:
+        return builder.add(_byte_products(builder, inputs, weights), sums)
     count = 32 // bits
     narrow, wide = (ir.VectorType(ir.IntType(size), count * LANES) for size in (bits, 32))
     widen = builder.zext if bits == 8 else builder.sext
@@ -94,3 +95,26 @@ def _add_products(builder: Any, bits: int, sums: Any, inputs: Any, weights: Any)
     for other in others:  # for int16, LLVM makes one instruction of all this
         first = builder.add(first, other)
     return builder.add(first, sums)
+
+
+def _byte_products(builder: Any, inputs: Any, weights: Any) -> Any:
+    """Emit AVX2 code that sums each lane's four products: in pairs in 16 bits, and then in 32.
+
+    A register of AVX2 holds half of the lanes.
+    """
+    octets, shorts, half = (ir.VectorType(ir.IntType(size), 256 // size) for size in (8, 16, 32))
+    halves = []
+    for first in (0, half.count):
+        lanes = ir.Constant(half, [*range(first, first + half.count)])
+        factors = [builder.shuffle_vector(each, each, lanes) for each in (inputs, weights)]
+        factors = [builder.bitcast(each, octets) for each in factors]
+        pairs = _call_x86(builder, "avx2.pmadd.ub.sw", shorts, *factors)
+        halves.append(_call_x86(builder, "avx2.pmadd.wd", half, pairs, shorts([1] * shorts.count)))
+    return builder.shuffle_vector(*halves, ir.Constant(INTS, [*range(LANES)]))
+
+
+def _call_x86(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    """Emit one x86 instruction, by LLVM's name for it."""
+    kind = ir.FunctionType(result, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.{name}")
+    return builder.call(function, values)

@@ -68,7 +68,7 @@ class ChartGrammar:
         """Weigh a sentence's words under each of the skeleton's tags, or under the tags given."""
         tokens = sentence.tags if sentence.tags and self.settings.get("tags") else sentence.words
         entries = [-1 if (row := self.lexicon.row(token)) is None else row for token in tokens]
-        weights = self.lexicon.table[entries]
+        weights = self.lexicon.table.take(entries, axis=0)
         if -1 in entries:
             weights[np.equal(entries, -1)] = 0
         for position, name in enumerate(sentence.tags or ()):
@@ -80,7 +80,7 @@ class ChartGrammar:
             tag = self.skeleton.index.get(name, math.inf)
             if end - start == 1 and tag < self.skeleton.tag_count and not weights[start, tag]:
                 weights[start, tag] = self._unseen(tag)
-        return Words(weights, self.word_tree.nodes[entries])
+        return Words(weights, self.word_tree.nodes.take(entries, axis=0))
 
     def _unseen(self, tag: Any) -> float:
         """Return the weight of a word under a tag that only the user allows it."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from treetool.compiling import in_place
+from treetool.compiling import in_place, unsigned
 from treetool.decoding.chart.mask import Mask
 from treetool.models.neural.blend import UNLIKELY_TAG
 from treetool.trees.compact import ROOT
@@ -98,7 +98,7 @@ def _open(
     """Fill a mask of zeros from two arrays of a `Prediction`, and the (chains, symbols) table."""
     for start in range(len(posteriors)):
         for end in range(start + 1, len(posteriors)):
-            posterior, row = posteriors[start, end], mask.symbol_row[start, end]
+            posterior, row = posteriors[start, end], unsigned(mask.symbol_row[start, end])
             if not posterior > least_span:
                 continue
             mask.weight[start, end] = math.sqrt(2 * posterior) if posterior < 0.5 else 1

@@ -21,7 +21,7 @@ from treetool.models.chart.model import check_pruning
 from treetool.models.latent import Latent
 from treetool.models.neural.blend import Blend
 from treetool.models.neural.network import Network
-from treetool.models.neural.search import Ensemble, EnsembleSearch
+from treetool.models.neural.search import Ensemble
 from treetool.models.storage.file import ModelFile, Section, nested
 from treetool.models.training_options import NeuralOptions
 from treetool.models.treebank import Treebank
@@ -148,12 +148,7 @@ class Neural(Model):
             [mask and mask.weight == 0 for mask in masks],
             self.ensemble.unlikely,
         )
-        if predictions and not options.fast:
-            self.ensemble.warm_up(predictions[0])
-        return [
-            EnsembleSearch(self.ensemble, sentence, options, prediction)
-            for sentence, prediction in zip(batch, predictions, strict=True)
-        ]
+        return self.ensemble.searches(batch, options, predictions)
 
     def labels(self) -> Mapping[str, bool]:
         return self.ensemble.grammar.labels()

@@ -179,7 +179,7 @@ class Network:
 
     def _inputs(
         self, sentences: Sequence[Sequence[str]], vectors: Sequence[np.ndarray]
-    ) -> tuple[np.ndarray, np.ndarray | slice]:
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Make rows for the input layer, and find each token's. A sentence's ends are tokens too.
 
         Without an encoder a word has the same row wherever it stands, so it gets only one.
@@ -192,25 +192,23 @@ class Network:
         word, *spelling = self._embedding[features.T].astype(np.float32, copy=False)
         inputs = _normalized(np.hstack([word, sum(spelling[1:], spelling[0])]))
         if not self.sizes.encoder:
-            return inputs, np.array(tokens)
+            return inputs, np.array(tokens) % len(inputs)  # a kernel cannot take -1 for the last
         centred = np.vstack(vectors, dtype=np.float32) - self.arrays["centre"]
-        return np.hstack([inputs[tokens], centred / self.arrays["spread"]]), slice(None)
+        return np.hstack([inputs[tokens], centred / self.arrays["spread"]]), np.arange(len(tokens))
 
-    def _states(
-        self, rows: np.ndarray, tokens: np.ndarray | slice, bounds: np.ndarray
-    ) -> np.ndarray:
+    def _states(self, rows: np.ndarray, tokens: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         """Compute the (tokens, width) states of all the sentences, which `bounds` marks off."""
         order = np.argsort(-np.diff(bounds))
         lengths = np.diff(bounds)[order]
         routes = Route(bounds[order], lengths, 1), Route(bounds[order + 1] - 1, lengths, -1)
         states = _normalized(self._layers["input"](rows)) * np.float32(INPUT_SCALE)
+        inputs, states = _normalized(states), states[tokens]
         for lstm in self._lstms:
-            inputs, states = _normalized(states), states[tokens]
             halves = np.hsplit(states, 2)
             for (gates, weights), route, half in zip(lstm, routes, halves, strict=True):
-                half += run_lstm(Trace.starting(gates(inputs)[tokens]), weights, route)
-            tokens = slice(None)  # from here on, each token has a row of its own
-        return _normalized(states)
+                half += run_lstm(Trace.for_parsing(gates(inputs), tokens), weights, route)
+            inputs, tokens = _normalized(states), np.arange(len(states))  # now a row for each token
+        return inputs
 
     def _sides(self, gaps: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         """Make the (2, gaps, span) vectors that score spans: each gap as a start and as an end."""

@@ -33,7 +33,7 @@ class _Recurrence(torch.autograd.Function):
         firsts, lengths = 2 * np.arange(count), np.full(count, longest)
         lasts = firsts + 2 * (longest - 1) * count
         routes = Route(firsts, lengths, 2 * count), Route(lasts + 1, lengths, -2 * count)
-        trace = Trace.starting(_as_array(gates).reshape(2 * longest * count, -1))
+        trace = Trace.for_training(_as_array(gates).reshape(2 * longest * count, -1))
         ways = list(zip(np.split(recurrent.detach().numpy(), 2), routes, strict=True))
         for weights, route in ways:
             run_lstm(trace, packed(weights, 8 * gates.itemsize), route)

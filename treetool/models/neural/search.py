@@ -12,16 +12,18 @@ grammar of an earlier cycle need prune them. A file without that setting keeps i
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from treetool.decoding.chart.coarse_to_fine import Thresholds
+from treetool.decoding.chart.mask import Mask
+from treetool.decoding.chart.substates import Words
 from treetool.decoding.chart.warm_up import one_word_forest
 from treetool.decoding.forest import Forest
 from treetool.decoding.ranking import forest_total, ranked_items
-from treetool.models.chart.model import ChartModel, ChartSearch
+from treetool.models.chart.model import SHORT_SENTENCE, ChartModel, ChartSearch
 from treetool.models.neural.blend import UNLIKELY_TAG, Blend, probability
 from treetool.models.neural.claims import Claims, Correspondence
 from treetool.models.neural.guidance import Guide
@@ -66,7 +68,42 @@ class Ensemble:
         self.guide = Guide(grammar, network.inventory.chains)
         self.correspondence = Correspondence(grammar, network.inventory.chains)
 
-    def warm_up(self, prediction: Prediction) -> None:
+    def searches(
+        self, batch: Sequence[Sentence], options: Options, predictions: Sequence[Prediction]
+    ) -> list[EnsembleSearch]:
+        """Start each sentence's search, and make the default forests of the short ones together."""
+        pairs = zip(batch, predictions, strict=True)
+        searches = [EnsembleSearch(self, sentence, options, each) for sentence, each in pairs]
+        short = [each for each in searches if len(each.sentence.words) <= SHORT_SENTENCE]
+        if short and short[0].presets()[0] == DEFAULT:
+            self._warm_up(predictions[0])
+            for search, forest in zip(short, self.forests(short, DEFAULT, 1.0), strict=True):
+                search.prepared[DEFAULT] = forest
+        return searches
+
+    def forests(
+        self, searches: Sequence[EnsembleSearch], preset: str, widening: float
+    ) -> list[Forest | None]:
+        """Prune each chart, and give each remaining edge its mean posterior under the grammars.
+
+        Each step takes all the sentences before the next begins, and so stays in the CPU's cache.
+        """
+        least = self.pruning[preset]
+        thresholds = Thresholds(least.coarse * widening, least.fine * widening)
+        words, masks = zip(*[each.guidance(preset, widening) for each in searches], strict=True)
+        pruned = self.grammar.decoder.forests(words, thresholds, masks)
+        return list(map(self._rescored, pruned, words))
+
+    def _rescored(self, forest: Forest | None, words: Words) -> Forest | None:
+        scored = [
+            forest and final.posteriors(forest, words) for final in self.grammar.decoder.finals
+        ]
+        found = [each for each in scored if each]
+        if len(found) > 1:
+            return found[0]._replace(posterior=np.mean([each.posterior for each in found], axis=0))
+        return found[0] if found else None
+
+    def _warm_up(self, prediction: Prediction) -> None:
         """Run the blend's kernels on a tiny forest.
 
         After an install, they are thus compiled while other processes compile the grammar's.
@@ -90,6 +127,7 @@ class EnsembleSearch(Search):
         super().__init__(sentence, options)
         self.ensemble, self.prediction, self.enough = ensemble, prediction, options.kbest or 1
         self.grammar = ensemble.grammar
+        self.prepared: dict[str, Forest | None] = {}  # by preset, what was made with the batch
 
     def attempt(self, preset: str, widening: float) -> Iterable[Candidate]:
         asks_more = self.sentence.tags or self.sentence.constraints or self.options.confidence
@@ -117,22 +155,20 @@ class EnsembleSearch(Search):
         forest = self._forest(DEFAULT, 1.0)
         return forest and self.ensemble.correspondence.claims(forest, self.prediction)
 
-    def _forest(self, preset: str, widening: float) -> Forest | None:
-        """Prune the chart, and give each remaining edge its mean posterior under the grammars."""
+    def guidance(self, preset: str, widening: float) -> tuple[Words, Mask | None]:
+        """Weigh the words, and close spans by the constraints or else by the network."""
         least, guide = self.ensemble.pruning[preset], self.ensemble.guide
-        mask, decoder = self.grammar.mask(self.sentence), self.grammar.decoder
+        mask = self.grammar.mask(self.sentence)
         if mask or widening < 1 or self.enough > 1:  # these need what the network finds unlikely
             least = least._replace(chain=0.0, tag=UNLIKELY_TAG)
         if not mask and widening > self.widenings[-1]:
             mask = guide.mask(self.prediction, least.span * widening, float(least.chain))
-        words = guide.words(self.sentence, self.prediction, least.tag)
-        thresholds = Thresholds(least.coarse * widening, least.fine * widening)
-        if not (forest := decoder.forest(words, thresholds, mask)):
-            return None
-        scored = [final.posteriors(forest, words) for final in decoder.finals]
-        if not (posteriors := [each.posterior for each in scored if each]):
-            return None
-        return forest._replace(posterior=sum(posteriors[1:], posteriors[0]) / len(posteriors))
+        return guide.words(self.sentence, self.prediction, least.tag), mask
+
+    def _forest(self, preset: str, widening: float) -> Forest | None:
+        if widening == 1 and preset in self.prepared:
+            return self.prepared.pop(preset)
+        return self.ensemble.forests([self], preset, widening)[0]
 
     def _candidate(
         self, items: np.ndarray, logprob: float, forest: Forest, claims: Claims

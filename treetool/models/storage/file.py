@@ -21,7 +21,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, starmap
+from itertools import pairwise, repeat, starmap
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,7 @@ Section = tuple[str, Iterable[Row] | Mapping[str, np.ndarray]]
 _ARRAY_TYPES = {"float16": "<f2", "float32": "<f4", "int8": "i1"}
 
 _HEADING = re.compile(rb"\n\[([^\t\n]+)\](?=\n)")
+_PADDED = re.compile(rb"\n(?<= \n)")  # faster than a search for the space, which is common
 
 
 def write_model(path: PathLike | None, kind: str, sections: Iterable[Section]) -> None:
@@ -94,7 +95,7 @@ class ModelFile:
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> ModelFile:
         """Check the first and last lines of a model file in UTF-8, and find its sections."""
-        if b" \n" in data:  # an editor or a terminal padded the lines
+        if _PADDED.search(data):  # an editor or a terminal padded the lines
             data = b"\n".join(line.rstrip(b" ") for line in data.split(b"\n"))
         first = data[: data.find(b"\n")].decode(errors="replace").split()
         if len(first) != 3 or not re.fullmatch("[0-9]{1,9}", first[1]):
@@ -149,13 +150,17 @@ class ModelFile:
 
     def rows(self, section: str, *columns: Callable[[str], Any]) -> list[tuple[Any, ...]]:
         """Read the rows of a section, converting each field with its column's function."""
-        lines = [line.split("\t") for line in self.body(section).split("\n")[:-1]]
+        return list(zip(*self.columns(section, *columns), strict=True))
+
+    def columns(self, section: str, *converters: Callable[[str], Any]) -> list[list[Any]]:
+        """Read what `rows` does as a list for each column, which is faster."""
+        lines = self.body(section).split("\n")[:-1]
         try:
-            return _convert(lines, columns)
+            return _convert(lines, converters)
         except ValueError:
-            for number, fields in enumerate(lines):
+            for number, line in enumerate(lines):
                 try:
-                    _convert([fields], columns)
+                    _convert([line], converters)
                 except ValueError:
                     raise self.damaged(section, number) from None
             raise
@@ -182,9 +187,10 @@ class ModelFile:
 
     def names(self, section: str) -> list[str]:
         """Read a section of names that are numbered from 0."""
-        rows = self.rows(section, int, str)
-        self.check(section, [number == row for row, (number, _) in enumerate(rows)])
-        return [name for _, name in rows]
+        numbers, names = self.columns(section, int, str)
+        if numbers != list(range(len(names))):
+            self.check(section, [number == row for row, number in enumerate(numbers)])
+        return names
 
     def integers(
         self, section: str, ranges: Sequence[tuple[int, int]], dtype: type = np.int32
@@ -251,10 +257,11 @@ def _json(field: str) -> Any:
         raise ValueError(field) from None
 
 
-def _convert(
-    lines: list[list[str]], columns: Sequence[Callable[[str], Any]]
-) -> list[tuple[Any, ...]]:
-    if not lines:
-        return []
-    fields = zip(columns, zip(*lines, strict=True), strict=True)
-    return list(zip(*[map(convert, column) for convert, column in fields], strict=True))
+def _convert(lines: list[str], converters: Sequence[Callable[[str], Any]]) -> list[list[Any]]:
+    """Cut lines into columns, and convert their fields. Raise ValueError if a line does not fit."""
+    width = len(converters)
+    if set(map(str.count, lines, repeat("\t"))) - {width - 1}:
+        raise ValueError(width)
+    fields = "\t".join(lines).split("\t") if lines else []
+    columns = ((convert, fields[at::width]) for at, convert in enumerate(converters))
+    return [column if convert is str else list(map(convert, column)) for convert, column in columns]
