@@ -32,6 +32,17 @@ def test_the_network_learns_what_the_grammar_cannot(tiny, attachments):
     assert min(share_right(), share_right(fast=True), share_right(accurate=True)) > 0.95
 
 
+def test_the_forests_of_a_batch_give_what_each_sentence_gets_alone(tiny):
+    batch = [Sentence(HIGH), Sentence(HIGH * 13), Sentence(HIGH[:3], tags=["N", "V", "N"])]
+    searches = tiny.prepare(batch, Options())
+    assert [bool(search.prepared) for search in searches] == [True, False, True]
+    for sentence, search in zip(batch, searches, strict=True):
+        (alone,) = tiny.prepare([sentence], Options())
+        alone.prepared.clear()
+        found, expected = next(search.candidates()), next(alone.candidates())
+        assert (str(found.tree), found.logprob) == (str(expected.tree), expected.logprob)
+
+
 def test_the_k_best_are_distinct_in_order_and_a_distribution(tiny):
     sentence = [*HIGH, "with", "kolinsky"]
     parses = list(tiny.parses(sentence, kbest=500))

@@ -95,10 +95,8 @@ class Ensemble:
         return list(map(self._rescored, pruned, words))
 
     def _rescored(self, forest: Forest | None, words: Words) -> Forest | None:
-        scored = [
-            forest and final.posteriors(forest, words) for final in self.grammar.decoder.finals
-        ]
-        found = [each for each in scored if each]
+        finals = self.grammar.decoder.finals
+        found = [each for final in finals if (each := forest and final.posteriors(forest, words))]
         if len(found) > 1:
             return found[0]._replace(posterior=np.mean([each.posterior for each in found], axis=0))
         return found[0] if found else None
