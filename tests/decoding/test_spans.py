@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from treetool.decoding.spans.bracketing import best_bracketing, span_posteriors
-from treetool.decoding.spans.products import Affine, normalize
+from treetool.decoding.spans.products import FOUR_WEIGHTS, Affine, normalize
 
 
 def bracketings(start, end):
@@ -51,21 +51,21 @@ def test_integers_hold_rows_of_any_size_and_the_largest_products(bits):
 def test_an_8_bit_product_is_exact_in_whichever_type_holds_it(monkeypatch, kind):
     monkeypatch.setattr("treetool.decoding.spans.products.fastest_type", lambda bits: kind)
     inputs, weights = np.random.default_rng(0).integers(-127, 128, (2, 70, 256)).astype(np.float32)
-    weights[:, ::2] = weights[:, ::2].clip(-127 - weights[:, 1::2], 127 - weights[:, 1::2])
-    inputs[:, 0], weights[:, :2] = -127, [0, -127]  # so that each row's scale is 1
+    weights = np.trunc(weights / 4)  # any four add up to less than the largest
+    inputs[:, 0], weights[:, :8] = -127, [0] * 7 + [-FOUR_WEIGHTS]  # so that each row's scale is 1
     layer = Affine(weights, np.zeros(70), 8)
     assert layer.weights.values.dtype == kind
     assert np.array_equal(layer(inputs), inputs.astype(int) @ weights.T.astype(int))
 
 
-def test_the_types_agree_where_two_products_could_overflow_16_bits(monkeypatch):
-    weights = np.random.default_rng(0).choice([-127, -63.5, 0, 63.5, 127], (70, 256))
+def test_the_types_agree_where_products_could_overflow_16_bits(monkeypatch):
+    weights = np.random.default_rng(0).choice([-1, -0.5, 0, 0.5, 1], (70, 256))
     inputs, results = np.sign(weights).astype(np.float32), []
     for kind in (np.int8, np.int16, np.float32):
         monkeypatch.setattr("treetool.decoding.spans.products.fastest_type", lambda _, k=kind: k)
         results.append(Affine(weights, np.zeros(70), 8)(inputs))
     assert np.array_equal(results[0], results[1]) and np.array_equal(results[0], results[2])
-    assert np.diag(results[0]) == pytest.approx(abs(weights).sum(axis=1), rel=0.01)
+    assert np.diag(results[0]) == pytest.approx(abs(weights).sum(axis=1), rel=0.02)
 
 
 def test_rows_are_normalized_as_numpy_would():

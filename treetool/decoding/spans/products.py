@@ -36,6 +36,7 @@ from treetool.decoding.spans.tiles import (
 )
 
 BLOCK = 8 * TILE_ROWS  # rows of inputs that stay in the cache while the weights pass by
+FOUR_WEIGHTS = 126  # the most that four 8-bit weights may add up to; rounding can add 2
 TINY = 1e-20  # keeps a row of zeros from having the scale 0
 
 
@@ -74,7 +75,7 @@ def packed(weights: np.ndarray, bits: int = 32) -> Matrix:
     # No sum of products may overflow 32 bits.
     limit = 0 if bits == 32 else min(2 ** (bits - 1) - 1, math.isqrt((2**31 - 1) // inputs))
     if limit:
-        steps = _byte_steps(rows, limit) if bits == 8 else limit
+        steps = _byte_steps(rows) if bits == 8 else limit
         scales = abs(rows).max(axis=1) / steps + np.float32(TINY)
         rows = np.rint(rows / scales[:, None]).astype(fastest_type(bits))
     starts = np.zeros(len(rows), np.int32)
@@ -86,14 +87,17 @@ def packed(weights: np.ndarray, bits: int = 32) -> Matrix:
     return Matrix(memory.view(rows.dtype).reshape(len(vectors), -1, LANES), scales, starts, limit)
 
 
-def _byte_steps(rows: np.ndarray, limit: int) -> np.ndarray:
-    """Choose the whole number that each row's largest weight is rounded to.
+def _byte_steps(rows: np.ndarray) -> np.ndarray:
+    """Choose the whole number that each row's largest weight is rounded to, for 8-bit products.
 
-    AVX2 adds the products of two neighbours in 16 bits, so their sum must keep to the limit too.
+    Of every eight inputs, AVX2 sums the products of 0, 1, 4 and 5 in 16 bits, and those of the
+    other four. An input may be 255, so such weights of one sign must add up to no more than 128.
     """
-    singles = abs(rows).max(axis=1) + np.float32(TINY)
-    pairs = abs(rows[:, ::2] + rows[:, 1::2]).max(axis=1)
-    return np.floor(limit * (singles / np.maximum(singles, pairs)))
+    parts = np.maximum([rows, -rows], 0)
+    pairs = (parts[..., ::2] + parts[..., 1::2]).reshape(2, len(rows), -1, 4)
+    fours = (pairs[..., :2] + pairs[..., 2:]).max(axis=(0, 2, 3))
+    largest_share = (abs(rows).max(axis=1) + np.float32(TINY)) / (fours + np.float32(TINY))
+    return np.floor(FOUR_WEIGHTS * largest_share)
 
 
 class Affine:

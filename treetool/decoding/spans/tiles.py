@@ -2,10 +2,11 @@
 
 A *tile* is the dot products of `TILE_ROWS` rows of inputs with `TILE_VECTORS` vectors of outputs.
 Its sums stay in registers for the whole loop. Each step takes 32 bits of every row: one float32,
-two int16 or four int8. A CPU with VNNI multiplies and adds all four of the last in one instruction,
-and one with AVX2 in three.
+two int16 or four int8. A CPU with VNNI multiplies and adds all four of the last in one instruction.
+One with only AVX2 takes two such steps together, and sums part of their products in 16 bits.
 """
 
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -60,14 +61,17 @@ def sum_tile(
         firsts = [builder.load(address(4, index(3, at, lanes), kind), align=4) for at in vectors]
         tile = list(product(range(TILE_ROWS), vectors))
         totals = [cgutils.alloca_once_value(builder, firsts[vector]) for _, vector in tile]
-        steps = builder.sdiv(depth, number(32 // rows.dtype.bitwidth))
-        with cgutils.for_range(builder, steps) as step:
-            rights = [builder.load(builder.gep(each, [step.index]), align=4) for each in panels]
-            lefts = [builder.load(builder.gep(each, [step.index]), align=4) for each in inputs]
+        bits = rows.dtype.bitwidth
+        by_avx2 = bits == 8 and HAS_AVX2 and not HAS_VNNI
+        add, together = (_add_by_avx2, 2) if by_avx2 else (partial(_add_products, bits=bits), 1)
+        with cgutils.for_range(builder, builder.sdiv(depth, number(together * 32 // bits))) as loop:
+            first = builder.mul(loop.index, number(together))
+            steps = [builder.add(first, number(step)) for step in range(together)]
+            rights = [_loads(builder, each, steps) for each in panels]
+            lefts = [_loads(builder, each, steps) for each in inputs]
             for total, (row, vector) in zip(totals, tile, strict=True):
-                factors = broadcast(builder, lefts[row], kind), rights[vector]
-                added = _add_products(builder, rows.dtype.bitwidth, builder.load(total), *factors)
-                builder.store(added, total)
+                factors = [broadcast(builder, each, kind) for each in lefts[row]] + rights[vector]
+                builder.store(add(builder, builder.load(total), *factors), total)
         for position, total in enumerate(map(builder.load, totals)):
             as_floats = total if kind is FLOATS else builder.sitofp(total, FLOATS)
             builder.store(as_floats, address(5, number(position * LANES), FLOATS), align=4)
@@ -75,14 +79,16 @@ def sum_tile(
     return types.none(rows, types.intp, weights, types.intp, starts, sums), emit
 
 
-def _add_products(builder: Any, bits: int, sums: Any, inputs: Any, weights: Any) -> Any:
+def _loads(builder: Any, pointer: Any, indices: list[Any]) -> list[Any]:
+    return [builder.load(builder.gep(pointer, [index]), align=4) for index in indices]
+
+
+def _add_products(builder: Any, sums: Any, inputs: Any, weights: Any, bits: int) -> Any:
     """Emit the code that adds to each lane of `sums` the products of the numbers in that lane."""
     if bits == 32:
         return call_llvm(builder, "fmuladd", inputs, weights, sums)
     if bits == 8 and HAS_VNNI:
         return _call_x86(builder, "avx512.vpdpbusd.512", INTS, sums, inputs, weights)
-    if bits == 8 and HAS_AVX2:
-        return builder.add(_byte_products(builder, inputs, weights), sums)
     count = 32 // bits
     narrow, wide = (ir.VectorType(ir.IntType(size), count * LANES) for size in (bits, 32))
     widen = builder.zext if bits == 8 else builder.sext
@@ -97,20 +103,21 @@ def _add_products(builder: Any, bits: int, sums: Any, inputs: Any, weights: Any)
     return builder.add(first, sums)
 
 
-def _byte_products(builder: Any, inputs: Any, weights: Any) -> Any:
-    """Emit AVX2 code that sums each lane's four products: in pairs in 16 bits, and then in 32.
+def _add_by_avx2(builder: Any, sums: Any, *factors: Any) -> Any:
+    """Do as `_add_products` does for 8 bits, given the inputs of two steps and then their weights.
 
-    A register of AVX2 holds half of the lanes.
+    Products are summed in fours in 16 bits, and only then in 32. `products.packed` keeps the
+    weights small enough for that. A register holds half of the lanes.
     """
     octets, shorts, half = (ir.VectorType(ir.IntType(size), 256 // size) for size in (8, 16, 32))
     halves = []
     for first in (0, half.count):
         lanes = ir.Constant(half, [*range(first, first + half.count)])
-        factors = [builder.shuffle_vector(each, each, lanes) for each in (inputs, weights)]
-        factors = [builder.bitcast(each, octets) for each in factors]
-        pairs = _call_x86(builder, "avx2.pmadd.ub.sw", shorts, *factors)
-        halves.append(_call_x86(builder, "avx2.pmadd.wd", half, pairs, shorts([1] * shorts.count)))
-    return builder.shuffle_vector(*halves, ir.Constant(INTS, [*range(LANES)]))
+        own = [builder.bitcast(builder.shuffle_vector(x, x, lanes), octets) for x in factors]
+        pairs = [_call_x86(builder, "avx2.pmadd.ub.sw", shorts, *own[step::2]) for step in (0, 1)]
+        ones = shorts([1] * shorts.count)
+        halves.append(_call_x86(builder, "avx2.pmadd.wd", half, builder.add(*pairs), ones))
+    return builder.add(builder.shuffle_vector(*halves, ir.Constant(INTS, [*range(LANES)])), sums)
 
 
 def _call_x86(builder: Any, name: str, result: Any, *values: Any) -> Any:

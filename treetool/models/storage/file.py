@@ -207,9 +207,10 @@ class ModelFile:
     def arrays(self, section: str) -> dict[str, np.ndarray]:
         """Read a section of arrays, by name."""
         arrays = {}
-        for number, (name, *fields) in enumerate(self.rows(section, *[str] * 5)):
+        for number, line in enumerate(self.body(section).split("\n")[:-1]):
             try:
-                arrays[name] = _array(*fields)
+                name, kind, shape, checksum, encoded = line.split("\t")
+                arrays[name] = _array(kind, shape, checksum, encoded)
             except (KeyError, ValueError):
                 raise self.damaged(section, number) from None
         return arrays
