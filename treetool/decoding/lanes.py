@@ -76,10 +76,10 @@ def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
     return builder.extract_element(value, _INT(0))
 
 
-def call_llvm(builder: Any, name: str, *values: Any) -> Any:
-    """Emit a call of one of LLVM's own functions on vectors of floats."""
-    kind = ir.FunctionType(FLOATS, [FLOATS] * len(values))
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
+def call_llvm(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    """Emit a call of one of LLVM's own functions, which returns the type `result`."""
+    kind = ir.FunctionType(result, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
     return builder.call(function, values)
 
 
@@ -146,7 +146,7 @@ def spread(builder: Any, value: Any) -> Any:
 @_operation(_lanes, _lanes, _lanes, _lanes)
 def multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
     """Compute `first * second + addend`, in one instruction where the CPU has it."""
-    return call_llvm(builder, "fmuladd", first, second, addend)
+    return call_llvm(builder, f"fmuladd.v{LANES}f32", FLOATS, first, second, addend)
 
 
 @_operation(_lanes, _lanes, _lanes)
@@ -164,7 +164,7 @@ def minimum(builder: Any, first: Any, second: Any) -> Any:
 @_operation(_lanes, _lanes)
 def nearest(builder: Any, value: Any) -> Any:
     """Return the nearest whole number in each lane."""
-    return call_llvm(builder, "rint", value)
+    return call_llvm(builder, f"rint.v{LANES}f32", FLOATS, value)
 
 
 @_operation(types.float32, _lanes)
@@ -215,7 +215,7 @@ def power_of_two(builder: Any, exponent: Any) -> Any:
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
-    """Let kernels use an operator on two vectors. An `overload` would be compiled at each start."""
+    """Let kernels use an operator on two vectors. Unlike an `overload`, this is not compiled."""
     type_callable(symbol)(lambda _: lambda x, y: _lanes if x == y == _lanes else None)
     lower_builtin(symbol, _lanes, _lanes)(
         lambda _c, builder, _s, values: getattr(builder, instruction)(*values)

@@ -86,9 +86,9 @@ def _loads(builder: Any, pointer: Any, indices: list[Any]) -> list[Any]:
 def _add_products(builder: Any, sums: Any, inputs: Any, weights: Any, bits: int) -> Any:
     """Emit the code that adds to each lane of `sums` the products of the numbers in that lane."""
     if bits == 32:
-        return call_llvm(builder, "fmuladd", inputs, weights, sums)
+        return call_llvm(builder, f"fmuladd.v{LANES}f32", FLOATS, inputs, weights, sums)
     if bits == 8 and HAS_VNNI:
-        return _call_x86(builder, "avx512.vpdpbusd.512", INTS, sums, inputs, weights)
+        return call_llvm(builder, "x86.avx512.vpdpbusd.512", INTS, sums, inputs, weights)
     count = 32 // bits
     narrow, wide = (ir.VectorType(ir.IntType(size), count * LANES) for size in (bits, 32))
     widen = builder.zext if bits == 8 else builder.sext
@@ -114,14 +114,8 @@ def _add_by_avx2(builder: Any, sums: Any, *factors: Any) -> Any:
     for first in (0, half.count):
         lanes = ir.Constant(half, [*range(first, first + half.count)])
         own = [builder.bitcast(builder.shuffle_vector(x, x, lanes), octets) for x in factors]
-        pairs = [_call_x86(builder, "avx2.pmadd.ub.sw", shorts, *own[step::2]) for step in (0, 1)]
+        steps = own[::2], own[1::2]
+        pairs = [call_llvm(builder, "x86.avx2.pmadd.ub.sw", shorts, *step) for step in steps]
         ones = shorts([1] * shorts.count)
-        halves.append(_call_x86(builder, "avx2.pmadd.wd", half, builder.add(*pairs), ones))
+        halves.append(call_llvm(builder, "x86.avx2.pmadd.wd", half, builder.add(*pairs), ones))
     return builder.add(builder.shuffle_vector(*halves, ir.Constant(INTS, [*range(LANES)])), sums)
-
-
-def _call_x86(builder: Any, name: str, result: Any, *values: Any) -> Any:
-    """Emit one x86 instruction, by LLVM's name for it."""
-    kind = ir.FunctionType(result, [value.type for value in values])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.{name}")
-    return builder.call(function, values)

@@ -188,8 +188,7 @@ class ModelFile:
     def names(self, section: str) -> list[str]:
         """Read a section of names that are numbered from 0."""
         numbers, names = self.columns(section, int, str)
-        if numbers != list(range(len(names))):
-            self.check(section, [number == row for row, number in enumerate(numbers)])
+        self.check(section, [number == row for row, number in enumerate(numbers)])
         return names
 
     def integers(
